@@ -1,0 +1,41 @@
+import { fileURLToPath } from "node:url"
+
+const path = (relative: string) => fileURLToPath(new URL(`packages/${relative}`, import.meta.url))
+
+/** Tests import the library by its published names, and get the source. */
+const source = [
+  { find: /^effect-ioutils$/, replacement: path("core/src/index.ts") },
+  { find: /^effect-ioutils\/(.*)$/, replacement: path("$1/src/index.ts") },
+  { find: /^#host$/, replacement: path("core/src/internal/host.node.ts") },
+  { find: /^#(core|files|http)\/(.*)$/, replacement: path("$1/src/internal/$2.ts") },
+  { find: /^#test\/(.*)$/, replacement: path("testing/test/support/$1.ts") }
+]
+
+const effect4 = { find: /^effect\/(.*)$/, replacement: path("platform-v4/node_modules/effect/dist/$1.js") }
+
+export const project = (major: 3 | 4, include: Array<string>) => {
+  const platform = major === 3 ? "platform" : "platform-v4"
+  return {
+    resolve: {
+      alias: [
+        ...source,
+        { find: "#platform", replacement: path(`${platform}/test/adapter.ts`) },
+        ...(major === 4 ? [effect4] : [])
+      ]
+    },
+    test: {
+      name: `effect-${major}`,
+      include,
+      env: { EFFECT_MAJOR: String(major) },
+      testTimeout: process.env.DEEP ? 3_600_000 : 60_000
+    }
+  }
+}
+
+const shared = "packages/{core,files,http,node,testing}/test/**/*.test.ts"
+
+/** One suite under both majors of Effect. */
+export default [
+  project(3, [shared, "packages/{platform,examples}/test/**/*.test.ts"]),
+  project(4, [shared, "packages/platform-v4/test/**/*.test.ts"])
+]

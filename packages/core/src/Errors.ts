@@ -1,0 +1,145 @@
+/**
+ * The four typed errors. An upstream's own error passes through every call untouched.
+ *
+ * @since 0.1.0
+ */
+import * as Data from "effect/Data"
+
+const subject = (path: string | undefined): string => path ?? "The input"
+
+/**
+ * The input ended early.
+ *
+ * @category errors
+ * @since 0.1.0
+ */
+export class EOFException extends Data.TaggedError("EOFException")<{
+  /** How many bytes or characters the call needed; the least that could do, if it was looking for an ending. */
+  readonly expected: number
+  /** How many of them there were. */
+  readonly actual: number
+  /** The offset at which the input ended. */
+  readonly position: number
+  /** The file or URL, where known. */
+  readonly path?: string | undefined
+  readonly message: string
+}> {
+  constructor(fields: {
+    readonly expected: number
+    readonly actual: number
+    readonly position: number
+    readonly path?: string | undefined
+    readonly message?: string | undefined
+  }) {
+    const { actual, expected, path, position } = fields
+    const message =
+      fields.message ??
+      `${subject(path)} ended at offset ${position}: ${expected} expected, but only ${actual} there. ` +
+        "Check that it is complete and that the length is right."
+    super({ ...fields, message })
+  }
+}
+
+/**
+ * Why an `IOException` happened.
+ *
+ * @category errors
+ * @since 0.1.0
+ */
+export type Reason =
+  | "AlreadyExists"
+  | "BadArgument"
+  | "ChecksumMismatch"
+  | "Closed"
+  | "CloseFailed"
+  | "ConnectionFailed"
+  | "HttpStatus"
+  | "InvalidData"
+  | "IsDirectory"
+  | "NoSpace"
+  | "NotDirectory"
+  | "NotFound"
+  | "NotSeekable"
+  | "OutOfMemory"
+  | "PermissionDenied"
+  | "ResourceChanged"
+  | "SameFile"
+  | "TimedOut"
+  | "TooManyOpenFiles"
+  | "Unknown"
+  | "UnsupportedCharset"
+
+/**
+ * The outside world failed, or an argument is bad.
+ *
+ * @category errors
+ * @since 0.1.0
+ */
+export class IOException extends Data.TaggedError("IOException")<{
+  readonly reason: Reason
+  /** The call or system operation that failed, such as `"readFully"` or `"open"`. */
+  readonly operation: string
+  /** The file, or the URL without its password and query. */
+  readonly path?: string | undefined
+  /** The status code, when `reason` is `"HttpStatus"`. */
+  readonly status?: number | undefined
+  readonly cause?: unknown
+  readonly message: string
+}> {
+  constructor(fields: {
+    readonly reason: Reason
+    readonly operation: string
+    readonly path?: string | undefined
+    readonly status?: number | undefined
+    readonly cause?: unknown
+    readonly message?: string | undefined
+  }) {
+    const { operation, path, reason } = fields
+    const message = fields.message ?? `${operation} failed${path === undefined ? "" : ` for ${path}`}: ${reason}.`
+    super({ ...fields, message })
+  }
+}
+
+/**
+ * A size limit was passed.
+ *
+ * @category errors
+ * @since 0.1.0
+ */
+export class LimitExceededException extends Data.TaggedError("LimitExceededException")<{
+  readonly limit: number
+  /** The option that raises the limit. */
+  readonly option: string
+  /** The file or URL, where known. */
+  readonly path?: string | undefined
+  readonly message: string
+}> {
+  constructor(fields: {
+    readonly limit: number
+    readonly option: string
+    readonly path?: string | undefined
+    readonly message?: string | undefined
+  }) {
+    const { limit, option, path } = fields
+    const message =
+      fields.message ?? `${subject(path)} goes past the ${option} limit of ${limit}. Raise ${option} to accept it.`
+    super({ ...fields, message })
+  }
+}
+
+/**
+ * Text cannot be decoded or encoded.
+ *
+ * @category errors
+ * @since 0.1.0
+ */
+export class CharacterCodingException extends Data.TaggedError("CharacterCodingException")<{
+  readonly charset: string
+  /** The offset of the first bad byte when decoding, or of the first bad UTF-16 code unit when encoding. */
+  readonly position: number
+  /** The line, counted from 1, when the input was read from its start. */
+  readonly line?: number | undefined
+  /** The file or URL, where known. */
+  readonly path?: string | undefined
+  readonly message: string
+}> {}

@@ -1,0 +1,247 @@
+/**
+ * The options that several modules share.
+ *
+ * @since 0.1.0
+ */
+import type * as Duration from "effect/Duration"
+import type * as Effect from "effect/Effect"
+import type { Charset, OnMalformed } from "./Charset.js"
+
+/**
+ * A length, offset or limit: a whole number from 0 to 2^53 - 1. Anything else fails with `BadArgument`, except that
+ * `Infinity` lifts a limit.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export type Count = number | bigint
+
+/**
+ * How bytes become text.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface Decoding {
+  /** Without it, a byte-order mark decides; else ASCII in 16-bit units means UTF-16; else UTF-8. */
+  readonly charset?: string | Charset | undefined
+  /** Takes over from UTF-8 when the first run of non-ASCII bytes is not UTF-8. */
+  readonly fallbackCharset?: string | Charset | undefined
+  /** `"replace"` gives U+FFFD for bad bytes. Default `"fail"`. */
+  readonly onMalformed?: OnMalformed | undefined
+  /** Keeps a leading byte-order mark, as U+FEFF. */
+  readonly keepBom?: boolean | undefined
+}
+
+/**
+ * How text becomes bytes.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface Encoding {
+  /** Default UTF-8. */
+  readonly charset?: string | Charset | undefined
+  /** Starts with a byte-order mark. Only the charset `"UTF-16"` has one by default. */
+  readonly bom?: boolean | undefined
+  /** `"replace"` writes U+FFFD, or `?` in a charset that lacks it. Default `"fail"`. */
+  readonly onMalformed?: OnMalformed | undefined
+}
+
+/**
+ * The limit on one line.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface LineLimit {
+  /** In UTF-16 code units, without the terminator. Default 64 Mi. */
+  readonly maxLineLength?: Count | undefined
+}
+
+/**
+ * How bytes become lines.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface LineOptions extends Decoding, LineLimit {}
+
+/**
+ * The limit on one item: a frame, or what stands between two delimiters.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface ItemLimit {
+  /** Without the prefix or delimiter. Default 64 Mi. */
+  readonly maxLength?: Count | undefined
+}
+
+/**
+ * The limit on bytes held in memory.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface ByteLimit {
+  /** Default 2 GiB - 1. */
+  readonly maxBytes?: Count | undefined
+}
+
+/**
+ * The limit on text held in memory.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface TextLimit {
+  /** In UTF-16 code units. Default 2^29 - 24, the longest string in V8. */
+  readonly maxLength?: Count | undefined
+}
+
+/**
+ * The limits on lines held in memory.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface LinesLimit extends LineLimit, TextLimit {
+  /** Default 64 Mi. */
+  readonly maxLines?: Count | undefined
+}
+
+/**
+ * What `writeLines` takes. `null` and `undefined` are blank lines.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export type Line = string | number | bigint | boolean | null | undefined
+
+/**
+ * What follows each line that is written.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface LineEnding {
+  /** Default `"\n"`, on every system. */
+  readonly lineEnding?: string | undefined
+}
+
+/**
+ * The part of an input to copy.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface CopyRange {
+  /** How much to skip first. Negative is ignored; past the end is `EOFException`. */
+  readonly offset?: Count | undefined
+  /** The most to copy. Negative or absent means all. */
+  readonly length?: Count | undefined
+}
+
+/**
+ * How to copy.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface CopyOptions<E = never, R = never> extends CopyRange {
+  /** The most that one write carries. Default 1 MiB. */
+  readonly bufferSize?: Count | undefined
+  readonly onProgress?: OnProgress<E, R> | undefined
+}
+
+/**
+ * How far a transfer has come. In `Text`, the counts are UTF-16 code units.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface Progress {
+  readonly bytes: number
+  /** The expected size, where the source knows it. */
+  readonly total: number | undefined
+  /** The mean since the start. */
+  readonly bytesPerSecond: number
+  /** True in the last report, which comes only when the input has ended well. */
+  readonly done: boolean
+}
+
+/**
+ * Takes progress reports. An Effect that it returns is run before the transfer goes on.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export type OnProgress<E = never, R = never> =
+  ((progress: Progress) => Effect.Effect<unknown, E, R>) | ((progress: Progress) => void)
+
+/**
+ * How to report progress.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface ProgressOptions {
+  /** The expected size, for a Stream that does not know its own. */
+  readonly total?: Count | undefined
+  /** The least time between two reports, the last one apart. Default 100 ms. */
+  readonly interval?: Interval | undefined
+}
+
+/**
+ * A length of time, as Effect takes it: `"2 seconds"`, milliseconds, or a `Duration`.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export type Interval = Parameters<typeof Duration.toMillis>[0]
+
+/**
+ * How the length of a frame is written. `"varint"` is unsigned LEB128, as in Protocol Buffers.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export type FramePrefix = "u8" | "u16be" | "u16le" | "u32be" | "u32le" | "varint"
+
+/**
+ * The format of length-prefixed frames.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface FrameOptions extends ItemLimit {
+  readonly prefix: FramePrefix
+}
+
+/**
+ * How much a writer holds back.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface WriterOptions {
+  /** The writer flushes by itself once it holds this much. Default 64 Ki. */
+  readonly bufferSize?: Count | undefined
+}
+
+/**
+ * The binary formats whose values are `number`s, as they follow `read` and `write` in a name.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export type NumberFormat = "Uint8" | "Int8" | `${`${"Uint" | "Int"}${16 | 32}` | "Float32" | "Float64"}${"BE" | "LE"}`
+
+/**
+ * The binary formats whose values are `bigint`s.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export type BigNumberFormat = `${"BigUint64" | "BigInt64"}${"BE" | "LE"}`

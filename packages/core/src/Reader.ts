@@ -1,0 +1,55 @@
+/**
+ * What `ByteReader` and `TextReader` have in common.
+ *
+ * @since 0.1.0
+ */
+import type * as Effect from "effect/Effect"
+import type * as Option from "effect/Option"
+import type * as Stream from "effect/Stream"
+import type { EOFException, IOException, LimitExceededException } from "./Errors.js"
+import type { CopyRange, Count, ItemLimit } from "./Options.js"
+import type { Writer } from "./Writer.js"
+
+/**
+ * A cursor over a Stream of `A`, which is `Uint8Array` or `string`. Lengths count bytes or UTF-16 code units.
+ *
+ * A read that fails or is interrupted consumes nothing, so it can be tried again after a timeout. The exceptions are
+ * `skip`, `skipFully`, `take`, `rest` and `copyTo`, which cannot hold what they pass; `position` says how far they got.
+ * Reads are atomic among fibers, and their results are never overwritten. Once the scope has closed, they fail with
+ * `Closed`.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export interface Reader<A, E = never> {
+  /** Reads `length`, or less only at the end. */
+  readonly read: (length: Count) => Effect.Effect<A, E | IOException>
+  /** Reads exactly `length`. Memory grows with what arrives, not with what is asked for. */
+  readonly readFully: (length: Count) => Effect.Effect<A, E | EOFException | IOException>
+  /** Reads what has arrived, waiting only if that is nothing. `None` at the end. */
+  readonly readSome: Effect.Effect<Option.Option<A>, E | IOException>
+  /** Like `read`, but consumes nothing. */
+  readonly peek: (length: Count) => Effect.Effect<A, E | IOException>
+  /** Reads up to a delimiter, which is consumed and left out. For bytes, a string stands for its UTF-8. */
+  readonly readUntil: (
+    delimiter: A | string,
+    options?: ItemLimit
+  ) => Effect.Effect<A, E | EOFException | LimitExceededException | IOException>
+  /** Passes over `length`, or less only at the end, and says how much. In a file it seeks. */
+  readonly skip: (length: Count) => Effect.Effect<number, E | IOException>
+  /** Passes over exactly `length`. */
+  readonly skipFully: (length: Count) => Effect.Effect<void, E | EOFException | IOException>
+  /** Whether nothing is left. It waits until that is known. */
+  readonly exhausted: Effect.Effect<boolean, E | IOException>
+  /** How much has been consumed. After a line that ended in CR, it waits to see whether an LF belongs to it. */
+  readonly position: Effect.Effect<number>
+  /** Exactly the next `length`, as a Stream. Each run consumes from the reader; what it leaves stays unread. */
+  readonly take: (length: Count) => Stream.Stream<A, E | EOFException | IOException>
+  /** All that is left, as a Stream that consumes from the reader. */
+  readonly rest: Stream.Stream<A, E | IOException>
+  /** Copies to a writer by the rules of `IOUtils.copyLarge`, and gives the count. The writer stays open. */
+  readonly copyTo: <E2>(
+    writer: Writer<A, E2>,
+    range?: CopyRange
+  ) => Effect.Effect<number, E | E2 | EOFException | IOException>
+}

@@ -1,0 +1,525 @@
+/**
+ * The functions of `IOUtils` over Streams of text: Java's `Reader` and `Writer` overloads. Lengths and offsets count
+ * UTF-16 code units, as `String.length` does.
+ *
+ * @since 0.1.0
+ */
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import type * as Option from "effect/Option"
+import type * as Sink from "effect/Sink"
+import type * as Stream from "effect/Stream"
+import type { CharacterCodingException, EOFException, IOException, LimitExceededException } from "./Errors.js"
+import * as collect from "./internal/collect.js"
+import * as compare from "./internal/compare.js"
+import { isSink } from "./internal/compat.js"
+import * as copying from "./internal/copy.js"
+import { collectLines, linesOfText } from "./internal/decode.js"
+import { dualStream } from "./internal/effects.js"
+import * as encoding from "./internal/encode.js"
+import * as flow from "./internal/flow.js"
+import * as items from "./internal/items.js"
+import * as slice from "./internal/slice.js"
+import { fromStream, fromValue, type Input, toStream } from "./internal/source.js"
+import { javaBufferSize, maxItemLength } from "./internal/sync/defaults.js"
+import { bytes, text } from "./internal/sync/kind.js"
+import { fromSink, type Output, toSink } from "./internal/target.js"
+import { itemStream } from "./internal/transduce.js"
+import type {
+  ByteLimit,
+  CopyOptions,
+  Count,
+  Encoding,
+  ItemLimit,
+  Line,
+  LineEnding,
+  LineLimit,
+  LinesLimit,
+  OnProgress,
+  ProgressOptions,
+  TextLimit
+} from "./Options.js"
+
+const input = <E, R>(stream: Stream.Stream<string, E, R>): Input<string, E, R> => fromStream(text, stream)
+const output = <Z, E, R>(sink: Sink.Sink<Z, string, unknown, E, R>): Output<string, Z, E, R> => fromSink(text, sink)
+
+/**
+ * Reads `length` code units, or fewer only at the end, then closes the stream.
+ *
+ * @category reading
+ * @since 0.1.0
+ */
+export const read = /* @__PURE__ */ dualStream<
+  (length: Count) => <E, R>(self: Stream.Stream<string, E, R>) => Effect.Effect<string, E | IOException, R>,
+  <E, R>(self: Stream.Stream<string, E, R>, length: Count) => Effect.Effect<string, E | IOException, R>
+>((self, length) => collect.read(input(self), length))
+
+/**
+ * Reads exactly `length` code units, then closes the stream. Fails with `EOFException` if it ends first.
+ *
+ * @example
+ * ```ts
+ * yield* Text.readFully(Stream.make("a", "bc"), 2) // => "ab"
+ * ```
+ *
+ * @category reading
+ * @since 0.1.0
+ */
+export const readFully = /* @__PURE__ */ dualStream<
+  (
+    length: Count
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Effect.Effect<string, E | EOFException | IOException, R>,
+  <E, R>(self: Stream.Stream<string, E, R>, length: Count) => Effect.Effect<string, E | EOFException | IOException, R>
+>((self, length) => collect.readFully(input(self), length))
+
+/**
+ * Reads all of the stream into one string. Fails with `LimitExceededException` past `maxLength`.
+ *
+ * @category reading
+ * @since 0.1.0
+ */
+export const toString = /* @__PURE__ */ dualStream<
+  (
+    options?: TextLimit
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Effect.Effect<string, E | LimitExceededException | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<string, E, R>,
+    options?: TextLimit
+  ) => Effect.Effect<string, E | LimitExceededException | IOException, R>
+>((self, options = {}) => collect.readAll("toString", input(self), collect.textLimit(options)))
+
+/**
+ * Reads all of the stream into an array of its UTF-16 code units. Here `maxLength` is 64 Mi by default.
+ *
+ * @example
+ * ```ts
+ * yield* Text.toCharArray(Stream.make("a", "bc")) // => ["a", "b", "c"]
+ * ```
+ *
+ * @category reading
+ * @since 0.1.0
+ */
+export const toCharArray = /* @__PURE__ */ dualStream<
+  (
+    options?: TextLimit
+  ) => <E, R>(
+    self: Stream.Stream<string, E, R>
+  ) => Effect.Effect<Array<string>, E | LimitExceededException | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<string, E, R>,
+    options?: TextLimit
+  ) => Effect.Effect<Array<string>, E | LimitExceededException | IOException, R>
+>((self, options = {}) =>
+  Effect.map(toString(self, { maxLength: options.maxLength ?? maxItemLength }), (all) => all.split(""))
+)
+
+/**
+ * Encodes all of the stream into one array.
+ *
+ * @category reading
+ * @since 0.1.0
+ */
+export const toByteArray = /* @__PURE__ */ dualStream<
+  (
+    options?: Encoding & ByteLimit
+  ) => <E, R>(
+    self: Stream.Stream<string, E, R>
+  ) => Effect.Effect<Uint8Array, E | CharacterCodingException | LimitExceededException | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<string, E, R>,
+    options?: Encoding & ByteLimit
+  ) => Effect.Effect<Uint8Array, E | CharacterCodingException | LimitExceededException | IOException, R>
+>((self, options = {}) =>
+  collect.readAll("toByteArray", encoding.encode("toByteArray", input(self), options), collect.byteLimit(options))
+)
+
+/**
+ * Reads all the lines of `lineIterator` into an array.
+ *
+ * @example
+ * ```ts
+ * yield* Text.readLines(Stream.make("a\r", "\nb")) // => ["a", "b"]
+ * ```
+ *
+ * @category text
+ * @since 0.1.0
+ */
+export const readLines = /* @__PURE__ */ dualStream<
+  (
+    options?: LinesLimit
+  ) => <E, R>(
+    self: Stream.Stream<string, E, R>
+  ) => Effect.Effect<Array<string>, E | LimitExceededException | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<string, E, R>,
+    options?: LinesLimit
+  ) => Effect.Effect<Array<string>, E | LimitExceededException | IOException, R>
+>((self, options = {}) => collectLines(linesOfText("readLines", input(self), options), options))
+
+/**
+ * The lines of the stream, by the rules of `IOUtils.lineIterator`.
+ *
+ * @category text
+ * @since 0.1.0
+ */
+export const lineIterator = /* @__PURE__ */ dualStream<
+  (
+    options?: LineLimit
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | LimitExceededException | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<string, E, R>,
+    options?: LineLimit
+  ) => Stream.Stream<string, E | LimitExceededException | IOException, R>
+>((self, options = {}) => itemStream(linesOfText("lineIterator", input(self), options)))
+
+/**
+ * The stream as bytes. A surrogate pair may span chunks. A lone surrogate, or a character that the charset lacks,
+ * fails with `CharacterCodingException` after the bytes before it.
+ *
+ * @example
+ * ```ts
+ * const bytes = Text.encode(Stream.make("€"), { charset: "windows-1252" })
+ * yield* IOUtils.toByteArray(bytes) // => Uint8Array.of(0x80)
+ * ```
+ *
+ * @category text
+ * @since 0.1.0
+ */
+export const encode = /* @__PURE__ */ dualStream<
+  (
+    options?: Encoding
+  ) => <E, R>(
+    self: Stream.Stream<string, E, R>
+  ) => Stream.Stream<Uint8Array, E | CharacterCodingException | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<string, E, R>,
+    options?: Encoding
+  ) => Stream.Stream<Uint8Array, E | CharacterCodingException | IOException, R>
+>((self, options = {}) => toStream(encoding.encode("encode", input(self), options)))
+
+/**
+ * A string, as a Stream.
+ *
+ * @category constructors
+ * @since 0.1.0
+ */
+export const toInputStream = (value: string): Stream.Stream<string, IOException> => toStream(fromValue(text, value))
+
+/**
+ * Reads the stream to its end, and gives the number of code units.
+ *
+ * @category reading
+ * @since 0.1.0
+ */
+export const consume = <E, R>(self: Stream.Stream<string, E, R>): Effect.Effect<number, E | IOException, R> =>
+  collect.consume(input(self))
+
+/**
+ * Reads all of the stream and closes it, then gives a Stream that replays it from memory.
+ *
+ * @category reading
+ * @since 0.1.0
+ */
+export const toBufferedInputStream = /* @__PURE__ */ dualStream<
+  (
+    options?: TextLimit
+  ) => <E, R>(
+    self: Stream.Stream<string, E, R>
+  ) => Effect.Effect<Stream.Stream<string>, E | LimitExceededException | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<string, E, R>,
+    options?: TextLimit
+  ) => Effect.Effect<Stream.Stream<string>, E | LimitExceededException | IOException, R>
+>((self, options = {}) => collect.replayable(input(self), collect.textLimit(options)))
+
+/**
+ * What follows the first `length` code units: nothing, if there are fewer.
+ *
+ * @category slicing
+ * @since 0.1.0
+ */
+export const skip = /* @__PURE__ */ dualStream<
+  (length: Count) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | IOException, R>,
+  <E, R>(self: Stream.Stream<string, E, R>, length: Count) => Stream.Stream<string, E | IOException, R>
+>((self, length) => toStream(slice.skip(input(self), length)))
+
+/**
+ * Like `skip`, but fails with `EOFException` if there are fewer than `length` code units.
+ *
+ * @category slicing
+ * @since 0.1.0
+ */
+export const skipFully = /* @__PURE__ */ dualStream<
+  (
+    length: Count
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | EOFException | IOException, R>,
+  <E, R>(self: Stream.Stream<string, E, R>, length: Count) => Stream.Stream<string, E | EOFException | IOException, R>
+>((self, length) => toStream(slice.skipFully(input(self), length)))
+
+/**
+ * Delivers up to `maxLength` code units, and fails with `LimitExceededException` if one more follows.
+ *
+ * @category slicing
+ * @since 0.1.0
+ */
+export const bounded = /* @__PURE__ */ dualStream<
+  (
+    maxLength: Count
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | LimitExceededException | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<string, E, R>,
+    maxLength: Count
+  ) => Stream.Stream<string, E | LimitExceededException | IOException, R>
+>((self, maxLength) => toStream(slice.bounded("bounded", input(self), "maxLength", maxLength)))
+
+/**
+ * Regroups the stream in chunks of `size` code units, 8,192 by default; only the last is shorter.
+ *
+ * @category slicing
+ * @since 0.1.0
+ */
+export const buffer = /* @__PURE__ */ dualStream<
+  (size?: Count) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | IOException, R>,
+  <E, R>(self: Stream.Stream<string, E, R>, size?: Count) => Stream.Stream<string, E | IOException, R>
+>((self, size = javaBufferSize) => items.buffer(input(self), size))
+
+/**
+ * What stands between the delimiters. A last delimiter adds no empty item.
+ *
+ * @category items
+ * @since 0.1.0
+ */
+export const split = /* @__PURE__ */ dualStream<
+  (
+    delimiter: string,
+    options?: ItemLimit
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | LimitExceededException | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<string, E, R>,
+    delimiter: string,
+    options?: ItemLimit
+  ) => Stream.Stream<string, E | LimitExceededException | IOException, R>
+>((self, delimiter, options = {}) => items.split(input(self), delimiter, options))
+
+/**
+ * Copies the stream, or a range of it, into a Sink by the rules of `IOUtils.copyLarge`, counting code units.
+ *
+ * @category writing
+ * @since 0.1.0
+ */
+export const copyLarge = /* @__PURE__ */ dual<
+  <E2, R2, E3 = never, R3 = never>(
+    sink: Sink.Sink<unknown, string, unknown, E2, R2>,
+    options?: CopyOptions<E3, R3>
+  ) => <E, R>(
+    self: Stream.Stream<string, E, R>
+  ) => Effect.Effect<number, E | E2 | E3 | EOFException | IOException, R | R2 | R3>,
+  <E, R, E2, R2, E3 = never, R3 = never>(
+    self: Stream.Stream<string, E, R>,
+    sink: Sink.Sink<unknown, string, unknown, E2, R2>,
+    options?: CopyOptions<E3, R3>
+  ) => Effect.Effect<number, E | E2 | E3 | EOFException | IOException, R | R2 | R3>
+>(
+  (args) => isSink(args[1]),
+  (self, sink, options = {}) => copying.copy(input(self), output(sink), options)
+)
+
+/**
+ * The same as `copyLarge`.
+ *
+ * @category writing
+ * @since 0.1.0
+ */
+export const copy: typeof copyLarge = copyLarge
+
+/**
+ * Writes a string into a Sink, and closes it. `null` and `undefined` write nothing.
+ *
+ * @category writing
+ * @since 0.1.0
+ */
+export const write = /* @__PURE__ */ dual<
+  <E2, R2>(
+    sink: Sink.Sink<unknown, string, unknown, E2, R2>
+  ) => (data: string | null | undefined) => Effect.Effect<void, E2 | IOException, R2>,
+  <E2, R2>(
+    data: string | null | undefined,
+    sink: Sink.Sink<unknown, string, unknown, E2, R2>
+  ) => Effect.Effect<void, E2 | IOException, R2>
+>(
+  (args) => isSink(args[1]),
+  (data, sink) => copying.write(fromValue(text, data ?? ""), output(sink))
+)
+
+/**
+ * Like `write`, in chunks of at most 8,192 code units.
+ *
+ * @category writing
+ * @since 0.1.0
+ */
+export const writeChunked = /* @__PURE__ */ dual<
+  <E2, R2>(
+    sink: Sink.Sink<unknown, string, unknown, E2, R2>
+  ) => (data: string | null | undefined) => Effect.Effect<void, E2 | IOException, R2>,
+  <E2, R2>(
+    data: string | null | undefined,
+    sink: Sink.Sink<unknown, string, unknown, E2, R2>
+  ) => Effect.Effect<void, E2 | IOException, R2>
+>(
+  (args) => isSink(args[1]),
+  (data, sink) => copying.write(fromValue(text, data ?? ""), output(sink), javaBufferSize)
+)
+
+/**
+ * Writes each line and its ending into a Sink, and closes it. `null` and `undefined` are blank lines.
+ *
+ * @category writing
+ * @since 0.1.0
+ */
+export const writeLines = /* @__PURE__ */ dual<
+  <E2, R2>(
+    sink: Sink.Sink<unknown, string, unknown, E2, R2>,
+    options?: LineEnding
+  ) => <E = never, R = never>(
+    lines: Iterable<Line> | Stream.Stream<Line, E, R> | null | undefined
+  ) => Effect.Effect<void, E | E2 | IOException, R | R2>,
+  <E = never, R = never, E2 = never, R2 = never>(
+    lines: Iterable<Line> | Stream.Stream<Line, E, R> | null | undefined,
+    sink: Sink.Sink<unknown, string, unknown, E2, R2>,
+    options?: LineEnding
+  ) => Effect.Effect<void, E | E2 | IOException, R | R2>
+>(
+  (args) => isSink(args[1]),
+  (lines, sink, options = {}) => copying.write(encoding.joinLines(lines ?? [], options), output(sink))
+)
+
+/**
+ * A Sink that collects its input into one string. Fails with `LimitExceededException` past `maxLength`.
+ *
+ * @category sinks
+ * @since 0.1.0
+ */
+export const stringSink = (
+  options: TextLimit = {}
+): Sink.Sink<string, string, never, LimitExceededException | IOException> =>
+  toSink(collect.collector("stringSink", text, collect.textLimit(options)))
+
+/**
+ * A Sink of text that encodes into a Sink of bytes, as Java's `OutputStreamWriter` does.
+ *
+ * @example
+ * ```ts
+ * const sink = Text.encodingSink(IOUtils.byteArraySink(), { charset: "UTF-16LE" })
+ * yield* Stream.run(Stream.make("a"), sink) // => Uint8Array.of(97, 0)
+ * ```
+ *
+ * @category sinks
+ * @since 0.1.0
+ */
+export const encodingSink = /* @__PURE__ */ dual<
+  (
+    options?: Encoding
+  ) => <Z, E, R>(
+    sink: Sink.Sink<Z, Uint8Array, unknown, E, R>
+  ) => Sink.Sink<Z, string, never, E | CharacterCodingException | IOException, R>,
+  <Z, E, R>(
+    sink: Sink.Sink<Z, Uint8Array, unknown, E, R>,
+    options?: Encoding
+  ) => Sink.Sink<Z, string, never, E | CharacterCodingException | IOException, R>
+>(
+  (args) => isSink(args[0]),
+  (sink, options = {}) => toSink(encoding.encodingOutput(fromSink(bytes, sink), options))
+)
+
+/**
+ * Whether two streams hold the same text. It stops at the first difference.
+ *
+ * @category comparing
+ * @since 0.1.0
+ */
+export const contentEquals = /* @__PURE__ */ dual<
+  <E2, R2>(
+    that: Stream.Stream<string, E2, R2>
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Effect.Effect<boolean, E | E2 | IOException, R | R2>,
+  <E, R, E2, R2>(
+    self: Stream.Stream<string, E, R>,
+    that: Stream.Stream<string, E2, R2>
+  ) => Effect.Effect<boolean, E | E2 | IOException, R | R2>
+>(2, (self, that) => compare.contentEquals(input(self), input(that)))
+
+/**
+ * The offset of the first code unit that differs, or `None`.
+ *
+ * @category comparing
+ * @since 0.1.0
+ */
+export const mismatch = /* @__PURE__ */ dual<
+  <E2, R2>(
+    that: Stream.Stream<string, E2, R2>
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Effect.Effect<Option.Option<number>, E | E2 | IOException, R | R2>,
+  <E, R, E2, R2>(
+    self: Stream.Stream<string, E, R>,
+    that: Stream.Stream<string, E2, R2>
+  ) => Effect.Effect<Option.Option<number>, E | E2 | IOException, R | R2>
+>(2, (self, that) => compare.mismatch(input(self), input(that)))
+
+/**
+ * Whether two streams hold the same lines, however those end, in constant memory.
+ *
+ * @category comparing
+ * @since 0.1.0
+ */
+export const contentEqualsIgnoreEOL = /* @__PURE__ */ dual<
+  <E2, R2>(
+    that: Stream.Stream<string, E2, R2>
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Effect.Effect<boolean, E | E2 | IOException, R | R2>,
+  <E, R, E2, R2>(
+    self: Stream.Stream<string, E, R>,
+    that: Stream.Stream<string, E2, R2>
+  ) => Effect.Effect<boolean, E | E2 | IOException, R | R2>
+>(2, (self, that) => compare.contentEqualsIgnoreEOL(input(self), input(that)))
+
+/**
+ * The stream unchanged, with a copy going into `sink` by the rules of `IOUtils.tee`.
+ *
+ * @category flow
+ * @since 0.1.0
+ */
+export const tee = /* @__PURE__ */ dual<
+  <E2, R2>(
+    sink: Sink.Sink<unknown, string, unknown, E2, R2>
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | E2 | IOException, R | R2>,
+  <E, R, E2, R2>(
+    self: Stream.Stream<string, E, R>,
+    sink: Sink.Sink<unknown, string, unknown, E2, R2>
+  ) => Stream.Stream<string, E | E2 | IOException, R | R2>
+>(2, (self, sink) => toStream(flow.tee(input(self), output(sink))))
+
+/**
+ * The stream unchanged, with reports as from `IOUtils.progress`, counting code units.
+ *
+ * @category flow
+ * @since 0.1.0
+ */
+export const progress = /* @__PURE__ */ dualStream<
+  <E2 = never, R2 = never>(
+    onProgress: OnProgress<E2, R2>,
+    options?: ProgressOptions
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | E2 | IOException, R | R2>,
+  <E, R, E2 = never, R2 = never>(
+    self: Stream.Stream<string, E, R>,
+    onProgress: OnProgress<E2, R2>,
+    options?: ProgressOptions
+  ) => Stream.Stream<string, E | E2 | IOException, R | R2>
+>((self, onProgress, options = {}) => toStream(flow.progress(input(self), onProgress, options)))
+
+/**
+ * The stream at no more than `charsPerSecond` code units a second, on Effect's `Clock`.
+ *
+ * @category flow
+ * @since 0.1.0
+ */
+export const throttle = /* @__PURE__ */ dualStream<
+  (charsPerSecond: Count) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | IOException, R>,
+  <E, R>(self: Stream.Stream<string, E, R>, charsPerSecond: Count) => Stream.Stream<string, E | IOException, R>
+>((self, charsPerSecond) => toStream(flow.throttle(input(self), charsPerSecond)))

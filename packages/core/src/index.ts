@@ -1,0 +1,19 @@
+/**
+ * Apache Commons IO's `IOUtils` for Effect. This entry runs anywhere; files and downloads come from
+ * `effect-ioutils/node`, `effect-ioutils/platform` or `effect-ioutils/platform-v4`.
+ *
+ * @module effect-ioutils
+ * @since 0.1.0
+ */
+export * as ByteReader from "./ByteReader.js"
+export * as ByteWriter from "./ByteWriter.js"
+export * as Charset from "./Charset.js"
+export * as Closeable from "./Closeable.js"
+export * from "./Errors.js"
+export * as IOUtils from "./IOUtils.js"
+export type * from "./Options.js"
+export type * from "./Reader.js"
+export * as Text from "./Text.js"
+export * as TextReader from "./TextReader.js"
+export * as TextWriter from "./TextWriter.js"
+export type * from "./Writer.js"

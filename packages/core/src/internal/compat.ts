@@ -1,0 +1,148 @@
+/**
+ * All that differs between Effect 3 and Effect 4, and the casts that it takes.
+ *
+ * It names only exports that both majors have: bundlers refuse an import of a missing one.
+ */
+import * as Cause from "effect/Cause"
+import * as Channel from "effect/Channel"
+import * as Chunk from "effect/Chunk"
+import * as Effect from "effect/Effect"
+import type * as Fiber from "effect/Fiber"
+import * as Option from "effect/Option"
+import * as Scope from "effect/Scope"
+import * as Sink from "effect/Sink"
+import * as Stream from "effect/Stream"
+import { nextTurn } from "#host"
+
+/* oxlint-disable typescript/no-explicit-any */
+
+const isV4 = "reasons" in Cause.empty
+
+/** Gives the next batch of a stream, which may be empty, or `undefined` at its end. */
+export type Pull<A, E, R> = Effect.Effect<ReadonlyArray<A> | undefined, E, R>
+
+const hasTypeId = (value: unknown, name: string): boolean =>
+  typeof value === "object" && value !== null && (isV4 ? `~${name}` : Symbol.for(name)) in value
+
+export const isStream = (value: unknown): value is Stream.Stream<unknown, unknown, unknown> =>
+  hasTypeId(value, "effect/Stream")
+
+export const isSink = (value: unknown): boolean => hasTypeId(value, "effect/Sink")
+
+/** Whether a cause holds an error or a defect, and not only interruptions. */
+export const hasFailure = (cause: Cause.Cause<unknown>): boolean => {
+  const visit = (node: any): boolean =>
+    node._tag === "Fail" || node._tag === "Die" || (node.left !== undefined && (visit(node.left) || visit(node.right)))
+  return isV4 ? (cause as any).reasons.some(visit) : visit(cause)
+}
+
+export const inScope = <A, E, R>(
+  scope: Scope.Scope,
+  effect: Effect.Effect<A, E, R>
+): Effect.Effect<A, E, Exclude<R, Scope.Scope>> => Effect.provideService(effect, Scope.Scope, scope)
+
+/** Lets a finalizer fail with a typed error. Both majors keep it in the cause, after the body's own. */
+export const asFinalizer = <R>(effect: Effect.Effect<unknown, unknown, R>): Effect.Effect<void, never, R> =>
+  effect as any
+
+/** Uses the channel's pull, because in Effect 3 the stream's own keeps only the first error of a cause. */
+export const toPull = <A, E, R>(
+  stream: Stream.Stream<A, E, R>,
+  scope: Scope.Scope
+): Effect.Effect<Pull<A, E, R>, never, R> =>
+  Effect.map(inScope(scope, Channel.toPull(Stream.toChannel(stream))), (pull: Effect.Effect<any, any, any>) =>
+    isV4
+      ? Effect.matchCauseEffect(pull, { onSuccess: Effect.succeed, onFailure: endOrFail })
+      : Effect.map(pull, (either) => (either._tag === "Right" ? Chunk.toReadonlyArray(either.right) : undefined))
+  ) as any
+
+/** Effect 4 ends a pull with a `Done` error, which a failed finalizer may have joined. */
+const endOrFail = (cause: any): Effect.Effect<undefined, unknown> => {
+  const others = cause.reasons.filter((reason: any) => !hasTypeId(reason.error, "effect/Cause/Done"))
+  if (others.length === cause.reasons.length) return Effect.failCause(cause)
+  const rest = new cause.constructor(others)
+  return hasFailure(rest) ? Effect.failCause(rest) : Effect.succeed(undefined)
+}
+
+/** The stream of what a pull gives. `makePull` gets the scope that lasts as long as one run of the stream. */
+export const fromPull = <A, E, R>(
+  makePull: (scope: Scope.Scope) => Effect.Effect<Pull<A, E, R>>
+): Stream.Stream<A, E, R> => {
+  const acquire = Effect.flatMap(Effect.scope, makePull)
+  return (isV4 ? fromPullV4(acquire) : fromPullV3(acquire)) as any
+}
+
+type Acquire = Effect.Effect<Pull<unknown, unknown, unknown>, never, Scope.Scope>
+
+const fromPullV4 = (acquire: Acquire): unknown =>
+  Stream.unwrap(
+    Effect.zipWith(acquire, Stream.toPull(Stream.empty), (pull, done) => {
+      const next: any = Effect.flatMap(pull, (batch) =>
+        batch === undefined ? done : batch.length === 0 ? next : Effect.succeed(batch)
+      )
+      return Stream.fromPull(Effect.succeed(next))
+    })
+  )
+
+/** A failure ends the pull and is raised after it, because `Stream`'s own ways keep only its first error. */
+const fromPullV3 = (acquire: Acquire): unknown =>
+  Stream.suspend(() => {
+    let ending: Stream.Stream<never, unknown> = Stream.empty
+    const done = Effect.fail(Option.none())
+    const pull: any = Effect.map(acquire, (next) =>
+      Effect.matchCauseEffect(next, {
+        onSuccess: (batch) => (batch === undefined ? done : Effect.succeed(Chunk.fromIterable(batch))),
+        onFailure: (cause) => {
+          ending = Stream.fromChannel(Channel.failCause(cause))
+          return done
+        }
+      })
+    )
+    return Stream.concat(
+      Stream.fromPull(pull),
+      Stream.suspend(() => ending)
+    )
+  })
+
+export const forEachBatch = <A, E, R>(
+  f: (batch: ReadonlyArray<A>) => Effect.Effect<unknown, E, R>
+): Sink.Sink<void, A, never, E, R> =>
+  isV4
+    ? Reflect.get(Sink, "forEachArray")(f)
+    : (Reflect.get(Sink, "forEachChunk") as any)((chunk: Chunk.Chunk<A>) => f(Chunk.toReadonlyArray(chunk)))
+
+/** Runs `sink`, and fails with `error` if it leaves any input untaken. */
+export const takingAll = <Z, A, E, R, E2>(
+  sink: Sink.Sink<Z, A, unknown, E, R>,
+  error: () => E2
+): Sink.Sink<Z, A, never, E | E2, R> =>
+  (Sink.flatMap as any)(sink, (result: Z) =>
+    Sink.map(
+      Sink.forEach(() => Effect.fail(error())),
+      () => result
+    )
+  )
+
+const yieldNow = (): Effect.Effect<void> => (isV4 ? Effect.yieldNow : (Effect.yieldNow as any)()) as any
+
+/** Forks an interruptible fiber that has started by the time the caller goes on. */
+export const forkNow = <A, E, R>(
+  scope: Scope.Scope,
+  effect: Effect.Effect<A, E, R>
+): Effect.Effect<Fiber.Fiber<A, E>, never, R> => {
+  const forked: Effect.Effect<any> = (Effect.forkIn as any)(Effect.interruptible(effect), scope, {
+    startImmediately: true
+  })
+  return isV4 ? forked : Effect.tap(forked, yieldNow)
+}
+
+/**
+ * Lets timers and I/O run. Effect 3 yields to microtasks only, so it takes a real turn of the event loop too, unless
+ * no microtask ran: then this may be `runSync`, which cannot wait. It says whether the loop has turned.
+ */
+export const breathe: Effect.Effect<boolean> = /* @__PURE__ */ Effect.suspend(() => {
+  if (isV4) return Effect.as(yieldNow(), true)
+  let canWait = false
+  queueMicrotask(() => (canWait = true))
+  return Effect.flatMap(yieldNow(), () => Effect.as(canWait ? Effect.promise(nextTurn) : Effect.void, canWait))
+})

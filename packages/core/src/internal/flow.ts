@@ -1,0 +1,106 @@
+/** Inputs that watch or pace what passes through them, and change none of it. */
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import type { IOException } from "../Errors.js"
+import type { Count, OnProgress, ProgressOptions } from "../Options.js"
+import { millis } from "./effects.js"
+import { childScope, closeTyped } from "./scope.js"
+import { atEnd, type Demand, type Input, makeInput, type Source } from "./source.js"
+import * as check from "./sync/check.js"
+import { bufferSize } from "./sync/defaults.js"
+import type { Piece } from "./sync/kind.js"
+import { openLazily, type Output } from "./target.js"
+import * as Exit from "effect/Exit"
+
+/** Runs `onPiece` before each piece is passed on, and `onEnd` once, at a clean end. */
+export const watched = <A, E, R, E2, R2>(
+  { next, origin, size }: Source<A, E, R>,
+  onPiece: (piece: A) => Effect.Effect<unknown, E2 | IOException, R2>,
+  onEnd: Effect.Effect<unknown, E2 | IOException, R2>
+): Source<A, E | E2, R | R2> => {
+  let hasEnded = false
+  return {
+    origin,
+    size,
+    next: Effect.flatMap(next, (piece): Source<A, E2, R2>["next"] => {
+      if (piece !== undefined) return Effect.as(onPiece(piece), piece)
+      if (hasEnded) return atEnd
+      hasEnded = true
+      return Effect.as(onEnd, undefined)
+    })
+  }
+}
+
+export const tee = <A extends Piece, E, R, E2, R2>(
+  input: Input<A, E, R>,
+  output: Output<A, unknown, E2, R2>
+): Input<A, E | E2, R | R2> =>
+  makeInput<A, E | E2, R | R2>(input.kind, (parent, demand) =>
+    Effect.gen(function* () {
+      // Without the limit: a source that ended there would have the side output committed, though it is cut short.
+      const upstream: Demand = { borrows: demand.borrows && output.borrows, bufferSize: demand.bufferSize }
+      const source = yield* input.open(parent, upstream)
+      const scope = yield* childScope(parent)
+      const { end, write } = openLazily(output, scope, source.origin)
+      return watched<A, E, R, E2, R2>(
+        source,
+        write,
+        Effect.flatMap(end, () => closeTyped(scope, Exit.void))
+      )
+    })
+  )
+
+export const progress = <A extends Piece, E, R, E2, R2>(
+  input: Input<A, E, R>,
+  onProgress: OnProgress<E2, R2> | undefined,
+  options: ProgressOptions
+): Input<A, E | E2, R | R2> =>
+  onProgress === undefined
+    ? input
+    : makeInput<A, E | E2, R | R2>(input.kind, (scope, demand) => {
+        const interval = millis("progress", "interval", options.interval ?? 100)
+        const given = options.total === undefined ? undefined : check.count("progress", "total", options.total)
+        return Effect.gen(function* () {
+          const source = yield* input.open(scope, { ...demand, limit: undefined })
+          const total = given ?? source.size
+          const startedAt = yield* Clock.currentTimeMillis
+          let dueAt = startedAt
+          let bytes = 0
+          const report = (done: boolean): Effect.Effect<unknown, E2, R2> =>
+            Effect.flatMap(Clock.currentTimeMillis, (now) => {
+              if (!done && now < dueAt) return Effect.void
+              dueAt = now + interval
+              const bytesPerSecond = now > startedAt ? (bytes * 1000) / (now - startedAt) : 0
+              const result: unknown = onProgress({ bytes, total, bytesPerSecond, done })
+              return Effect.isEffect(result) ? (result as Effect.Effect<unknown, E2, R2>) : Effect.void
+            })
+          const onPiece = (piece: A): Effect.Effect<unknown, E2, R2> => {
+            bytes += piece.length
+            return report(false)
+          }
+          return watched<A, E, R, E2, R2>(source, onPiece, report(true))
+        })
+      })
+
+/** A throttle releases at most this much time's worth at once, and saves up no more while it is idle. */
+const burstMillis = 100
+
+export const throttle = <A extends Piece, E, R>(input: Input<A, E, R>, perSecond: Count): Input<A, E, R> =>
+  makeInput(input.kind, (scope, demand) => {
+    const rate = Number(perSecond)
+    if (!(rate > 0) || typeof perSecond === "string") {
+      throw check.badArgument("throttle", `the rate must be above 0, but is ${check.show(perSecond)}`)
+    }
+    const burst = Math.max(1, Math.floor((rate * burstMillis) / 1000))
+    const pieceSize = Math.min(demand.bufferSize ?? bufferSize, burst)
+    return Effect.map(input.open(scope, { ...demand, bufferSize: pieceSize }), (source) => {
+      let paidUntil: number | undefined
+      const pay = (piece: A): Effect.Effect<void> =>
+        Effect.flatMap(Clock.currentTimeMillis, (now) => {
+          paidUntil = Math.max(paidUntil ?? now, now - burstMillis) + (piece.length * 1000) / rate
+          const wait = Math.round(paidUntil - now)
+          return wait > 0 ? Effect.sleep(wait) : Effect.void
+        })
+      return watched<A, E, R, never, never>(source, pay, Effect.void)
+    })
+  })

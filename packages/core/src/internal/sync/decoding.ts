@@ -1,0 +1,46 @@
+/** The machines that read bytes as text or as lines. */
+import type { CharacterCodingException, LimitExceededException } from "../../Errors.js"
+import { noBytes } from "./memory.js"
+import { Decoder } from "./decoder.js"
+import type { Plan } from "./detect.js"
+import { LineCounter, LineSplitter } from "./lines.js"
+import type { Machine } from "./machine.js"
+
+export const textDecoder = (
+  plan: Plan,
+  path: string | undefined
+): Machine<Uint8Array, string, CharacterCodingException> => {
+  const counter = new LineCounter()
+  const decoder = new Decoder(plan, { path, position: 0, line: () => counter.line })
+  const feed = (piece: Uint8Array, isLast: boolean, out: Array<string>): void =>
+    decoder.push(piece, isLast, (text) => {
+      counter.push(text)
+      out.push(text)
+    })
+  return { push: (piece, out) => feed(piece, false, out), end: (out) => feed(noBytes, true, out) }
+}
+
+export class LineDecoder implements Machine<Uint8Array, string, CharacterCodingException | LimitExceededException> {
+  declare readonly throws?: CharacterCodingException | LimitExceededException
+  private readonly splitter: LineSplitter
+  private readonly decoder: Decoder
+
+  /** `position` is the offset of the first byte, which must start a line. */
+  constructor(plan: Plan, maxLineLength: number, path: string | undefined, position: number = 0) {
+    this.splitter = new LineSplitter(maxLineLength, path, position === 0)
+    this.decoder = new Decoder(plan, { path, position, line: () => this.splitter.line })
+  }
+
+  get hasPartialLine(): boolean {
+    return this.splitter.hasPartialLine
+  }
+
+  push(piece: Uint8Array, out: Array<string>): void {
+    this.decoder.push(piece, false, (text) => this.splitter.push(text, out))
+  }
+
+  end(out: Array<string>): void {
+    this.decoder.push(noBytes, true, (text) => this.splitter.push(text, out))
+    this.splitter.end(out)
+  }
+}

@@ -1,0 +1,19 @@
+/** Default sizes and limits. docs/performance.md has the sweep behind the sizes. */
+
+/** What is decoded or parsed in one go, and the size of a chunk that is handed out. It fits the processor's cache. */
+export const blockSize = 65_536
+
+/** The most that one read or write carries. */
+export const bufferSize = 1_048_576
+
+/** `IOUtils.DEFAULT_BUFFER_SIZE` in Commons IO. */
+export const javaBufferSize = 8192
+
+/** 64 Mi: of one line, frame or delimited item, and of the lines in one array. */
+export const maxItemLength = 67_108_864
+
+/** 2 GiB - 1. */
+export const maxBytes = 2_147_483_647
+
+/** The longest string in V8, whose limit is the lowest among the engines. */
+export const maxStringLength = 536_870_888

@@ -1,0 +1,59 @@
+/** What it takes for one algorithm to serve both bytes and text. */
+import { areEqual, indexOf } from "#host"
+import { type Backlog, ByteBacklog, TextBacklog } from "./backlog.js"
+import { badArgument, show } from "./check.js"
+import { allocate, joinBytes, joinText } from "./memory.js"
+
+export type Piece = Uint8Array | string
+
+export interface Kind<A extends Piece> {
+  readonly unit: "bytes" | "characters"
+  /** Checks a value from outside, and gives it in a form that is safe to use. */
+  accept(operation: string, value: A): A
+  /** A delimiter that was given as a string: its UTF-8, for bytes. */
+  fromString(value: string): A
+  /** A part, without a copy. */
+  slice(piece: A, from: number, to?: number): A
+  /** A new value that holds all the pieces. */
+  join(pieces: ReadonlyArray<A>): A
+  areEqual(a: A, b: A): boolean
+  indexOf(piece: A, needle: A): number
+  makeBacklog(): Backlog<A>
+  /** Memory to read into, for the kind that is mutable. */
+  readonly allocate?: (length: number) => A
+}
+
+export const bytes: Kind<Uint8Array> = {
+  unit: "bytes",
+  accept: (operation, value) => {
+    if (value instanceof Uint8Array) return value
+    // An array from another realm, as under Jest, fails that test here and in the codecs.
+    const other = value as Uint8Array | undefined
+    if (other?.[Symbol.toStringTag] === "Uint8Array")
+      return new Uint8Array(other.buffer, other.byteOffset, other.length)
+    throw badArgument(operation, `expected a Uint8Array, but got ${show(value)}. For strings, use the Text module`)
+  },
+  fromString: (value) => new TextEncoder().encode(value),
+  slice: (piece, from, to) => piece.subarray(from, to),
+  join: joinBytes,
+  areEqual,
+  indexOf,
+  makeBacklog: () => new ByteBacklog(),
+  allocate
+}
+
+export const text: Kind<string> = {
+  unit: "characters",
+  accept: (operation, value) => {
+    if (typeof value === "string") return value
+    throw badArgument(operation, `expected a string, but got ${show(value)}. For bytes, use the IOUtils module`)
+  },
+  fromString: (value) => value,
+  slice: (piece, from, to) => piece.slice(from, to),
+  join: joinText,
+  areEqual: (a, b) => a === b,
+  indexOf: (piece, needle) => piece.indexOf(needle),
+  makeBacklog: () => new TextBacklog()
+}
+
+export const isHighSurrogate = (codeUnit: number): boolean => (codeUnit & 0xfc00) === 0xd800

@@ -1,0 +1,260 @@
+/**
+ * The `Files` object that every adapter gives.
+ *
+ * @since 0.1.0
+ */
+import type * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type * as Sink from "effect/Sink"
+import type * as Stream from "effect/Stream"
+import type {
+  ByteLimit,
+  ByteReader,
+  ByteWriter,
+  CharacterCodingException,
+  Count,
+  Decoding,
+  EOFException,
+  Interval,
+  IOException,
+  LimitExceededException,
+  LineOptions,
+  OnProgress,
+  WriterOptions
+} from "effect-ioutils"
+
+/**
+ * A path, or a `file:` URL as an object or a string.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export type Path = string | URL
+
+/**
+ * The part of a file or download to read. What lies past the end is simply not there; to insist on it, use
+ * `IOUtils.skipFully` or `IOUtils.readFully`.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface ByteRange {
+  readonly offset?: Count | undefined
+  /** The most to read. Default all. */
+  readonly length?: Count | undefined
+}
+
+/**
+ * How to read a file.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface ReadOptions extends ByteRange {
+  /** The most that one read carries. */
+  readonly bufferSize?: Count | undefined
+}
+
+/**
+ * How a file is created and made durable.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface CreateOptions {
+  /** Waits until the data is on the disk. Default true for an atomic write, else false. */
+  readonly sync?: boolean | undefined
+  /** The exact permissions. Without it, a file that exists keeps its own. */
+  readonly mode?: number | undefined
+  /** Makes missing folders. */
+  readonly createParents?: boolean | undefined
+}
+
+/**
+ * How to write a file.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface WriteOptions extends CreateOptions {
+  /** Adds to the end. It cannot be combined with `atomic`. */
+  readonly append?: boolean | undefined
+  /** Replaces the file in one step at the end, or not at all. A pipe or a device is written directly. Default false. */
+  readonly atomic?: boolean | undefined
+}
+
+/**
+ * How to copy a file.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface FileCopyOptions<E = never, R = never> extends CreateOptions {
+  /** Default true. */
+  readonly atomic?: boolean | undefined
+  readonly onProgress?: OnProgress<E, R> | undefined
+}
+
+/**
+ * How to open a file for random access.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface OpenOptions {
+  /** Allows writing. The content is kept. */
+  readonly write?: boolean | undefined
+  /** Allows writing, and creates the file if it is missing. */
+  readonly create?: boolean | undefined
+}
+
+/**
+ * The lines that begin at a byte offset from `start` up to, but not at, `end`.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface LineRangeOptions extends LineOptions {
+  readonly start?: Count | undefined
+  readonly end?: Count | undefined
+}
+
+/**
+ * How to follow a file.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface FollowOptions extends LineOptions {
+  /** `"start"` gives the lines that are already there too. Default `"end"`. */
+  readonly from?: "start" | "end" | undefined
+  /** How long to wait when there is nothing new. Default 100 ms. */
+  readonly pollInterval?: Interval | undefined
+}
+
+/**
+ * How to spool a Stream.
+ *
+ * @category options
+ * @since 0.1.0
+ */
+export interface SpoolOptions {
+  /** The most bytes to keep in memory. Default 8 MiB. */
+  readonly threshold?: Count | undefined
+}
+
+/**
+ * What reading lines can fail with.
+ *
+ * @category errors
+ * @since 0.1.0
+ */
+export type TextError = IOException | CharacterCodingException | LimitExceededException
+
+/**
+ * A file that is read and written at offsets, by any number of fibers. Once its scope has closed, calls are `Closed`.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export interface RandomAccessFile {
+  readonly size: Effect.Effect<number, IOException>
+  /** Reads `length` bytes, or fewer only at the end. */
+  readonly read: (offset: Count, length: Count) => Effect.Effect<Uint8Array, IOException>
+  readonly readFully: (offset: Count, length: Count) => Effect.Effect<Uint8Array, EOFException | IOException>
+  /** Writes all of `bytes`. A gap before them reads as zeros. */
+  readonly write: (offset: Count, bytes: Uint8Array) => Effect.Effect<void, IOException>
+  /** Cuts or extends the file to `size`. */
+  readonly truncate: (size: Count) => Effect.Effect<void, IOException>
+  /** Waits until what was written is on the disk. */
+  readonly sync: Effect.Effect<void, IOException>
+  /** A part of the file as a Stream, which leaves the file open. */
+  readonly stream: (options?: ReadOptions) => Stream.Stream<Uint8Array, IOException>
+}
+
+/**
+ * Files as Streams and Sinks. `R` is what the adapter needs. Each call that touches the disk opens one tracing span.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export interface Files<R = never> {
+  /**
+   * The bytes of a file, read until a read gives nothing, whatever size it reports.
+   *
+   * @example
+   * ```ts
+   * yield* IOUtils.write("hello", Files.sink("a.txt"))
+   * yield* IOUtils.toString(Files.stream("a.txt", { offset: 1, length: 3 })) // => "ell"
+   * ```
+   */
+  readonly stream: (path: Path, options?: ReadOptions) => Stream.Stream<Uint8Array, IOException, R>
+  /**
+   * Writes a file, and gives the number of bytes. The file is not touched until the input has given something or ended.
+   * Writing over the file that is being read is `SameFile`.
+   */
+  readonly sink: (path: Path, options?: WriteOptions) => Sink.Sink<number, Uint8Array, never, IOException, R>
+  /** Opens a file for sequential parsing. */
+  readonly reader: (
+    path: Path,
+    options?: ReadOptions
+  ) => Effect.Effect<ByteReader.ByteReader, IOException, R | Scope.Scope>
+  /** Opens a file for buffered writing. An atomic one is replaced when the writer closes, or its scope ends well. */
+  readonly writer: (
+    path: Path,
+    options?: WriteOptions & WriterOptions
+  ) => Effect.Effect<ByteWriter.ByteWriter<never, number>, IOException, R | Scope.Scope>
+  /**
+   * Opens a regular file for random access.
+   *
+   * @example
+   * ```ts
+   * const file = yield* Files.open("index.bin", { create: true })
+   * yield* file.write(2, Uint8Array.of(7))
+   * yield* file.readFully(0, 3) // => Uint8Array.of(0, 0, 7)
+   * ```
+   */
+  readonly open: (path: Path, options?: OpenOptions) => Effect.Effect<RandomAccessFile, IOException, R | Scope.Scope>
+  /**
+   * Copies a file, atomically unless told otherwise, and gives the number of bytes. A new file gets the mode of the
+   * source, less the umask. A copy onto the same file, under any name, is `SameFile`.
+   */
+  readonly copy: <E = never, R2 = never>(
+    from: Path,
+    to: Path,
+    options?: FileCopyOptions<E, R2>
+  ) => Effect.Effect<number, E | IOException, R | R2>
+  /** The lines of a file, or those that begin in a range of bytes. Adjacent ranges give each line exactly once. */
+  readonly lines: (path: Path, options?: LineRangeOptions) => Stream.Stream<string, TextError, R>
+  /**
+   * The lines of a file, last first, reading only as far back as they are taken.
+   *
+   * @example
+   * ```ts
+   * yield* IOUtils.writeLines(["old", "new"], Files.sink("app.log"))
+   * yield* Stream.runHead(Files.linesReversed("app.log")) // => Option.some("new")
+   * ```
+   */
+  readonly linesReversed: (path: Path, options?: LineOptions) => Stream.Stream<string, TextError, R>
+  /** Whole lines as they are appended to a file, through truncation and rotation. It never ends. */
+  readonly follow: (path: Path, options?: FollowOptions) => Stream.Stream<string, TextError, R>
+  /** Runs a Stream to its end, and gives one that replays it: from memory, or past `threshold` from a temporary file. */
+  readonly spool: <E, R2>(
+    stream: Stream.Stream<Uint8Array, E, R2>,
+    options?: SpoolOptions
+  ) => Effect.Effect<Stream.Stream<Uint8Array, IOException>, E | IOException, R | R2 | Scope.Scope>
+  /** The URL of a file that ships with a module, or `NotFound`. `name` is relative to `base`: pass `import.meta.url`. */
+  readonly resourceToURL: (name: string, base: string | URL) => Effect.Effect<URL, IOException, R>
+  /** The bytes of a file that ships with a module. */
+  readonly resourceToByteArray: (
+    name: string,
+    base: string | URL,
+    options?: ByteLimit
+  ) => Effect.Effect<Uint8Array, IOException | LimitExceededException, R>
+  /** The text of a file that ships with a module. */
+  readonly resourceToString: (
+    name: string,
+    base: string | URL,
+    options?: Decoding
+  ) => Effect.Effect<string, TextError, R>
+}

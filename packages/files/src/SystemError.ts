@@ -1,0 +1,66 @@
+/**
+ * The one mapping from system error codes to `IOException`.
+ *
+ * @since 0.1.0
+ */
+import { IOException, type Reason } from "effect-ioutils"
+import { codeOf } from "./internal/errorCode.js"
+
+const noSpace = ["NoSpace", "there is no room for it. Free some space, or write somewhere else"] as const
+const denied = ["PermissionDenied", "permission is denied. Check the owner and mode of it and of its folder"] as const
+const missing = [
+  "NotFound",
+  "it does not exist. Check the path; for a new file, createParents makes its folder"
+] as const
+const tooMany = ["TooManyOpenFiles", "too many files are open. Lower the concurrency, or raise ulimit -n"] as const
+const gone = ["Closed", "the other end has closed"] as const
+const exists = ["AlreadyExists", "it already exists"] as const
+
+const known: Record<string, readonly [Reason, string]> = {
+  ENOENT: missing,
+  EACCES: denied,
+  EPERM: denied,
+  EROFS: ["PermissionDenied", "its file system is read-only"],
+  EEXIST: exists,
+  EISDIR: ["IsDirectory", "it is a folder. Name a file"],
+  ENOTDIR: ["NotDirectory", "a part of its path is not a folder"],
+  ENOSPC: noSpace,
+  EDQUOT: noSpace,
+  EFBIG: ["NoSpace", "it would be larger than the system allows"],
+  EMFILE: tooMany,
+  ENFILE: tooMany,
+  EPIPE: gone,
+  ECONNRESET: gone,
+  ESPIPE: [
+    "NotSeekable",
+    "it is a pipe or a terminal, and @effect/platform always reads at a position. Use effect-ioutils/node for it"
+  ],
+  ETIMEDOUT: ["TimedOut", "the system timed out"],
+  EINVAL: ["BadArgument", "the system does not allow that for this file"],
+  ENAMETOOLONG: ["BadArgument", "its name is too long"],
+  ELOOP: ["BadArgument", "its symbolic links form a loop"],
+  // What a FileSystem that is not backed by Node says.
+  NotFound: missing,
+  PermissionDenied: denied,
+  AlreadyExists: exists
+}
+
+/**
+ * Turns an error with a `code` such as `ENOENT`, its own or that of a `cause`, into an `IOException`.
+ *
+ * @example
+ * ```ts
+ * fromSystemError("write", "out.bin", { code: "ENOSPC" }).reason // => "NoSpace"
+ * ```
+ *
+ * @category adapters
+ * @since 0.1.0
+ */
+export const fromSystemError = (operation: string, path: string, cause: unknown): IOException => {
+  const code = codeOf(cause)
+  const [reason, problem] = known[code ?? ""] ?? [
+    operation === "close" ? "CloseFailed" : "Unknown",
+    cause instanceof Error ? cause.message : `the system reported ${code ?? String(cause)}`
+  ]
+  return new IOException({ reason, operation, path, cause, message: `Cannot ${operation} ${path}: ${problem}.` })
+}

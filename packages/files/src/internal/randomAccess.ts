@@ -1,0 +1,77 @@
+/** Reading and writing a file at offsets. */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { Count, IOException } from "effect-ioutils"
+import { read } from "#core/collect"
+import { checked } from "#core/effects"
+import { scopedResource } from "#core/scope"
+import { toStream } from "#core/source"
+import * as check from "#core/sync/check"
+import { endedEarly } from "#core/sync/ended"
+import { bytes } from "#core/sync/kind"
+import type { OpenOptions, Path, RandomAccessFile } from "../Files.js"
+import {
+  type DiskOf,
+  type Job,
+  type OpenFile,
+  openFile,
+  openSeekable,
+  share,
+  startJob,
+  tolerating,
+  writeAll
+} from "./file.js"
+import { withReadOptions } from "./input.js"
+import { inputAt } from "./source.js"
+
+const openOrCreate = Effect.fnUntraced(function* (job: Job, scope: Scope.Scope) {
+  return (yield* tolerating(["AlreadyExists"], openFile(job, scope, "wx+"))) ?? (yield* openSeekable(job, scope, "r+"))
+})
+
+const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => {
+  const { handle, path } = file
+  const size = Effect.map(handle.stat, (info) => info.size)
+  const readAt = (offset: Count, length: Count): Effect.Effect<Uint8Array, IOException> =>
+    checked(() => read(inputAt(file, check.count("read", "offset", offset)), length))
+  const changing = (
+    operation: string,
+    change: () => Effect.Effect<void, IOException>
+  ): Effect.Effect<void, IOException> =>
+    checked(() =>
+      isWritable ? change() : Effect.fail(check.badArgument(operation, `open ${path} with write: true first`))
+    )
+  return {
+    size,
+    read: readAt,
+    readFully: Effect.fnUntraced(function* (offset, length) {
+      const data = yield* readAt(offset, length)
+      const expected = Number(length)
+      if (data.length === expected) return data
+      const position = Math.min(Number(offset) + data.length, yield* size)
+      return yield* endedEarly(`${expected} bytes from offset ${offset}`, {
+        expected,
+        actual: data.length,
+        position,
+        path
+      })
+    }),
+    write: (offset, data) =>
+      changing("write", () => writeAll(file, bytes.accept("write", data), check.count("write", "offset", offset))),
+    truncate: (newSize) => changing("truncate", () => handle.truncate(check.count("truncate", "size", newSize))),
+    sync: handle.sync,
+    stream: (options = {}) => toStream(withReadOptions("stream", inputAt(file, 0), options))
+  }
+}
+
+export const openRandomAccess = <R>(
+  disk: DiskOf<R>,
+  path: Path,
+  { create = false, write = false }: OpenOptions
+): Effect.Effect<RandomAccessFile, IOException, R | Scope.Scope> =>
+  scopedResource((scope) =>
+    Effect.gen(function* () {
+      const job = yield* startJob(disk, scope, "Files.open", path)
+      const file = yield* create ? openOrCreate(job, scope) : openSeekable(job, scope, write ? "r+" : "r")
+      return randomAccess(yield* share(file, scope), write || create)
+    })
+  )

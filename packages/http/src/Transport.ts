@@ -1,0 +1,35 @@
+/**
+ * The port between the download logic and an HTTP client. Redirects, ranges, retries and timeouts are handled above it.
+ *
+ * @since 0.1.0
+ */
+import type * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type * as Stream from "effect/Stream"
+
+/**
+ * An HTTP client. It may fail with any error: only its `code`, such as `ECONNRESET`, is passed on.
+ *
+ * @category ports
+ * @since 0.1.0
+ */
+export interface Transport {
+  /** Sends a GET, and gives the reply whatever its status. Closing the scope aborts the request. */
+  readonly get: (url: URL, headers: Readonly<Record<string, string>>) => Effect.Effect<Reply, unknown, Scope.Scope>
+}
+
+/**
+ * A reply whose headers have arrived.
+ *
+ * @category ports
+ * @since 0.1.0
+ */
+export interface Reply {
+  readonly status: number
+  /** `name` is in lower case. */
+  readonly header: (name: string) => string | undefined
+  /** It is run at most once. */
+  readonly body: Stream.Stream<Uint8Array, unknown>
+  /** Whether the client undoes a `Content-Encoding` by itself, as `fetch` does. */
+  readonly decompresses: boolean
+}

@@ -1,0 +1,61 @@
+/** A response body as an input. */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { EOFException } from "effect-ioutils"
+import { declaredCharset } from "#core/charsets/plan"
+import { type Demand, type Input, makeInput, type Opening, piecesOf } from "#core/source"
+import { bytes } from "#core/sync/kind"
+import { openSpan, type Tally } from "#files/span"
+import type { RequestOptions } from "../Http.js"
+import type { Transport } from "../Transport.js"
+import { charsetOf } from "./protocol.js"
+import { checkRequest, type Request } from "./request.js"
+import { Transfer } from "./transfer.js"
+
+export type TransportOf<R> = Effect.Effect<Transport, never, R>
+
+export const openHttpSpan = (scope: Scope.Scope, name: string, request: Request): Effect.Effect<Tally> =>
+  openSpan(scope, name, { "url.full": request.label })
+
+export const openBody = (
+  transport: Transport,
+  scope: Scope.Scope,
+  request: Request,
+  demand: Demand,
+  { isText, tally }: { readonly isText: boolean; readonly tally: Tally }
+): Opening<Uint8Array, EOFException, never> =>
+  Effect.gen(function* () {
+    const transfer = new Transfer(transport, scope, request)
+    yield* transfer.open()
+    const charset = isText && transfer.version !== undefined ? charsetOf(transfer.version.reply) : undefined
+    return {
+      origin: { path: request.label, declared: charset === undefined ? undefined : yield* declaredCharset(charset) },
+      size: transfer.length,
+      next: Effect.map(piecesOf(bytes, transfer.pull(), demand), (piece) => {
+        tally.bytes += piece?.length ?? 0
+        return piece
+      })
+    }
+  })
+
+const input =
+  (isText: boolean) =>
+  <R>(
+    transport: TransportOf<R>,
+    name: string,
+    url: string | URL,
+    options: RequestOptions
+  ): Input<Uint8Array, EOFException, R> =>
+    makeInput<Uint8Array, EOFException, R>(bytes, (scope, demand) => {
+      const request = checkRequest(name, url, options)
+      return Effect.gen(function* () {
+        const tally = yield* openHttpSpan(scope, name, request)
+        return yield* openBody(yield* transport, scope, request, demand, { isText, tally })
+      })
+    })
+
+/** Says nothing of its charset, so that it reads the same whether or not another operator stands in between. */
+export const bodyInput = /* @__PURE__ */ input(false)
+
+/** Declares the charset of its `Content-Type`. */
+export const textInput = /* @__PURE__ */ input(true)

@@ -1,0 +1,62 @@
+/** What the headers of a reply mean, by RFC 9110. */
+import type { Reply } from "../Transport.js"
+
+type Headers = Pick<Reply, "header">
+
+const wholeNumber = (text: string | undefined): number | undefined =>
+  text !== undefined && /^\d{1,15}$/.test(text.trim()) ? Number(text) : undefined
+
+export const contentEncoding = ({ header }: Headers): string | undefined => {
+  const encoding = header("content-encoding")?.trim().toLowerCase()
+  return encoding === "" || encoding === "identity" ? undefined : encoding
+}
+
+/** The length of the body as it is delivered. An encoded body's `Content-Length` counts other bytes. */
+export const bodyLength = (reply: Headers): number | undefined =>
+  contentEncoding(reply) === undefined && reply.header("transfer-encoding") === undefined
+    ? wholeNumber(reply.header("content-length"))
+    : undefined
+
+export interface ContentRange {
+  /** Missing in the reply to a range that does not exist. */
+  readonly part: { readonly start: number; readonly end: number } | undefined
+  readonly size: number | undefined
+}
+
+/** Section 14.4. */
+export const contentRange = ({ header }: Headers): ContentRange | undefined => {
+  const match = /^bytes (?:(\d{1,15})-(\d{1,15})|\*)\/(\d{1,15}|\*)$/i.exec(header("content-range")?.trim() ?? "")
+  if (match === null) return undefined
+  const size = wholeNumber(match[3])
+  if (match[1] === undefined) return { part: undefined, size }
+  const part = { start: Number(match[1]), end: Number(match[2]) + 1 }
+  return part.start < part.end && part.end <= (size ?? Infinity) ? { part, size } : undefined
+}
+
+/** A date is a strong validator only if it was old when it was sent (8.8.2.2); a minute allows for two clocks. */
+const minDateAgeMillis = 60_000
+
+/** What may go into `If-Range` (13.1.5): a strong entity tag, or a strong date where there is no tag at all. */
+export const strongValidator = ({ header }: Headers): string | undefined => {
+  const tag = header("etag")
+  if (tag !== undefined) return /^"[^"]*"$/.test(tag) ? tag : undefined
+  const modified = header("last-modified")
+  return Date.parse(header("date") ?? "") - Date.parse(modified ?? "") >= minDateAgeMillis ? modified : undefined
+}
+
+/** A 206 must repeat the entity tag, but may leave out the date (15.3.7). */
+export const confirms = ({ header }: Headers, validator: string): boolean =>
+  validator.startsWith('"') ? header("etag") === validator : (header("last-modified") ?? validator) === validator
+
+/** Section 10.2.3: seconds, or a date, which is measured against the server's clock where it tells it. */
+export const retryAfterMillis = ({ header }: Headers, now: number): number => {
+  const value = header("retry-after") ?? ""
+  const seconds = wholeNumber(value)
+  if (seconds !== undefined) return seconds * 1000
+  return Math.max(0, Date.parse(value) - (Date.parse(header("date") ?? "") || now)) || 0
+}
+
+export const charsetOf = ({ header }: Headers): string | undefined =>
+  /;\s*charset\s*=\s*["']?([\w.:+-]+)/i.exec(header("content-type") ?? "")?.[1]
+
+export const isRedirect = (status: number): boolean => [301, 302, 303, 307, 308].includes(status)

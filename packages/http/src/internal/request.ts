@@ -1,0 +1,60 @@
+/** A request, checked. */
+import { millis } from "#core/effects"
+import { badArgument, show } from "#core/sync/check"
+import { checkRange } from "#files/input"
+import type { RequestOptions } from "../Http.js"
+
+export interface Request {
+  readonly url: URL
+  /** The URL without its secrets: the only form that may appear in an error or a span. */
+  readonly label: string
+  readonly headers: Readonly<Record<string, string>>
+  /** The range that is wanted. */
+  readonly start: number
+  readonly end: number
+  readonly idleMillis: number
+  readonly retry: RequestOptions["retry"]
+}
+
+export const parseHttpURL = (text: string | URL, base?: URL): URL | undefined => {
+  const url = URL.canParse(String(text), base?.href) ? new URL(text, base) : undefined
+  return url?.protocol === "http:" || url?.protocol === "https:" ? url : undefined
+}
+
+export const labelOf = (url: URL): string => url.origin + url.pathname
+
+/** Percent-decodes to one character a byte, which is what `btoa` takes. */
+const unescapeBytes = (text: string): string =>
+  text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
+
+/** Checked here, because a client's own complaint would quote the value. */
+const checkHeader = (operation: string, name: string, value: string): void => {
+  if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name))
+    throw badArgument(operation, "a header's name has a character that HTTP forbids")
+  if (typeof value !== "string" || /[^\t -~\x80-\xff]/.test(value)) {
+    throw badArgument(operation, `the header ${show(name)} has a value that HTTP forbids`)
+  }
+  if (/^(if-)?range$/i.test(name)) throw badArgument(operation, `pass offset and length in place of the ${name} header`)
+}
+
+export const checkRequest = (operation: string, given: string | URL, options: RequestOptions): Request => {
+  const url = parseHttpURL(given)
+  if (url === undefined) throw badArgument(operation, "expected an absolute http: or https: URL")
+  // Node's fetch takes a cut gzip body for a whole one, and a range of encoded bytes cannot be decoded.
+  const headers: Record<string, string> = { "accept-encoding": "identity" }
+  if (url.username !== "" || url.password !== "") {
+    headers.authorization = `Basic ${btoa(unescapeBytes(`${url.username}:${url.password}`))}`
+    url.username = url.password = ""
+  }
+  const extra = options.headers ?? {}
+  for (const [name, value] of Symbol.iterator in extra
+    ? new Map(extra as never as Map<string, string>)
+    : Object.entries(extra)) {
+    checkHeader(operation, name, value)
+    headers[name.toLowerCase()] = value
+  }
+  const { length, offset } = checkRange(operation, options)
+  const idleMillis = millis(operation, "idleTimeout", options.idleTimeout ?? 60_000)
+  if (idleMillis <= 0) throw badArgument(operation, "idleTimeout must be above 0; Infinity turns it off")
+  return { url, label: labelOf(url), headers, start: offset, end: offset + length, idleMillis, retry: options.retry }
+}

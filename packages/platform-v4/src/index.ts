@@ -1,0 +1,51 @@
+/**
+ * `Files` and `Http` over Effect 4's own `FileSystem` and `HttpClient`.
+ *
+ * @module effect-ioutils/platform-v4
+ * @since 0.1.0
+ */
+import * as FileSystem from "effect/FileSystem"
+import * as HttpClient from "effect/http/HttpClient"
+import * as Effect from "effect/Effect"
+import { type Disk, type Files as FilesOf, makeFiles } from "effect-ioutils/files"
+import { type Http as HttpOf, makeHttp, type Transport } from "effect-ioutils/http"
+import { fileSystemDisk } from "#files/fileSystemDisk"
+import { clientTransport } from "#http/clientTransport"
+
+/**
+ * The `FileSystem` service as a `Disk`.
+ *
+ * @category adapters
+ * @since 0.1.0
+ */
+export const disk: Effect.Effect<Disk, never, FileSystem.FileSystem> = /* @__PURE__ */ Effect.map(
+  FileSystem.FileSystem,
+  fileSystemDisk
+)
+
+/**
+ * The `HttpClient` service as a `Transport`.
+ *
+ * @category adapters
+ * @since 0.1.0
+ */
+export const transport: Effect.Effect<Transport, never, HttpClient.HttpClient> = /* @__PURE__ */ Effect.map(
+  HttpClient.HttpClient,
+  (client) => clientTransport(HttpClient.withScope(client))
+)
+
+/**
+ * Files as Streams and Sinks.
+ *
+ * @category files
+ * @since 0.1.0
+ */
+export const Files: FilesOf<FileSystem.FileSystem> = /* @__PURE__ */ makeFiles(disk)
+
+/**
+ * Downloads that resume, and complete or fail.
+ *
+ * @category http
+ * @since 0.1.0
+ */
+export const Http: HttpOf<HttpClient.HttpClient, FileSystem.FileSystem> = /* @__PURE__ */ makeHttp(transport, disk)

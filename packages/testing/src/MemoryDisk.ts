@@ -1,0 +1,88 @@
+/**
+ * A `Disk` in memory that can fail any call, shows leaked handles, and knows what a power cut would leave.
+ *
+ * @since 0.1.0
+ */
+import type { Disk } from "effect-ioutils/files"
+import { makeMemoryDisk } from "./internal/memoryDisk.js"
+import { Tree } from "./internal/tree.js"
+
+/**
+ * Makes one call fail.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export interface DiskFault {
+  /** Its index in `calls`. */
+  readonly call: number
+  /** A system error code. Default `"EIO"`. */
+  readonly code?: string | undefined
+}
+
+/**
+ * One call of the disk or of an open file.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export interface DiskCall {
+  readonly operation: string
+  readonly path: string
+}
+
+/**
+ * How the disk misbehaves.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export interface Options {
+  /** A call that fails has no effect, except that a failed `close` still releases its handle, as on Linux. */
+  readonly faults?: ReadonlyArray<DiskFault> | undefined
+  /** The most bytes that one read or write moves. */
+  readonly maxTransfer?: number | undefined
+  /** The most bytes that a file can hold. A write across it is short, and the next fails with `NoSpace`. */
+  readonly maxFileSize?: number | undefined
+  /** What `stat` says of a file of this size. */
+  readonly reportedSize?: ((size: number) => number) | undefined
+  /** Runs after each call. */
+  readonly afterCall?: ((call: DiskCall, disk: MemoryDisk) => void) | undefined
+}
+
+/**
+ * A `Disk` that can be looked into. Paths are POSIX, and relative ones start at `/`.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export interface MemoryDisk extends Disk {
+  /** Every call so far. */
+  readonly calls: ReadonlyArray<DiskCall>
+  /** The path of each handle that is not closed. */
+  readonly openHandles: () => Array<string>
+  /** The content of each file, by its path. */
+  readonly files: () => Record<string, Uint8Array>
+  /**
+   * The disk as it would be after a power cut now, without what was not synced. With `keepsNames`, changes to folders
+   * survive though the data does not, which is the order that loses files in practice.
+   */
+  readonly afterPowerCut: (options?: { readonly keepsNames?: boolean | undefined }) => MemoryDisk
+}
+
+/**
+ * Makes a disk that holds `files`, all synced.
+ *
+ * @example
+ * ```ts
+ * const disk = MemoryDisk.make({ "/config": "old" }, { maxFileSize: 5 })
+ * const error = yield* Effect.flip(IOUtils.write("too long", makeFiles(disk).sink("/config", { atomic: true })))
+ * error._tag === "IOException" && error.reason // => "NoSpace"
+ * disk.files() // => { "/config": new TextEncoder().encode("old") }
+ * ```
+ *
+ * @category constructors
+ * @since 0.1.0
+ */
+export const make = (files: Readonly<Record<string, Uint8Array | string>> = {}, options: Options = {}): MemoryDisk =>
+  makeMemoryDisk(Tree.of(files), options)

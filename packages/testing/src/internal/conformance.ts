@@ -1,0 +1,133 @@
+/** Holds a `Disk` to the port's contract, by making the same random calls on it and on a memory disk. */
+import * as Effect from "effect/Effect"
+import type { IOException } from "effect-ioutils"
+import type { Access, Disk, DiskFile, FileInfo } from "effect-ioutils/files"
+import * as fc from "fast-check"
+import type { Options } from "../Check.js"
+import * as MemoryDisk from "../MemoryDisk.js"
+import { observe } from "./observe.js"
+import { type Counterexample, differs, search } from "./property.js"
+
+type Call = Effect.Effect<unknown, IOException>
+
+const name = fc.constantFrom("a", "b", "folder/c")
+const offset = fc.nat(12)
+
+/** Each step opens what it needs and closes it again, so that any sequence is valid, and so is any part of it. */
+const step = fc.oneof(
+  fc.record({
+    call: fc.constant("write" as const),
+    name,
+    access: fc.constantFrom<Access>("w", "a", "r+", "wx+"),
+    offset,
+    bytes: fc.uint8Array({ minLength: 1, maxLength: 8 })
+  }),
+  fc.record({ call: fc.constantFrom("read" as const, "truncate" as const), name, offset }),
+  fc.record({ call: fc.constantFrom("rename" as const, "copyFile" as const, "compare" as const), name, to: name }),
+  fc.record({
+    call: fc.constantFrom(
+      "stat" as const,
+      "remove" as const,
+      "readLink" as const,
+      "chmod" as const,
+      "makeDirectory" as const
+    ),
+    name
+  })
+)
+
+type Step = typeof step extends fc.Arbitrary<infer S> ? S : never
+
+const withFile = (disk: Disk, path: string, access: Access, use: (file: DiskFile) => Call): Call =>
+  Effect.acquireUseRelease(disk.open(path, access), use, (file) => Effect.orDie(file.close))
+
+const writeAll = (file: DiskFile, bytes: Uint8Array, position: number | undefined): Call =>
+  Effect.flatMap(file.write(bytes, position), (count) =>
+    count === bytes.length
+      ? Effect.void
+      : writeAll(file, bytes.subarray(count), position === undefined ? undefined : position + count)
+  )
+
+/** Reads through a view into a larger buffer, until a read gives nothing. */
+const readAll = (file: DiskFile, position: number): Effect.Effect<Array<number>, IOException> => {
+  const view = new Uint8Array(9).subarray(2, 7)
+  return Effect.flatMap(file.read(view, position), (count) =>
+    count === 0
+      ? Effect.succeed([])
+      : Effect.map(readAll(file, position + count), (rest) => [...view.subarray(0, count), ...rest])
+  )
+}
+
+const shape = ({ size, type }: FileInfo): unknown => ({ size, type })
+
+const perform = (disk: Disk, root: string, action: Step, copies: boolean): Call => {
+  const path = `${root}/${action.name}`
+  switch (action.call) {
+    case "write":
+      return withFile(disk, path, action.access, (file) =>
+        Effect.andThen(
+          writeAll(file, action.bytes, action.access === "a" ? undefined : action.offset),
+          Effect.andThen(file.sync, Effect.map(file.stat, shape))
+        )
+      )
+    case "read":
+      return withFile(disk, path, "r", (file) => readAll(file, action.offset))
+    case "truncate":
+      return withFile(disk, path, "r+", (file) => Effect.asVoid(file.truncate(action.offset)))
+    case "rename":
+      return Effect.asVoid(disk.rename(path, `${root}/${action.to}`))
+    case "copyFile":
+      return copies && action.to !== action.name
+        ? Effect.asVoid(disk.copyFile!(path, `${root}/${action.to}`))
+        : Effect.void
+    case "compare":
+      return withFile(disk, path, "r", (file) =>
+        Effect.zipWith(file.stat, disk.stat(`${root}/${action.to}`), (a, b) => a.id === b.id)
+      )
+    case "stat":
+      return Effect.map(disk.stat(path), shape)
+    case "remove":
+      return Effect.asVoid(disk.remove(path))
+    case "readLink":
+      return disk.readLink(path)
+    case "chmod":
+      return Effect.andThen(
+        disk.chmod(path, 0o640),
+        Effect.map(disk.stat(path), ({ mode }) => mode)
+      )
+    case "makeDirectory":
+      return Effect.andThen(
+        disk.makeDirectory(`${root}/folder/deep`),
+        Effect.map(disk.stat(`${root}/folder`), ({ type }) => type)
+      )
+  }
+}
+
+export const findDiskViolation = (disk: Disk, options: Options): Effect.Effect<Counterexample | undefined> =>
+  search(
+    "The Disk does not keep its contract",
+    fc.array(step, { maxLength: 12, size: "max" }),
+    (steps) => {
+      const copies = disk.copyFile !== undefined
+      const compare = Effect.fnUntraced(function* (root: string) {
+        const reference = MemoryDisk.make()
+        const readBack = ["a", "b", "folder/c"].map((each): Step => ({
+          call: "read",
+          name: each as Step["name"],
+          offset: 0
+        }))
+        for (const action of [...steps, ...readBack]) {
+          const actual = yield* observe(perform(disk, root, action, copies))
+          const verdict = differs(actual, yield* observe(perform(reference, "", action, copies)), "Expected")
+          if (verdict !== undefined) return `At ${action.call} of ${action.name}:\n${verdict}`
+        }
+        return undefined
+      })
+      return Effect.orDie(
+        Effect.acquireUseRelease(disk.makeTempDirectory("conformance-"), compare, (root) =>
+          Effect.orDie(disk.remove(root))
+        )
+      )
+    },
+    options
+  )

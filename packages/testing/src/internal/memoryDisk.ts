@@ -1,0 +1,115 @@
+/** The `Disk` calls over a `Tree`, with their faults. */
+import * as Effect from "effect/Effect"
+import type { IOException } from "effect-ioutils"
+import { type Access, type DiskFile, type FileInfo, fromSystemError } from "effect-ioutils/files"
+import type { DiskCall, MemoryDisk, Options } from "../MemoryDisk.js"
+import { Node, refuse, Tree } from "./tree.js"
+
+const umask = 0o022
+
+export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
+  const { maxFileSize = Infinity, maxTransfer = Infinity, reportedSize = (size) => size } = options
+  const calls: Array<DiskCall> = []
+  const handles = new Map<DiskFile, string>()
+
+  const call = <A>(operation: string, path: string, run: () => A): Effect.Effect<A, IOException> =>
+    Effect.suspend(() => {
+      const fault = options.faults?.find((each) => each.call === calls.length)
+      calls.push({ operation, path })
+      try {
+        return Effect.succeed(fault === undefined ? run() : refuse(fault.code ?? "EIO"))
+      } catch (cause) {
+        return Effect.fail(fromSystemError(operation, path, cause))
+      } finally {
+        options.afterCall?.({ operation, path }, disk)
+      }
+    })
+
+  const infoOf = ({ data, gid, id, mode, type, uid }: Node): FileInfo => ({
+    type,
+    size: reportedSize(data.length),
+    id,
+    mode,
+    uid,
+    gid
+  })
+
+  const writeTo = (node: Node, bytes: Uint8Array, position: number, most: number): number => {
+    const count = Math.min(bytes.length, most, maxFileSize - position)
+    if (count <= 0 && bytes.length > 0) refuse("ENOSPC")
+    node.resize(Math.max(node.data.length, position + count))
+    node.data.set(bytes.subarray(0, count), position)
+    return count
+  }
+
+  const openNode = (path: string, access: Access, mode: number): Node => {
+    const existing = access.startsWith("r") ? tree.get(path) : tree.lookUp(path)
+    if (existing !== undefined && access === "wx+") refuse("EEXIST")
+    if (existing?.type === "Directory" && access !== "r") refuse("EISDIR")
+    const node = existing ?? new Node("File", mode & ~umask)
+    if (existing === undefined) tree.link(path, node)
+    if (access === "w") node.resize(0)
+    return node
+  }
+
+  const handleOf = (path: string, access: Access, node: Node): DiskFile => {
+    const use = <A>(operation: string, isAllowed: boolean, run: () => A): Effect.Effect<A, IOException> =>
+      call(operation, path, () => (isAllowed && handles.has(handle) ? run() : refuse("EBADF")))
+    const handle: DiskFile = {
+      stat: use("stat", true, () => infoOf(node)),
+      read: (buffer, position = 0) =>
+        use("read", access !== "w" && access !== "a", () => {
+          const bytes = node.data.subarray(position, position + Math.min(buffer.length, maxTransfer))
+          buffer.set(bytes)
+          return bytes.length
+        }),
+      write: (bytes, position) =>
+        use("write", access !== "r", () => writeTo(node, bytes, position ?? node.data.length, maxTransfer)),
+      truncate: (size) => use("truncate", access !== "r", () => node.resize(size)),
+      sync: use("sync", true, () => node.sync()),
+      close: Effect.ensuring(
+        use("close", true, () => {}),
+        Effect.sync(() => handles.delete(handle))
+      )
+    }
+    handles.set(handle, path)
+    return handle
+  }
+
+  const disk: MemoryDisk = {
+    calls,
+    openHandles: () => [...handles.values()],
+    files: () => Object.fromEntries(tree.files()),
+    afterPowerCut: ({ keepsNames = false } = {}) => makeMemoryDisk(new Tree(tree.root.survivor(keepsNames)), {}),
+
+    open: (path, access, mode = 0o666) =>
+      call("open", path, () => handleOf(path, access, openNode(path, access, mode))),
+    stat: (path) => call("stat", path, () => infoOf(tree.get(path))),
+    readLink: (path) => call("readlink", path, () => refuse(tree.lookUp(path) === undefined ? "ENOENT" : "EINVAL")),
+    rename: (from, to) =>
+      call("rename", to, () => {
+        const node = tree.get(from)
+        if (tree.lookUp(to)?.type === "Directory") refuse("EISDIR")
+        tree.link(from, undefined)
+        tree.link(to, node)
+      }),
+    remove: (path) =>
+      call("remove", path, () => (tree.lookUp(path) === undefined ? refuse("ENOENT") : tree.link(path, undefined))),
+    makeDirectory: (path) => call("mkdir", path, () => tree.makeFolders(path)),
+    makeTempDirectory: (prefix) =>
+      call("mkdtemp", "/tmp", () => {
+        const path = `/tmp/${prefix}${calls.length}`
+        tree.makeFolders(path, 0o700)
+        return path
+      }),
+    chmod: (path, mode) => call("chmod", path, () => void (tree.get(path).mode = mode)),
+    chown: (path, uid, gid) => call("chown", path, () => void Object.assign(tree.get(path), { uid, gid })),
+    copyFile: (from, to) =>
+      call("copy", to, () => {
+        const { data, mode } = tree.get(from)
+        const node = Object.assign(openNode(to, "w", mode), { mode })
+        if (writeTo(node, data, 0, Infinity) < data.length) refuse("ENOSPC")
+      })
+  }
+  return disk
+}

@@ -1,0 +1,101 @@
+/** The model's charsets, one character at a time. */
+import type { Charset } from "effect-ioutils"
+
+export interface ModelCharset {
+  readonly name: string
+  /** The character at `at` and its size; without a code point, the size of the bad sequence there. */
+  readonly read: (bytes: Uint8Array, at: number) => readonly [size: number, codePoint?: number]
+  /** The bytes of a character, if the charset has it. */
+  readonly write: (codePoint: number) => Array<number> | undefined
+}
+
+const isScalar = (codePoint: number): boolean => codePoint <= 0x10ffff && (codePoint < 0xd800 || codePoint > 0xdfff)
+
+/** Table 3-7 of the Unicode Standard: the range of each byte in a well-formed sequence. */
+const utf8Sequences = [
+  "00-7F",
+  "C2-DF 80-BF",
+  "E0-E0 A0-BF 80-BF",
+  "E1-EC 80-BF 80-BF",
+  "ED-ED 80-9F 80-BF",
+  "EE-EF 80-BF 80-BF",
+  "F0-F0 90-BF 80-BF 80-BF",
+  "F1-F3 80-BF 80-BF 80-BF",
+  "F4-F4 80-8F 80-BF 80-BF"
+].map((row) => row.split(" ").map((range) => range.split("-").map((hex) => Number.parseInt(hex, 16))))
+
+export const utf8: ModelCharset = {
+  name: "UTF-8",
+  read: (bytes, at) => {
+    const fits = ([low, high]: Array<number>, i: number): boolean => bytes[at + i] >= low && bytes[at + i] <= high
+    const ranges = utf8Sequences.find(([first]) => fits(first, 0))
+    if (ranges === undefined) return [1]
+    const misfit = ranges.findIndex((range, i) => !fits(range, i))
+    if (misfit !== -1) return [misfit]
+    const [lead, ...rest] = bytes.slice(at, at + ranges.length)
+    return [ranges.length, rest.reduce((sum, byte) => sum * 64 + (byte % 64), lead % [128, 32, 16, 8][rest.length])]
+  },
+  write: (codePoint) =>
+    isScalar(codePoint) ? [...new TextEncoder().encode(String.fromCodePoint(codePoint))] : undefined
+}
+
+const wide = (width: 2 | 4, order: "BE" | "LE"): ModelCharset => {
+  const inOrder = (digits: Array<number>): Array<number> => (order === "BE" ? digits : digits.toReversed())
+  const unitAt = (bytes: Uint8Array, at: number): number =>
+    inOrder([...bytes.slice(at, at + width)]).reduce((sum, byte) => sum * 256 + byte, 0)
+  const bytesOf = (unit: number): Array<number> =>
+    inOrder(Array.from({ length: width }, (_, i) => Math.floor(unit / 256 ** (width - 1 - i)) % 256))
+  return {
+    name: `UTF-${width * 8}${order}`,
+    read: (bytes, at) => {
+      const left = bytes.length - at
+      const unit = unitAt(bytes, at)
+      if (left < width) return [left]
+      if (isScalar(unit)) return [width, unit]
+      if (width === 4 || unit >= 0xdc00) return [width]
+      if (left < 4) return [left]
+      const codePoint = String.fromCharCode(unit, unitAt(bytes, at + 2)).codePointAt(0)!
+      return codePoint > 0xffff ? [4, codePoint] : [2]
+    },
+    write: (codePoint) => {
+      const units =
+        width === 4
+          ? [codePoint]
+          : String.fromCodePoint(codePoint)
+              .split("")
+              .map((unit) => unit.charCodeAt(0))
+      return isScalar(codePoint) ? units.flatMap(bytesOf) : undefined
+    }
+  }
+}
+
+const table = (name: string, size: number, from0x80: string = ""): ModelCharset => {
+  const codePoints = Array.from({ length: size }, (_, byte) => from0x80[byte - 0x80]?.charCodeAt(0) ?? byte)
+  return {
+    name,
+    read: (bytes, at) => (bytes[at] < size ? [1, codePoints[bytes[at]]] : [1]),
+    write: (codePoint) => (codePoints.includes(codePoint) ? [codePoints.indexOf(codePoint)] : undefined)
+  }
+}
+
+const all: ReadonlyArray<ModelCharset> = [
+  utf8,
+  wide(2, "BE"),
+  wide(2, "LE"),
+  { ...wide(2, "BE"), name: "UTF-16" },
+  wide(4, "BE"),
+  wide(4, "LE"),
+  { ...wide(4, "BE"), name: "UTF-32" },
+  table("US-ASCII", 128),
+  table("ISO-8859-1", 256),
+  table("windows-1252", 256, "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ")
+]
+
+export const names: ReadonlyArray<string> = all.map(({ name }) => name)
+
+export const named = (charset: string | Charset.Charset): ModelCharset => {
+  const name = typeof charset === "string" ? charset : charset.name
+  const found = all.find((each) => each.name.toLowerCase() === name.toLowerCase())
+  if (found === undefined) throw new RangeError(`The model has no ${name}. It knows ${names.join(", ")}.`)
+  return found
+}

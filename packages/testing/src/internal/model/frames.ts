@@ -1,0 +1,82 @@
+/** The model of records and frames. */
+import type { Count, FrameOptions } from "effect-ioutils"
+import type { Delivery } from "../../Outcome.js"
+import { badArgument, eof, exceeded, invalidData, isLimit, maxItem, varintAt, varintBytes } from "./basics.js"
+import { buffer } from "./common.js"
+
+const prefixSizes = { u8: 1, u16be: 2, u16le: 2, u32be: 4, u32le: 4 }
+
+/**
+ * What `parse` makes of each whole record.
+ *
+ * @since 0.1.0
+ */
+export const records = <A>(
+  input: Uint8Array,
+  size: Count,
+  parse: (view: DataView, offset: number) => A
+): Delivery<Array<A>> => {
+  const { error, value: chunks } = buffer(input, size)
+  const whole = chunks.filter((chunk) => chunk.length === Number(size))
+  const value = whole.map((chunk) => parse(new DataView(Uint8Array.from(chunk).buffer), 0))
+  if (error !== undefined) return { value, error }
+  return whole.length === chunks.length
+    ? { value }
+    : { value, error: eof(Number(size), input.length % Number(size), input.length) }
+}
+
+/**
+ * The bodies of the frames.
+ *
+ * @since 0.1.0
+ */
+export const frames = (
+  input: Uint8Array,
+  { maxLength = maxItem, prefix }: FrameOptions
+): Delivery<Array<Uint8Array>> => {
+  if (!isLimit(maxLength)) return { value: [], error: badArgument }
+  const prefixAt = (at: number): ReturnType<typeof varintAt> => {
+    if (prefix === "varint") return varintAt(input, at)
+    const digits = [...input.slice(at, at + prefixSizes[prefix])]
+    const value = (prefix.endsWith("le") ? digits.toReversed() : digits).reduce((sum, byte) => sum * 256 + byte, 0)
+    return digits.length < prefixSizes[prefix] ? "cut" : { value, size: digits.length }
+  }
+  const value: Array<Uint8Array> = []
+  for (let at = 0; at < input.length;) {
+    const length = prefixAt(at)
+    const left = input.length - at
+    if (length === "invalid") return { value, error: invalidData }
+    if (length === "cut")
+      return { value, error: eof(prefix === "varint" ? left + 1 : prefixSizes[prefix], left, input.length) }
+    if (length.value > maxLength) return { value, error: exceeded("maxLength", maxLength) }
+    const body = input.slice(at + length.size, at + length.size + length.value)
+    if (body.length < length.value) return { value, error: eof(length.value, body.length, input.length) }
+    value.push(body)
+    at += length.size + body.length
+  }
+  return { value }
+}
+
+/**
+ * The messages as frames.
+ *
+ * @since 0.1.0
+ */
+export const encodeFrames = (
+  messages: ReadonlyArray<Uint8Array>,
+  { maxLength = maxItem, prefix }: FrameOptions
+): Delivery<Uint8Array> => {
+  let value = new Uint8Array()
+  if (!isLimit(maxLength)) return { value, error: badArgument }
+  for (const message of messages) {
+    if (message.length > maxLength) return { value, error: exceeded("maxLength", maxLength) }
+    let digits = varintBytes(message.length)
+    if (prefix !== "varint") {
+      if (message.length >= 256 ** prefixSizes[prefix]) return { value, error: badArgument }
+      digits = Array.from({ length: prefixSizes[prefix] }, (_, i) => Math.floor(message.length / 256 ** i) % 256)
+      if (prefix.endsWith("be")) digits.reverse()
+    }
+    value = Uint8Array.from([...value, ...digits, ...message])
+  }
+  return { value }
+}

@@ -1,0 +1,189 @@
+/** The readers as a state machine. */
+import * as Option from "effect/Option"
+import type { CopyRange, Count, Decoding, LineLimit } from "effect-ioutils"
+import type { Data, Delivery, Failure, Outcome } from "../../Outcome.js"
+import {
+  asDelimiter,
+  badArgument,
+  eof,
+  exceeded,
+  find,
+  invalidData,
+  isCount,
+  isLimit,
+  maxItem,
+  part,
+  varintAt
+} from "./basics.js"
+import { utf8 } from "./charsets.js"
+import { copyLarge } from "./common.js"
+import { type Format, numberOf, sizeOf } from "./numbers.js"
+import { decode, evidentCharset } from "./text.js"
+
+/**
+ * All that there is to a reader.
+ *
+ * @since 0.1.0
+ */
+export interface ReaderState<A extends Data> {
+  readonly input: A
+  readonly position: number
+  /** The charset that a `readLine` at the start of the input has detected. */
+  readonly charset?: string
+}
+
+/**
+ * A call of a `ByteReader` or a `TextReader`. `take`, `rest` and `copyTo` have the data as their value. `readSome` is
+ * left out, since it may give any non-empty start of the rest.
+ *
+ * @since 0.1.0
+ */
+export type ReaderCommand =
+  | { readonly call: "read" | "readFully" | "peek" | "skip" | "skipFully" | "take"; readonly length: Count }
+  | { readonly call: "exhausted" | "position" | "rest" }
+  | { readonly call: "readUntil"; readonly delimiter: string; readonly maxLength?: Count }
+  | ({ readonly call: "readLine" } & LineLimit)
+  | ({ readonly call: "copyTo" } & CopyRange)
+
+/**
+ * A call that only a `ByteReader` has. The two that read into a buffer have its new content as their value.
+ *
+ * @since 0.1.0
+ */
+export type ByteReaderCommand =
+  | { readonly call: "readInto" | "readFullyInto"; readonly length: Count }
+  | ({ readonly call: "readString"; readonly length: Count } & Decoding)
+  | { readonly call: "readNumber"; readonly format: Format }
+  | { readonly call: "readVarint" }
+
+/**
+ * A reader at the start of its input.
+ *
+ * @since 0.1.0
+ */
+export const reader = <A extends Data>(input: A): ReaderState<A> => ({ input, position: 0 })
+
+/** An outcome, and how much it consumes. */
+type Move = readonly [Outcome<unknown>, number?]
+
+/** Moves an error's position from the start of a field to the start of the input. */
+const located = (error: Failure, position: number): Failure =>
+  error._tag === "CharacterCodingException"
+    ? { _tag: error._tag, charset: error.charset, position: error.position + position }
+    : error
+
+const readLine = ({ charset = "UTF-8", input, position }: ReaderState<Data>, max: Count): Move => {
+  const rest = part(input, position)
+  const encoded = (text: string): Data =>
+    typeof rest === "string"
+      ? text
+      : Uint8Array.from(
+          [...text].flatMap((unit) => evidentCharset(rest, { charset }, false)!.write(unit.charCodeAt(0))!)
+        )
+  const terminators = ["\r\n", "\r", "\n"].map(encoded)
+  const terminatorAt = (at: number): Data | undefined =>
+    terminators.find((each) => find(part(rest, at, at + each.length), each) === 0)
+  let end = 0
+  while (end < rest.length && terminatorAt(end) === undefined) end += terminators[1].length
+  const content = part(rest, 0, end)
+  // No charset takes more than four bytes for a character, so a reader gives up on such a line before it decodes it.
+  if (content.length > (Number(max) + 3) * 4) return [{ error: exceeded("maxLineLength", max) }]
+  const { error, value }: Delivery<string> =
+    typeof content === "string" ? { value: content } : decode(content, { charset, keepBom: position > 0 })
+  if (error !== undefined) return [{ error: located(error, position) }]
+  if (value.length > max) return [{ error: exceeded("maxLineLength", max) }]
+  const terminator = terminatorAt(end)
+  return [
+    { value: terminator === undefined && value === "" ? Option.none() : Option.some(value) },
+    content.length + (terminator?.length ?? 0)
+  ]
+}
+
+const move = (state: ReaderState<Data>, command: ReaderCommand | ByteReaderCommand): Move => {
+  const { input, position } = state
+  const rest = part(input, position)
+  const short = (expected: number): Failure => eof(expected, rest.length, input.length)
+  const length =
+    command.call === "readNumber"
+      ? sizeOf(command.format)
+      : command.call !== "copyTo" && "length" in command
+        ? Number(command.length)
+        : 0
+  if (!isCount(length))
+    return [command.call === "take" ? { value: part(rest, 0, 0), error: badArgument } : { error: badArgument }]
+  const head = part(rest, 0, length)
+  const isShort = head.length < length
+
+  switch (command.call) {
+    case "read":
+    case "readInto":
+      return [{ value: head }, head.length]
+    case "readFully":
+    case "readFullyInto":
+      return isShort ? [{ error: short(length) }] : [{ value: head }, length]
+    case "peek":
+      return [{ value: head }]
+    case "skip":
+      return [{ value: head.length }, head.length]
+    case "skipFully":
+      return [isShort ? { error: short(length) } : { value: undefined }, head.length]
+    case "take":
+      return [isShort ? { value: head, error: short(length) } : { value: head }, head.length]
+    case "rest":
+      return [{ value: rest }, rest.length]
+    case "exhausted":
+      return [{ value: rest.length === 0 }]
+    case "position":
+      return [{ value: position }]
+    case "copyTo": {
+      const { error, value } = copyLarge(rest, command)
+      if (error?._tag === "EOFException") return [{ error: short(error.expected) }, rest.length]
+      return value === undefined
+        ? [{ error: badArgument }]
+        : [{ value }, Math.max(0, Number(command.offset ?? 0)) + value.length]
+    }
+    case "readUntil": {
+      const { maxLength = maxItem } = command
+      const delimiter = asDelimiter(input, command.delimiter)
+      if (delimiter.length === 0 || !isLimit(maxLength)) return [{ error: badArgument }]
+      const found = find(rest, delimiter)
+      if ((found === -1 ? rest.length : found) > maxLength) return [{ error: exceeded("maxLength", maxLength) }]
+      return found === -1
+        ? [{ error: short(rest.length + 1) }]
+        : [{ value: part(rest, 0, found) }, found + delimiter.length]
+    }
+    case "readLine":
+      return isLimit(command.maxLineLength ?? 0)
+        ? readLine(state, command.maxLineLength ?? maxItem)
+        : [{ error: badArgument }]
+    case "readNumber":
+      return isShort ? [{ error: short(length) }] : [{ value: numberOf(command.format, head as Uint8Array) }, length]
+    case "readString": {
+      if (isShort) return [{ error: short(length) }]
+      const { error, value } = decode(head as Uint8Array, command, false)
+      return error === undefined ? [{ value }, length] : [{ error: located(error, position) }]
+    }
+    case "readVarint": {
+      const varint = varintAt(rest as Uint8Array, 0)
+      if (typeof varint === "object") return [{ value: varint.value }, varint.size]
+      return [{ error: varint === "cut" ? short(rest.length + 1) : invalidData }]
+    }
+  }
+}
+
+/**
+ * The outcome of one call, and the reader after it.
+ *
+ * @since 0.1.0
+ */
+export const stepReader = <A extends Data>(
+  state: ReaderState<A>,
+  command: ReaderCommand | (A extends Uint8Array ? ByteReaderCommand : never)
+): readonly [Outcome<unknown>, ReaderState<A>] => {
+  const { input, position } = state
+  const detects =
+    command.call === "readLine" && position === 0 && typeof input !== "string" && isLimit(command.maxLineLength ?? 0)
+  const informed = detects ? { ...state, charset: (evidentCharset(input, {}, true) ?? utf8).name } : state
+  const [outcome, consumed = 0] = move(informed, command)
+  return [outcome, { ...informed, position: position + consumed }]
+}

@@ -1,0 +1,46 @@
+/** Real results as plain data. */
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import { CharacterCodingException, EOFException, IOException, LimitExceededException } from "effect-ioutils"
+import * as fc from "fast-check"
+import type { Delivery, Outcome } from "../Outcome.js"
+
+const toFailure = (error: unknown): unknown => {
+  if (error instanceof IOException) return { _tag: error._tag, reason: error.reason }
+  if (error instanceof LimitExceededException) return { _tag: error._tag, limit: error.limit, option: error.option }
+  if (error instanceof EOFException)
+    return { _tag: error._tag, expected: error.expected, actual: error.actual, position: error.position }
+  if (!(error instanceof CharacterCodingException)) return error
+  const { _tag, charset, line, position } = error
+  return line === undefined ? { _tag, charset, position } : { _tag, charset, position, line }
+}
+
+export const observe = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<Outcome<A, unknown>, never, R> =>
+  Effect.match(effect, { onSuccess: (value) => ({ value }), onFailure: (error) => ({ error: toFailure(error) }) })
+
+export const observeStream = <A, E, R>(
+  stream: Stream.Stream<A, E, R>
+): Effect.Effect<Delivery<Array<A>, unknown>, never, R> =>
+  Effect.suspend(() => {
+    const value: Array<A> = []
+    const run = Stream.runForEach(stream, (element) => Effect.sync(() => value.push(element)))
+    return Effect.map(observe(run), (outcome) => ("error" in outcome ? { value, error: outcome.error } : { value }))
+  })
+
+const byKey = ([a]: readonly [string, unknown], [b]: readonly [string, unknown]): number => a.localeCompare(b)
+
+/** A value as text: equal for equal values, and fit for a message. Bytes are shown in hex. */
+export const render = (value: unknown): string => {
+  if (value instanceof Uint8Array)
+    return `<${Array.from(value, (byte) => byte.toString(16).padStart(2, "0")).join(" ")}>`
+  if (typeof value !== "object" || value === null) return fc.stringify(value)
+  const isOption = "_tag" in value && (value._tag === "Some" || value._tag === "None")
+  if (!isOption && !(value instanceof Error) && Symbol.iterator in value)
+    return `[${Array.from(value as Iterable<unknown>, render).join(", ")}]`
+  if (value instanceof Date || value instanceof RegExp) return fc.stringify(value)
+  const fields = Object.entries(
+    value instanceof Error ? { ...value, name: value.name, message: value.message, stack: undefined } : value
+  )
+  const shown = fields.filter(([, field]) => field !== undefined).toSorted(byKey)
+  return `{ ${shown.map(([key, field]) => `${key}: ${render(field)}`).join(", ")} }`
+}

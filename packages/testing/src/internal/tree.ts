@@ -1,0 +1,106 @@
+/** The files and folders of a memory disk, as they are and as they were last synced. Failures throw a system code. */
+
+let nodeCount = 0
+
+export class Node {
+  readonly id = `memory:${nodeCount++}`
+  uid = 0
+  gid = 0
+  /** Never changed in place, so that `syncedData` can share it. */
+  data: Uint8Array = new Uint8Array()
+  syncedData = this.data
+  entries = new Map<string, Node>()
+  syncedEntries = new Map<string, Node>()
+
+  constructor(
+    readonly type: "File" | "Directory",
+    public mode: number
+  ) {}
+
+  sync(): void {
+    this.syncedData = this.data
+    this.syncedEntries = new Map(this.entries)
+  }
+
+  resize(size: number): void {
+    const data = new Uint8Array(size)
+    data.set(this.data.subarray(0, size))
+    this.data = data
+  }
+
+  /** A synced copy of what would survive a power cut. */
+  survivor(keepsNames: boolean): Node {
+    const node = new Node(this.type, this.mode)
+    node.data = this.syncedData
+    for (const [name, child] of keepsNames ? this.entries : this.syncedEntries)
+      node.entries.set(name, child.survivor(keepsNames))
+    node.sync()
+    return node
+  }
+}
+
+export const refuse = (code: string): never => {
+  throw { code }
+}
+
+const namesOf = (path: string): Array<string> => {
+  const names: Array<string> = []
+  for (const name of path.split("/")) {
+    if (name === "..") names.pop()
+    else if (name !== "" && name !== ".") names.push(name)
+  }
+  return names
+}
+
+export class Tree {
+  constructor(readonly root: Node) {}
+
+  static of(files: Readonly<Record<string, Uint8Array | string>>): Tree {
+    const tree = new Tree(new Node("Directory", 0o755))
+    for (const [path, content] of Object.entries(files)) {
+      const node = new Node("File", 0o644)
+      node.data = typeof content === "string" ? new TextEncoder().encode(content) : Uint8Array.from(content)
+      node.sync()
+      tree.makeFolders(`${path}/..`)
+      tree.link(path, node)
+    }
+    return new Tree(tree.root.survivor(true))
+  }
+
+  /** The node, if its folder has it. A missing folder is an error. */
+  lookUp(path: string): Node | undefined {
+    const name = namesOf(path).at(-1)
+    return name === undefined ? this.root : this.folderOf(path).entries.get(name)
+  }
+
+  get(path: string): Node {
+    return this.lookUp(path) ?? refuse("ENOENT")
+  }
+
+  link(path: string, node: Node | undefined): void {
+    const { entries } = this.folderOf(path)
+    const name = namesOf(path).at(-1) ?? refuse("EISDIR")
+    if (node === undefined) entries.delete(name)
+    else entries.set(name, node)
+  }
+
+  makeFolders(path: string, mode: number = 0o755): void {
+    let folder = this.root
+    for (const name of namesOf(path)) {
+      if (!folder.entries.has(name)) folder.entries.set(name, new Node("Directory", mode))
+      folder = folder.entries.get(name)!
+      if (folder.type !== "Directory") refuse("ENOTDIR")
+    }
+  }
+
+  files(folder: Node = this.root, prefix: string = ""): Array<[string, Uint8Array]> {
+    return [...folder.entries].flatMap(([name, node]): Array<[string, Uint8Array]> =>
+      node.type === "File" ? [[`${prefix}/${name}`, node.data.slice()]] : this.files(node, `${prefix}/${name}`)
+    )
+  }
+
+  private folderOf(path: string): Node {
+    const folder = this.get(`${path}/..`)
+    return folder.type === "Directory" ? folder : refuse("ENOTDIR")
+  }
+}

@@ -1,0 +1,214 @@
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import { IOUtils } from "effect-ioutils"
+import { makeFiles } from "effect-ioutils/files"
+import { Arbitrary, Check, MemoryDisk, Model } from "effect-ioutils/testing"
+import * as fc from "fast-check"
+import * as fs from "node:fs"
+import { describe, expect } from "vitest"
+import { collect, eventually, fork, hex, property, test, utf8 } from "#test/run"
+import { adapters, openDescriptors, tempFolder } from "#test/system"
+
+const inMemory = (content, options) => makeFiles(MemoryDisk.make({ "/file": content }, options))
+
+/** A long line in the middle puts the others on both sides of the edges of blocks. */
+const texts = fc
+  .tuple(Arbitrary.text, fc.constantFrom(0, 0, 0, 16_370, 32_750, 65_520), Arbitrary.text)
+  .map(([a, size, b]) => a + "x".repeat(size) + b)
+
+const saved = fc.tuple(
+  texts,
+  fc.constantFrom("UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "windows-1252", "GB18030"),
+  fc.boolean()
+)
+
+const save = ([text, charset, bom]) => {
+  const isMarked = bom && charset.startsWith("UTF")
+  const options = isMarked ? {} : charset === "windows-1252" && bom ? { fallbackCharset: charset } : { charset }
+  return Effect.map(
+    IOUtils.toByteArray(IOUtils.toInputStream(text, { charset, bom: isMarked, onMalformed: "replace" })),
+    (bytes) => [bytes, options]
+  )
+}
+
+property(
+  "linesReversed is the exact reverse of lineIterator",
+  [saved, fc.constantFrom(undefined, () => 0)],
+  function* (input, reportedSize) {
+    const [bytes, options] = yield* save(input)
+    const Files = inMemory(bytes, { reportedSize })
+    expect(yield* collect(Files.linesReversed("/file", options))).toEqual(
+      (yield* collect(Files.lines("/file", options))).toReversed()
+    )
+  }
+)
+
+property(
+  "adjacent ranges give each line once, wherever they are cut",
+  [saved, fc.array(fc.integer({ min: -70, max: 70 }), { maxLength: 4 })],
+  function* (input, cuts) {
+    const [bytes, options] = yield* save(input)
+    const Files = inMemory(bytes)
+    const edges = [
+      0,
+      ...cuts.map((cut) => (cut < 0 ? Math.max(0, bytes.length + cut) : cut)).toSorted((a, b) => a - b),
+      undefined
+    ]
+    const parts = yield* Effect.forEach(edges.slice(1), (end, i) =>
+      collect(Files.lines("/file", { ...options, start: edges[i], end }))
+    )
+    expect(parts.flat()).toEqual(yield* collect(Files.lines("/file", options)))
+  }
+)
+
+property(
+  "a range holds the lines that begin in it",
+  [Arbitrary.utf8, fc.nat(40), fc.nat(40)],
+  function* (bytes, start, size) {
+    const starts = [
+      0,
+      ...[
+        ...Buffer.from(bytes)
+          .toString("latin1")
+          .matchAll(/\r\n|\r|\n/g)
+      ].map((end) => end.index + end[0].length)
+    ]
+    const expected = Model.lineIterator(bytes).value.filter((_, i) => starts[i] >= start && starts[i] < start + size)
+    expect(yield* collect(inMemory(bytes).lines("/file", { start, end: start + size }))).toEqual(expected)
+  }
+)
+
+property(
+  "any bytes read backwards or from the middle give lines or a typed error",
+  [fc.oneof(Arbitrary.malformedUtf8, fc.uint8Array()), fc.nat(9)],
+  function* (bytes, start) {
+    const forwards = Model.lineIterator(bytes)
+    const backwards = yield* Check.observeStream(inMemory(bytes).linesReversed("/file"))
+    expect(backwards.error?._tag).toBe(forwards.error?._tag)
+    expect([undefined, forwards.error?._tag]).toContain(
+      (yield* Check.observeStream(inMemory(bytes).lines("/file", { start }))).error?._tag
+    )
+  }
+)
+
+test("the last line of a large file costs a few small reads", function* () {
+  const disk = MemoryDisk.make({ "/file": `${"line\n".repeat(2_000_000)}last\n` })
+  expect(yield* Stream.runHead(makeFiles(disk).linesReversed("/file"))).toEqual(Option.some("last"))
+  expect(disk.calls.filter(({ operation }) => operation === "read").length).toBeLessThan(9)
+})
+
+test("bad bytes and long lines fail where they are met, with their place in the file", function* () {
+  const Files = inMemory(hex("61 0A E9 0A 62 0A"))
+  const error = { _tag: "CharacterCodingException", charset: "UTF-8", position: 2 }
+  expect(yield* Check.observeStream(Files.linesReversed("/file"))).toEqual({ value: ["b"], error })
+  expect(yield* Check.observeStream(Files.lines("/file", { start: 1 }))).toEqual({ value: [], error })
+  expect(yield* collect(Files.lines("/file", { start: 3 }))).toEqual(["b"])
+  for (const length of [6, 300_000]) {
+    const Long = inMemory(`a\n${"x".repeat(length)}\nb`)
+    expect(yield* Check.observeStream(Long.linesReversed("/file", { maxLineLength: 5 }))).toMatchObject({
+      value: ["b"],
+      error: { limit: 5 }
+    })
+    expect(yield* Check.observeStream(Long.lines("/file", { end: 3, maxLineLength: 5 }))).toMatchObject({
+      value: ["a"],
+      error: { limit: 5 }
+    })
+  }
+})
+
+test("a charset that cannot be read backwards or from the middle says so", function* () {
+  const Files = inMemory("a\n")
+  for (const stream of [
+    Files.linesReversed("/file", { charset: "ISO-2022-JP" }),
+    Files.lines("/file", { charset: "ISO-2022-JP", start: 1 })
+  ]) {
+    expect(yield* Effect.flip(collect(stream))).toMatchObject({
+      reason: "UnsupportedCharset",
+      message: expect.stringContaining("backwards")
+    })
+  }
+  expect(yield* Effect.flip(collect(Files.lines("/file", { start: 2, end: 1 })))).toMatchObject({
+    reason: "BadArgument"
+  })
+})
+
+test("a follower sees a truncation even when the file has outgrown its old size by the next poll", function* () {
+  const Files = inMemory("a\n")
+  const rewritten = Stream.tap(Files.follow("/file", { from: "start" }), (line) =>
+    line === "a"
+      ? Effect.flatMap(Files.open("/file", { write: true }), (file) => file.write(0, utf8("longer\n")))
+      : Effect.void
+  )
+  expect(yield* collect(Stream.take(rewritten, 2))).toEqual(["a", "longer"])
+})
+
+describe.each(adapters)("following through $name", ({ disk, Files }) => {
+  /** Starts to follow. `polled` waits until the follower has looked at the file and found nothing new. */
+  const following = Effect.fnUntraced(function* (path, options) {
+    const real = Effect.isEffect(disk) ? yield* disk : disk
+    let stats = 0
+    const Spied = makeFiles({ ...real, stat: (name) => Effect.suspend(() => (stats++, real.stat(name))) })
+    const lines = []
+    const fiber = yield* fork(
+      Stream.runForEach(Spied.follow(path, { pollInterval: 1, ...options }), (line) =>
+        Effect.sync(() => lines.push(line))
+      )
+    )
+    const polled = Effect.flatMap(
+      Effect.sync(() => stats),
+      (before) => eventually(() => stats > before + 2)
+    )
+    yield* polled
+    return {
+      fiber,
+      after: (change) =>
+        Effect.andThen(
+          Effect.sync(change),
+          Effect.map(polled, () => lines.splice(0))
+        )
+    }
+  })
+
+  test("gives whole lines only, from the end", function* () {
+    const log = (yield* tempFolder({ log: "old\nha" }))("log")
+    const { after } = yield* following(log)
+    expect(yield* after(() => fs.appendFileSync(log, hex("6C 66 C3")))).toEqual([])
+    expect(yield* after(() => fs.appendFileSync(log, hex("A9 0D")))).toEqual(["halfé"])
+    expect(yield* after(() => fs.appendFileSync(log, "\nnext\n"))).toEqual(["next"])
+  })
+
+  test("starts between the halves of a CRLF, in the file's own charset", function* () {
+    const log = (yield* tempFolder({ log: hex("FF FE 61 00 0D 00") }))("log")
+    const { after } = yield* following(log)
+    expect(yield* after(() => fs.appendFileSync(log, hex("0A 00 62 00 0A 00")))).toEqual(["b"])
+  })
+
+  test("goes through truncation", function* () {
+    const log = (yield* tempFolder({ log: "one\n" }))("log")
+    const { after } = yield* following(log, { from: "start" })
+    expect(yield* after(() => fs.appendFileSync(log, "cut o"))).toEqual(["one"])
+    expect(yield* after(() => fs.writeFileSync(log, "a\n"))).toEqual(["a"])
+  })
+
+  test("goes through rotation, and loses nothing that still goes to the old file", function* () {
+    const path = yield* tempFolder({ log: "" })
+    const { after, fiber } = yield* following(path("log"))
+    expect(yield* after(() => fs.renameSync(path("log"), path("log.1")))).toEqual([])
+    expect(yield* after(() => fs.writeFileSync(path("log"), ""))).toEqual([])
+    const rotate = () => [fs.appendFileSync(path("log.1"), "late\n"), fs.appendFileSync(path("log"), "new\n")]
+    expect(yield* after(rotate)).toEqual(["late", "new"])
+    expect(openDescriptors(path("log.1"))).toEqual([])
+    yield* Fiber.interrupt(fiber)
+    expect(openDescriptors(path())).toEqual([])
+  })
+
+  test("delivers what precedes a bad byte, then fails", function* () {
+    const log = (yield* tempFolder({ log: Buffer.concat([utf8("good\n"), hex("FF 0A")]) }))("log")
+    expect(yield* Check.observeStream(Files.follow(log, { from: "start" }))).toMatchObject({
+      value: ["good"],
+      error: { position: 5, line: 2 }
+    })
+  })
+})

@@ -1,0 +1,238 @@
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as Stream from "effect/Stream"
+import { Closeable, IOUtils } from "effect-ioutils"
+import { Faulty } from "effect-ioutils/testing"
+import * as fs from "node:fs"
+import { describe, expect, vi } from "vitest"
+import { chunks, eventually, fork, hex, isSame, noise, test, utf8 } from "#test/run"
+import { adapters, isLinux, openDescriptors, start, tempFolder, textOf } from "#test/system"
+
+const large = noise(300_000)
+const atomic = { atomic: true }
+const modeOf = (path) => fs.statSync(path).mode & 0o7777
+const broken = Faulty.stream([utf8("partial data")], { failAt: 7 }).stream
+
+describe.each(adapters)("writing through $name", ({ Files }) => {
+  test("a Sink replaces, appends, takes empty chunks and counts", function* () {
+    const path = yield* tempFolder({ file: "old content" })
+    expect(yield* Stream.run(chunks("61 / / 62"), Files.sink(path("file")))).toBe(2)
+    expect(yield* Stream.run(chunks("63"), Files.sink(path("file"), { append: true, sync: true }))).toBe(1)
+    expect(textOf(path("file"))).toBe("abc")
+    yield* Stream.run(Stream.empty, Files.sink(path("file")))
+    expect(textOf(path("file"))).toBe("")
+  })
+
+  test("a missing folder is NotFound under the target's name, unless createParents makes it", function* () {
+    const target = (yield* tempFolder())("a/b/file")
+    for (const options of [{}, atomic]) {
+      const error = yield* Effect.flip(IOUtils.write("x", Files.sink(target, options)))
+      expect(error).toMatchObject({
+        reason: "NotFound",
+        path: target,
+        message: expect.stringMatching(`${target}: .*createParents`)
+      })
+    }
+    yield* IOUtils.write("x", Files.sink(target, { ...atomic, createParents: true }))
+    expect(textOf(target)).toBe("x")
+  })
+
+  test("a folder and bad options are refused before anything changes", function* () {
+    const path = yield* tempFolder({ file: "old" })
+    expect(yield* Effect.flip(IOUtils.write("x", Files.sink(path(), atomic)))).toMatchObject({ reason: "IsDirectory" })
+    for (const options of [{ append: true, atomic: true }, { mode: "644" }, { bufferSize: 0 }]) {
+      expect(yield* Effect.flip(Files.writer(path("file"), options))).toMatchObject({ reason: "BadArgument" })
+    }
+    expect(textOf(path("file"))).toBe("old")
+  })
+
+  test("a source that cannot be opened leaves the destination untouched", function* () {
+    const path = yield* tempFolder({ file: "old" })
+    for (const source of [Files.stream(path("missing")), Files.stream(path()), Stream.fail("no")]) {
+      yield* Effect.flip(IOUtils.copyLarge(source, Files.sink(path("file"))))
+      yield* Effect.flip(Stream.run(source, Files.sink(path("file"))))
+    }
+    expect(textOf(path("file"))).toBe("old")
+  })
+
+  if (isLinux) {
+    test("a full disk is NoSpace, and a device is written, never replaced", function* () {
+      for (const options of [{}, atomic]) {
+        const error = yield* Effect.flip(IOUtils.write(large, Files.sink("/dev/full", options)))
+        expect(error).toMatchObject({ reason: "NoSpace", path: "/dev/full" })
+      }
+      const buffered = Effect.flatMap(Files.writer("/dev/full"), (writer) => writer.writeUint8(1))
+      expect(yield* Effect.flip(Closeable.scoped(buffered))).toMatchObject({ reason: "NoSpace" })
+      expect(openDescriptors("/dev/full")).toEqual([])
+    })
+  }
+
+  test("a named pipe is written, never replaced", function* () {
+    const path = yield* tempFolder()
+    yield* (yield* start("mkfifo", [path("fifo")])).ended
+    const reader = yield* start("sh", ["-c", 'sleep 0.05; cat "$0" > "$1"', path("fifo"), path("out")])
+    yield* IOUtils.write(large, Files.sink(path("fifo"), atomic))
+    yield* reader.ended
+    expect([isSame(fs.readFileSync(path("out")), large), fs.statSync(path("fifo")).isFIFO()]).toEqual([true, true])
+  })
+
+  test("a copy onto the same file, under any name, is SameFile", function* () {
+    const path = yield* tempFolder({ file: "data" })
+    fs.linkSync(path("file"), path("hard"))
+    fs.symlinkSync("file", path("soft"))
+    const source = Files.stream(path("file"))
+    for (const target of [path("file"), path("hard"), path("soft"), `${path()}/./file`]) {
+      const calls = [
+        Files.copy(path("file"), target),
+        IOUtils.copyLarge(source, Files.sink(target)),
+        IOUtils.copyLarge(source, Files.sink(target, atomic)),
+        IOUtils.copyLarge(source, Files.sink(target, { append: true })),
+        Stream.run(
+          Stream.map(source, (chunk) => chunk),
+          Files.sink(target)
+        ),
+        IOUtils.writeLines(Files.lines(path("file")), Files.sink(target))
+      ]
+      for (const call of calls) expect(yield* Effect.flip(call)).toMatchObject({ reason: "SameFile" })
+    }
+    expect(textOf(path("file"))).toBe("data")
+    yield* IOUtils.writeLines(
+      Stream.map(Files.lines(path("file")), (line) => line.toUpperCase()),
+      Files.sink(path("file"), atomic)
+    )
+    expect(textOf(path("file"))).toBe("DATA\n")
+  })
+
+  describe("an atomic write", () => {
+    test("goes through a private file, and interruption leaves the old content alone", function* () {
+      const path = yield* tempFolder({ file: "old" })
+      for (const name of ["file", "new"]) {
+        const fiber = yield* fork(Stream.run(Stream.concat(chunks("61"), Stream.never), Files.sink(path(name), atomic)))
+        const temp = () => fs.readdirSync(path()).find((each) => each !== "file")
+        yield* eventually(() => temp() !== undefined && textOf(path(temp())) === "a")
+        expect(modeOf(path(temp()))).toBe(0o600)
+        yield* Fiber.interrupt(fiber)
+        expect([fs.readdirSync(path()), textOf(path("file"))]).toEqual([["file"], "old"])
+      }
+    })
+
+    test("that fails, in any form, leaves the old content and no temporary file", function* () {
+      const path = yield* tempFolder({ file: "old" })
+      const sink = Files.sink(path("file"), atomic)
+      yield* Effect.flip(IOUtils.copy(broken, sink))
+      yield* Effect.flip(Stream.run(broken, sink))
+      yield* Effect.flip(IOUtils.write("a\ud800", sink))
+      yield* IOUtils.read(IOUtils.tee(chunks("61 / 62"), sink), 1)
+      yield* Effect.flip(
+        Effect.scoped(
+          Effect.flatMap(Files.writer(path("file"), atomic), (writer) =>
+            Effect.andThen(writer.write(large), Effect.fail("no"))
+          )
+        )
+      )
+      expect([fs.readdirSync(path()), textOf(path("file")), openDescriptors(path())]).toEqual([["file"], "old", []])
+    })
+
+    test("keeps the mode and the owner; a new file gets the usual mode; mode is exact", function* () {
+      const path = yield* tempFolder({ file: "old", usual: "" })
+      const owner = process.getuid() === 0 ? [1234, 5678] : [process.getuid(), process.getgid()]
+      fs.chownSync(path("file"), ...owner)
+      fs.chmodSync(path("file"), 0o4750)
+      for (const name of ["file", "new"]) yield* IOUtils.write("x", Files.sink(path(name), atomic))
+      const { gid, uid } = fs.statSync(path("file"))
+      expect([modeOf(path("file")), [uid, gid], modeOf(path("new"))]).toEqual([0o4750, owner, modeOf(path("usual"))])
+      for (const options of [{ mode: 0o666 }, { ...atomic, mode: 0o640 }]) {
+        yield* IOUtils.write("x", Files.sink(path("file"), options))
+        expect(modeOf(path("file"))).toBe(options.mode)
+      }
+    })
+
+    test("goes through symbolic links, dangling ones too, and takes the longest name", function* () {
+      const path = yield* tempFolder()
+      const name = "n".repeat(255)
+      fs.mkdirSync(path("deep/er"), { recursive: true })
+      fs.symlinkSync("deep/er", path("folder"))
+      fs.symlinkSync(`../${name}`, path("deep/er/link"))
+      fs.symlinkSync(path("folder/link"), path("first"))
+      for (const content of ["created", "replaced"]) {
+        yield* IOUtils.write(content, Files.sink(path("first"), atomic))
+        expect([textOf(path(`deep/${name}`)), fs.lstatSync(path("first")).isSymbolicLink()]).toEqual([content, true])
+      }
+    })
+  })
+
+  test("copy gives the count, the source's mode to a new file, and progress", function* () {
+    const path = yield* tempFolder({ large, small: "tiny", old: "old" })
+    fs.chmodSync(path("large"), 0o700)
+    fs.chmodSync(path("old"), 0o640)
+    const reports = []
+    const copies = {
+      new: {},
+      old: {},
+      plain: { atomic: false },
+      watched: { onProgress: (report) => reports.push(report) }
+    }
+    for (const [name, options] of Object.entries(copies)) {
+      expect(yield* Files.copy(path("large"), path(name), options)).toBe(large.length)
+      expect([isSame(fs.readFileSync(path(name)), large), modeOf(path(name))]).toEqual([
+        true,
+        name === "old" ? 0o640 : 0o700
+      ])
+    }
+    expect(reports.at(-1)).toMatchObject({ bytes: large.length, total: large.length, done: true })
+    expect([yield* Files.copy(path("small"), path("old")), textOf(path("old"))]).toEqual([4, "tiny"])
+  })
+
+  test("random access reads and writes at offsets, from many fibers, until its scope closes", function* () {
+    const path = yield* tempFolder()
+    const file = yield* Effect.scoped(
+      Effect.tap(Files.open(path("file"), { create: true }), (opened) =>
+        Effect.gen(function* () {
+          yield* Effect.forEach([3, 1, 0, 5], (at) => opened.write(at, Uint8Array.of(at + 1)), { concurrency: 4 })
+          expect(
+            yield* Effect.all([opened.read(0, 9), opened.readFully(3, 2), opened.read(7, 1), opened.size], {
+              concurrency: 4
+            })
+          ).toEqual([hex("01 02 00 04 00 06"), hex("04 00"), hex(""), 6])
+          expect(yield* Effect.flip(opened.readFully(4, 3))).toMatchObject({ expected: 3, actual: 2, position: 6 })
+          yield* Effect.andThen(opened.truncate(4), opened.sync)
+          expect(yield* IOUtils.toByteArray(opened.stream({ offset: 1 }))).toEqual(hex("02 00 04"))
+        })
+      )
+    )
+    for (const call of [file.read(0, 1), file.write(0, hex("00")), file.size])
+      expect(yield* Effect.flip(call)).toMatchObject({ reason: "Closed" })
+    expect(yield* (yield* Files.open(path("file"), { create: true })).size).toBe(4)
+    expect(yield* Effect.flip((yield* Files.open(path("file"))).truncate(0))).toMatchObject({ reason: "BadArgument" })
+  })
+
+  test("a spool replays from memory or a temporary file, which goes with its scope", function* () {
+    const path = yield* tempFolder()
+    yield* Effect.acquireRelease(
+      Effect.sync(() => vi.stubEnv("TMPDIR", path())),
+      () => Effect.sync(() => vi.unstubAllEnvs())
+    )
+    for (const threshold of [0, 100_000, large.length]) {
+      const { probe, stream } = Faulty.stream([large.subarray(0, 70_000), large.subarray(70_000)])
+      const spooled = yield* Effect.scoped(
+        Effect.tap(Files.spool(stream, { threshold }), (replay) =>
+          Effect.map(
+            Effect.all([IOUtils.toByteArray(replay), IOUtils.toByteArray(replay)], { concurrency: 2 }),
+            (both) => {
+              expect([...both.map((bytes) => isSame(bytes, large)), probe.acquired, probe.released]).toEqual([
+                true,
+                true,
+                1,
+                1
+              ])
+              expect(fs.readdirSync(path())).toHaveLength(threshold < large.length ? 1 : 0)
+            }
+          )
+        )
+      )
+      expect(yield* Effect.flip(IOUtils.consume(spooled))).toMatchObject({ reason: "Closed" })
+    }
+    yield* Effect.flip(Files.spool(broken, { threshold: 1 }))
+    expect(fs.readdirSync(path())).toEqual([])
+  })
+})

@@ -1,0 +1,355 @@
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Schedule from "effect/Schedule"
+import * as Stream from "effect/Stream"
+import { IOUtils } from "effect-ioutils"
+import { NodeIO } from "effect-ioutils/node"
+import * as fs from "node:fs"
+import { inspect } from "node:util"
+import { gzipSync } from "node:zlib"
+import { describe, expect } from "vitest"
+import { layers } from "#platform"
+import {
+  collect,
+  eventually,
+  hex,
+  isSame,
+  noise,
+  observeJoined,
+  randomInts,
+  test as plainTest,
+  traced,
+  utf8
+} from "#test/run"
+import { cutAfter, sendResource, serve } from "#test/server"
+import { adapters, tempFolder, textOf } from "#test/system"
+
+const clients = [
+  ...adapters,
+  ...(layers.nodeHttp ? [{ ...adapters[1], name: "platform on node:http", layer: layers.nodeHttp }] : [])
+]
+
+const noBytes = new Uint8Array()
+const eight = utf8("abcdefgh")
+const other = utf8("ABCDEFGH")
+const retry = Schedule.recurs(2)
+const rangesOf = (requests) => requests.map(({ headers }) => headers.range)
+const cutOnce = (options) => (request, response, index) =>
+  sendResource(request, response, eight, { ...options, cutAt: index === 0 ? 3 : Infinity })
+
+describe.each(clients)("Http through $name", ({ Http, layer }) => {
+  const test = (name, body) =>
+    plainTest(name, function* () {
+      yield* layer === undefined ? Effect.gen(body) : Effect.provide(Effect.gen(body), layer)
+    })
+
+  test("reads a body in every form, asking for identity, with one span each", function* () {
+    const { requests, url } = yield* serve((_, response) => response.end("a\r\né\n"))
+    const target = (yield* tempFolder())("new/file")
+    const reports = []
+    const download = Http.download(url, target, { createParents: true, onProgress: (report) => reports.push(report) })
+    const { exit, spans } = yield* traced(
+      Effect.all([
+        Http.toByteArray(url),
+        Http.toString(new URL(url)),
+        collect(Http.lines(url)),
+        IOUtils.consume(Http.stream(url)),
+        download
+      ])
+    )
+    expect([...exit.value, textOf(target)]).toEqual([utf8("a\r\né\n"), "a\r\né\n", ["a", "é"], 6, 6, "a\r\né\n"])
+    expect(spans.map(({ attributes, name }) => `${name} ${attributes.get("io.bytes")}`)).toEqual(
+      ["toByteArray", "toString", "lines", "stream", "download"].map((name) => `Http.${name} 6`)
+    )
+    expect(reports.at(-1)).toMatchObject({ bytes: 6, total: 6, done: true })
+    expect(requests[0].headers["accept-encoding"]).toBe("identity")
+  })
+
+  test("the charset is the option's, else the mark's, else the Content-Type's", function* () {
+    const text = (charset, bytes, options) =>
+      Effect.flatMap(
+        serve((_, response) => response.setHeader("content-type", `text/plain; Charset="${charset}"`).end(hex(bytes))),
+        ({ url }) => Http.toString(url, options)
+      )
+    expect(yield* text("windows-1252", "80")).toBe("€")
+    expect(yield* text("windows-1252", "EF BB BF C3 A9")).toBe("é")
+    expect(yield* text("windows-1252", "80", { charset: "windows-1251" })).toBe("Ђ")
+    expect(yield* text("klingon", "FF FE 61 00")).toBe("a")
+    expect(yield* Effect.flip(text("klingon", "61"))).toMatchObject({ reason: "UnsupportedCharset" })
+  })
+
+  test("an empty body is empty, and an endless one meets its limit and is aborted", function* () {
+    for (const status of [200, 204])
+      expect(yield* Http.toString((yield* serve((_, response) => response.writeHead(status).end())).url)).toBe("")
+    const { unfinished, url } = yield* serve((_, response) => {
+      const more = () => response.write(noise(10_000), (error) => error || setImmediate(more))
+      more()
+    })
+    expect(yield* Effect.flip(Http.toByteArray(url, { maxBytes: 50_000 }))).toMatchObject({ option: "maxBytes" })
+    yield* Stream.runHead(Http.stream(url))
+    yield* eventually(() => unfinished.size === 0)
+  })
+
+  test("an error page is HttpStatus, is not retried, and leaves the old file", function* () {
+    const path = yield* tempFolder({ file: "old" })
+    for (const status of [404, 500, 304]) {
+      const { requests, url } = yield* serve((_, response) => response.writeHead(status).end("page"))
+      expect(yield* Effect.flip(Http.download(url, path("file")))).toMatchObject({
+        reason: "HttpStatus",
+        status,
+        path: url
+      })
+      expect(requests).toHaveLength(1)
+    }
+    expect(textOf(path("file"))).toBe("old")
+  })
+
+  test("follows redirects, keeps credentials from another origin, and gives up on a loop", function* () {
+    const far = yield* serve((_, response) => response.end("there"))
+    const near = yield* serve((request, response) =>
+      response.writeHead(302, { location: request.url === "/file" ? "/next" : far.url }).end("moved")
+    )
+    expect(yield* Http.toString(near.url.replace("//", "//me:p%40ss@"), { headers: { "X-Trace": "1" } })).toBe("there")
+    const sent = [...near.requests, ...far.requests].map(({ headers }) => [headers.authorization, headers["x-trace"]])
+    expect(sent).toEqual([
+      [`Basic ${btoa("me:p@ss")}`, "1"],
+      [`Basic ${btoa("me:p@ss")}`, "1"],
+      [undefined, "1"]
+    ])
+    for (const location of ["/file", "file:///nothing"]) {
+      const { url } = yield* serve((_, response) => response.writeHead(301, { location }).end())
+      expect(yield* Effect.flip(Http.toString(url))).toMatchObject({ reason: "ConnectionFailed" })
+    }
+  })
+
+  test("a range is right whether or not the server honours it", function* () {
+    for (const ranges of [true, false]) {
+      const { requests, url } = yield* serve((request, response) => sendResource(request, response, eight, { ranges }))
+      const parts = [
+        { offset: 2, length: 3 },
+        { offset: 6 },
+        { length: 99 },
+        { offset: 8 },
+        { offset: 20 },
+        { offset: 1, length: 0 }
+      ]
+      expect(yield* Effect.forEach(parts, (part) => Http.toString(url, part))).toEqual([
+        "cde",
+        "gh",
+        "abcdefgh",
+        "",
+        "",
+        ""
+      ])
+      expect(rangesOf(requests).slice(0, 3)).toEqual(["bytes=2-4", "bytes=6-", "bytes=0-98"])
+    }
+  })
+
+  test("a server that caps its ranges is asked for the rest", function* () {
+    const { url } = yield* serve((request, response) => {
+      const start = Number.parseInt(request.headers.range.slice(6))
+      sendResource({ headers: { ...request.headers, range: `bytes=${start}-${start + 1}` } }, response, eight)
+    })
+    expect(yield* Http.toString(url, { offset: 1, retry })).toBe("bcdefgh")
+  })
+
+  describe("a broken body", () => {
+    test("is resumed with Range and If-Range", function* () {
+      const modified = "Tue, 15 Nov 1994 12:45:26 GMT"
+      for (const headers of [{ etag: '"v1"' }, { "last-modified": modified }]) {
+        const { requests, url } = yield* serve(cutOnce({ headers }))
+        expect(yield* Http.toString(url, { retry })).toBe("abcdefgh")
+        expect(requests[1].headers).toMatchObject({ range: "bytes=3-", "if-range": Object.values(headers)[0] })
+      }
+    })
+
+    test("arrives identical after 20 cuts, on the default schedule", function* () {
+      const body = noise(3_000_000)
+      const cuts = randomInts(body.length, 20).toSorted((a, b) => a - b)
+      const { requests, url } = yield* serve((request, response, index) =>
+        sendResource(request, response, body, { cutAt: cuts[index] })
+      )
+      const target = (yield* tempFolder())("file")
+      expect(yield* Http.download(url, target)).toBe(body.length)
+      expect([isSame(fs.readFileSync(target), body), requests.length]).toEqual([true, 21])
+    })
+
+    test("without a strong validator is EOFException for a Stream, and a fresh start for a download", function* () {
+      const now = new Date().toUTCString()
+      for (const headers of [
+        {},
+        { etag: 'W/"v1"', "last-modified": "Tue, 15 Nov 1994 12:45:26 GMT" },
+        { "last-modified": now }
+      ]) {
+        const streamed = yield* serve(cutOnce({ headers }))
+        const error = { _tag: "EOFException", expected: 8, actual: 3, position: 3 }
+        expect(yield* observeJoined(noBytes, Http.stream(streamed.url, { retry }))).toEqual({
+          value: utf8("abc"),
+          error
+        })
+        const { requests, url } = yield* serve(cutOnce({ headers }))
+        const target = (yield* tempFolder())("file")
+        yield* Http.download(url, target, { retry })
+        expect([textOf(target), streamed.requests.length, rangesOf(requests)]).toEqual([
+          "abcdefgh",
+          1,
+          [undefined, undefined]
+        ])
+      }
+    })
+
+    test("that never completes ends within the schedule, and the old file stays", function* () {
+      const path = yield* tempFolder({ file: "old" })
+      for (const options of [{}, { headers: {} }]) {
+        const { requests, url } = yield* serve((request, response) =>
+          sendResource(request, response, eight, { ...options, cutAt: 3 })
+        )
+        expect(yield* Effect.flip(Http.download(url, path("file"), { retry }))).toMatchObject({
+          _tag: "EOFException",
+          expected: 8,
+          actual: 3
+        })
+        expect([requests.length, fs.readdirSync(path()), textOf(path("file"))]).toEqual([3, ["file"], "old"])
+      }
+      const chunked = yield* serve((_, response) => cutAfter(response, eight))
+      expect((yield* Effect.flip(Http.toString(chunked.url, { retry })))._tag).toBe("EOFException")
+    })
+
+    const partial = (headers) => (_, response) =>
+      response.writeHead(206, { etag: '"v1"', "content-range": "bytes 3-7/8", ...headers }).end(other.subarray(3))
+    const betrayals = {
+      "ignores Range": (request, response) => sendResource(request, response, other, { ranges: false }),
+      "has a new version": (request, response) => sendResource(request, response, other, { headers: { etag: '"v2"' } }),
+      "ignores If-Range": partial({ etag: '"v2"' }),
+      "gives another size": partial({ "content-range": "bytes 3-7/9" }),
+      "skips ahead": partial({ "content-range": "bytes 4-8/9" }),
+      "gives no Content-Range": partial({ "content-range": "" }),
+      "has shrunk": (_, response) => response.writeHead(416, { "content-range": "bytes */2" }).end()
+    }
+    for (const [name, second] of Object.entries(betrayals)) {
+      test(`is never spliced when the server ${name}`, function* () {
+        const handle = (request, response, index) =>
+          (index === 0 ? cutOnce() : index === 1 ? second : betrayals["has a new version"])(request, response, index)
+        const outcome = yield* observeJoined(noBytes, Http.stream((yield* serve(handle)).url, { retry }))
+        expect(outcome).toMatchObject({
+          value: utf8("abc"),
+          error: { reason: expect.stringMatching(/ResourceChanged|InvalidData/) }
+        })
+        const target = (yield* tempFolder())("file")
+        expect(yield* Http.download((yield* serve(handle)).url, target, { retry })).toBe(8)
+        expect(textOf(target)).toBe("ABCDEFGH")
+      })
+    }
+
+    test("that went into a device is not started again", function* () {
+      const { requests, url } = yield* serve(cutOnce({ headers: {} }))
+      expect([(yield* Effect.flip(Http.download(url, "/dev/null", { retry })))._tag, requests.length]).toEqual([
+        "EOFException",
+        1
+      ])
+    })
+  })
+
+  test("a compressed reply has no false length error, and is never resumed or ranged by decoded offset", function* () {
+    const body = noise(100_000)
+    const zipped = gzipSync(body)
+    const headers = { etag: '"v1"', "content-encoding": "gzip" }
+    const whole = yield* serve((request, response) => sendResource(request, response, zipped, { headers }))
+    expect(isSame(yield* Http.toByteArray(whole.url), body)).toBe(true)
+    expect(yield* Http.toByteArray(whole.url, { offset: 5, length: 9 })).toEqual(body.slice(5, 14))
+    const cut = yield* serve((request, response) => sendResource(request, response, zipped, { headers, cutAt: 50_000 }))
+    expect((yield* Effect.flip(Http.toByteArray(cut.url, { retry })))._tag).toBe("EOFException")
+    expect(rangesOf(cut.requests).filter(Boolean)).toEqual([])
+  })
+
+  test("429 and 503 are retried, no sooner than Retry-After", function* () {
+    const times = []
+    const { url } = yield* serve((_, response, index) => {
+      times.push(Date.now())
+      response.writeHead([429, 503, 200][index], index === 0 ? { "retry-after": "1" } : {}).end("done")
+    })
+    expect(yield* Http.toString(url, { retry })).toBe("done")
+    expect(times[1] - times[0]).toBeGreaterThanOrEqual(990)
+    for (const [wait, count] of [
+      ["0", 3],
+      [new Date(Date.now() + 3_600_000).toUTCString(), 1]
+    ]) {
+      const busy = yield* serve((_, response) => response.writeHead(503, { "retry-after": wait }).end())
+      expect([(yield* Effect.flip(Http.toString(busy.url, { retry }))).status, busy.requests.length]).toEqual([
+        503,
+        count
+      ])
+    }
+  })
+
+  test("a silent server is TimedOut, but a slow consumer is not", function* () {
+    for (const handle of [() => {}, (_, response) => response.write("a")]) {
+      const { unfinished, url } = yield* serve(handle)
+      expect(yield* Effect.flip(Http.toString(url, { idleTimeout: "40 millis", retry }))).toMatchObject({
+        reason: "TimedOut"
+      })
+      yield* eventually(() => unfinished.size === 0)
+    }
+    let open
+    const { url } = yield* serve((_, response) => (open = response).write("a"))
+    const slowly = Stream.tap(Http.stream(url, { idleTimeout: 300 }), () =>
+      open.writableEnded ? Effect.void : Effect.map(Effect.sleep(600), () => open.end("b"))
+    )
+    expect(yield* IOUtils.toString(slowly)).toBe("ab")
+  })
+
+  test("a checksum is verified before the file is replaced", function* () {
+    const path = yield* tempFolder({ file: "old" })
+    const { url } = yield* serve(cutOnce())
+    const digest = yield* NodeIO.digest(Stream.succeed(eight), "sha256")
+    const download = (algorithm, expected) =>
+      Http.download(url, path("file"), { retry, checksum: NodeIO.checksum(algorithm, expected) })
+    expect(yield* Effect.flip(download("sha256", "00"))).toMatchObject({
+      reason: "ChecksumMismatch",
+      message: expect.stringContaining(digest)
+    })
+    expect(yield* Effect.flip(download("rot13", "00"))).toMatchObject({ reason: "BadArgument" })
+    expect([fs.readdirSync(path()), textOf(path("file"))]).toEqual([["file"], "old"])
+    expect(yield* download("sha256", digest.toUpperCase())).toBe(8)
+  })
+
+  test("no failure shows a password, a query string or a header value", function* () {
+    const gone = yield* Effect.scoped(serve(() => {}))
+    const handlers = [
+      (_, response) => response.writeHead(403).end(),
+      (_, response) => cutAfter(response, eight),
+      (request) => request.destroy(),
+      () => {}
+    ]
+    const urls = [
+      gone.url,
+      "ftp://127.0.0.1/file",
+      "//127.0.0.1/file",
+      ...(yield* Effect.forEach(handlers, serve)).map(({ url }) => url)
+    ]
+    const cases = [...urls.map((url) => [url, "SECRET"]), [urls[3], "SECRET\n"]]
+    for (const [url, key] of cases) {
+      const { exit, spans } = yield* traced(
+        Http.toString(`${url.replace("//", "//me:SECRET@")}?token=SECRET#SECRET`, {
+          headers: { "x-key": key },
+          idleTimeout: 100,
+          retry: Schedule.recurs(0)
+        })
+      )
+      const error = Cause.squash(exit.cause)
+      expect(error._tag).toMatch(/^(IO|EOF)Exception$/)
+      expect(
+        inspect(
+          [
+            Cause.pretty(exit.cause),
+            error.message,
+            { ...error },
+            error.cause,
+            spans.map(({ attributes }) => attributes)
+          ],
+          { depth: 9 }
+        )
+      ).not.toContain("SECRET")
+    }
+  })
+})

@@ -1,0 +1,7 @@
+import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
+import * as FetchHttpClient from "effect/http/FetchHttpClient"
+
+export * from "effect-ioutils/platform-v4"
+export const name = "platform-v4"
+// Effect 4's client on node:http does not load on Node 20.
+export const layers = { fileSystem: NodeFileSystem.layer, fetch: FetchHttpClient.layer }

@@ -1,0 +1,7 @@
+import * as FetchHttpClient from "@effect/platform/FetchHttpClient"
+import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
+import * as NodeHttpClient from "@effect/platform-node/NodeHttpClient"
+
+export * from "effect-ioutils/platform"
+export const name = "platform"
+export const layers = { fileSystem: NodeFileSystem.layer, fetch: FetchHttpClient.layer, nodeHttp: NodeHttpClient.layer }

@@ -1,0 +1,76 @@
+/** Real files, real adapters and real child processes. */
+import * as Effect from "effect/Effect"
+import * as node from "effect-ioutils/node"
+import { spawn } from "node:child_process"
+import * as fs from "node:fs"
+import { tmpdir } from "node:os"
+import { join } from "node:path"
+import { fileURLToPath } from "node:url"
+import * as platform from "#platform"
+import { isV4 } from "./run.js"
+
+export const adapters = [{ ...node, name: "node" }, { ...platform }]
+
+export const root = fileURLToPath(new URL("../../../../", import.meta.url))
+
+/** A folder that goes with the scope, as a function from names to paths. */
+export const tempFolder = (files = {}) =>
+  Effect.acquireRelease(
+    Effect.sync(() => {
+      const folder = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "ioutils-test-")))
+      for (const [name, content] of Object.entries(files)) fs.writeFileSync(join(folder, name), content)
+      return (name = "") => join(folder, name)
+    }),
+    (path) => Effect.sync(() => fs.rmSync(path(), { recursive: true }))
+  )
+
+export const textOf = (path) => fs.readFileSync(path, "utf8")
+
+export const isLinux = process.platform === "linux"
+
+/** What this process has open, among the paths that start with `prefix`. Only Linux tells. */
+export const openDescriptors = (prefix) =>
+  (isLinux ? fs.readdirSync("/proc/self/fd") : []).flatMap((fd) => {
+    try {
+      return [fs.readlinkSync(`/proc/self/fd/${fd}`)].filter((target) => target.startsWith(prefix))
+    } catch {
+      return [] // The descriptor that listed the folder.
+    }
+  })
+
+const prelude = `
+  import * as Effect from "effect/Effect"
+  import * as Stream from "effect/Stream"
+  import { ByteReader, IOUtils, Text } from "effect-ioutils"
+  import { Files, NodeIO } from "effect-ioutils/node"
+`
+
+/** The arguments for Node to run the body of an `Effect.gen` on the built library, under the major being tested. */
+export const programArguments = (body) => [
+  ...(isV4 ? ["--import", join(root, "scripts/effect4.mjs")] : []),
+  "--input-type=module",
+  "--eval",
+  `${prelude}\nawait Effect.runPromise(Effect.scoped(Effect.gen(function* () { ${body} })))`
+]
+
+/** Starts a process that is killed with the scope. `output` grows as it prints. */
+export const start = (command, args, options = {}) =>
+  Effect.acquireRelease(
+    Effect.sync(() => {
+      const child = spawn(command, args, { cwd: root, ...options })
+      const output = { stdout: "", stderr: "" }
+      for (const name of ["stdout", "stderr"])
+        child[name]?.setEncoding("utf8").on("data", (text) => (output[name] += text))
+      const closed = new Promise((resolve) => child.on("close", (code) => resolve({ code, ...output })))
+      return { child, output, ended: Effect.promise(() => closed) }
+    }),
+    ({ child }) => Effect.sync(() => child.kill("SIGKILL"))
+  )
+
+export const execute = (command, args, options) => Effect.flatMap(start(command, args, options), ({ ended }) => ended)
+
+/** Runs a program that ends by printing JSON, and gives that. */
+export const evaluate = (body) =>
+  Effect.flatMap(execute(process.execPath, programArguments(body)), ({ code, stderr, stdout }) =>
+    code === 0 ? Effect.succeed(JSON.parse(stdout)) : Effect.die(new Error(stderr))
+  )

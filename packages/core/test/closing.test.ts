@@ -120,7 +120,7 @@ describe("calls that open and close by themselves", () => {
     const { stream } = Faulty.stream([hex("61 62")], { failAt: 1, failsToClose: true })
     const both = [{ error: { reason: "Unknown" } }, { error: { reason: "CloseFailed" } }]
     expect(yield* failuresOf(IOUtils.consume(stream))).toMatchObject(both)
-    expect(yield* failuresOf(collect(IOUtils.decode(stream)))).toMatchObject(both)
+    expect(yield* failuresOf(IOUtils.readLines(stream))).toMatchObject(both)
     const { sink } = Faulty.sink(noBytes, { failsToClose: true })
     expect(yield* failuresOf(IOUtils.copy(Faulty.stream([hex("61 62")], { failAt: 1 }).stream, sink))).toMatchObject(
       both

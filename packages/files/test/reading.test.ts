@@ -212,9 +212,8 @@ describe.each(adapters)("reading through $name", ({ disk, Files, name }) => {
 test("5 GiB go through copyLarge with the exact count, in under 64 MiB", function* () {
   const path = sparse((yield* tempFolder())("sparse"))
   const { count, growth } = yield* evaluate(`
-    const idle = process.memoryUsage().rss
     const count = yield* IOUtils.copyLarge(Files.stream(${JSON.stringify(path)}), Files.sink("/dev/null"))
-    console.log(JSON.stringify({ count, growth: process.resourceUsage().maxRSS * 1024 - idle }))
+    console.log(JSON.stringify({ count, growth: memoryGrowth() }))
   `)
   expect(count).toBe(5 * GiB)
   expect(growth).toBeLessThan(64 * 2 ** 20)

@@ -96,9 +96,8 @@ test("bounded stops a bomb in constant memory", function* () {
   const bomb = Buffer.concat(Array(64).fill(gzipSync(Buffer.alloc(2 ** 24))))
   const path = (yield* tempFolder({ bomb }))("bomb")
   const { growth, limit } = yield* evaluate(`
-    const idle = process.memoryUsage().rss
     const { limit } = yield* Effect.flip(Files.stream(${JSON.stringify(path)}).pipe(NodeIO.gunzip(), IOUtils.bounded(5e8), IOUtils.consume))
-    console.log(JSON.stringify({ limit, growth: process.resourceUsage().maxRSS * 1024 - idle }))
+    console.log(JSON.stringify({ limit, growth: memoryGrowth() }))
   `)
   expect(limit).toBe(5e8)
   expect(growth).toBeLessThan(100 * 2 ** 20)

@@ -43,6 +43,11 @@ const prelude = `
   import * as Stream from "effect/Stream"
   import { ByteReader, IOUtils, Text } from "effect-ioutils"
   import { Files, NodeIO } from "effect-ioutils/node"
+  import { existsSync, readFileSync } from "node:fs"
+  const idle = process.memoryUsage().rss
+  // On Linux, maxRSS starts at the size of the parent process.
+  const peakKiB = () => existsSync("/proc/self") ? /VmHWM:\\s*(\\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1] : process.resourceUsage().maxRSS
+  const memoryGrowth = () => peakKiB() * 1024 - idle
 `
 
 /** The arguments for Node to run the body of an `Effect.gen` on the built library, under the major being tested. */

@@ -1,0 +1,62 @@
+/** Contenders that run on Effect. The same code serves both majors: a loader swaps Effect 4 in. */
+import type { FileSystem } from "@effect/platform/FileSystem"
+import type { Effect } from "effect/Effect"
+import type { Stream } from "effect/Stream"
+import type * as Core from "effect-ioutils"
+import type * as Adapter from "effect-ioutils/node"
+import type { Contender, Context } from "./job.js"
+
+type Program = Effect<unknown, unknown>
+
+type Kit = typeof Core &
+  Pick<typeof Adapter, "Files" | "Http"> & {
+    readonly Effect: typeof import("effect/Effect")
+    readonly Stream: typeof import("effect/Stream")
+    readonly fs: FileSystem
+    /** Calls `use` for each element, in a plain loop over each chunk. */
+    readonly each: <A>(stream: Stream<A, unknown>, use: (element: A) => void) => Program
+  }
+
+type Make = (kit: Kit, context: Context) => Program
+
+const contender = (
+  name: string,
+  role: "ours" | "peer" | "aside",
+  effect: 3 | 4,
+  entry: string,
+  make: Make
+): Contender => ({
+  name,
+  role,
+  effect,
+  prepare: async (context) => {
+    const Effect = await import("effect/Effect")
+    const Stream = await import("effect/Stream")
+    const Layer = await import("effect/Layer")
+    const platform = effect === 3 ? "@effect/platform" : "effect"
+    const { FileSystem } = await import(`${platform}/FileSystem`)
+    const fetchClient = await import(`${platform}${effect === 3 ? "" : "/http"}/FetchHttpClient`)
+    const layer = Layer.merge((await import("@effect/platform-node/NodeFileSystem")).layer, fetchClient.layer)
+    const services = await Effect.runPromise(Effect.provide(Effect.context<never>(), layer as never) as Effect<never>)
+    const provided = <A>(program: Effect<A, unknown>): Promise<A> =>
+      Effect.runPromise(Effect.provide(program, services) as Effect<A>)
+    const each: Kit["each"] = (stream, use) =>
+      Stream.runForEach(Stream.chunks(stream), (chunk) =>
+        Effect.sync(() => {
+          for (const element of chunk) use(element)
+        })
+      )
+    const library = { ...(await import("effect-ioutils")), ...(await import(`effect-ioutils/${entry}`)) }
+    const program = make({ ...library, Effect, Stream, each, fs: await provided(FileSystem) }, context)
+    return () => provided(program)
+  }
+})
+
+export const ours = (make: Make): Array<Contender> => [
+  contender("/node", "ours", 3, "node", make),
+  contender("/platform", "ours", 3, "platform", make),
+  contender("/platform-v4", "ours", 4, "platform-v4", make)
+]
+
+export const perMajor = (name: string, role: "ours" | "peer" | "aside", make: Make): Array<Contender> =>
+  ([3, 4] as const).map((major) => contender(`${name}, Effect ${major}`, role, major, "node", make))

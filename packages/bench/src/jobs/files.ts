@@ -1,0 +1,168 @@
+/** Moving and comparing whole files. The harness adds a digest of the file `out` to the answer. */
+import { createReadStream, createWriteStream, readFile, statSync, writeFileSync } from "node:fs"
+import * as fs from "node:fs/promises"
+import { createRequire } from "node:module"
+import { Readable } from "node:stream"
+import { pipeline } from "node:stream/promises"
+import { promisify } from "node:util"
+import { textBlock, writeBinary } from "../data.js"
+import { ours, perMajor } from "../effect.js"
+import { type Context, type Job, MiB, plain } from "../job.js"
+import { readAhead, writeAll } from "../loops.js"
+
+const ofSize =
+  (size: number, ...names: Array<string>) =>
+  ({ path, scale }: Context): void =>
+    names.forEach((name) => writeBinary(path(name), size * scale))
+
+const sizeOfOut =
+  ({ path }: Context) =>
+  (): number =>
+    statSync(path("out")).size
+
+const copyLoop = plain("loop", "loop", ({ path }) => writeAll(path("out"), readAhead(path("in"))))
+
+const copyLarge: Job = {
+  id: "copy-large",
+  title: "copyLarge, 1 GiB file to file",
+  target: 4,
+  loopTarget: 1.25,
+  sweeps: true,
+  generate: ofSize(1024 * MiB, "in"),
+  contenders: [
+    ...ours(({ Files, IOUtils }, { bufferSize, path }) =>
+      IOUtils.copyLarge(Files.stream(path("in")), Files.sink(path("out")), { bufferSize })
+    ),
+    plain("stream.pipeline", "peer", (context) =>
+      pipeline(createReadStream(context.path("in")), createWriteStream(context.path("out"))).then(sizeOfOut(context))
+    ),
+    ...perMajor("fs.stream to fs.sink", "peer", (kit, context) =>
+      kit.Effect.map(
+        kit.Stream.run(kit.fs.stream(context.path("in")), kit.fs.sink(context.path("out"))),
+        sizeOfOut(context)
+      )
+    ),
+    { name: "Commons IO", role: "java", arguments: ["copy", "in", "out"] },
+    copyLoop
+  ]
+}
+
+const copy: Job = {
+  id: "files-copy",
+  title: "Files.copy, 1 GiB, sync: false",
+  target: 1 / 1.1,
+  generate: ofSize(1024 * MiB, "in"),
+  contenders: [
+    ...ours(({ Files }, { path }) => Files.copy(path("in"), path("out"), { sync: false })),
+    plain("fs.copyFile", "peer", (context) =>
+      fs.copyFile(context.path("in"), context.path("out")).then(sizeOfOut(context))
+    ),
+    copyLoop
+  ]
+}
+
+const compare: Job = {
+  id: "compare",
+  title: "contentEquals, 1 GiB",
+  target: 10,
+  sweeps: true,
+  generate: ofSize(1024 * MiB, "in", "other"),
+  contenders: [
+    ...ours(({ Files, IOUtils }, { bufferSize, path }) =>
+      IOUtils.contentEquals(Files.stream(path("in"), { bufferSize }), Files.stream(path("other"), { bufferSize }))
+    ),
+    plain("stream-equal", "peer", ({ path }) =>
+      createRequire(import.meta.url)("stream-equal")(createReadStream(path("in")), createReadStream(path("other")))
+    ),
+    { name: "Commons IO", role: "java", arguments: ["compare", "in", "other"] },
+    plain("loop", "loop", async ({ path }) => {
+      const other = readAhead(path("other"))
+      for await (const piece of readAhead(path("in"))) if (!piece.equals((await other.next()).value)) return false
+      return (await other.next()).done
+    })
+  ]
+}
+
+const ends = (bytes: Uint8Array): string => `${bytes.length}:${bytes[0]}:${bytes.at(-1)}`
+
+const toByteArray: Job = {
+  id: "to-byte-array",
+  title: "toByteArray, 256 MiB",
+  target: 1 / 1.1,
+  collects: true,
+  generate: ofSize(256 * MiB, "in"),
+  contenders: [
+    ...ours(({ Effect, Files, IOUtils }, { path }) => Effect.map(IOUtils.toByteArray(Files.stream(path("in"))), ends)),
+    plain("fs.readFile", "peer", ({ path }) => promisify(readFile)(path("in")).then(ends)),
+    plain("fs.promises.readFile", "peer", ({ path }) => fs.readFile(path("in")).then(ends)),
+    {
+      name: "get-stream",
+      role: "peer",
+      prepare: async ({ path }) => {
+        const { getStreamAsBuffer } = await import("get-stream")
+        return () => getStreamAsBuffer(createReadStream(path("in"))).then(ends)
+      }
+    },
+    plain("loop", "loop", async ({ path }) => {
+      const file = await fs.open(path("in"))
+      const { buffer } = await file.read(Buffer.allocUnsafeSlow((await file.stat()).size))
+      return file.close().then(() => ends(buffer))
+    })
+  ]
+}
+
+const smallPaths = ({ path, scale }: Context): Array<string> =>
+  Array.from({ length: 2000 * scale }, (_, i) => path(`small-${i}`))
+
+const sumOver = async (context: Context, read: (path: string) => Promise<string>): Promise<number> => {
+  let length = 0
+  for (const path of smallPaths(context)) length += (await read(path)).length
+  return length
+}
+
+const smallFiles: Job = {
+  id: "small-files",
+  title: "toString, 2,000 files of 4 KiB",
+  target: 1 / 1.5,
+  generate: (context) => {
+    const content = textBlock("ascii").subarray(0, 4096)
+    for (const path of smallPaths(context)) writeFileSync(path, content)
+  },
+  contenders: [
+    ...ours(({ Effect, Files, IOUtils }, context) =>
+      Effect.gen(function* () {
+        let length = 0
+        for (const path of smallPaths(context)) length += (yield* IOUtils.toString(Files.stream(path))).length
+        return length
+      })
+    ),
+    plain("fs.promises.readFile", "peer", (context) => sumOver(context, (path) => fs.readFile(path, "utf8"))),
+    plain("loop", "loop", (context) => {
+      const buffer = Buffer.alloc(65_536)
+      return sumOver(context, async (path) => {
+        const file = await fs.open(path)
+        const { bytesRead } = await file.read(buffer)
+        await file.close()
+        return buffer.toString("utf8", 0, bytesRead)
+      })
+    })
+  ]
+}
+
+const download: Job = {
+  id: "download",
+  title: "Http.download, 1 GiB on loopback, sync: false",
+  target: 1,
+  generate: ofSize(1024 * MiB, "in"),
+  contenders: [
+    ...ours(({ Http }, { path, url }) => Http.download(url, path("out"), { sync: false })),
+    plain("fetch and pipeline", "peer", async (context) =>
+      pipeline(Readable.fromWeb((await fetch(context.url)).body!), createWriteStream(context.path("out"))).then(
+        sizeOfOut(context)
+      )
+    ),
+    plain("loop", "loop", async ({ path, url }) => writeAll(path("out"), (await fetch(url)).body!))
+  ]
+}
+
+export const fileJobs: ReadonlyArray<Job> = [copyLarge, copy, compare, toByteArray, smallFiles, download]

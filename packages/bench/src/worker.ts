@@ -1,0 +1,46 @@
+/** Runs one contender once, in a process of its own, and prints a `Measurement`. */
+import { existsSync, readFileSync } from "node:fs"
+import { join } from "node:path"
+import { type Measurement, MiB } from "./job.js"
+import { jobs } from "./jobs/index.js"
+
+export interface Order {
+  readonly job: string
+  readonly contender: string
+  readonly folder: string
+  readonly url: string
+  readonly scale: number
+  readonly bufferSize: number | undefined
+}
+
+/** On Linux, `maxRSS` starts at the size of the parent process. */
+const peakBytes = (): number =>
+  1024 *
+  (existsSync("/proc/self")
+    ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1])
+    : process.resourceUsage().maxRSS)
+
+const order: Order = JSON.parse(process.argv[2])
+const contender = jobs.find(({ id }) => id === order.job)?.contenders.find(({ name }) => name === order.contender)
+if (contender === undefined || contender.role === "java") throw new Error(`No such contender: ${order.contender}`)
+
+// Node loads fetch on first use, which would fall inside the time of some contenders and not of others.
+if (order.job === "download") await (await fetch(order.url, { method: "HEAD" })).arrayBuffer()
+const run = await contender.prepare({ ...order, path: (name) => join(order.folder, name) })
+const idleBytes = process.memoryUsage().rss
+
+let stallMillis = 0
+let lastTick = performance.now()
+const tick = (): void => {
+  stallMillis = Math.max(stallMillis, performance.now() - lastTick)
+  lastTick = performance.now()
+}
+const ticker = setInterval(tick, 1)
+const startedAt = performance.now()
+const answer = String(await run())
+const millis = performance.now() - startedAt
+tick()
+clearInterval(ticker)
+
+const measurement: Measurement = { answer, millis, stallMillis, memoryMiB: (peakBytes() - idleBytes) / MiB }
+console.log(JSON.stringify(measurement))

@@ -1,5 +1,6 @@
 import java.io.*;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.*;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.LineIterator;
 
@@ -28,6 +29,8 @@ public class Bench {
   }
 
   public static void main(String[] args) throws IOException {
+    // As the other contenders do: see touchMemory in worker.ts.
+    Files.delete(Files.copy(Path.of(args[1]), Path.of(args[1] + ".scratch")));
     long start = System.nanoTime();
     Object answer = run(args);
     System.out.println("{\"answer\":\"" + answer + "\",\"millis\":" + (System.nanoTime() - start) / 1e6 + "}");

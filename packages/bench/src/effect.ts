@@ -40,9 +40,10 @@ const contender = (
     const services = await Effect.runPromise(Effect.provide(Effect.context<never>(), layer as never) as Effect<never>)
     const provided = <A>(program: Effect<A, unknown>): Promise<A> =>
       Effect.runPromise(Effect.provide(program, services) as Effect<A>)
+    // Not runForEach, which in Effect 3 keeps every chunk alive until a full collection, whoever made the Stream.
     const each: Kit["each"] = (stream, use) =>
-      Stream.runForEach(Stream.chunks(stream), (chunk) =>
-        Effect.sync(() => {
+      Stream.runDrain(
+        Stream.map(Stream.chunks(stream), (chunk) => {
           for (const element of chunk) use(element)
         })
       )

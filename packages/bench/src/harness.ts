@@ -59,17 +59,6 @@ const takeOutput = async (path: string): Promise<string> => {
   return hash.digest("hex")
 }
 
-/**
- * A virtual machine hands memory back to its host after a moment, and touching it again takes several times as long as
- * the work itself. Touching as much as the job's input just before each run spares every contender that lottery.
- */
-const touchMemory = (folder: string): void => {
-  const [input, scratch] = ["in", "scratch"].map((name) => join(folder, name))
-  if (!fs.existsSync(input)) return
-  fs.copyFileSync(input, scratch)
-  fs.rmSync(scratch)
-}
-
 const summarize = (contender: Contender, all: Array<Measurement>): Result => {
   const worst = (field: "memoryMiB" | "stallMillis"): number | undefined =>
     contender.role === "java" ? undefined : Math.max(...all.map((each) => each[field] ?? 0))
@@ -101,7 +90,6 @@ export const measure = async (
     for (let run = 0; run < runs; run++) {
       for (const [i, contender] of contenders.entries()) {
         const order: Order = { job: job.id, contender: contender.name, folder, url, scale, bufferSize }
-        touchMemory(folder)
         const measurement: Measurement = JSON.parse(
           (await promisify(execFile)(...commandOf(contender, order, settings))).stdout
         )

@@ -1,5 +1,5 @@
 /** Runs one contender once, in a process of its own, and prints a `Measurement`. */
-import { existsSync, readFileSync } from "node:fs"
+import { copyFileSync, existsSync, readFileSync, rmSync, statSync } from "node:fs"
 import { join } from "node:path"
 import { type Measurement, MiB } from "./job.js"
 import { jobs } from "./jobs/index.js"
@@ -20,6 +20,18 @@ const peakBytes = (): number =>
     ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1])
     : process.resourceUsage().maxRSS)
 
+/**
+ * A virtual machine hands memory back to its host after a moment, and touching it again takes several times as long as
+ * the work itself. Touching more than the job needs just before each run spares every contender that lottery.
+ */
+const touchMemory = (folder: string): void => {
+  const input = join(folder, "in")
+  if (!existsSync(input)) return
+  const copies = (statSync(input).size > 1024 * MiB ? ["a"] : ["a", "b", "c"]).map((name) => `${input}.${name}`)
+  for (const copy of copies) copyFileSync(input, copy)
+  for (const copy of copies) rmSync(copy)
+}
+
 const order: Order = JSON.parse(process.argv[2])
 const contender = jobs.find(({ id }) => id === order.job)?.contenders.find(({ name }) => name === order.contender)
 if (contender === undefined || contender.role === "java") throw new Error(`No such contender: ${order.contender}`)
@@ -27,6 +39,7 @@ if (contender === undefined || contender.role === "java") throw new Error(`No su
 // Node loads fetch on first use, which would fall inside the time of some contenders and not of others.
 if (order.job === "download") await (await fetch(order.url, { method: "HEAD" })).arrayBuffer()
 const run = await contender.prepare({ ...order, path: (name) => join(order.folder, name) })
+touchMemory(order.folder)
 const idleBytes = process.memoryUsage().rss
 
 let stallMillis = 0

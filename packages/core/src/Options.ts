@@ -150,7 +150,7 @@ export interface CopyRange {
  * @since 0.1.0
  */
 export interface CopyOptions<E = never, R = never> extends CopyRange {
-  /** The most that one write carries. Default 1 MiB. */
+  /** The most that one write carries. By default that grows to 4 MiB for a large file. */
   readonly bufferSize?: Count | undefined
   readonly onProgress?: OnProgress<E, R> | undefined
 }

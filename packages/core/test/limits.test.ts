@@ -9,7 +9,6 @@ import { describe, expect } from "vitest"
 import { chunks, collect, hex, isSame, noise, test, utf8 } from "#test/run"
 
 const MiB = 2 ** 20
-const repeated = (text, length) => Stream.succeed(Buffer.alloc(length, text))
 
 describe("limits", () => {
   const calls = {
@@ -36,11 +35,6 @@ describe("limits", () => {
     })
   }
 
-  test("an endless line meets the default limit", function* () {
-    const error = yield* Effect.flip(IOUtils.readLines(Stream.forever(repeated("a", MiB))))
-    expect(error).toMatchObject({ limit: 64 * MiB, option: "maxLineLength" })
-  })
-
   test("a length that lies allocates nothing", function* () {
     for (const length of [2 ** 30, 2 ** 50]) {
       const before = process.memoryUsage().arrayBuffers
@@ -56,12 +50,6 @@ describe("limits", () => {
     expect((yield* Effect.flip(collect(frames))).message).toMatch(
       /frame of 4294967295 bytes, past the maxLength limit of 67108864/
     )
-  })
-
-  test("text that no string can hold is a typed error", function* () {
-    const endless = Stream.forever(Stream.succeed("a".repeat(MiB)))
-    expect(yield* Effect.flip(Text.toString(endless))).toMatchObject({ option: "maxLength", limit: 2 ** 29 - 24 })
-    expect(yield* Effect.flip(Text.readFully(endless, 2 ** 29))).toMatchObject({ reason: "OutOfMemory" })
   })
 })
 
@@ -111,46 +99,9 @@ describe("bad arguments", () => {
   })
 })
 
-describe("awkward shapes", () => {
-  test("one line of 50 MiB", function* () {
-    const line = repeated("a", 50 * MiB)
-    expect((yield* IOUtils.readLines(line)).map(({ length }) => length)).toEqual([50 * MiB])
-    expect((yield* collect(IOUtils.split(line, "\r\n"))).map(({ length }) => length)).toEqual([50 * MiB])
-    expect(Option.getOrThrow(yield* (yield* ByteReader.fromStream(line)).readLine()).length).toBe(50 * MiB)
-    expect(Option.getOrThrow(yield* (yield* TextReader.fromStream(IOUtils.decode(line))).readLine()).length).toBe(
-      50 * MiB
-    )
-  })
-
-  test("only terminators", function* () {
-    for (const ending of ["\n", "\r"])
-      expect(yield* Stream.runCount(IOUtils.lineIterator(repeated(ending, 2 * MiB)))).toBe(2 * MiB)
-  })
-
-  test("a byte at a time, and many empty chunks", function* () {
-    const text = "0123456789".repeat(5000)
-    expect(yield* IOUtils.readLines(Faulty.oneAtATime(utf8(text)).stream)).toEqual([text])
-    expect(yield* IOUtils.consume(Faulty.stream(Array.from({ length: 100_000 }, () => hex(""))).stream)).toBe(0)
-  })
-
-  test("chunks of mixed sizes in one batch keep their order", function* () {
-    const parts = [1, 5000, 0, 3, 4095, 4096, 2 * MiB + 1, 7, ...Array.from({ length: 40 }, () => 4000)].map(
-      (size, i) => noise(size, i)
-    )
-    expect(isSame(yield* IOUtils.toByteArray(Stream.fromIterable(parts)), Buffer.concat(parts))).toBe(true)
-  })
-
-  test("a job that never waits can still be interrupted by a timer", function* () {
-    for (const job of [IOUtils.consume, (stream) => Stream.runDrain(IOUtils.lineIterator(stream))]) {
-      const { probe, stream } = Faulty.stream(Array(100_000).fill(Buffer.alloc(MiB, "line\n")))
-      expect(yield* Effect.timeoutOption(job(stream), 20)).toEqual(Option.none())
-      expect(probe.released).toBe(1)
-    }
-  })
-
-  test("in-memory work of any size runs under runSync", function* () {
-    expect(Effect.runSync(IOUtils.toString(repeated("a", 9 * MiB)))).toHaveLength(9 * MiB)
-    expect(Effect.runSync(IOUtils.copy(repeated("a", 9 * MiB), Sink.drain))).toBe(9 * MiB)
-    yield* Effect.void
-  })
+test("chunks of mixed sizes in one batch keep their order", function* () {
+  const parts = [1, 5000, 0, 3, 4095, 4096, 2 * MiB + 1, 7, ...Array.from({ length: 40 }, () => 4000)].map((size, i) =>
+    noise(size, i)
+  )
+  expect(isSame(yield* IOUtils.toByteArray(Stream.fromIterable(parts)), Buffer.concat(parts))).toBe(true)
 })

@@ -60,11 +60,12 @@ const ofFile = (kind: "ascii" | "mixed", title: string, target: number): Job => 
   ]
 })
 
+function* slices(bytes: Buffer, size: number): Generator<Buffer> {
+  for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size)
+}
+
 const chunksOf = ({ scale }: Context): Array<Buffer> => {
-  const block = textBlock("ascii")
-  const chunks = Array.from({ length: Math.ceil(block.length / 65_536) }, (_, i) =>
-    block.subarray(i * 65_536, (i + 1) * 65_536)
-  )
+  const chunks = [...slices(textBlock("ascii"), 65_536)]
   return Array.from({ length: 256 * scale }, () => chunks).flat()
 }
 
@@ -76,11 +77,11 @@ const foreign: Job = {
   generate: () => {},
   contenders: [
     ...perMajor("lineIterator", "ours", ({ each, Effect, IOUtils, Stream }, context) =>
-      Effect.map(each(IOUtils.lineIterator(Stream.rechunk(Stream.fromIterable(chunksOf(context)), 1)), use), answer)
+      Effect.map(each(IOUtils.lineIterator(Stream.fromIteratorSucceed(chunksOf(context).values(), 1)), use), answer)
     ),
     ...perMajor("splitLines", "peer", ({ each, Effect, Stream }, context) =>
       Effect.map(
-        each(Stream.splitLines(Stream.decodeText(Stream.rechunk(Stream.fromIterable(chunksOf(context)), 1))), use),
+        each(Stream.splitLines(Stream.decodeText(Stream.fromIteratorSucceed(chunksOf(context).values(), 1))), use),
         answer
       )
     ),
@@ -102,11 +103,7 @@ const awkward = (id: string, title: string, fill: string, size: number, chunkSiz
   generate: () => {},
   contenders: perMajor("lineIterator", "ours", ({ each, Effect, IOUtils, Stream }, { scale }) => {
     const bytes = Buffer.alloc(size * scale, fill)
-    const starts = Stream.rechunk(Stream.range(0, Math.ceil(bytes.length / chunkSize) - 1), 1)
-    const chunks =
-      chunkSize === Infinity
-        ? Stream.succeed(bytes)
-        : Stream.map(starts, (i) => bytes.subarray(i * chunkSize, (i + 1) * chunkSize))
+    const chunks = Stream.fromIteratorSucceed(slices(bytes, chunkSize), 1)
     return Effect.map(each(IOUtils.lineIterator(chunks), use), answer)
   })
 })

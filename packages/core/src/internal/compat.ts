@@ -84,7 +84,11 @@ const fromPullV4 = (acquire: Acquire): unknown =>
     })
   )
 
-/** A failure ends the pull and is raised after it, because `Stream`'s own ways keep only its first error. */
+/**
+ * A failure ends the pull and is raised after it, because `Stream`'s own ways keep only its first error.
+ * No batch may pass through `Stream.suspend` or `Stream.fromIterable`: V8 allocates their closures in the old
+ * generation, which keeps every batch alive and makes reading lines four times as slow.
+ */
 const fromPullV3 = (acquire: Acquire): unknown =>
   Stream.suspend(() => {
     let ending: Stream.Stream<never, unknown> = Stream.empty

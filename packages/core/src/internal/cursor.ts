@@ -24,6 +24,9 @@ export const more: unique symbol = /* @__PURE__ */ Symbol("more")
 
 export type Step<B> = () => B | typeof more
 
+/** Reads from the backlog never wait, so a larger fill would hold up the event loop for longer. */
+const fillSize = 4 * blockSize
+
 export class Cursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   position = 0
   hasEnded = false
@@ -180,7 +183,7 @@ export class Cursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
 
   private serve<R>(input: Input<A, E, R>, scope: Scope.Scope): Effect.Effect<void, never, R> {
     const wanted = this.signal.until(() => this.state === "filling")
-    const run = Effect.flatMap(input.open(scope, { borrows: true }), ({ next, origin, seek }) => {
+    const run = Effect.flatMap(input.open(scope, { borrows: true, bufferSize: fillSize }), ({ next, origin, seek }) => {
       this.origin = origin
       this.seek = seek
       const store = (piece: A | undefined): Effect.Effect<void, IOException> =>

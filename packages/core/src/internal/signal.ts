@@ -19,7 +19,9 @@ export class Signal {
   }
 
   until(condition: () => boolean): Effect.Effect<void> {
-    const wait: Effect.Effect<void> = Effect.flatMap(Deferred.make<void>(), (fresh) =>
+    const wait: Effect.Effect<void> = Effect.suspend(() => (condition() ? Effect.void : sleep))
+    // The fiber may yield between any two steps, so the condition is asked again in the step that joins the waiters.
+    const sleep = Effect.flatMap(Deferred.make<void>(), (fresh) =>
       condition() ? Effect.void : Effect.flatMap(Deferred.await((this.changed ??= fresh)), () => wait)
     )
     return wait

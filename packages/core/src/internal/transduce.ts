@@ -6,7 +6,7 @@ import type { IOException } from "../Errors.js"
 import type { Pull } from "./compat.js"
 import { raise } from "./effects.js"
 import { atEnd, type Input, makeInput, type Origin, piecesOf, type Source, streamOfBatches } from "./source.js"
-import { blockSize } from "./sync/defaults.js"
+import { blockSize, bufferSize } from "./sync/defaults.js"
 import type { Kind, Piece } from "./sync/kind.js"
 import type { Machine } from "./sync/machine.js"
 
@@ -27,6 +27,7 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
   machine: Machine<In, Out, X>
 ): Pull<Out, E | X | IOException, R> => {
   type Step = Pull<Out, E | X | IOException, R>
+  const size = Math.min(blockSize, machine.maxPieceSize ?? Infinity)
   let rest: In | undefined
   let ending: Step | undefined
   const run = (step: (out: Array<Out>) => void): Step => {
@@ -35,8 +36,8 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
     return Effect.succeed(out)
   }
   const feed = (piece: In): Step => {
-    rest = piece.length > blockSize ? kind.slice(piece, blockSize) : undefined
-    return run((out) => machine.push(rest === undefined ? piece : kind.slice(piece, 0, blockSize), out))
+    rest = piece.length > size ? kind.slice(piece, size) : undefined
+    return run((out) => machine.push(rest === undefined ? piece : kind.slice(piece, 0, size), out))
   }
   const refill = Effect.matchCauseEffect(next, {
     onSuccess: (piece) => {
@@ -66,7 +67,7 @@ export const transduce =
   ): Items<Out, E | X, R> =>
   (scope) =>
     Effect.flatMap(settings, (checkedSettings) =>
-      Effect.map(input.open(scope, { borrows: true }), ({ next, origin }) => ({
+      Effect.map(input.open(scope, { borrows: true, bufferSize }), ({ next, origin }) => ({
         origin,
         pull: batchesOf(input.kind, next, makeMachine(checkedSettings, origin))
       }))

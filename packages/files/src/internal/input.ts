@@ -43,11 +43,10 @@ export const fileInput = <R>(
   options: ReadOptions
 ): Input<Uint8Array, never, R> => {
   const whole = makeInput<Uint8Array, never, R>(bytes, (scope, demand) =>
-    Effect.gen(function* () {
-      const file = yield* openFile(yield* startJob(disk, scope, name, path), scope)
-      yield* noteStreaming(scope, file.info.id)
-      return fileSource(file, scope, 0, demand)
-    })
+    startJob(disk, scope, name, path).pipe(
+      Effect.flatMap((job) => openFile(job, scope)),
+      Effect.flatMap((file) => Effect.as(noteStreaming(scope, file.info.id), fileSource(file, scope, 0, demand)))
+    )
   )
   return withReadOptions(name, whole, options)
 }

@@ -6,6 +6,7 @@ import { attempt } from "#core/effects"
 import { streamOfBatches } from "#core/source"
 import * as check from "#core/sync/check"
 import { LineDecoder } from "#core/sync/decoding"
+import { bufferSize } from "#core/sync/defaults"
 import { bytes } from "#core/sync/kind"
 import { maxLineBytes } from "#core/sync/newline"
 import { batchesOf, itemStream } from "#core/transduce"
@@ -45,7 +46,11 @@ export const lines = <R>(
           const from = yield* nextLineStart(file, start, end)
           // Past this, the last line is too long, and the decoder will say so before it gets there.
           const to = from >= end ? from : yield* nextLineStart(file, end, end + maxLineBytes(file.maxLineLength))
-          const { next } = fileSource(file, scope, from, { borrows: true, limit: from >= end ? 0 : to - from })
+          const { next } = fileSource(file, scope, from, {
+            borrows: true,
+            bufferSize,
+            limit: from >= end ? 0 : to - from
+          })
           return batchesOf(bytes, next, new LineDecoder(file.choice, file.maxLineLength, file.path, from))
         })
       )

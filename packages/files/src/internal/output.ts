@@ -6,7 +6,9 @@ import { IOException } from "effect-ioutils"
 import { checked } from "#core/effects"
 import { childScope, closeTyped } from "#core/scope"
 import type { Origin } from "#core/source"
+import { ByteBacklog } from "#core/sync/backlog"
 import { badArgument, show } from "#core/sync/check"
+import { blockSize } from "#core/sync/defaults"
 import { bytes } from "#core/sync/kind"
 import type { Output, Target } from "#core/target"
 import type { Path, WriteOptions } from "../Files.js"
@@ -49,6 +51,20 @@ const openInPlace = Effect.fnUntraced(function* (
   return destination
 })
 
+/**
+ * Moves small pieces into reused memory. Effect 3 keeps whatever an asynchronous call refers to until a full
+ * collection, so writing fresh pieces directly piles them up, and that costs far more than the copy.
+ */
+const makeStage = (): ((piece: Uint8Array) => Uint8Array) => {
+  const stage = new ByteBacklog()
+  return (piece) => {
+    if (piece.length > 2 * blockSize) return piece
+    stage.drop(stage.length)
+    stage.append(piece)
+    return stage.view(0)
+  }
+}
+
 const sameFile = (path: string, from: Origin): IOException =>
   new IOException({
     reason: "SameFile",
@@ -83,6 +99,7 @@ export const openTarget = Effect.fnUntraced(function* (
     : openInPlace(job, scope, appends, settings)
 
   const file = { handle: destination.handle, path, tally }
+  const staged = makeStage()
   let size = 0
   const target: FileTarget = {
     destination,
@@ -91,7 +108,7 @@ export const openTarget = Effect.fnUntraced(function* (
       tally.bytes += size = byteCount
     },
     write: (piece) =>
-      Effect.map(blaming(path, writeAll(file, piece, appends ? undefined : size)), () => {
+      Effect.map(blaming(path, writeAll(file, staged(piece), appends ? undefined : size)), () => {
         size += piece.length
       }),
     end: Effect.map(blaming(path, destination.finish), () => size)

@@ -6,7 +6,7 @@ import type { IOException } from "effect-ioutils"
 import { forkNow } from "#core/compat"
 import { checked } from "#core/effects"
 import { atEnd, type Demand, type Input, makeInput, type Source } from "#core/source"
-import { blockSize, bufferSize } from "#core/sync/defaults"
+import { blockSize, fileBufferSize } from "#core/sync/defaults"
 import { bytes } from "#core/sync/kind"
 import { allocate, noBytes } from "#core/sync/memory"
 import type { OpenFile } from "./file.js"
@@ -15,7 +15,7 @@ import type { OpenFile } from "./file.js"
 const probeSize = 64
 
 /** A read cannot be interrupted, so none is longer than this. */
-const maxReadSize = 16 * bufferSize
+const maxReadSize = 4 * fileBufferSize
 
 export const fileSource = (
   { handle, info, path, tally }: OpenFile,
@@ -25,7 +25,7 @@ export const fileSource = (
 ): Source<Uint8Array, never, never> => {
   const isRegular = info.type === "File"
   const end = start + (demand.limit ?? Infinity)
-  const maxSize = Math.min(demand.bufferSize ?? (demand.borrows ? bufferSize : blockSize), maxReadSize)
+  const maxSize = Math.min(demand.bufferSize ?? (demand.borrows ? fileBufferSize : blockSize), maxReadSize)
   /** One is with the consumer while the other is being filled. */
   const buffers = [noBytes, noBytes]
   let turn = 0
@@ -37,7 +37,7 @@ export const fileSource = (
   const readAt = (buffer: Uint8Array, at: number): Effect.Effect<number, IOException> =>
     handle.read(buffer, isRegular ? at : undefined)
 
-  /** Reads the piece at `position`. Buffers start small and double, so a small file or an early exit costs little. */
+  /** Reads the piece at `position`. Buffers start small and grow, so a small file or an early exit costs little. */
   const readPiece: Effect.Effect<Uint8Array, IOException> = checked(() => {
     const reported = isRegular && info.size > 0 && position <= info.size ? info.size - position || probeSize : Infinity
     const length = Math.min(size, reported, end - position)
@@ -45,7 +45,7 @@ export const fileSource = (
     if (!demand.borrows || buffers[turn].length < length) buffers[turn] = allocate(length)
     const buffer = buffers[turn].subarray(0, length)
     return Effect.map(readAt(buffer, position), (count) => {
-      if (count === size) size = Math.min(size * 2, maxSize)
+      if (count === size) size = Math.min(size * 4, maxSize)
       // A chunk that is kept should not pin a buffer that is mostly empty.
       return demand.borrows || count * 2 > length ? buffer.subarray(0, count) : buffer.slice(0, count)
     })
@@ -60,7 +60,7 @@ export const fileSource = (
 
   const next = Effect.suspend(() => {
     if (hasEnded || position >= end) return atEnd
-    return Effect.flatMap(ahead === undefined ? readPiece : Fiber.join(ahead), (piece) => {
+    return Effect.flatMap(ahead === undefined ? readPiece : Effect.flatten(Fiber.await(ahead)), (piece) => {
       ahead = undefined
       if (advance(piece.length) === 0) return atEnd
       if (!isRegular || position >= Math.min(info.size, end)) return Effect.succeed(piece)
@@ -83,18 +83,19 @@ export const fileSource = (
     origin,
     size: info.size === 0 ? undefined : Math.max(0, info.size - start),
     readInto: (buffer) => Effect.map(readAt(buffer.subarray(0, maxReadSize), position), advance),
-    seek: Effect.fnUntraced(function* (count) {
-      if (ahead !== undefined) {
-        yield* Fiber.await(ahead)
-        ahead = undefined
-      }
-      const target = Math.min(position + count, (yield* handle.stat).size)
-      // The size may lie, so a byte at the target, or else just before it, has to bear it out.
-      if (hasEnded || target <= position || !((yield* hasByteAt(target)) || (yield* hasByteAt(target - 1)))) return 0
-      const moved = target - position
-      position = target
-      return moved
-    })
+    seek: (count) =>
+      Effect.gen(function* () {
+        if (ahead !== undefined) {
+          yield* Fiber.await(ahead)
+          ahead = undefined
+        }
+        const target = Math.min(position + count, (yield* handle.stat).size)
+        // The size may lie, so a byte at the target, or else just before it, has to bear it out.
+        if (hasEnded || target <= position || !((yield* hasByteAt(target)) || (yield* hasByteAt(target - 1)))) return 0
+        const moved = target - position
+        position = target
+        return moved
+      })
   }
 }
 

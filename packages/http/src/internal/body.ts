@@ -3,7 +3,9 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { EOFException } from "effect-ioutils"
 import { declaredCharset } from "#core/charsets/plan"
+import type { Pull } from "#core/compat"
 import { type Demand, type Input, makeInput, type Opening, piecesOf } from "#core/source"
+import { ByteBacklog } from "#core/sync/backlog"
 import { bytes } from "#core/sync/kind"
 import { openSpan, type Tally } from "#files/span"
 import type { RequestOptions } from "../Http.js"
@@ -16,6 +18,17 @@ export type TransportOf<R> = Effect.Effect<Transport, never, R>
 
 export const openHttpSpan = (scope: Scope.Scope, name: string, request: Request): Effect.Effect<Tally> =>
   openSpan(scope, name, { "url.full": request.label })
+
+/** All that has arrived as one piece in reused memory, so that a slow disk gets few and large writes. */
+const gathered = <E>(pull: Pull<Uint8Array, E, never>): Pull<Uint8Array, E, never> => {
+  const backlog = new ByteBacklog()
+  return Effect.map(pull, (chunks) => {
+    if (chunks === undefined || chunks.length === 1) return chunks
+    backlog.drop(backlog.length)
+    for (const chunk of chunks) backlog.append(chunk)
+    return [backlog.view(0)]
+  })
+}
 
 export const openBody = (
   transport: Transport,
@@ -31,10 +44,13 @@ export const openBody = (
     return {
       origin: { path: request.label, declared: charset === undefined ? undefined : yield* declaredCharset(charset) },
       size: transfer.length,
-      next: Effect.map(piecesOf(bytes, transfer.pull(), demand), (piece) => {
-        tally.bytes += piece?.length ?? 0
-        return piece
-      })
+      next: Effect.map(
+        piecesOf(bytes, demand.borrows ? gathered(transfer.pull()) : transfer.pull(), demand),
+        (piece) => {
+          tally.bytes += piece?.length ?? 0
+          return piece
+        }
+      )
     }
   })
 

@@ -8,7 +8,6 @@ import type { Pull } from "#core/compat"
 import { recover } from "#core/effects"
 import { childScope, type OwnScope } from "#core/scope"
 import { atEnd } from "#core/source"
-import { joinBytes } from "#core/sync/memory"
 import type { HttpError } from "../Http.js"
 import type { Reply, Transport } from "../Transport.js"
 import { type Answer, type Break, receive, send } from "./connection.js"
@@ -79,9 +78,9 @@ export class Transfer {
         onFailure: (problem) => this.onStop(body, problem),
         onSuccess: (chunks) => {
           if (chunks === undefined) return this.onStop(body, undefined)
-          const piece = this.wantedPart(body, chunks.length === 1 ? chunks[0] : joinBytes(chunks))
+          const pieces = chunks.map((chunk) => this.wantedPart(body, chunk))
           // Bytes that were delivered before are no progress, so they must not start the schedule anew.
-          return piece.length === 0 ? step : Effect.succeed([piece])
+          return pieces.some(({ length }) => length > 0) ? Effect.succeed(pieces) : step
         }
       })
     })

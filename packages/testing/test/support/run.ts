@@ -11,7 +11,7 @@ import { layers } from "#platform"
 
 export const isV4 = process.env.EFFECT_MAJOR === "4"
 
-const services = Layer.merge(layers.fileSystem, layers.fetch)
+const services = await Effect.runPromise(Effect.scoped(Layer.build(Layer.merge(layers.fileSystem, layers.fetch))))
 
 export const run = async (effect) => {
   const exit = await Effect.runPromiseExit(Effect.provide(Effect.scoped(effect), services))
@@ -34,7 +34,12 @@ export const property = (name, arbitraries, body, cases = 200) =>
   plainTest(`${name} (property)`, () => {
     const { runs, seed } = effort(cases)
     const check = async (...values) => void (await run(Effect.gen(() => body(...values))))
-    return fc.assert(fc.asyncProperty(...arbitraries, check), { seed, numRuns: runs, includeErrorInReport: true })
+    return fc.assert(fc.asyncProperty(...arbitraries, check), {
+      seed,
+      numRuns: runs,
+      includeErrorInReport: true,
+      endOnFailure: Boolean(process.env.MUTANTS)
+    })
   })
 
 /** Seeded numbers from 0 up to, but not at, `below`. */

@@ -3,8 +3,11 @@
 /** What is decoded or parsed in one go, and the size of a chunk that is handed out. It fits the processor's cache. */
 export const blockSize = 65_536
 
-/** The most that one read or write carries. */
+/** The most that is handled as one piece in memory. */
 export const bufferSize = 1_048_576
+
+/** The most that one read of a file brings. Each is a trip to another thread, so fewer and larger ones pay. */
+export const fileBufferSize = 4_194_304
 
 /** `IOUtils.DEFAULT_BUFFER_SIZE` in Commons IO. */
 export const javaBufferSize = 8192

@@ -93,6 +93,8 @@ export const recordParser = <A>(
   const backlog = new ByteBacklog()
   let position = 0
   return {
+    // An array of many more results would be a large object to V8, and take three times as long to fill.
+    maxPieceSize: size * 8192,
     push: (piece, out) => {
       backlog.append(piece)
       position += piece.length

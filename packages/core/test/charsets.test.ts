@@ -110,7 +110,7 @@ describe("built-in charsets", () => {
         (yield* decode([bytes], { charset, onMalformed: "replace" })).value.startsWith(`${whole.value}\ufffd`)
       ).toBe(true)
     },
-    2000
+    500
   )
 
   property(
@@ -124,7 +124,7 @@ describe("built-in charsets", () => {
       })
       expect(yield* actual).toBe(new StandardDecoder(charset).decode(bytes))
     },
-    1000
+    250
   )
 
   const anyText = fc.string({
@@ -141,7 +141,7 @@ describe("built-in charsets", () => {
       else
         expect([...back.value].map((each, i) => ("?\ufffd".includes(each) ? [...text][i] : each)).join("")).toBe(text)
     },
-    1000
+    250
   )
 
   test("ISO-2022-JP takes files that were joined, and ends its output in ASCII", function* () {

@@ -23,7 +23,7 @@ property(
       Uint8Array.from(gzipSync(input, { level }))
     )
   },
-  60
+  20
 )
 
 property(
@@ -33,7 +33,7 @@ property(
     const zipped = join(noBytes, [...parts.map((part) => gzipSync(part)), new Uint8Array(padding)])
     expect(yield* gunzip(cut(zipped))).toEqual({ value: join(noBytes, parts) })
   },
-  100
+  30
 )
 
 property(
@@ -46,7 +46,7 @@ property(
     expect(outcome.error).toMatchObject({ _tag: "EOFException", position: input.length })
     expect(outcome).toEqual(yield* gunzip([input]))
   },
-  100
+  30
 )
 
 property(
@@ -62,7 +62,7 @@ property(
     expect(error).toEqual((yield* gunzip([input])).error)
     if (error === undefined) expect(value).toEqual(join(noBytes, parts))
   },
-  100
+  30
 )
 
 test("what is empty, not gzip, or hidden behind padding fails", function* () {

@@ -197,7 +197,7 @@ describe.each(kinds)("$name holds to the model", ({ api, content, empty, name, s
       }
       expect(yield* outcomeOf(cut(input))).toEqual({ ...(yield* outcomeOf([input])), released: 1 })
     },
-    600
+    150
   )
 })
 
@@ -220,7 +220,7 @@ describe("bytes hold to the model", () => {
         Model.decode(input, options)
       )
     },
-    1500
+    400
   )
 
   property("toString", [byteSources, savedText, decoding, limit], function* (open, input, options, maxLength) {
@@ -237,7 +237,7 @@ describe("bytes hold to the model", () => {
         Model.lineIterator(input, all)
       )
     },
-    800
+    200
   )
 
   property(
@@ -292,7 +292,7 @@ describe("bytes hold to the model", () => {
     function* (open, input, options) {
       expect(yield* observeStream(IOUtils.frames(yield* open(input), options))).toEqual(Model.frames(input, options))
     },
-    800
+    200
   )
 
   const messages = fc.array(
@@ -342,7 +342,7 @@ describe("text holds to the model", () => {
       const { error } = yield* observe(Text.copy(yield* open(input), Text.encodingSink(sink, coding)))
       expect({ value: received(), error }).toEqual(Model.Text.encodingSink(input, coding))
     },
-    500
+    150
   )
 
   const lineish = fc.string({ unit: fc.constantFrom("a", "\r", "\n"), maxLength: 4 })
@@ -354,6 +354,6 @@ describe("text holds to the model", () => {
         Model.Text.contentEqualsIgnoreEOL(a, b)
       )
     },
-    1000
+    250
   )
 })

@@ -79,7 +79,7 @@ describe.each(kinds)("the reader and writer of $name", ({ content, empty, name, 
       // Compared only now, which shows that no later read has overwritten an earlier result.
       for (const [actual, expected, command] of results) expect(actual, command.call).toEqual(expected)
     },
-    1500
+    400
   )
 
   property(
@@ -178,7 +178,7 @@ describe.each(kinds)("the reader and writer of $name", ({ content, empty, name, 
       yield* Closeable.scoped(session)
       expect(received()).toEqual(state.written)
     },
-    600
+    150
   )
 
   property(

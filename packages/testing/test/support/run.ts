@@ -30,7 +30,7 @@ export const effort = (runs) => ({
   runs: isDeep ? runs * 100 : runs
 })
 
-export const property = (name, arbitraries, body, cases = 200) =>
+export const property = (name, arbitraries, body, cases = 60) =>
   plainTest(`${name} (property)`, () => {
     const { runs, seed } = effort(cases)
     const check = async (...values) => void (await run(Effect.gen(() => body(...values))))

@@ -30,9 +30,10 @@ export class ByteBacklog implements Backlog<Uint8Array> {
   extend(byteCount: number): number {
     const needed = this.length + byteCount
     if (this.start + needed > this.store.length) {
-      // Sliding only when it frees half of the store keeps the cost of moves linear.
-      if (needed * 2 <= this.store.length) this.store.copyWithin(0, this.start, this.start + this.length)
-      else this.replaceStore(needed + this.length)
+      // Leaving room for as much again as is moved keeps the cost of moves linear.
+      const roomy = needed + this.length
+      if (roomy <= this.store.length) this.store.copyWithin(0, this.start, this.start + this.length)
+      else this.replaceStore(roomy)
       this.start = 0
     }
     this.length = needed

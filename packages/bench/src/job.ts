@@ -12,7 +12,7 @@ export interface Context {
 }
 
 /** Loads what it needs, off the clock, and gives the work to time. All contenders of a job must give the same answer. */
-export type Prepare = (context: Context) => Promise<() => Promise<unknown>>
+type Prepare = (context: Context) => Promise<() => Promise<unknown>>
 
 export type Contender = { readonly name: string } & (
   | {

@@ -10,7 +10,7 @@ import type { IOException } from "./Errors.js"
  * A buffered way into a Sink of `A`, whose result is `Z`.
  *
  * Writes are atomic among fibers. The first failure of the Sink sticks: every later call fails with it. So does an
- * interruption in the middle of a flush, as `Closed`. A bad argument writes nothing and does not stick.
+ * interruption that leaves a write incomplete, as `Closed`. A bad argument writes nothing and does not stick.
  *
  * A scope that ends well closes the writer. One that fails flushes it, but does not let the Sink finish, so an atomic
  * file keeps its old content.

@@ -127,6 +127,13 @@ describe("calls that open and close by themselves", () => {
     )
   })
 
+  test("do not pass a foreign Sink's failed finalizer as success", function* () {
+    const sink = Sink.ensuring(Sink.drain, Effect.die("close"))
+    expect(yield* failuresOf(IOUtils.copy(chunks("61"), sink))).toEqual([{ defect: "close" }])
+    const session = Effect.flatMap(ByteWriter.fromSink(sink), (writer) => writer.close)
+    expect(yield* failuresOf(Effect.scoped(session))).toEqual([{ defect: "close" }])
+  })
+
   test("pass an upstream's own error and defect through untouched", function* () {
     const own = { mine: true }
     expect(yield* Effect.flip(IOUtils.readLines(Stream.concat(chunks("61"), Stream.fail(own))))).toBe(own)
@@ -143,6 +150,8 @@ describe("calls that open and close by themselves", () => {
       expect(yield* Effect.flip(IOUtils.copy(chunks("61 / 62 / 63"), early))).toMatchObject({ reason: "Closed" })
     }
     expect(yield* IOUtils.copy(chunks("61"), Sink.head())).toBe(1)
+    const leavesOver = Sink.take(0)
+    expect(yield* Effect.flip(IOUtils.copy(chunks("61"), leavesOver))).toMatchObject({ reason: "Closed" })
   })
 
   test("a copy that is interrupted in a stalled Sink releases both ends", function* () {
@@ -198,6 +207,19 @@ describe("a writer's scope", () => {
     expect(yield* failuresOf(Effect.scoped(handled))).toEqual([])
     expect(yield* failuresOf(Closeable.scoped(handled))).toMatchObject([{ error: { reason: "Unknown" } }])
     expect(yield* failuresOf(Closeable.scoped(writing(sink, (writer) => Effect.flip(writer.close))))).toEqual([])
+  })
+
+  test("tells of a flush that failed or was interrupted in another fiber", function* () {
+    for (const faults of [{ failAt: 1 }, { stallAt: 1 }]) {
+      const { received, sink } = Faulty.sink(noBytes, faults)
+      const session = writing(sink, (writer) =>
+        Effect.andThen(
+          fork(Effect.exit(writer.flush)),
+          eventually(() => received().length > 0)
+        )
+      )
+      expect(yield* failuresOf(Effect.scoped(session))).toMatchObject([{ defect: { _tag: "IOException" } }])
+    }
   })
 
   test("that fails flushes, but does not let the Sink finish", function* () {

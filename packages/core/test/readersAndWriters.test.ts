@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
+import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { ByteReader, ByteWriter, IOUtils, Text, TextWriter } from "effect-ioutils"
 import { Faulty } from "effect-ioutils/testing"
@@ -91,7 +92,12 @@ describe("ByteReader", () => {
   test("a consumer of take or rest gets only what it asks for", function* () {
     const reader = yield* ByteReader.fromStream(chunks("01 02 03 04 05"))
     expect(yield* IOUtils.readFully(reader.take(3), 1)).toEqual(hex("01"))
-    expect(yield* IOUtils.readFully(reader.rest, 2)).toEqual(hex("02 03"))
+    expect(
+      yield* IOUtils.readFully(
+        IOUtils.progress(reader.rest, () => {}),
+        2
+      )
+    ).toEqual(hex("02 03"))
     expect(yield* reader.position).toBe(3)
   })
 
@@ -138,6 +144,15 @@ describe("writers", () => {
     )
     const [, read] = yield* Effect.all([produce, Text.readLines(stream)], { concurrency: 2 })
     expect(read.toSorted()).toEqual(lines.toSorted())
+  })
+
+  test("thousands of fibers may queue on one writer", function* () {
+    const writer = yield* ByteWriter.fromSink(
+      Sink.forEach(() => Effect.sleep(1)),
+      { bufferSize: 200 }
+    )
+    const written = yield* Effect.forEach(Array(6000).fill(noise(100)), writer.write, { concurrency: "unbounded" })
+    expect(written).toHaveLength(6000)
   })
 
   test("a number that does not fit names the range", function* () {

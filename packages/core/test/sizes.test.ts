@@ -4,9 +4,8 @@ import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { ByteReader, IOUtils, Text, TextReader } from "effect-ioutils"
 import { Faulty } from "effect-ioutils/testing"
-import { runInNewContext } from "node:vm"
 import { describe, expect } from "vitest"
-import { chunks, collect, hex, isSame, noise, test, utf8 } from "#test/run"
+import { collect, hex, test, utf8 } from "#test/run"
 
 const MiB = 2 ** 20
 const repeated = (text, length) => Stream.succeed(Buffer.alloc(length, text))

@@ -134,6 +134,10 @@ test("a charset that cannot be read backwards or from the middle says so", funct
   })
 })
 
+test("polling a quiet file is no activity for a timeout", function* () {
+  expect(yield* collect(Stream.timeout(inMemory("old\n").follow("/file", { pollInterval: 1 }), 30))).toEqual([])
+})
+
 test("a follower sees a truncation even when the file has outgrown its old size by the next poll", function* () {
   const Files = inMemory("a\n")
   const rewritten = Stream.tap(Files.follow("/file", { from: "start" }), (line) =>

@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
+import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { Closeable, IOUtils } from "effect-ioutils"
 import { Faulty } from "effect-ioutils/testing"
@@ -101,6 +102,36 @@ describe.each(adapters)("writing through $name", ({ Files }) => {
       Files.sink(path("file"), atomic)
     )
     expect(textOf(path("file"))).toBe("DATA\n")
+  })
+
+  test("a file that is still being read is not emptied, whichever fiber reads it", function* () {
+    const path = (yield* tempFolder({ file: noise(3_000_000) }))("file")
+    const calls = [
+      Effect.scoped(Effect.andThen(Files.reader(path), Files.writer(path))),
+      Stream.run(Stream.timeout(Files.stream(path), "1 minute"), Files.sink(path)),
+      IOUtils.copy(Files.stream(path), Sink.map(Files.sink(path), String))
+    ]
+    for (const call of calls) expect(yield* Effect.flip(call)).toMatchObject({ reason: "SameFile" })
+    const appendWhileReading = Effect.gen(function* () {
+      const reader = yield* Files.reader(path)
+      yield* IOUtils.write("!", Files.sink(path, { append: true }))
+      return yield* IOUtils.consume(reader.rest)
+    })
+    expect(yield* Effect.scoped(appendWhileReading)).toBe(3_000_001)
+    yield* IOUtils.write("closed by now", Files.sink(path))
+  })
+
+  test("stopping a fiber in the middle of a flush loses nothing", function* () {
+    const path = (yield* tempFolder())("file")
+    const session = Effect.gen(function* () {
+      const writer = yield* Files.writer(path, atomic)
+      yield* writer.writeLine("first")
+      yield* fork(writer.flush)
+      yield* Effect.promise(() => new Promise(setImmediate))
+      yield* writer.writeLine("second")
+    })
+    yield* Effect.scoped(session)
+    expect(textOf(path)).toBe("first\nsecond\n")
   })
 
   describe("an atomic write", () => {

@@ -163,6 +163,15 @@ describe.each(clients)("Http through $name", ({ Http, layer }) => {
       }
     })
 
+    test("that was chunked is resumed to the size that a later part states", function* () {
+      const { url } = yield* serve((request, response, index) =>
+        index === 0
+          ? cutAfter(response.setHeader("etag", '"v1"'), eight.subarray(0, 3))
+          : sendResource(index === 1 ? { headers: { range: "bytes=3-4" } } : request, response, eight)
+      )
+      expect(yield* Http.toString(url, { retry })).toBe("abcdefgh")
+    })
+
     test("arrives identical after 20 cuts, on the default schedule", function* () {
       const body = noise(3_000_000)
       const cuts = randomInts(body.length, 20).toSorted((a, b) => a - b)

@@ -10,6 +10,8 @@ import { ours, perMajor } from "../effect.js"
 import { type Context, type Job, MiB, plain } from "../job.js"
 import { readAhead, writeAll } from "../loops.js"
 
+const require = createRequire(import.meta.url)
+
 const ofSize =
   (size: number, ...names: Array<string>) =>
   ({ path, scale }: Context): void =>
@@ -72,7 +74,7 @@ const compare: Job = {
       IOUtils.contentEquals(Files.stream(path("in"), { bufferSize }), Files.stream(path("other"), { bufferSize }))
     ),
     plain("stream-equal", "peer", ({ path }) =>
-      createRequire(import.meta.url)("stream-equal")(createReadStream(path("in")), createReadStream(path("other")))
+      require("stream-equal")(createReadStream(path("in")), createReadStream(path("other")))
     ),
     { name: "Commons IO", role: "java", arguments: ["compare", "in", "other"] },
     plain("loop", "loop", async ({ path }) => {

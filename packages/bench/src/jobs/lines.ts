@@ -8,6 +8,8 @@ import { ours, perMajor } from "../effect.js"
 import { type Contender, type Context, type Job, MiB, plain } from "../job.js"
 import { readAhead, splitLines } from "../loops.js"
 
+const require = createRequire(import.meta.url)
+
 let count = 0
 let length = 0
 const use = (line: string): void => {
@@ -36,14 +38,7 @@ const ofFile = (kind: "ascii" | "mixed", title: string, target: number): Job => 
     counting("readline, for await", "peer", async (path) => {
       for await (const line of readline(path)) use(line)
     }),
-    counting("split2", "peer", (path) =>
-      once(
-        createReadStream(path)
-          .pipe(createRequire(import.meta.url)("split2")())
-          .on("data", use),
-        "end"
-      )
-    ),
+    counting("split2", "peer", (path) => once(createReadStream(path).pipe(require("split2")()).on("data", use), "end")),
     ...perMajor("splitLines", "peer", ({ each, Effect, fs, Stream }, { path }) =>
       Effect.map(each(Stream.splitLines(Stream.decodeText(fs.stream(path("in")))), use), answer)
     ),

@@ -68,8 +68,14 @@ const endOrFail = (cause: any): Effect.Effect<undefined, unknown> => {
 export const fromPull = <A, E, R>(
   makePull: (scope: Scope.Scope) => Effect.Effect<Pull<A, E, R>>
 ): Stream.Stream<A, E, R> => {
-  const acquire = Effect.flatMap(Effect.scope, makePull)
+  const acquire = Effect.map(Effect.flatMap(Effect.scope, makePull), withoutEmpty)
   return (isV4 ? fromPullV4(acquire) : fromPullV3(acquire)) as any
+}
+
+/** Effect 4 forbids an empty batch, and in Effect 3 one would count as activity for `Stream.timeout`. */
+const withoutEmpty = <A, E, R>(pull: Pull<A, E, R>): Pull<A, E, R> => {
+  const next: Pull<A, E, R> = Effect.flatMap(pull, (batch) => (batch?.length === 0 ? next : Effect.succeed(batch)))
+  return next
 }
 
 type Acquire = Effect.Effect<Pull<unknown, unknown, unknown>, never, Scope.Scope>
@@ -77,9 +83,7 @@ type Acquire = Effect.Effect<Pull<unknown, unknown, unknown>, never, Scope.Scope
 const fromPullV4 = (acquire: Acquire): unknown =>
   Stream.unwrap(
     Effect.zipWith(acquire, Stream.toPull(Stream.empty), (pull, done) => {
-      const next: any = Effect.flatMap(pull, (batch) =>
-        batch === undefined ? done : batch.length === 0 ? next : Effect.succeed(batch)
-      )
+      const next: any = Effect.flatMap(pull, (batch): any => (batch === undefined ? done : Effect.succeed(batch)))
       return Stream.fromPull(Effect.succeed(next))
     })
   )
@@ -115,19 +119,22 @@ export const forEachBatch = <A, E, R>(
     ? Reflect.get(Sink, "forEachArray")(f)
     : (Reflect.get(Sink, "forEachChunk") as any)((chunk: Chunk.Chunk<A>) => f(Chunk.toReadonlyArray(chunk)))
 
-/** Runs `sink`, and fails with `error` if it leaves any input untaken. */
-export const takingAll = <Z, A, E, R, E2>(
-  sink: Sink.Sink<Z, A, unknown, E, R>,
-  error: () => E2
-): Sink.Sink<Z, A, never, E | E2, R> =>
-  (Sink.flatMap as any)(sink, (result: Z) =>
-    Sink.map(
-      Sink.forEach(() => Effect.fail(error())),
-      () => result
-    )
-  )
+/** Adds to a Sink's result whether it had leftovers. In Effect 3, `collectLeftover` would drop a failure to close. */
+export const notingLeftovers = <Z, A, E, R>(
+  sink: Sink.Sink<Z, A, unknown, E, R>
+): Sink.Sink<readonly [result: Z, hasLeftovers: boolean], A, never, E, R> =>
+  isV4
+    ? Reflect.get(Sink, "mapEnd")(sink, ([result, leftovers]: any) => [[result, leftovers?.length > 0]])
+    : (Sink.fromChannel as any)(
+        (Reflect.get(Channel, "concatMapWith") as any)(
+          Sink.toChannel(sink),
+          (leftovers: Chunk.Chunk<unknown>) => Channel.succeed(leftovers.length > 0),
+          (earlier: boolean, later: boolean) => earlier || later,
+          (hasLeftovers: boolean | undefined, result: Z) => [result, hasLeftovers === true]
+        )
+      )
 
-const yieldNow = (): Effect.Effect<void> => (isV4 ? Effect.yieldNow : (Effect.yieldNow as any)()) as any
+export const yieldNow = (): Effect.Effect<void> => (isV4 ? Effect.yieldNow : (Effect.yieldNow as any)()) as any
 
 /** Forks an interruptible fiber that has started by the time the caller goes on. */
 export const forkNow = <A, E, R>(

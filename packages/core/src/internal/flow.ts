@@ -37,8 +37,7 @@ export const tee = <A extends Piece, E, R, E2, R2>(
 ): Input<A, E | E2, R | R2> =>
   makeInput<A, E | E2, R | R2>(input.kind, (parent, demand) =>
     Effect.gen(function* () {
-      // Without the limit: a source that ended there would have the side output committed, though it is cut short.
-      const upstream: Demand = { borrows: demand.borrows && output.borrows, bufferSize: demand.bufferSize }
+      const upstream: Demand = { ...demand, borrows: demand.borrows && output.borrows }
       const source = yield* input.open(parent, upstream)
       const scope = yield* childScope(parent)
       const { end, write } = openLazily(output, scope, source.origin)
@@ -61,7 +60,7 @@ export const progress = <A extends Piece, E, R, E2, R2>(
         const interval = millis("progress", "interval", options.interval ?? 100)
         const given = options.total === undefined ? undefined : check.count("progress", "total", options.total)
         return Effect.gen(function* () {
-          const source = yield* input.open(scope, { ...demand, limit: undefined })
+          const source = yield* input.open(scope, demand)
           const total = given ?? source.size
           const startedAt = yield* Clock.currentTimeMillis
           let dueAt = startedAt

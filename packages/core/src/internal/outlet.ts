@@ -26,9 +26,16 @@ import { closed, type Output, type Target } from "./target.js"
 
 type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
 
+const isClosed = (): IOException => closed("write", "the writer is closed")
+
 export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
   private readonly mutex = new Mutex()
   private failure: Effect.Effect<never, E | IOException> | undefined
+  /** Whether the fiber that opened the writer has had the failure from a call. Another fiber's may go unseen. */
+  private hasToldOwner = false
+  private readonly noteTold: Effect.Effect<void> = Effect.map(Effect.fiberId, (fiberId) => {
+    this.hasToldOwner ||= fiberId === this.owner
+  })
   private isClosing = false
   private result: Effect.Effect<Z, E | IOException> | undefined
 
@@ -37,6 +44,7 @@ export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
     private readonly target: Target<A, Z, E>,
     private readonly targetScope: OwnScope,
     private readonly bufferSize: number,
+    private readonly owner: unknown,
     readonly backlog: B
   ) {}
 
@@ -51,7 +59,7 @@ export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
         Effect.gen(function* () {
           const targetScope = yield* childScope(scope)
           const target = yield* restore(checked(() => output.open(targetScope, {})))
-          const outlet = new Outlet(output, target, targetScope, bufferSize, makeBacklog())
+          const outlet = new Outlet(output, target, targetScope, bufferSize, yield* Effect.fiberId, makeBacklog())
           yield* onClose(scope, (exit) => Effect.mapError(outlet.finalize(exit, restore), closeFailed))
           return outlet
         })
@@ -77,7 +85,11 @@ export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
       const send = drain(piecesOf(kind, pullOf([[piece]]), {}), (part) =>
         this.target.write(borrows ? part : kind.join([part]))
       )
-      return this.refusal() ?? this.mutex.run(this.sticky(Effect.asVoid(Effect.andThen(this.sendBacklog, send))))
+      const inTurn = Effect.suspend(() =>
+        this.result === undefined ? this.sticky(Effect.andThen(this.sendBacklog, send)) : Effect.fail(isClosed())
+      )
+      // Sticky in the queue too, or an interruption there would drop the piece while later ones get through.
+      return this.refusal() ?? this.sticky(Effect.asVoid(this.mutex.run(inTurn)))
     })
   }
 
@@ -85,7 +97,12 @@ export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
     this.backlog.length === 0 ? Effect.void : this.target.write(this.backlog.take(this.backlog.length))
   )
 
-  private readonly flushNow: Effect.Effect<void, E | IOException> = this.mutex.run(this.sticky(this.sendBacklog))
+  /** A prompt write is seen through, so that stopping a fiber that flushes does not spoil the output. */
+  private readonly flushNow: Effect.Effect<void, E | IOException> = this.mutex.run(
+    Effect.suspend(() =>
+      this.target.isPrompt ? Effect.uninterruptible(this.sticky(this.sendBacklog)) : this.sticky(this.sendBacklog)
+    )
+  )
 
   readonly flush: Effect.Effect<void, E | IOException> = Effect.suspend(() => this.refusal() ?? this.flushNow)
 
@@ -102,17 +119,19 @@ export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
   })
 
   private refusal(): Effect.Effect<never, E | IOException> | undefined {
-    return this.failure ?? (this.isClosing ? Effect.fail(closed("write", "the writer is closed")) : undefined)
+    return this.failure ?? (this.isClosing ? Effect.fail(isClosed()) : undefined)
   }
 
   /** After a failure or an interruption, nobody knows how much got through, so nothing more may follow it. */
   private sticky<Out>(effect: Effect.Effect<Out, E | IOException>): Effect.Effect<Out, E | IOException> {
     const remember = Effect.onExit(effect, (exit) => {
       if (Exit.isSuccess(exit)) return Effect.void
-      this.failure ??= hasFailure(exit.cause)
-        ? Effect.failCause(exit.cause)
-        : Effect.fail(closed("write", "an earlier write was interrupted, so the output is incomplete"))
-      return Effect.void
+      const isInterrupted = !hasFailure(exit.cause)
+      const failure = isInterrupted
+        ? Effect.fail(closed("write", "an earlier write was interrupted, so the output is incomplete"))
+        : Effect.failCause(exit.cause)
+      this.failure ??= Effect.andThen(this.noteTold, failure)
+      return isInterrupted ? Effect.void : this.noteTold
     })
     return Effect.suspend(() => this.failure ?? remember)
   }
@@ -120,7 +139,7 @@ export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
   /** `restore` lets an interruption through, since a peer that has stopped reading would block the scope for ever. */
   private finalize(exit: AnyExit, restore: Restore): Effect.Effect<unknown, E | IOException> {
     const { isPrompt } = this.target
-    const wasHandled = this.result !== undefined || (this.failure !== undefined && !reportsTyped(exit))
+    const wasHandled = this.result !== undefined || (this.hasToldOwner && !reportsTyped(exit))
     const last: Effect.Effect<unknown, E | IOException> = Exit.isSuccess(exit)
       ? wasHandled
         ? Effect.void

@@ -7,11 +7,11 @@ import type { Piece } from "./sync/kind.js"
 export class Pipe<A extends Piece, E> {
   /** Whether the consumer has used all that was offered, and is waiting for more. */
   isStarved = false
+  isAbandoned = false
   private readonly signal = new Signal()
   private queue: Array<A> = []
   private size = 0
   private ending: Effect.Effect<undefined, E> | undefined
-  private isAbandoned = false
 
   /** With a capacity of 0, an offer waits until the consumer is done with the piece. */
   constructor(private readonly capacity: number) {}

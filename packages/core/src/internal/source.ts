@@ -41,7 +41,7 @@ export interface Source<A, E, R> {
 export interface Demand {
   /** It is done with each piece before it asks for the next, so the memory may be reused. */
   readonly borrows?: boolean | undefined
-  /** It will use no more than this, so the source may end there. */
+  /** It will not ask again once it has this much, so the source need not read beyond it. */
   readonly limit?: number | undefined
   /** It wants no piece longer than this. */
   readonly bufferSize?: number | undefined

@@ -10,7 +10,7 @@ import * as Scope from "effect/Scope"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { IOException } from "../Errors.js"
-import { asFinalizer, forEachBatch, forkNow, fromPull, hasFailure, isSink, takingAll } from "./compat.js"
+import { asFinalizer, forEachBatch, forkNow, fromPull, hasFailure, isSink, notingLeftovers } from "./compat.js"
 import { checked } from "./effects.js"
 import { Pipe } from "./pipe.js"
 import { closeFailed, closeTyped, closingOnFailure, onClose } from "./scope.js"
@@ -49,10 +49,11 @@ const openForeign = <A extends Piece, Z, E, R>(
   Effect.gen(function* () {
     if (!isSink(sink)) return yield* badArgument("write", `expected an Effect Sink, but got ${show(sink)}`)
     const pipe = new Pipe<A, never>(0)
-    const run = Stream.run(
-      fromPull(() => Effect.succeed(pipe.take)),
-      takingAll(sink, finishedEarly)
-    )
+    const input = fromPull(() => Effect.succeed(pipe.take))
+    const run = Effect.gen(function* () {
+      const [result, hasLeftovers] = yield* Stream.run(input, notingLeftovers(sink))
+      return hasLeftovers || (yield* pipe.take) !== undefined ? yield* finishedEarly() : result
+    })
     let unreported: Exit.Exit<Z, E | IOException> | undefined
     // Runs after the fiber is stopped: a failure of the Sink's own finalizers must not vanish with it.
     yield* onClose(scope, () =>

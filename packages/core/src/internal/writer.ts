@@ -82,7 +82,7 @@ export const openTextWriter = <Z, E, R>(
     })
   )
 
-export const openPipe = <A extends Piece, W>(
+export const openPipe = <A extends Piece, W extends Writer<A, never, void>>(
   kind: Kind<A>,
   openWriter: (
     output: Output<A, void, never, never>,
@@ -118,5 +118,11 @@ export const openPipe = <A extends Piece, W>(
         pipe.take
       )
     })
-    return Effect.map(openWriter(output, options), (writer) => ({ writer, stream: toStream(input) }))
+    // A reader may stop early. Calls on the writer then fail, but its scope has nothing to add to that.
+    const excuse = (writer: W): Effect.Effect<void, never, Scope.Scope> =>
+      Effect.addFinalizer(() => (pipe.isAbandoned ? Effect.ignore(writer.close) : Effect.void))
+    return Effect.map(Effect.tap(openWriter(output, options), excuse), (writer) => ({
+      writer,
+      stream: toStream(input)
+    }))
   })

@@ -15,7 +15,7 @@ import type { Path, WriteOptions } from "../Files.js"
 import { type DiskOf, isDirectory, type Job, openHandle, startJob, tolerating, writeAll } from "./file.js"
 import { folderOf } from "./path.js"
 import { blaming, type Destination, openReplacement, type Settings, syncFolder } from "./replace.js"
-import { isStreaming } from "./streaming.js"
+import { wouldDisturb } from "./streaming.js"
 
 export interface FileTarget extends Target<Uint8Array, number, never> {
   readonly destination: Destination
@@ -65,15 +65,8 @@ const makeStage = (): ((piece: Uint8Array) => Uint8Array) => {
   }
 }
 
-const sameFile = (path: string, from: Origin): IOException =>
-  new IOException({
-    reason: "SameFile",
-    operation: "write",
-    path,
-    message:
-      `Cannot write ${path}: it is the same file as ${from.path ?? "the one being read"}. Nothing was changed. ` +
-      "To rewrite a file from its own transformed content, pass atomic: true."
-  })
+const sameFile = (path: string, problem: string): IOException =>
+  new IOException({ reason: "SameFile", operation: "write", path, message: `Cannot write ${path}: ${problem}.` })
 
 export const openTarget = Effect.fnUntraced(function* (
   job: Job,
@@ -86,8 +79,11 @@ export const openTarget = Effect.fnUntraced(function* (
   const atomic = options.atomic ?? false
   const existing = yield* tolerating(["NotFound"], disk.stat(path))
   if (existing?.type === "Directory") return yield* isDirectory("write", path)
-  if (existing?.type === "File" && (existing.id === from.fileId || (!atomic && (yield* isStreaming(existing.id))))) {
-    return yield* sameFile(path, from)
+  if (existing?.type === "File" && existing.id === from.fileId) {
+    return yield* sameFile(path, `it is the same file as the source, ${from.path}. Name another destination`)
+  }
+  if (existing?.type === "File" && !atomic && (yield* wouldDisturb(existing.id, options.append === true))) {
+    return yield* sameFile(path, "it is still being read. Close its reader first, or pass atomic: true")
   }
   if (existing === undefined && options.createParents) yield* disk.makeDirectory(folderOf(path))
 

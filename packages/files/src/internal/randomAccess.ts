@@ -5,7 +5,7 @@ import type { Count, IOException } from "effect-ioutils"
 import { read } from "#core/collect"
 import { checked } from "#core/effects"
 import { scopedResource } from "#core/scope"
-import { toStream } from "#core/source"
+import { makeInput, toStream } from "#core/source"
 import * as check from "#core/sync/check"
 import { endedEarly } from "#core/sync/ended"
 import { bytes } from "#core/sync/kind"
@@ -22,7 +22,7 @@ import {
   writeAll
 } from "./file.js"
 import { withReadOptions } from "./input.js"
-import { inputAt } from "./source.js"
+import { fileSource, inputAt } from "./source.js"
 
 const openOrCreate = Effect.fnUntraced(function* (job: Job, scope: Scope.Scope) {
   return (yield* tolerating(["AlreadyExists"], openFile(job, scope, "wx+"))) ?? (yield* openSeekable(job, scope, "r+"))
@@ -33,6 +33,9 @@ const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => 
   const size = Effect.map(handle.stat, (info) => info.size)
   const readAt = (offset: Count, length: Count): Effect.Effect<Uint8Array, IOException> =>
     checked(() => read(inputAt(file, check.count("read", "offset", offset)), length))
+  const whole = makeInput<Uint8Array, never, never>(bytes, (scope, demand) =>
+    Effect.map(handle.stat, (info) => fileSource({ ...file, info }, scope, 0, demand))
+  )
   const changing = (
     operation: string,
     change: () => Effect.Effect<void, IOException>
@@ -59,7 +62,7 @@ const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => 
       changing("write", () => writeAll(file, bytes.accept("write", data), check.count("write", "offset", offset))),
     truncate: (newSize) => changing("truncate", () => handle.truncate(check.count("truncate", "size", newSize))),
     sync: handle.sync,
-    stream: (options = {}) => toStream(withReadOptions("stream", inputAt(file, 0), options))
+    stream: (options = {}) => toStream(withReadOptions("stream", whole, options))
   }
 }
 

@@ -1,27 +1,32 @@
 /**
- * Which files each fiber is streaming. Once a file's Stream has gone through `Stream.map`, nothing else can tell a
- * Sink that it is about to empty its own input. It goes by fiber, because unrelated readers must not block a writer.
+ * Which files this process has open for streaming. Once a file's Stream has gone through another operator or a
+ * reader, nothing else can tell a Sink that it is about to empty its own input.
  */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { acquireIn } from "#core/scope"
 
-const streams = /* @__PURE__ */ new Map<unknown, Array<string>>()
+interface Reading {
+  readonly fiberId: unknown
+}
 
+const readings = /* @__PURE__ */ new Map<string, Set<Reading>>()
+
+/** Counts the file as being read until the scope closes. */
 export const noteStreaming = (scope: Scope.Scope, fileId: string): Effect.Effect<unknown> =>
   acquireIn(
     scope,
     Effect.map(Effect.fiberId, (fiberId) => {
-      streams.set(fiberId, [...(streams.get(fiberId) ?? []), fileId])
-      return fiberId
+      const reading = { fiberId }
+      const all = readings.get(fileId) ?? new Set()
+      readings.set(fileId, all.add(reading))
+      return () => all.delete(reading) && all.size === 0 && readings.delete(fileId)
     }),
-    (fiberId) =>
-      Effect.sync(() => {
-        const ids = streams.get(fiberId) ?? []
-        ids.splice(ids.indexOf(fileId), 1)
-        if (ids.length === 0) streams.delete(fiberId)
-      })
+    (finish) => Effect.sync(finish)
   )
 
-export const isStreaming = (fileId: string): Effect.Effect<boolean> =>
-  Effect.map(Effect.fiberId, (fiberId) => streams.get(fiberId)?.includes(fileId) ?? false)
+/** Emptying a file ruins every reader's data. Appending harms only a fiber that would go on to read what it wrote. */
+export const wouldDisturb = (fileId: string, appends: boolean): Effect.Effect<boolean> =>
+  Effect.map(Effect.fiberId, (fiberId) =>
+    [...(readings.get(fileId) ?? [])].some((reading) => !appends || reading.fiberId === fiberId)
+  )

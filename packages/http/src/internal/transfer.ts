@@ -23,7 +23,7 @@ interface Version {
   readonly reply: Reply
   readonly location: string
   readonly validator: string | undefined
-  readonly size: number | undefined
+  size: number | undefined
 }
 
 /** The part of the resource that one reply holds. */
@@ -168,6 +168,8 @@ export class Transfer {
       const problem = "broke off, and the server would not send the rest of the same version. Start again"
       return Effect.fail(withRemedy("restart", failed(request, "ResourceChanged", problem)))
     }
+    // A first reply that was chunked gave no size, and without one a part could pass for the whole rest.
+    if (this.version !== undefined) this.version.size ??= extent.size
     this.isComplete = extent.end === extent.start
     if (this.isComplete) return Effect.void
     return Effect.map(receive(scope, request, reply), (take) => {

@@ -22,9 +22,9 @@ const callbackCall = <A = void>(
     () => new Promise<A>((resolve, reject) => run((error, value) => (error ? reject(error) : resolve(value as A))))
   )
 
-/** On the real clock, since it waits for another process. It holds nothing, so it can be interrupted. */
-const pause = (millis: number): Effect.Effect<void> =>
-  Effect.interruptible(Effect.promise(() => new Promise<void>((resolve) => setTimeout(resolve, millis))))
+/** On the real clock, since it waits for another process. */
+export const pause = (millis: number): Effect.Effect<void> =>
+  Effect.promise(() => new Promise<void>((resolve) => setTimeout(resolve, millis)))
 
 const maxPauseMillis = 32
 
@@ -32,13 +32,14 @@ const maxPauseMillis = 32
 export const pollWhile = <A>(
   call: Effect.Effect<A, IOException>,
   isNotReady: (error: IOException) => Effect.Effect<boolean>,
+  wait: (millis: number) => Effect.Effect<void> = pause,
   millis: number = 0.25
 ): Effect.Effect<A, IOException> =>
   recover(call, (error) =>
     Effect.flatMap(isNotReady(error), (shouldWait) =>
       shouldWait
-        ? Effect.flatMap(millis < 1 ? Effect.void : pause(millis), () =>
-            pollWhile(call, isNotReady, Math.min(millis * 2, maxPauseMillis))
+        ? Effect.flatMap(millis < 1 ? Effect.void : wait(millis), () =>
+            pollWhile(call, isNotReady, wait, Math.min(millis * 2, maxPauseMillis))
           )
         : Effect.fail(error)
     )

@@ -13,7 +13,7 @@ export const isV4 = process.env.EFFECT_MAJOR === "4"
 
 const services = await Effect.runPromise(Effect.scoped(Layer.build(Layer.merge(layers.fileSystem, layers.fetch))))
 
-export const run = async (effect) => {
+const run = async (effect) => {
   const exit = await Effect.runPromiseExit(Effect.provide(Effect.scoped(effect), services))
   if (Exit.isSuccess(exit)) return exit.value
   throw Cause.squash(exit.cause)

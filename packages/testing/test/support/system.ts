@@ -38,6 +38,9 @@ export const openDescriptors = (prefix) =>
     }
   })
 
+/** Makes a child process use the major that is being tested. */
+export const majorArguments = isV4 ? ["--import", join(root, "scripts/effect4.mjs")] : []
+
 const prelude = `
   import * as Effect from "effect/Effect"
   import * as Stream from "effect/Stream"
@@ -52,7 +55,7 @@ const prelude = `
 
 /** The arguments for Node to run the body of an `Effect.gen` on the built library, under the major being tested. */
 export const programArguments = (body) => [
-  ...(isV4 ? ["--import", join(root, "scripts/effect4.mjs")] : []),
+  ...majorArguments,
   "--input-type=module",
   "--eval",
   `${prelude}\nawait Effect.runPromise(Effect.scoped(Effect.gen(function* () { ${body} })))`

@@ -42,7 +42,7 @@ export const utf8: ModelCharset = {
 const wide = (width: 2 | 4, order: "BE" | "LE"): ModelCharset => {
   const inOrder = (digits: Array<number>): Array<number> => (order === "BE" ? digits : digits.toReversed())
   const unitAt = (bytes: Uint8Array, at: number): number =>
-    inOrder([...bytes.slice(at, at + width)]).reduce((sum, byte) => sum * 256 + byte, 0)
+    inOrder([...bytes.subarray(at, at + width)]).reduce((sum, byte) => sum * 256 + byte, 0)
   const bytesOf = (unit: number): Array<number> =>
     inOrder(Array.from({ length: width }, (_, i) => Math.floor(unit / 256 ** (width - 1 - i)) % 256))
   return {

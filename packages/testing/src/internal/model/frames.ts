@@ -37,7 +37,7 @@ export const frames = (
   if (!isLimit(maxLength)) return { value: [], error: badArgument }
   const prefixAt = (at: number): ReturnType<typeof varintAt> => {
     if (prefix === "varint") return varintAt(input, at)
-    const digits = [...input.slice(at, at + prefixSizes[prefix])]
+    const digits = [...input.subarray(at, at + prefixSizes[prefix])]
     const value = (prefix.endsWith("le") ? digits.toReversed() : digits).reduce((sum, byte) => sum * 256 + byte, 0)
     return digits.length < prefixSizes[prefix] ? "cut" : { value, size: digits.length }
   }

@@ -1,0 +1,25 @@
+// An empty project outside the checkout, with the library installed as a user would install it.
+import { execFileSync } from "node:child_process"
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs"
+import { tmpdir } from "node:os"
+import { join } from "node:path"
+import { fileURLToPath } from "node:url"
+
+export const root = fileURLToPath(new URL("..", import.meta.url))
+
+const scratch = mkdtempSync(join(tmpdir(), "ioutils-package-"))
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }))
+
+export const run = (cwd, command, ...args) =>
+  execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] })
+
+/** Packs the library, and gives the tarball's path. */
+export const pack = () =>
+  join(scratch, run(root, "npm", "pack", "--silent", "--pack-destination", scratch).trim().split("\n").at(-1))
+
+export const makeProject = (...packages) => {
+  const folder = mkdtempSync(join(scratch, "project-"))
+  writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true, type: "module" }))
+  run(folder, "npm", "install", "--loglevel=error", "--prefer-offline", ...packages)
+  return folder
+}

@@ -1,0 +1,68 @@
+// `npm run test:package`: installs the package from a tarball and from a git URL, and uses it under both majors of Effect.
+import assert from "node:assert/strict"
+import { spawnSync } from "node:child_process"
+import { readFileSync, writeFileSync } from "node:fs"
+import { join } from "node:path"
+import { pathToFileURL } from "node:url"
+import { makeProject, pack, root, run } from "./project.mjs"
+
+const [, example, printed] = /```ts\n(.*?)```.*?```text\n(.*?)```/s.exec(readFileSync(join(root, "README.md"), "utf8"))
+
+const stacks = {
+  platform: ["effect@3", "@effect/platform@0.97", "@effect/platform-node@0.108"],
+  "platform-v4": ["effect@4", "@effect/platform-node@4"]
+}
+
+/** Reaches every entry point, so that all of our declarations are checked. */
+const everyEntry = (adapter) => `
+  import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
+  import { Effect } from "effect"
+  import { readLines } from "effect-ioutils/IOUtils"
+  import { Files } from "effect-ioutils/${adapter}"
+  import { Model } from "effect-ioutils/testing"
+  export * as files from "effect-ioutils/files"
+  export * as http from "effect-ioutils/http"
+  const lines: Array<string> = await Effect.runPromise(Effect.provide(readLines(Files.stream("package.json")), NodeFileSystem.layer))
+  console.log(lines[0], Model.consume("ab").value)
+`
+
+/** Errors in the declarations of other packages are theirs. */
+const typeCheck = (project, compiler) => {
+  const options = "--strict --skipLibCheck false --module nodenext --target es2022 --types node --pretty false".split(
+    " "
+  )
+  const { status, stdout } = spawnSync(
+    "node",
+    [`node_modules/${compiler}/bin/tsc`, ...options, "example.ts", "entries.ts"],
+    { cwd: project, encoding: "utf8" }
+  )
+  const errors = stdout.split("\n").filter((line) => /error TS/.test(line))
+  assert.ok(status === 0 || errors.length > 0, `${compiler} did not run`)
+  assert.deepEqual(
+    errors.filter((line) => !/^node_modules\/(?!effect-ioutils\/)/.test(line)),
+    []
+  )
+}
+
+const tarball = pack()
+console.log(run(root, "npx", "publint", "run", "--strict", tarball))
+console.log(run(root, "npx", "attw", tarball, "--profile", "esm-only", "--format", "ascii", "--quiet"))
+
+for (const [name, source] of Object.entries({ tarball, "git URL": `git+${pathToFileURL(root)}` })) {
+  for (const [adapter, stack] of Object.entries(stacks)) {
+    const project = makeProject(
+      source,
+      ...stack,
+      "fast-check@4",
+      "@types/node@20",
+      "ts5@npm:typescript@5.9",
+      "ts7@npm:typescript@7"
+    )
+    writeFileSync(join(project, "example.ts"), example)
+    writeFileSync(join(project, "entries.ts"), everyEntry(adapter))
+    for (const compiler of ["ts5", "ts7"]) typeCheck(project, compiler)
+    assert.equal(run(project, "node", "example.js"), printed)
+    assert.equal(run(project, "node", "entries.js"), "{ 2\n")
+    console.log(`From the ${name}, with ${stack[0]}: it type-checks and runs.`)
+  }
+}

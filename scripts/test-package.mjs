@@ -22,7 +22,7 @@ const everyEntry = (adapter) => `
   import { Model } from "effect-ioutils/testing"
   export * as files from "effect-ioutils/files"
   export * as http from "effect-ioutils/http"
-  const lines: Array<string> = await Effect.runPromise(Effect.provide(readLines(Files.stream("package.json")), NodeFileSystem.layer))
+  const lines: Array<string> = await Effect.runPromise(Effect.provide(readLines(Files.stream("app.log")), NodeFileSystem.layer))
   console.log(lines[0], Model.consume("ab").value)
 `
 
@@ -62,7 +62,7 @@ for (const [name, source] of Object.entries({ tarball, "git URL": `git+${pathToF
     writeFileSync(join(project, "entries.ts"), everyEntry(adapter))
     for (const compiler of ["ts5", "ts7"]) typeCheck(project, compiler)
     assert.equal(run(project, "node", "example.js"), printed)
-    assert.equal(run(project, "node", "entries.js"), "{ 2\n")
+    assert.equal(run(project, "node", "entries.js"), "LOG1 2\n")
     console.log(`From the ${name}, with ${stack[0]}: it type-checks and runs.`)
   }
 }

@@ -172,7 +172,7 @@ export interface Progress {
 }
 
 /**
- * Takes progress reports. An Effect that it returns is run before the transfer goes on.
+ * Takes progress reports. An Effect that it returns is run, and a Promise awaited, before the transfer goes on.
  *
  * @category options
  * @since 0.1.0

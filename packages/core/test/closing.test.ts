@@ -134,6 +134,13 @@ describe("calls that open and close by themselves", () => {
     expect(yield* failuresOf(Effect.scoped(session))).toEqual([{ defect: "close" }])
   })
 
+  test("wait for an async onProgress", function* () {
+    const reports = []
+    const onProgress = async (report) => reports.push(await new Promise((resolve) => setTimeout(resolve, 1, report)))
+    yield* IOUtils.copy(chunks("61 62"), Sink.drain, { onProgress })
+    expect(reports.at(-1)).toMatchObject({ bytes: 2, done: true })
+  })
+
   test("pass an upstream's own error and defect through untouched", function* () {
     const own = { mine: true }
     expect(yield* Effect.flip(IOUtils.readLines(Stream.concat(chunks("61"), Stream.fail(own))))).toBe(own)

@@ -117,7 +117,7 @@ describe("ByteReader", () => {
     for (const bytes of ["80 80 80 80 80 80 80 10", "80 80 80 80 80 80 80 80 80 80"]) {
       expect(yield* Effect.flip(read(bytes))).toMatchObject({
         reason: "InvalidData",
-        message: expect.stringMatching(/varint at byte 0 of the input/)
+        message: expect.stringMatching(/^The input has a varint at byte 0/)
       })
     }
   })

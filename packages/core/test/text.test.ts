@@ -21,6 +21,17 @@ describe("decoding", () => {
     expect(yield* IOUtils.toString(chunks("61 E2 82"), { onMalformed: "replace" })).toBe("a\ufffd")
   })
 
+  test("the advice on bad bytes fits what is already known of the charset", function* () {
+    const cases = [
+      ["61 E9 61", {}, 'If it came from Excel on Windows, pass fallbackCharset: "windows-1252",'],
+      ["C3 A9 20 E9 61", { fallbackCharset: "windows-1252" }, "It may mix charsets"],
+      ["FF FE 61 00 61", {}, "If it is cut or damaged"],
+      ["61 00 61", { charset: "UTF-16LE" }, "Pass the charset that it was saved in"]
+    ]
+    for (const [input, options, advice] of cases)
+      expect((yield* Effect.flip(IOUtils.toString(chunks(input), options))).message).toContain(`(line 1). ${advice}`)
+  })
+
   test("windows-1252 is not ISO-8859-1, and US-ASCII has seven bits", function* () {
     expect(yield* IOUtils.toString(chunks("80 92"), { charset: "windows-1252" })).toBe("\u20ac\u2019")
     expect(yield* IOUtils.toString(chunks("80 92"), { charset: "ISO-8859-1" })).toBe("\u0080\u0092")
@@ -34,7 +45,7 @@ describe("decoding", () => {
     const error = yield* Effect.flip(IOUtils.readLines(chunks("63 61 66 E9 0A")))
     expect(error).toMatchObject({ charset: "UTF-8", position: 3, line: 1 })
     expect(error.message).toMatch(
-      /not valid UTF-8 at byte 3 \(line 1\).*charset: "windows-1252".*fallbackCharset.*"replace"/
+      /not valid UTF-8 at byte 3 \(line 1\).*fallbackCharset.* charset: "windows-1252".*"replace"/
     )
   })
 

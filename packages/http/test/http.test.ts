@@ -313,11 +313,12 @@ describe.each(clients)("Http through $name", ({ Http, layer }) => {
     const digest = yield* NodeIO.digest(Stream.succeed(eight), "sha256")
     const download = (algorithm, expected) =>
       Http.download(url, path("file"), { retry, checksum: NodeIO.checksum(algorithm, expected) })
-    expect(yield* Effect.flip(download("sha256", "00"))).toMatchObject({
+    expect(yield* Effect.flip(download("sha256", "00".repeat(32)))).toMatchObject({
       reason: "ChecksumMismatch",
       message: expect.stringContaining(digest)
     })
-    expect(yield* Effect.flip(download("rot13", "00"))).toMatchObject({ reason: "BadArgument" })
+    for (const bad of [download("rot13", "00"), download("sha256", "00"), download("sha256", `x${digest.slice(1)}`)])
+      expect(yield* Effect.flip(bad)).toMatchObject({ reason: "BadArgument" })
     expect([fs.readdirSync(path()), textOf(path("file"))]).toEqual([["file"], "old"])
     expect(yield* download("sha256", digest.toUpperCase())).toBe(8)
   })

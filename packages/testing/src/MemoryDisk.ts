@@ -8,15 +8,38 @@ import { makeMemoryDisk } from "./internal/memoryDisk.js"
 import { Tree } from "./internal/tree.js"
 
 /**
- * Makes one call fail.
+ * The name of a call of the disk or of an open file.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export type DiskOperation =
+  | "open"
+  | "stat"
+  | "read"
+  | "write"
+  | "truncate"
+  | "sync"
+  | "close"
+  | "readlink"
+  | "rename"
+  | "remove"
+  | "mkdir"
+  | "mkdtemp"
+  | "chmod"
+  | "chown"
+  | "copy"
+
+/**
+ * Makes one call fail, or all of one kind.
  *
  * @category models
  * @since 0.1.0
  */
 export interface DiskFault {
-  /** Its index in `calls`. */
-  readonly call: number
-  /** A system error code. Default `"EIO"`. */
+  /** An index in `calls`, or the name of an operation. */
+  readonly call: number | DiskOperation
+  /** A system error code, such as `"ENOSPC"`. Default `"EIO"`. */
   readonly code?: string | undefined
 }
 
@@ -27,7 +50,7 @@ export interface DiskFault {
  * @since 0.1.0
  */
 export interface DiskCall {
-  readonly operation: string
+  readonly operation: DiskOperation
   readonly path: string
 }
 

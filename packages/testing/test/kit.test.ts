@@ -24,6 +24,16 @@ describe("each check passes what is right and catches what is broken", () => {
     }
   })
 
+  test("a difference in the output's boundaries alone gets a hint", function* () {
+    const messageFor = (change) =>
+      Effect.map(
+        Effect.flip(Check.chunkingIndependent((stream) => Stream.map(stream, change), seeded)),
+        (failure) => failure.message
+      )
+    expect(yield* messageFor((chunk) => chunk.map((byte) => byte ^ 1))).toContain("pass joinsOutput: true")
+    expect(yield* messageFor((chunk) => Uint8Array.of(chunk.length))).not.toContain("joinsOutput")
+  })
+
   test("a view that is taken for its whole buffer, a defect and a hang", function* () {
     const ignoresOffset = (stream) => Stream.map(stream, (chunk) => new Uint8Array(chunk.buffer, 0, chunk.length))
     yield* Effect.flip(Check.chunkingIndependent(ignoresOffset, { ...seeded, joinsOutput: true }))

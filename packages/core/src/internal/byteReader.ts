@@ -65,7 +65,7 @@ const lineSteps = <E>(cursor: ByteCursor<E>): ((settings: LineSettings) => Step<
       if (found === -1 && !cursor.hasEnded) return more
 
       const held = backlog.view(0)
-      const line = decodeWhole(choice, { path: origin.path, position }, held.subarray(0, byteCount))
+      const line = decodeWhole(choice, { subject: origin, position }, held.subarray(0, byteCount))
       if (line.length > settings.maxLineLength) throw lineTooLong(settings.maxLineLength, origin.path)
       cursor.drop(found === -1 ? byteCount : byteCount + width)
       if (holdsAt(held, newline.cr, byteCount)) cursor.dropNext(newline.lf)
@@ -116,7 +116,7 @@ export const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
       }),
 
     readVarint: cursor.read<number, EOFException>(() => {
-      const varint = peekVarint(backlog, cursor.position, cursor.origin.path)
+      const varint = peekVarint(backlog, cursor.position, cursor.origin)
       if (varint === undefined && cursor.hasEnded) throw shortRead(cursor, "a whole varint", backlog.length + 1)
       if (varint === undefined) return more
       cursor.drop(varint.size)
@@ -128,7 +128,7 @@ export const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
         const byteCount = check.count("readString", "length", length)
         return Effect.flatMap(decodingPlan("readString", options), (plan) =>
           exactly<Uint8Array, E, string, CharacterCodingException>(cursor, byteCount, () => {
-            const place = { path: cursor.origin.path, position: cursor.position, mayHaveMark: true }
+            const place = { subject: cursor.origin, position: cursor.position, mayHaveMark: true }
             // In a field of a binary format, NUL is padding and says nothing of the charset.
             const text = decodeWhole({ ...plan, heedsNul: false }, place, backlog.view(0).subarray(0, byteCount))
             cursor.drop(byteCount)

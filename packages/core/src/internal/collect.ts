@@ -4,7 +4,7 @@ import * as Stream from "effect/Stream"
 import { type EOFException, type IOException, LimitExceededException } from "../Errors.js"
 import type { ByteLimit, Count, TextLimit } from "../Options.js"
 import { attempt, checked } from "./effects.js"
-import { drain, fromValue, type Input, type Source, toStream, withSource } from "./source.js"
+import { drain, fromValue, type Input, type Origin, type Source, toStream, withSource } from "./source.js"
 import * as check from "./sync/check.js"
 import * as defaults from "./sync/defaults.js"
 import { endedEarly } from "./sync/ended.js"
@@ -75,14 +75,12 @@ const reading = <A extends Piece, E, R, X>(
   operation: string,
   input: Input<A, E, R>,
   length: Count,
-  finish: (value: A, expected: number, path: string | undefined) => Effect.Effect<A, X>
+  finish: (value: A, expected: number, origin: Origin) => Effect.Effect<A, X>
 ): Effect.Effect<A, E | X | IOException, R> =>
   checked(() => {
     const limit = check.count(operation, "length", length)
     return withSource(input, { borrows: true, limit }, (source) =>
-      Effect.flatMap(gather<A, E, R, never>(input.kind, source, limit), (value) =>
-        finish(value, limit, source.origin.path)
-      )
+      Effect.flatMap(gather<A, E, R, never>(input.kind, source, limit), (value) => finish(value, limit, source.origin))
     )
   })
 
@@ -95,11 +93,11 @@ export const readFully = <A extends Piece, E, R>(
   input: Input<A, E, R>,
   length: Count
 ): Effect.Effect<A, E | EOFException | IOException, R> =>
-  reading("readFully", input, length, (value, expected, path) => {
+  reading("readFully", input, length, (value, expected, origin) => {
     const actual = value.length
     return actual === expected
       ? Effect.succeed(value)
-      : Effect.fail(endedEarly(`${expected} ${input.kind.unit}`, { expected, actual, position: actual, path }))
+      : Effect.fail(endedEarly(origin, `${expected} ${input.kind.unit}`, { expected, actual, position: actual }))
   })
 
 export const readAll = <A extends Piece, E, R>(

@@ -42,6 +42,7 @@ export const contentEquals = <A extends Piece, E, R, E2, R2>(
 const normalized = <E, R>(input: Input<string, E, R>): Input<string, E, R> =>
   itemInput(
     text,
+    "as lines",
     transduce<string, E, R, void, string, never>(input, Effect.void, () => new LineNormalizer())
   )
 

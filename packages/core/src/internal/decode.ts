@@ -25,8 +25,9 @@ export const decode = <E, R>(
 ): Input<string, E | CharacterCodingException, R> =>
   itemInput(
     text,
-    transduce(input, decodingPlan(operation, options), (plan, { declared, path }) =>
-      textDecoder({ ...plan, declared }, path)
+    "decoded",
+    transduce(input, decodingPlan(operation, options), (plan, origin) =>
+      textDecoder({ ...plan, declared: origin.declared }, origin)
     )
   )
 
@@ -60,7 +61,7 @@ export const linesOfBytes = <E, R>(
   transduce(
     input,
     lineSettings(operation, options),
-    ({ maxLineLength, plan }, { declared, path }) => new LineDecoder({ ...plan, declared }, maxLineLength, path)
+    ({ maxLineLength, plan }, origin) => new LineDecoder({ ...plan, declared: origin.declared }, maxLineLength, origin)
   )
 
 export const linesOfText = <E, R>(
@@ -111,7 +112,7 @@ export const detect = <E, R>(
   plan: Plan
 ): Effect.Effect<Choice, E | CharacterCodingException | IOException, R> =>
   Effect.gen(function* () {
-    const decoder = new Decoder({ ...plan, isProbe: true }, { path: source.origin.path, position: 0 })
+    const decoder = new Decoder({ ...plan, isProbe: true }, { subject: source.origin, position: 0 })
     for (let isLast = false; !isLast && !decoder.isSettled;) {
       const piece = yield* source.next
       isLast = piece === undefined

@@ -24,6 +24,7 @@ export const encode = <E, R>(
 ): Input<Uint8Array, E | CharacterCodingException, R> =>
   itemInput(
     bytes,
+    "encoded",
     transduce(input, encodingPlan(operation, options, marksUtf16), (plan) => new Encoder(plan))
   )
 

@@ -71,7 +71,8 @@ export const progress = <A extends Piece, E, R, E2, R2>(
               dueAt = now + interval
               const bytesPerSecond = now > startedAt ? (bytes * 1000) / (now - startedAt) : 0
               const result: unknown = onProgress({ bytes, total, bytesPerSecond, done })
-              return Effect.isEffect(result) ? (result as Effect.Effect<unknown, E2, R2>) : Effect.void
+              if (Effect.isEffect(result)) return result as Effect.Effect<unknown, E2, R2>
+              return result instanceof Promise ? Effect.promise(() => result) : Effect.void
             })
           const onPiece = (piece: A): Effect.Effect<unknown, E2, R2> => {
             bytes += piece.length

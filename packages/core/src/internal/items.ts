@@ -46,7 +46,7 @@ export const records = <A, E, R>(
     transduce(
       input,
       attempt(() => check.positive("records", "size", size)),
-      (checkedSize, { path }) => recordParser(checkedSize, parse, path)
+      (checkedSize, origin) => recordParser(checkedSize, parse, origin)
     )
   )
 
@@ -58,7 +58,7 @@ export const frames = <E, R>(
     transduce(
       input,
       attempt(() => framing("frames", options)),
-      (format, { path }) => frameParser(format, path)
+      (format, origin) => frameParser(format, origin)
     )
   )
 

@@ -12,6 +12,7 @@ import { blockSize, bufferSize } from "./sync/defaults.js"
 import { endedEarly } from "./sync/ended.js"
 import { DelimiterSearch } from "./sync/items.js"
 import type { Piece } from "./sync/kind.js"
+import { partOf } from "./sync/subject.js"
 
 export const shortRead = <A extends Piece, E>(
   cursor: Cursor<A, E>,
@@ -19,7 +20,7 @@ export const shortRead = <A extends Piece, E>(
   expected: number,
   actual: number = cursor.backlog.length
 ): EOFException =>
-  endedEarly(wanted, { expected, actual, position: cursor.position + cursor.backlog.length, path: cursor.origin.path })
+  endedEarly(cursor.origin, wanted, { expected, actual, position: cursor.position + cursor.backlog.length })
 
 /** Waits for exactly `length`, and gives what `use` makes of the backlog. */
 export const exactly = <A extends Piece, E, Out, X = never>(
@@ -123,7 +124,7 @@ export const makeReader = <A extends Piece, E>(cursor: Cursor<A, E>): Reader<A, 
           const next = pieces(Math.min(size, demand.limit ?? size), demand.bufferSize ?? blockSize, (actual) =>
             Effect.fail(shortRead(cursor, `${size} ${kind.unit}`, size, actual))
           )
-          return Effect.succeed({ next, size, origin: cursor.origin })
+          return Effect.succeed({ next, size, origin: partOf(cursor.origin, cursor.position, size) })
         })
       ),
 
@@ -131,7 +132,7 @@ export const makeReader = <A extends Piece, E>(cursor: Cursor<A, E>): Reader<A, 
       makeInput<A, E, never>(kind, (_, demand) =>
         Effect.map(cursor.opened, () => ({
           next: pieces(demand.limit ?? Infinity, demand.bufferSize ?? blockSize, () => atEnd),
-          origin: cursor.origin
+          origin: partOf(cursor.origin, cursor.position)
         }))
       )
     ),

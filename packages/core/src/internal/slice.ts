@@ -2,10 +2,11 @@
 import * as Effect from "effect/Effect"
 import { type EOFException, type IOException, LimitExceededException } from "../Errors.js"
 import type { Count } from "../Options.js"
-import { atEnd, type Input, makeInput, type Source, unread } from "./source.js"
+import { atEnd, type Input, makeInput, type Origin, type Source, unread } from "./source.js"
 import * as check from "./sync/check.js"
 import { endedEarly } from "./sync/ended.js"
 import type { Kind, Piece } from "./sync/kind.js"
+import { partOf } from "./sync/subject.js"
 
 /** Passes over up to `count`, by seeking where it can. It gives how far it got, and the rest. */
 export const advance = <A extends Piece, E, R>(
@@ -31,15 +32,15 @@ const skipping = <A extends Piece, E, R, X>(
   operation: string,
   input: Input<A, E, R>,
   length: Count,
-  onShort: (expected: number, actual: number, path: string | undefined) => Effect.Effect<void, X>
+  onShort: (expected: number, actual: number, origin: Origin) => Effect.Effect<void, X>
 ): Input<A, E | X, R> =>
   makeInput<A, E | X, R>(input.kind, (scope, demand) => {
     const count = check.count(operation, "length", length)
     return Effect.gen(function* () {
       const source = yield* input.open(scope, { ...demand, limit: (demand.limit ?? Infinity) + count })
       const [skipped, rest] = yield* advance(input.kind, source, count)
-      if (skipped < count) yield* onShort(count, skipped, source.origin.path)
-      return rest
+      if (skipped < count) yield* onShort(count, skipped, source.origin)
+      return { ...rest, origin: partOf(source.origin, skipped) }
     })
   })
 
@@ -47,8 +48,8 @@ export const skip = <A extends Piece, E, R>(input: Input<A, E, R>, length: Count
   skipping("skip", input, length, () => Effect.void)
 
 export const skipFully = <A extends Piece, E, R>(input: Input<A, E, R>, length: Count): Input<A, E | EOFException, R> =>
-  skipping("skipFully", input, length, (expected, actual, path) =>
-    Effect.fail(endedEarly(`${expected} ${input.kind.unit} to skip`, { expected, actual, position: actual, path }))
+  skipping("skipFully", input, length, (expected, actual, origin) =>
+    Effect.fail(endedEarly(origin, `${expected} ${input.kind.unit} to skip`, { expected, actual, position: actual }))
   )
 
 /** The first `length` of a source; then `after`, which is told whether more is known to follow. */
@@ -84,9 +85,10 @@ export const take = <A extends Piece, E, R>(input: Input<A, E, R>, length: numbe
   length === Infinity
     ? input
     : makeInput(input.kind, (scope, demand) =>
-        Effect.map(input.open(scope, { ...demand, limit: Math.min(demand.limit ?? Infinity, length) }), (source) =>
-          cutOff<A, E, R, never>(input.kind, source, length, () => atEnd)
-        )
+        Effect.map(input.open(scope, { ...demand, limit: Math.min(demand.limit ?? Infinity, length) }), (source) => ({
+          ...cutOff<A, E, R, never>(input.kind, source, length, () => atEnd),
+          origin: partOf(source.origin, 0, length)
+        }))
       )
 
 export const bounded = <A extends Piece, E, R>(

@@ -15,10 +15,9 @@ import { badArgument, show } from "./sync/check.js"
 import { bufferSize } from "./sync/defaults.js"
 import type { Kind, Piece } from "./sync/kind.js"
 import { evenOut } from "./sync/pieces.js"
+import type { Subject } from "./sync/subject.js"
 
-export interface Origin {
-  /** The file or URL, for messages. */
-  readonly path?: string | undefined
+export interface Origin extends Subject {
   /** The same for every name of one file. */
   readonly fileId?: string | undefined
   /** The charset that the source claims. */

@@ -9,6 +9,7 @@ import { atEnd, type Input, makeInput, type Origin, piecesOf, type Source, strea
 import { blockSize, bufferSize } from "./sync/defaults.js"
 import type { Kind, Piece } from "./sync/kind.js"
 import type { Machine } from "./sync/machine.js"
+import { derivedFrom } from "./sync/subject.js"
 
 /** What a step of a machine has put out, and the failure that is to follow it, if it threw. */
 export const runStep = <Out, X>(step: (out: Array<Out>) => void): readonly [Array<Out>, Effect.Effect<never, X>?] => {
@@ -77,11 +78,11 @@ export const transduce =
 export const itemStream = <A, E, R>(items: Items<A, E, R>): Stream.Stream<A, E | IOException, R> =>
   streamOfBatches((scope) => Effect.map(items(scope), ({ pull }) => pull))
 
-/** The items as pieces of one text or run of bytes, whose boundaries mean nothing. */
-export const itemInput = <A extends Piece, E, R>(kind: Kind<A>, items: Items<A, E, R>): Input<A, E, R> =>
+/** The items as pieces of one text or run of bytes, whose boundaries mean nothing. `step` is for messages. */
+export const itemInput = <A extends Piece, E, R>(kind: Kind<A>, step: string, items: Items<A, E, R>): Input<A, E, R> =>
   makeInput(kind, (scope, demand) =>
     Effect.map(items(scope), ({ origin, pull }) => ({
-      origin: { path: origin.path },
+      origin: derivedFrom(origin, step),
       next: piecesOf(kind, pull, demand)
     }))
   )

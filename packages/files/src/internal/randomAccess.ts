@@ -51,11 +51,10 @@ const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => 
       const expected = Number(length)
       if (data.length === expected) return data
       const position = Math.min(Number(offset) + data.length, yield* size)
-      return yield* endedEarly(`${expected} bytes from offset ${offset}`, {
+      return yield* endedEarly({ path }, `${expected} bytes from offset ${offset}`, {
         expected,
         actual: data.length,
-        position,
-        path
+        position
       })
     }),
     write: (offset, data) =>

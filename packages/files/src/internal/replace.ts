@@ -63,6 +63,12 @@ const tempName = (path: string): string => {
   return `.${[...nameOf(path)].slice(0, 32).join("")}.${random}.tmp`
 }
 
+const reworded = ({ cause, operation, reason }: IOException, path: string, message: string): IOException =>
+  new IOException({ reason, operation, cause, path, message })
+
+const alreadyReplaced = (path: string, error: IOException): IOException =>
+  reworded(error, path, `${path} has its new content, but a power cut could undo that. ${error.message}`)
+
 export const openReplacement = Effect.fnUntraced(function* (
   { disk, path }: Job,
   scope: Scope.Scope,
@@ -95,7 +101,7 @@ export const openReplacement = Effect.fnUntraced(function* (
   const commit = Effect.gen(function* () {
     yield* disk.rename(tempPath, finalPath)
     isTempThere = false
-    if (sync) yield* syncFolder(disk, finalPath)
+    if (sync) yield* Effect.mapError(syncFolder(disk, finalPath), (error) => alreadyReplaced(path, error))
   })
   const finish = Effect.gen(function* () {
     // The owner first, because changing it clears the set-user-ID bit.
@@ -113,12 +119,10 @@ export const openReplacement = Effect.fnUntraced(function* (
 export const blaming = <A>(path: string, effect: Effect.Effect<A, IOException>): Effect.Effect<A, IOException> =>
   Effect.mapError(effect, (error) =>
     error.path?.endsWith(".tmp") && error.path !== path
-      ? new IOException({
-          reason: error.reason,
-          operation: error.operation,
-          cause: error.cause,
+      ? reworded(
+          error,
           path,
-          message: error.message.replace(error.path, () => path)
-        })
+          error.message.replace(error.path, () => path)
+        )
       : error
   )

@@ -92,6 +92,6 @@ export const cutShort = ({ label, start }: Request, position: number, end: numbe
   const expected = end === undefined ? actual + 1 : end - start
   const message =
     `GET ${label} broke off after ${actual}${end === undefined ? "" : ` of ${expected}`} bytes, ` +
-    "and could not be resumed. Try again."
+    "and either cannot be resumed or has no retry left. Try again."
   return new EOFException({ expected, actual, position, path: label, message })
 }

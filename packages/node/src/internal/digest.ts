@@ -49,10 +49,15 @@ export const digest = <E, R>(
       )
   )
 
-export const checksum = (algorithm: string, hex: string): Checksum => ({
-  expected: hex.trim().toLowerCase(),
-  start: () => {
+export const checksum = (algorithm: string, hex: string): Checksum => {
+  const expected = hex.trim().toLowerCase()
+  const start: Checksum["start"] = () => {
+    const { length } = startHash(algorithm).digest("hex")
+    if (expected.length !== length || /[^\da-f]/.test(expected)) {
+      throw badArgument("checksum", `a digest in ${algorithm} is ${length} hex digits, but got ${show(hex)}`)
+    }
     const hash = startHash(algorithm)
     return { update: (piece) => void hash.update(piece), digest: () => hash.digest("hex") }
   }
-})
+  return { expected, start }
+}

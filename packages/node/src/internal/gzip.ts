@@ -7,6 +7,7 @@ import { badArgument, show } from "#core/sync/check"
 import { blockSize } from "#core/sync/defaults"
 import { regrouper } from "#core/sync/items"
 import { bytes } from "#core/sync/kind"
+import { derivedFrom, nameOf, type Subject } from "#core/sync/subject"
 import { itemInput, transduce } from "#core/transduce"
 import { codeOf } from "#files/errorCode"
 import { Pump } from "./zlibPump.js"
@@ -19,6 +20,7 @@ export const gzip = <E, R>(input: Input<Uint8Array, E, R>, level: number): Input
     // Equal blocks give the same output under any chunking, and spare small chunks a trip to the thread pool each.
     const blocks = itemInput(
       bytes,
+      "gzipped",
       transduce(input, Effect.void, () => regrouper(bytes, blockSize))
     )
     return Effect.gen(function* () {
@@ -34,9 +36,9 @@ const invalid = (path: string | undefined, problem: string, cause?: Error): IOEx
   return new IOException({ reason: "InvalidData", operation: "gunzip", path, cause, message })
 }
 
-const cut = (path: string | undefined, position: number): EOFException => {
-  const message = `${path ?? "The input"} ended at offset ${position}, before its gzip data did. Check that it is complete.`
-  return new EOFException({ expected: position + 1, actual: position, position, path, message })
+const cut = (subject: Subject, position: number): EOFException => {
+  const message = `${nameOf(subject)} ended at offset ${position}, before its gzip data did. Check that it is complete.`
+  return new EOFException({ expected: position + 1, actual: position, position, path: subject.path, message })
 }
 
 export const gunzip = <E, R>(input: Input<Uint8Array, E, R>): Input<Uint8Array, E | EOFException, R> =>
@@ -50,9 +52,9 @@ export const gunzip = <E, R>(input: Input<Uint8Array, E, R>): Input<Uint8Array, 
         piece?.some((byte) => byte !== 0) ? Effect.fail(invalid(path, "there is more after its end")) : Effect.void
       const checkRest = Effect.suspend(() => Effect.andThen(onlyZeros(pump.unused), drain(next, onlyZeros)))
       const pull = pump.pull<EOFException>(
-        (cause) => (codeOf(cause) === "Z_BUF_ERROR" ? cut(path, pump.position) : invalid(path, cause.message, cause)),
+        (cause) => (codeOf(cause) === "Z_BUF_ERROR" ? cut(origin, pump.position) : invalid(path, cause.message, cause)),
         Effect.as(checkRest, undefined)
       )
-      return { next: piecesOf(bytes, pull, demand), origin: { path } }
+      return { next: piecesOf(bytes, pull, demand), origin: derivedFrom(origin, "gunzipped") }
     })
   )

@@ -9,7 +9,7 @@ import * as Faulty from "../Faulty.js"
 import type { Data, Outcome } from "../Outcome.js"
 import { concat, part } from "./model/basics.js"
 import { observe, observeStream } from "./observe.js"
-import { type Counterexample, differs, search } from "./property.js"
+import { type Counterexample, differs, search, type Verdict } from "./property.js"
 
 /** At least one chunk, so that the whole can be put together again with the right type. */
 const chunksOf = <A extends Data>({ input }: TransformOptions<A>): fc.Arbitrary<Array<A>> =>
@@ -27,6 +27,17 @@ const joined = <A extends Data>(
   if (!joinsOutput || outcome.value === undefined) return outcome
   const pieces = ([outcome.value].flat() as Array<Data>).filter((piece) => piece.length > 0)
   return { ...outcome, value: pieces.length === 0 ? undefined : wholeOf(pieces) }
+}
+
+/** Bytes are the only output that gets the hint: strings are as likely to be lines, whose boundaries do matter. */
+const compare = (actual: Outcome<unknown, unknown>, expected: Outcome<unknown, unknown>, source: string): Verdict => {
+  const verdict = differs(actual, expected, source)
+  const isBytes = ({ value }: Outcome<unknown, unknown>): boolean =>
+    [value].flat().every((piece) => piece instanceof Uint8Array)
+  const join = (outcome: Outcome<unknown, unknown>): unknown => joined(outcome, { joinsOutput: true })
+  return verdict !== undefined && isBytes(actual) && isBytes(expected) && !differs(join(actual), join(expected), source)
+    ? `${verdict}\nOnly the boundaries of the output differ. If they mean nothing, pass joinsOutput: true.`
+    : verdict
 }
 
 const run = <A extends Data, R>(
@@ -50,7 +61,7 @@ export const chunkingIndependent = <A extends Data, R>(
     chunksOf(options),
     (chunks) =>
       Effect.zipWith(run(transform, chunks, options), run(transform, [wholeOf(chunks)], options), (actual, expected) =>
-        differs(actual, expected, "In one chunk")
+        compare(actual, expected, "In one chunk")
       ),
     options
   )
@@ -65,7 +76,7 @@ export const matchesModel = <A extends Data, R>(
     chunksOf(options),
     (chunks) =>
       Effect.map(run(transform, chunks, options), (actual) =>
-        differs(actual, joined(model(wholeOf(chunks)), options), "The model")
+        compare(actual, joined(model(wholeOf(chunks)), options), "The model")
       ),
     options
   )

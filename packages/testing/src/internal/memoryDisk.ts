@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { type Access, type DiskFile, type FileInfo, fromSystemError } from "effect-ioutils/files"
-import type { DiskCall, MemoryDisk, Options } from "../MemoryDisk.js"
+import type { DiskCall, DiskOperation, MemoryDisk, Options } from "../MemoryDisk.js"
 import { Node, refuse, Tree } from "./tree.js"
 
 const umask = 0o022
@@ -12,9 +12,9 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
   const calls: Array<DiskCall> = []
   const handles = new Map<DiskFile, string>()
 
-  const call = <A>(operation: string, path: string, run: () => A): Effect.Effect<A, IOException> =>
+  const call = <A>(operation: DiskOperation, path: string, run: () => A): Effect.Effect<A, IOException> =>
     Effect.suspend(() => {
-      const fault = options.faults?.find((each) => each.call === calls.length)
+      const fault = options.faults?.find((each) => each.call === calls.length || each.call === operation)
       calls.push({ operation, path })
       try {
         return Effect.succeed(fault === undefined ? run() : refuse(fault.code ?? "EIO"))
@@ -53,7 +53,7 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
   }
 
   const handleOf = (path: string, access: Access, node: Node): DiskFile => {
-    const use = <A>(operation: string, isAllowed: boolean, run: () => A): Effect.Effect<A, IOException> =>
+    const use = <A>(operation: DiskOperation, isAllowed: boolean, run: () => A): Effect.Effect<A, IOException> =>
       call(operation, path, () => (isAllowed && handles.has(handle) ? run() : refuse("EBADF")))
     const handle: DiskFile = {
       stat: use("stat", true, () => infoOf(node)),

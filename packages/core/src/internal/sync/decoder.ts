@@ -3,13 +3,14 @@ import type { Decode } from "../../Charset.js"
 import { CharacterCodingException } from "../../Errors.js"
 import { joinBytes, noBytes } from "./memory.js"
 import { asciiLength, type Choice, choose, isAsciiText, type Plan, startsAsUtf8 } from "./detect.js"
+import { nameOf, type Subject } from "./subject.js"
 
 /** A NUL before this offset means that undeclared input is not UTF-8 text. */
 const nulWindow = 1024
 
 /** Where the bytes come from. */
 export interface Place {
-  readonly path: string | undefined
+  readonly subject: Subject
   /** The offset of the first byte. */
   readonly position: number
   /** Whether a U+FEFF at the front is a mark. By default, it is at offset 0. */
@@ -87,29 +88,34 @@ export class Decoder {
       emit(skipsFirst ? text.slice(1) : text)
     }
     if (isMalformed || (isLast && byteCount < input.length)) {
-      const { name } = choice.charset
-      throw this.error(choice, `is not valid ${name}`, name === "UTF-8" ? utf8Advice : otherAdvice)
+      throw this.error(choice, `is not valid ${choice.charset.name}`, adviceFor(this.plan, choice))
     }
   }
 
   private error({ charset }: Choice, problem: string, advice: string): CharacterCodingException {
     const { position } = this
-    const { path } = this.place
+    const { subject } = this.place
     const line = this.place.line?.()
     const where = `at byte ${position}${line === undefined ? "" : ` (line ${line})`}`
-    const message = `${path ?? "The input"} ${problem} ${where}. ${advice}`
-    return new CharacterCodingException({ charset: charset.name, position, line, path, message })
+    const message = `${nameOf(subject)} ${problem} ${where}. ${advice}`
+    return new CharacterCodingException({ charset: charset.name, position, line, path: subject.path, message })
   }
 }
 
 const nulAdvice =
   'It may be a binary file, or UTF-16 without a mark: pass charset: "UTF-16LE" or "UTF-16BE", or "UTF-8" to allow NUL.'
-const utf8Advice =
-  'If it came from Excel on Windows, pass charset: "windows-1252"; name it as fallbackCharset to take UTF-8 too. ' +
-  'If it is cut or damaged, onMalformed: "replace" reads on.'
-const otherAdvice =
-  'Pass the charset that it was saved in, such as charset: "UTF-8". ' +
-  'If it is cut or damaged, onMalformed: "replace" reads on.'
+const excelAdvice =
+  'If it came from Excel on Windows, pass fallbackCharset: "windows-1252", or charset: "windows-1252" to allow no other.'
+
+const adviceFor = (plan: Plan, { charset }: Choice): string => {
+  const replace = 'If it is cut or damaged, onMalformed: "replace" reads on.'
+  // Its first bytes have settled the charset, so another one will not help.
+  if (plan.charset === undefined && /^UTF-(16|32)/.test(charset.name)) return replace
+  if (plan.fallback !== undefined) return `It may mix charsets, or be in another than the fallbackCharset. ${replace}`
+  return charset.name === "UTF-8"
+    ? `${excelAdvice} ${replace}`
+    : `Pass the charset that it was saved in, such as charset: "UTF-8". ${replace}`
+}
 
 /** Decodes bytes that are all there. */
 export const decodeWhole = (plan: Plan, place: Place, bytes: Uint8Array): string => {

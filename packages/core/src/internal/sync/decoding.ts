@@ -5,13 +5,11 @@ import { Decoder } from "./decoder.js"
 import type { Plan } from "./detect.js"
 import { LineCounter, LineSplitter } from "./lines.js"
 import type { Machine } from "./machine.js"
+import type { Subject } from "./subject.js"
 
-export const textDecoder = (
-  plan: Plan,
-  path: string | undefined
-): Machine<Uint8Array, string, CharacterCodingException> => {
+export const textDecoder = (plan: Plan, subject: Subject): Machine<Uint8Array, string, CharacterCodingException> => {
   const counter = new LineCounter()
-  const decoder = new Decoder(plan, { path, position: 0, line: () => counter.line })
+  const decoder = new Decoder(plan, { subject, position: 0, line: () => counter.line })
   const feed = (piece: Uint8Array, isLast: boolean, out: Array<string>): void =>
     decoder.push(piece, isLast, (text) => {
       counter.push(text)
@@ -26,9 +24,9 @@ export class LineDecoder implements Machine<Uint8Array, string, CharacterCodingE
   private readonly decoder: Decoder
 
   /** `position` is the offset of the first byte, which must start a line. */
-  constructor(plan: Plan, maxLineLength: number, path: string | undefined, position: number = 0) {
-    this.splitter = new LineSplitter(maxLineLength, path, position === 0)
-    this.decoder = new Decoder(plan, { path, position, line: () => this.splitter.line })
+  constructor(plan: Plan, maxLineLength: number, subject: Subject, position: number = 0) {
+    this.splitter = new LineSplitter(maxLineLength, subject.path, position === 0)
+    this.decoder = new Decoder(plan, { subject, position, line: () => this.splitter.line })
   }
 
   get hasPartialLine(): boolean {

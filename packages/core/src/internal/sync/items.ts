@@ -9,6 +9,7 @@ import type { Kind, Piece } from "./kind.js"
 import type { Machine } from "./machine.js"
 import { dataView } from "./memory.js"
 import { formats, type Format, peekVarint, putNumber, putVarint, type Sized } from "./numbers.js"
+import type { Subject } from "./subject.js"
 
 const itemLimit = (operation: string, options: ItemLimit): number =>
   check.limit(operation, "maxLength", options.maxLength ?? maxItemLength)
@@ -88,7 +89,7 @@ export const regrouper = <A extends Piece>(kind: Kind<A>, size: number): Machine
 export const recordParser = <A>(
   size: number,
   parse: (view: DataView, offset: number) => A,
-  path: string | undefined
+  subject: Subject
 ): Machine<Uint8Array, A, EOFException> => {
   const backlog = new ByteBacklog()
   let position = 0
@@ -106,7 +107,7 @@ export const recordParser = <A>(
     },
     end: () => {
       if (backlog.length === 0) return
-      throw endedEarly(`a record of ${size} bytes`, { expected: size, actual: backlog.length, position, path })
+      throw endedEarly(subject, `a record of ${size} bytes`, { expected: size, actual: backlog.length, position })
     }
   }
 }
@@ -140,12 +141,12 @@ const checkFrameLength = (length: number, limit: number, path: string | undefine
 
 export const frameParser = (
   { format, maxLength }: Framing,
-  path: string | undefined
+  subject: Subject
 ): Machine<Uint8Array, Uint8Array, EOFException | LimitExceededException> => {
   const backlog = new ByteBacklog()
   let position = 0
   const peekPrefix = (): Sized | undefined => {
-    if (format === undefined) return peekVarint(backlog, position - backlog.length, path)
+    if (format === undefined) return peekVarint(backlog, position - backlog.length, subject)
     if (backlog.length < format.size) return undefined
     return { value: format.get(backlog.numbers, backlog.start), size: format.size }
   }
@@ -154,7 +155,7 @@ export const frameParser = (
       backlog.append(piece)
       position += piece.length
       for (let prefix; (prefix = peekPrefix()) !== undefined;) {
-        checkFrameLength(prefix.value, maxLength, path)
+        checkFrameLength(prefix.value, maxLength, subject.path)
         if (backlog.length < prefix.size + prefix.value) return
         backlog.drop(prefix.size)
         out.push(backlog.take(prefix.value))
@@ -166,7 +167,7 @@ export const frameParser = (
       const expected = prefix?.value ?? format?.size ?? backlog.length + 1
       const actual = backlog.length - (prefix?.size ?? 0)
       const wanted = prefix === undefined ? "a whole length prefix" : `a frame of ${expected} bytes`
-      throw endedEarly(wanted, { expected, actual, position, path })
+      throw endedEarly(subject, wanted, { expected, actual, position })
     }
   }
 }

@@ -3,6 +3,7 @@ import { IOException } from "../../Errors.js"
 import type { BigNumberFormat, NumberFormat } from "../../Options.js"
 import type { ByteBacklog } from "./backlog.js"
 import { badArgument, show } from "./check.js"
+import { nameOf, type Subject } from "./subject.js"
 
 export interface Format<N> {
   readonly size: number
@@ -90,7 +91,7 @@ export interface Sized {
 const maxVarintSize = 10
 
 /** The unsigned LEB128 number at the front, or `undefined` if it is not all there. `position` is for the error. */
-export const peekVarint = (backlog: ByteBacklog, position: number, path: string | undefined): Sized | undefined => {
+export const peekVarint = (backlog: ByteBacklog, position: number, subject: Subject): Sized | undefined => {
   let value = 0
   for (let size = 1, scale = 1; size <= backlog.length; size++, scale *= 128) {
     const byte = backlog.numbers.getUint8(backlog.start + size - 1)
@@ -99,9 +100,9 @@ export const peekVarint = (backlog: ByteBacklog, position: number, path: string 
       throw new IOException({
         reason: "InvalidData",
         operation: "readVarint",
-        path,
+        path: subject.path,
         message:
-          `The varint at byte ${position} of ${path ?? "the input"} is above 2^53 - 1 or longer than ` +
+          `${nameOf(subject)} has a varint at byte ${position} that is above 2^53 - 1 or longer than ` +
           `${maxVarintSize} bytes. Check that a varint belongs there.`
       })
     }

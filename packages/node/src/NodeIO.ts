@@ -13,8 +13,8 @@ import { fromStream, toStream } from "#core/source"
 import { bytes } from "#core/sync/kind"
 import { toSink } from "#core/target"
 import * as digests from "./internal/digest.js"
-import * as stdio from "./internal/stdio.js"
 import * as zlib from "./internal/gzip.js"
+import * as stdio from "./internal/stdio.js"
 
 /**
  * Standard input: a pipe, a file or a terminal. Leaving it early lets the process exit, and a later run goes on with

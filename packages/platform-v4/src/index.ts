@@ -4,9 +4,9 @@
  * @module effect-ioutils/platform-v4
  * @since 0.1.0
  */
+import * as Effect from "effect/Effect"
 import * as FileSystem from "effect/FileSystem"
 import * as HttpClient from "effect/http/HttpClient"
-import * as Effect from "effect/Effect"
 import { type Disk, type Files as FilesOf, makeFiles } from "effect-ioutils/files"
 import { type Http as HttpOf, makeHttp, type Transport } from "effect-ioutils/http"
 import { fileSystemDisk } from "#files/fileSystemDisk"

@@ -1,6 +1,7 @@
 /** The reads that only bytes have: into a buffer, numbers, strings and lines. */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
 import type { ByteReader, NumberReads } from "../ByteReader.js"
 import type { Charset } from "../Charset.js"
 import type { CharacterCodingException, EOFException, LimitExceededException } from "../Errors.js"
@@ -20,7 +21,6 @@ import { lineTooLong } from "./sync/lines.js"
 import { holdsAt } from "./sync/memory.js"
 import { findLineEnd, maxLineBytes, newlineOf } from "./sync/newline.js"
 import { peekVarint, perFormat } from "./sync/numbers.js"
-import type * as Scope from "effect/Scope"
 
 type ByteCursor<E> = Cursor<Uint8Array, E, ByteBacklog>
 

@@ -1,5 +1,6 @@
 /** Copying an input to an output. */
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import type { EOFException, IOException } from "../Errors.js"
 import type { CopyOptions } from "../Options.js"
 import { checked } from "./effects.js"
@@ -10,7 +11,6 @@ import { drain, type Input } from "./source.js"
 import * as check from "./sync/check.js"
 import type { Piece } from "./sync/kind.js"
 import { openLazily, type Output } from "./target.js"
-import * as Exit from "effect/Exit"
 
 /** Copies all of an input, and gives the count. A source that borrows reads ahead while the write is under way. */
 export const transfer = <A extends Piece, E, R, E2, R2>(

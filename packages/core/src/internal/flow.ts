@@ -1,6 +1,7 @@
 /** Inputs that watch or pace what passes through them, and change none of it. */
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import type { IOException } from "../Errors.js"
 import type { Count, OnProgress, ProgressOptions } from "../Options.js"
 import { millis } from "./effects.js"
@@ -10,7 +11,6 @@ import * as check from "./sync/check.js"
 import { bufferSize } from "./sync/defaults.js"
 import type { Piece } from "./sync/kind.js"
 import { openLazily, type Output } from "./target.js"
-import * as Exit from "effect/Exit"
 
 /** Runs `onPiece` before each piece is passed on, and `onEnd` once, at a clean end. */
 export const watched = <A, E, R, E2, R2>(

@@ -1,14 +1,14 @@
 /** The standard streams, which stay open whatever happens. */
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
+import { isatty } from "node:tty"
+import { isMainThread } from "node:worker_threads"
 import { atEnd, type Input, makeInput } from "#core/source"
 import { bufferSize } from "#core/sync/defaults"
 import { bytes } from "#core/sync/kind"
 import { joinBytes } from "#core/sync/memory"
 import type { Output } from "#core/target"
 import { isDirectory, writeAll } from "#files/file"
-import { isatty } from "node:tty"
-import { isMainThread } from "node:worker_threads"
 import { descriptorFile } from "./descriptor.js"
 import { readChunk, writeChunk } from "./streams.js"
 

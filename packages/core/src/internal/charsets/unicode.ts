@@ -3,8 +3,8 @@ import { utf16fromString, utf16toString, utf16toStringLoose } from "@exodus/byte
 import { utf8fromString, utf8toStringLoose } from "@exodus/bytes/utf8.js"
 import { decodeUtf8 } from "#host"
 import type { Charset } from "../../Charset.js"
-import { dataView } from "../sync/memory.js"
 import { isHighSurrogate } from "../sync/kind.js"
+import { dataView } from "../sync/memory.js"
 import { asciiNewline, stateless } from "./stateless.js"
 
 const replacement = "\ufffd"

@@ -1,8 +1,8 @@
 /** Bytes to text, piece by piece: detection, marks, characters that span pieces, and exact positions in errors. */
 import type { Decode } from "../../Charset.js"
 import { CharacterCodingException } from "../../Errors.js"
-import { joinBytes, noBytes } from "./memory.js"
 import { asciiLength, type Choice, choose, isAsciiText, type Plan, startsAsUtf8 } from "./detect.js"
+import { joinBytes, noBytes } from "./memory.js"
 import { nameOf, type Subject } from "./subject.js"
 
 /** A NUL before this offset means that undeclared input is not UTF-8 text. */

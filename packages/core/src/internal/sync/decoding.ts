@@ -1,10 +1,10 @@
 /** The machines that read bytes as text or as lines. */
 import type { CharacterCodingException, LimitExceededException } from "../../Errors.js"
-import { noBytes } from "./memory.js"
 import { Decoder } from "./decoder.js"
 import type { Plan } from "./detect.js"
 import { LineCounter, LineSplitter } from "./lines.js"
 import type { Machine } from "./machine.js"
+import { noBytes } from "./memory.js"
 import type { Subject } from "./subject.js"
 
 export const textDecoder = (plan: Plan, subject: Subject): Machine<Uint8Array, string, CharacterCodingException> => {

@@ -1,9 +1,9 @@
 /** Text to bytes, piece by piece: one mark, surrogate pairs that span pieces, and exact positions in errors. */
 import type { Charset, Encode, OnMalformed } from "../../Charset.js"
 import { CharacterCodingException } from "../../Errors.js"
-import { joinBytes } from "./memory.js"
 import { isHighSurrogate } from "./kind.js"
 import type { Machine } from "./machine.js"
+import { joinBytes } from "./memory.js"
 
 /** The encoding options, with the charset loaded. */
 export interface EncodingPlan {

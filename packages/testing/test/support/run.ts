@@ -33,7 +33,11 @@ export const effort = (runs) => ({
 export const property = (name, arbitraries, body, cases = 60) =>
   plainTest(`${name} (property)`, () => {
     const { runs, seed } = effort(cases)
-    const check = async (...values) => void (await run(Effect.gen(() => body(...values))))
+    const check = async (...values) => {
+      await run(Effect.gen(() => body(...values)))
+      // Vitest gives up on a worker whose event loop has not turned for a minute.
+      await new Promise((resolve) => setImmediate(resolve))
+    }
     return fc.assert(fc.asyncProperty(...arbitraries, check), {
       seed,
       numRuns: runs,

@@ -89,6 +89,12 @@ describe("ByteReader", () => {
     expect(probe.released).toBe(1)
   })
 
+  test("a delimiter may be bytes that are no text", function* () {
+    const reader = yield* ByteReader.fromStream(chunks("01 FF / FE 02"))
+    expect(yield* reader.readUntil(hex("FF FE"))).toEqual(hex("01"))
+    expect(yield* reader.readUint8).toBe(2)
+  })
+
   test("a consumer of take or rest gets only what it asks for", function* () {
     const reader = yield* ByteReader.fromStream(chunks("01 02 03 04 05"))
     expect(yield* IOUtils.readFully(reader.take(3), 1)).toEqual(hex("01"))

@@ -32,6 +32,18 @@ describe("decoding", () => {
       expect((yield* Effect.flip(IOUtils.toString(chunks(input), options))).message).toContain(`(line 1). ${advice}`)
   })
 
+  test("UTF-16 without a mark may start with a space, a tab or a line end, but not with DEL", function* () {
+    for (const first of [" ", "\t", "\n", "\r", "~"])
+      expect(yield* IOUtils.toString(Stream.make(Buffer.from(`${first}a`, "utf16le")))).toBe(`${first}a`)
+    expect(yield* Effect.flip(IOUtils.toString(chunks("7F 00 61 00")))).toMatchObject({ position: 1 })
+  })
+
+  test("a NUL after the first KiB is text, also at the front of a later chunk", function* () {
+    const parts = ["a".repeat(1030), `\0${"b".repeat(20)}`]
+    const stream = Stream.concat(Stream.make(utf8(parts[0])), Stream.make(utf8(parts[1])))
+    expect(yield* IOUtils.toString(stream)).toBe(parts.join(""))
+  })
+
   test("windows-1252 is not ISO-8859-1, and US-ASCII has seven bits", function* () {
     expect(yield* IOUtils.toString(chunks("80 92"), { charset: "windows-1252" })).toBe("\u20ac\u2019")
     expect(yield* IOUtils.toString(chunks("80 92"), { charset: "ISO-8859-1" })).toBe("\u0080\u0092")

@@ -2,11 +2,11 @@
 import { type Row, speedup, withRole } from "./report.js"
 
 const rowHeight = 26
-const x = (factor: number): number => Math.round(400 + Math.log2(factor) * 62)
+const x = (factor: number): number => Math.round(460 + Math.log2(factor) * 62)
 
 export const chart = (rows: ReadonlyArray<Row>): string => {
   const height = (rows.length + 3) * rowHeight
-  const grid = [0.5, 1, 2, 4, 8, 16, 32].map(
+  const grid = [0.25, 0.5, 1, 2, 4, 8, 16, 32].map(
     (factor) =>
       `<line x1="${x(factor)}" x2="${x(factor)}" y1="40" y2="${height - 30}" stroke="${factor === 1 ? "#555" : "#ddd"}"/>` +
       `<text x="${x(factor)}" y="${height - 14}" text-anchor="middle">${factor}×</text>`

@@ -10,7 +10,7 @@ const noSpace = ["NoSpace", "there is no room for it. Free some space, or write 
 const denied = ["PermissionDenied", "permission is denied. Check the owner and mode of it and of its folder"] as const
 const missing = [
   "NotFound",
-  "it, or its folder, does not exist. Check the path; when writing, createParents makes the folder"
+  "it does not exist. Check the path; when writing, createParents makes a missing folder"
 ] as const
 const tooMany = ["TooManyOpenFiles", "too many files are open. Lower the concurrency, or raise ulimit -n"] as const
 const gone = ["Closed", "the other end has closed"] as const

@@ -58,7 +58,7 @@ export const frames = <E, R>(
     transduce(
       input,
       attempt(() => framing("frames", options)),
-      (format, origin) => frameParser(format, origin)
+      frameParser
     )
   )
 

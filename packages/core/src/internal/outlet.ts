@@ -26,7 +26,7 @@ import { closed, type Output, type Target } from "./target.js"
 
 type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
 
-const isClosed = (): IOException => closed("write", "the writer is closed")
+const writerClosed = (): IOException => closed("write", "the writer is closed")
 
 export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
   private readonly mutex = new Mutex()
@@ -86,7 +86,7 @@ export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
         this.target.write(borrows ? part : kind.join([part]))
       )
       const inTurn = Effect.suspend(() =>
-        this.result === undefined ? this.sticky(Effect.andThen(this.sendBacklog, send)) : Effect.fail(isClosed())
+        this.result === undefined ? this.sticky(Effect.andThen(this.sendBacklog, send)) : Effect.fail(writerClosed())
       )
       // Sticky in the queue too, or an interruption there would drop the piece while later ones get through.
       return this.refusal() ?? this.sticky(Effect.asVoid(this.mutex.run(inTurn)))
@@ -99,9 +99,10 @@ export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
 
   /** A prompt write is seen through, so that stopping a fiber that flushes does not spoil the output. */
   private readonly flushNow: Effect.Effect<void, E | IOException> = this.mutex.run(
-    Effect.suspend(() =>
-      this.target.isPrompt ? Effect.uninterruptible(this.sticky(this.sendBacklog)) : this.sticky(this.sendBacklog)
-    )
+    Effect.suspend(() => {
+      const send = this.sticky(this.sendBacklog)
+      return this.target.isPrompt ? Effect.uninterruptible(send) : send
+    })
   )
 
   readonly flush: Effect.Effect<void, E | IOException> = Effect.suspend(() => this.refusal() ?? this.flushNow)
@@ -119,7 +120,7 @@ export class Outlet<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
   })
 
   private refusal(): Effect.Effect<never, E | IOException> | undefined {
-    return this.failure ?? (this.isClosing ? Effect.fail(isClosed()) : undefined)
+    return this.failure ?? (this.isClosing ? Effect.fail(writerClosed()) : undefined)
   }
 
   /** After a failure or an interruption, nobody knows how much got through, so nothing more may follow it. */

@@ -48,7 +48,7 @@ const atLastLine = Effect.fnUntraced(function* (opened: OpenFile, settings: Line
   const found = findLastLineEnd(bytes, file.newline, bytes.length)
   if (found === -1) return atStart(file.path, settings)
   const place: Place = {
-    decoder: new LineDecoder(file.choice, file.maxLineLength, { path: file.path }, start + found),
+    decoder: new LineDecoder(file.choice, file.maxLineLength, file, start + found),
     position: start + found,
     overlap: bytes.slice(Math.max(0, found - overlapSize), found),
     dropsFirst: true

@@ -51,6 +51,6 @@ export const lines = <R>(
             bufferSize,
             limit: from >= end ? 0 : to - from
           })
-          return batchesOf(bytes, next, new LineDecoder(file.choice, file.maxLineLength, { path: file.path }, from))
+          return batchesOf(bytes, next, new LineDecoder(file.choice, file.maxLineLength, file, from))
         })
       )

@@ -29,7 +29,7 @@ const pullBackwards = (file: TextFile, size: number): Pull<string, TextError, ne
       // A line end at the very front may be the second half of a CRLF.
       if (found < width && start > 0) return
       const from = found === -1 ? 0 : found + width
-      const line = decodeWhole(choice, { subject: { path }, position: start + from }, bytes.subarray(from, end - start))
+      const line = decodeWhole(choice, { subject: file, position: start + from }, bytes.subarray(from, end - start))
       if (line.length > maxLineLength) throw lineTooLong(maxLineLength, path)
       // Nothing after the last terminator is no line.
       if (line !== "" || end < size) out.push(line)

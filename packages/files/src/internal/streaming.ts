@@ -18,11 +18,15 @@ export const noteStreaming = (scope: Scope.Scope, fileId: string): Effect.Effect
     scope,
     Effect.map(Effect.fiberId, (fiberId) => {
       const reading = { fiberId }
-      const all = readings.get(fileId) ?? new Set()
-      readings.set(fileId, all.add(reading))
-      return () => all.delete(reading) && all.size === 0 && readings.delete(fileId)
+      readings.set(fileId, (readings.get(fileId) ?? new Set<Reading>()).add(reading))
+      return reading
     }),
-    (finish) => Effect.sync(finish)
+    (reading) =>
+      Effect.sync(() => {
+        const all = readings.get(fileId)
+        all?.delete(reading)
+        if (all?.size === 0) readings.delete(fileId)
+      })
   )
 
 /** Emptying a file ruins every reader's data. Appending harms only a fiber that would go on to read what it wrote. */

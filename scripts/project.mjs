@@ -13,6 +13,12 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }))
 export const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] })
 
+/** What a user installs beside the library, for each major of Effect. */
+export const stacks = [
+  { major: 3, adapter: "platform", packages: ["effect@3", "@effect/platform@0.97", "@effect/platform-node@0.108"] },
+  { major: 4, adapter: "platform-v4", packages: ["effect@4", "@effect/platform-node@4"] }
+]
+
 /** Packs the library, and gives the tarball's path. */
 export const pack = () =>
   join(scratch, run(root, "npm", "pack", "--silent", "--pack-destination", scratch).trim().split("\n").at(-1))

@@ -4,14 +4,9 @@ import { spawnSync } from "node:child_process"
 import { readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { pathToFileURL } from "node:url"
-import { makeProject, pack, root, run } from "./project.mjs"
+import { makeProject, pack, root, run, stacks } from "./project.mjs"
 
 const [, example, printed] = /```ts\n(.*?)```.*?```text\n(.*?)```/s.exec(readFileSync(join(root, "README.md"), "utf8"))
-
-const stacks = {
-  platform: ["effect@3", "@effect/platform@0.97", "@effect/platform-node@0.108"],
-  "platform-v4": ["effect@4", "@effect/platform-node@4"]
-}
 
 /** Reaches every entry point, so that all of our declarations are checked. */
 const everyEntry = (adapter) => `
@@ -49,10 +44,10 @@ console.log(run(root, "npx", "publint", "run", "--strict", tarball))
 console.log(run(root, "npx", "attw", tarball, "--profile", "esm-only", "--format", "ascii", "--quiet"))
 
 for (const [name, source] of Object.entries({ tarball, "git URL": `git+${pathToFileURL(root)}` })) {
-  for (const [adapter, stack] of Object.entries(stacks)) {
+  for (const { adapter, packages } of stacks) {
     const project = makeProject(
       source,
-      ...stack,
+      ...packages,
       "fast-check@4",
       "@types/node@20",
       "ts5@npm:typescript@5.9",
@@ -63,6 +58,6 @@ for (const [name, source] of Object.entries({ tarball, "git URL": `git+${pathToF
     for (const compiler of ["ts5", "ts7"]) typeCheck(project, compiler)
     assert.equal(run(project, "node", "example.js"), printed)
     assert.equal(run(project, "node", "entries.js"), "LOG1 2\n")
-    console.log(`From the ${name}, with ${stack[0]}: it type-checks and runs.`)
+    console.log(`From the ${name}, with ${packages[0]}: it type-checks and runs.`)
   }
 }

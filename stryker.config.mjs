@@ -2,7 +2,10 @@
 export default {
   testRunner: "vitest",
   vitest: { configFile: "scripts/vitest.mutants.config.ts", related: false },
-  mutate: ["packages/core/src/internal/sync/*.ts"],
+  mutate: [
+    "packages/core/src/internal/pure/!(host*|index).ts",
+    "packages/core/src/internal/charsets/{decoder,detect,encoder,lineFormat,textMachines}.ts"
+  ],
   ignorePatterns: ["docs", "dist"],
   disableTypeChecks: false,
   inPlace: false,

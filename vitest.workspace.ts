@@ -6,8 +6,8 @@ const path = (relative: string) => fileURLToPath(new URL(`packages/${relative}`,
 const source = [
   { find: /^effect-ioutils$/, replacement: path("core/src/index.ts") },
   { find: /^effect-ioutils\/(.*)$/, replacement: path("$1/src/index.ts") },
-  { find: /^#host$/, replacement: path("core/src/internal/host.node.ts") },
-  { find: /^#(core|files|http)\/(.*)$/, replacement: path("$1/src/internal/$2.ts") },
+  { find: /^#host$/, replacement: path("core/src/internal/pure/host.node.ts") },
+  { find: /^#(core|files|http)\/(.*)$/, replacement: path("$1/src/internal/$2/index.ts") },
   { find: /^#test\/(.*)$/, replacement: path("testing/test/support/$1.ts") }
 ]
 

@@ -7,46 +7,15 @@ import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
-import type { CharacterCodingException, IOException } from "./Errors.js"
-import { bytes } from "./internal/sync/kind.js"
-import * as target from "./internal/target.js"
-import { openByteWriter, openPipe } from "./internal/writer.js"
-import type { BigNumberFormat, Count, Encoding, Line, LineEnding, NumberFormat, WriterOptions } from "./Options.js"
-import type { Writer } from "./Writer.js"
+import type { IOException } from "./Errors.js"
+import { openPipe } from "./internal/cursors/pipedWriter.js"
+import { openByteWriter } from "./internal/cursors/writer.js"
+import * as target from "./internal/ports/sink.js"
+import { bytes } from "./internal/pure/kind.js"
+import type { WriterOptions } from "./Options.js"
+import type { ByteWriter } from "./Writer.js"
 
-/**
- * One function for each binary number: `writeUint8`, `writeInt16LE`, `writeBigInt64BE`, `writeFloat64LE` and so on.
- * A value that the format cannot hold is a `BadArgument`; it is never wrapped around.
- *
- * @category models
- * @since 0.1.0
- */
-export type NumberWrites<E> = {
-  readonly [Format in NumberFormat as `write${Format}`]: (value: number) => Effect.Effect<void, E | IOException>
-} & {
-  readonly [Format in BigNumberFormat as `write${Format}`]: (value: bigint) => Effect.Effect<void, E | IOException>
-}
-
-/**
- * A `Writer` of bytes. `E` is the error of its Sink, and `Z` the result.
- *
- * @category models
- * @since 0.1.0
- */
-export interface ByteWriter<E = never, Z = unknown> extends Writer<Uint8Array, E, Z>, NumberWrites<E> {
-  /** Writes an unsigned LEB128 number. */
-  readonly writeVarint: (value: Count) => Effect.Effect<void, E | IOException>
-  /** Encodes one whole string. No charset gets a byte-order mark unless `bom` asks for it. */
-  readonly writeString: (
-    text: string,
-    options?: Encoding
-  ) => Effect.Effect<void, E | CharacterCodingException | IOException>
-  /** Like `writeString`, with a line ending. */
-  readonly writeLine: (
-    line?: Line,
-    options?: Encoding & LineEnding
-  ) => Effect.Effect<void, E | CharacterCodingException | IOException>
-}
+export type { ByteWriter, NumberWrites } from "./Writer.js"
 
 /**
  * Starts a Sink and writes to it until the writer or the scope closes. Use `Closeable.scoped`, or run `close`, to get

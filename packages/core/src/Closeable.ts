@@ -8,10 +8,11 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "./Errors.js"
-import { closeOne, flatten, runClose } from "./internal/closeable.js"
-import { inScope } from "./internal/compat.js"
-import { recover } from "./internal/effects.js"
-import { acquireIn, onClose, withScope } from "./internal/scope.js"
+import { closeOne, flatten, runClose } from "./internal/runtime/closeable.js"
+import { inScope } from "./internal/runtime/effectMajors.js"
+import { recover } from "./internal/runtime/effects.js"
+import { acquireIn, withScope } from "./internal/runtime/scope.js"
+import { onClose } from "./internal/runtime/typedClose.js"
 
 /**
  * Closes a resource. An Effect that it returns is run, and a Promise is awaited.

@@ -5,7 +5,7 @@
  */
 import type * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
-import type { Charset, OnMalformed } from "./Charset.js"
+import type { Charset, OnMalformed } from "./CharsetTypes.js"
 
 /**
  * A length, offset or limit: a whole number from 0 to 2^53 - 1. Anything else fails with `BadArgument`, except that

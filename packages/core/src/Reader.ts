@@ -1,13 +1,22 @@
 /**
- * What `ByteReader` and `TextReader` have in common.
+ * The interfaces of `ByteReader` and `TextReader`, and what they have in common.
  *
  * @since 0.1.0
  */
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type * as Stream from "effect/Stream"
-import type { EOFException, IOException, LimitExceededException } from "./Errors.js"
-import type { CopyRange, Count, ItemLimit } from "./Options.js"
+import type { CharacterCodingException, EOFException, IOException, LimitExceededException } from "./Errors.js"
+import type {
+  BigNumberFormat,
+  CopyRange,
+  Count,
+  Decoding,
+  ItemLimit,
+  LineLimit,
+  LineOptions,
+  NumberFormat
+} from "./Options.js"
 import type { Writer } from "./Writer.js"
 
 /**
@@ -52,4 +61,60 @@ export interface Reader<A, E = never> {
     writer: Writer<A, E2>,
     range?: CopyRange
   ) => Effect.Effect<number, E | E2 | EOFException | IOException>
+}
+
+/**
+ * One Effect for each binary number: `readUint8`, `readInt16LE`, `readBigInt64BE`, `readFloat64LE` and so on.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export type NumberReads<E> = {
+  readonly [Format in NumberFormat as `read${Format}`]: Effect.Effect<number, E | EOFException | IOException>
+} & {
+  readonly [Format in BigNumberFormat as `read${Format}`]: Effect.Effect<bigint, E | EOFException | IOException>
+}
+
+/**
+ * A `Reader` of bytes. `E` is the error of its Stream.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export interface ByteReader<E = never> extends Reader<Uint8Array, E>, NumberReads<E> {
+  /** Fills a part of `buffer`, by default all of it, and gives the count, which is less only at the end. */
+  readonly readInto: (buffer: Uint8Array, offset?: Count, length?: Count) => Effect.Effect<number, E | IOException>
+  /** Fills a part of `buffer`, by default all of it. If it fails, `buffer` is untouched. */
+  readonly readFullyInto: (
+    buffer: Uint8Array,
+    offset?: Count,
+    length?: Count
+  ) => Effect.Effect<void, E | EOFException | IOException>
+  /** Reads an unsigned LEB128 number. One above 2^53 - 1 is `InvalidData`. */
+  readonly readVarint: Effect.Effect<number, E | EOFException | IOException>
+  /** Decodes exactly `length` bytes. NUL is an ordinary character here. */
+  readonly readString: (
+    length: Count,
+    options?: Decoding
+  ) => Effect.Effect<string, E | EOFException | CharacterCodingException | IOException>
+  /**
+   * Reads a line and its terminator, and decodes nothing beyond them. `None` at the end. A charset that is detected at
+   * the start of the input holds for later lines.
+   */
+  readonly readLine: (
+    options?: LineOptions
+  ) => Effect.Effect<Option.Option<string>, E | CharacterCodingException | LimitExceededException | IOException>
+}
+
+/**
+ * A `Reader` of text. `E` is the error of its Stream.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export interface TextReader<E = never> extends Reader<string, E> {
+  /** Reads a line and its terminator. `None` at the end. */
+  readonly readLine: (
+    options?: LineLimit
+  ) => Effect.Effect<Option.Option<string>, E | LimitExceededException | IOException>
 }

@@ -10,21 +10,22 @@ import type * as Option from "effect/Option"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
 import type { CharacterCodingException, EOFException, IOException, LimitExceededException } from "./Errors.js"
-import * as collect from "./internal/collect.js"
-import * as compare from "./internal/compare.js"
-import { isSink } from "./internal/compat.js"
-import * as copying from "./internal/copy.js"
-import { collectLines, linesOfText } from "./internal/decode.js"
-import { dualStream } from "./internal/effects.js"
-import * as encoding from "./internal/encode.js"
-import * as flow from "./internal/flow.js"
-import * as items from "./internal/items.js"
-import * as slice from "./internal/slice.js"
-import { fromStream, fromValue, type Input, toStream } from "./internal/source.js"
-import { javaBufferSize, maxItemLength } from "./internal/sync/defaults.js"
-import { bytes, text } from "./internal/sync/kind.js"
-import { fromSink, type Output, toSink } from "./internal/target.js"
-import { itemStream } from "./internal/transduce.js"
+import * as collect from "./internal/operators/collect.js"
+import * as compare from "./internal/operators/compare.js"
+import * as copying from "./internal/operators/copy.js"
+import * as flow from "./internal/operators/flow.js"
+import * as items from "./internal/operators/items.js"
+import { collectLines, linesOfText } from "./internal/operators/readText.js"
+import * as slice from "./internal/operators/slice.js"
+import { itemStream } from "./internal/operators/transduce.js"
+import * as encoding from "./internal/operators/writeText.js"
+import { fromStream, fromValue, type Input, toStream } from "./internal/ports/input.js"
+import type { Output } from "./internal/ports/output.js"
+import { fromSink, toSink } from "./internal/ports/sink.js"
+import { javaBufferSize, maxItemLength } from "./internal/pure/defaults.js"
+import { bytes, text } from "./internal/pure/kind.js"
+import { isSink } from "./internal/runtime/effectMajors.js"
+import { dualStream } from "./internal/runtime/effects.js"
 import type {
   ByteLimit,
   CopyOptions,
@@ -130,7 +131,7 @@ export const toByteArray = /* @__PURE__ */ dualStream<
     options?: Encoding & ByteLimit
   ) => Effect.Effect<Uint8Array, E | CharacterCodingException | LimitExceededException | IOException, R>
 >((self, options = {}) =>
-  collect.readAll("toByteArray", encoding.encode("toByteArray", input(self), options), collect.byteLimit(options))
+  collect.readAllBytes("toByteArray", encoding.encode("toByteArray", input(self), options), options)
 )
 
 /**

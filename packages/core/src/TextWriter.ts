@@ -8,22 +8,14 @@ import type * as Scope from "effect/Scope"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
 import type { IOException } from "./Errors.js"
-import { text } from "./internal/sync/kind.js"
-import * as target from "./internal/target.js"
-import { openPipe, openTextWriter } from "./internal/writer.js"
-import type { Line, LineEnding, WriterOptions } from "./Options.js"
-import type { Writer } from "./Writer.js"
+import { openPipe } from "./internal/cursors/pipedWriter.js"
+import { openTextWriter } from "./internal/cursors/writer.js"
+import * as target from "./internal/ports/sink.js"
+import { text } from "./internal/pure/kind.js"
+import type { WriterOptions } from "./Options.js"
+import type { TextWriter } from "./Writer.js"
 
-/**
- * A `Writer` of text. `E` is the error of its Sink, and `Z` the result.
- *
- * @category models
- * @since 0.1.0
- */
-export interface TextWriter<E = never, Z = unknown> extends Writer<string, E, Z> {
-  /** Writes a line and its ending. */
-  readonly writeLine: (line?: Line, options?: LineEnding) => Effect.Effect<void, E | IOException>
-}
+export type { TextWriter } from "./Writer.js"
 
 /**
  * Starts a Sink and writes to it until the writer or the scope closes. For a Sink of bytes, pass

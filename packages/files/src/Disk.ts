@@ -16,7 +16,7 @@ import type { IOException } from "effect-ioutils"
  * @since 0.1.0
  */
 export interface Disk {
-  /** `mode` gives the permissions of a file that is created, before the umask. Opening a folder to read may succeed. */
+  /** `mode` gives the permissions of a file that is created, before the umask. OpeningInput a folder to read may succeed. */
   readonly open: (path: string, access: Access, mode?: number) => Effect.Effect<DiskFile, IOException>
   /** Follows symbolic links. */
   readonly stat: (path: string) => Effect.Effect<FileInfo, IOException>

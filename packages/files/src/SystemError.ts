@@ -4,7 +4,7 @@
  * @since 0.1.0
  */
 import { IOException, type Reason } from "effect-ioutils"
-import { codeOf } from "./internal/errorCode.js"
+import { codeOf } from "./internal/disk/errorCode.js"
 
 const noSpace = ["NoSpace", "there is no room for it. Free some space, or write somewhere else"] as const
 const denied = ["PermissionDenied", "permission is denied. Check the owner and mode of it and of its folder"] as const

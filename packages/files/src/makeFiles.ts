@@ -1,21 +1,19 @@
 import * as Effect from "effect/Effect"
-import { byteLimit, readAll } from "#core/collect"
-import { toString } from "#core/decode"
-import { toStream } from "#core/source"
-import { toSink } from "#core/target"
-import { openByteWriter } from "#core/writer"
+import { openByteReaderNow, openByteWriter } from "#core/cursors"
+import { readAllBytes, toString } from "#core/operators"
+import { toSink, toStream } from "#core/ports"
 import type { Disk } from "./Disk.js"
 import type { Files } from "./Files.js"
-import { copy } from "./internal/copy.js"
-import { asEffect } from "./internal/file.js"
-import { follow } from "./internal/follow.js"
-import { fileInput, openReader } from "./internal/input.js"
-import { lines } from "./internal/lines.js"
-import { linesReversed } from "./internal/linesReversed.js"
-import { fileOutput } from "./internal/output.js"
-import { openRandomAccess } from "./internal/randomAccess.js"
-import { findResource, resourceURL } from "./internal/resource.js"
-import { spool } from "./internal/spool.js"
+import { asEffect } from "./internal/disk/openFile.js"
+import { follow } from "./internal/lines/follow.js"
+import { lines } from "./internal/lines/lineRange.js"
+import { linesReversed } from "./internal/lines/linesReversed.js"
+import { fileInput } from "./internal/read/fileInput.js"
+import { openRandomAccess } from "./internal/read/randomAccess.js"
+import { findResource, resourceURL } from "./internal/read/resource.js"
+import { copy } from "./internal/write/copy.js"
+import { fileOutput } from "./internal/write/fileOutput.js"
+import { spool } from "./internal/write/spool.js"
 
 /**
  * Builds `Files` over a `Disk`, or over an Effect that finds one among the services.
@@ -34,7 +32,7 @@ export const makeFiles = <R = never>(diskOrEffect: Disk | Effect.Effect<Disk, ne
   return {
     stream: (path, options = {}) => toStream(fileInput(disk, "Files.stream", path, options)),
     sink: (path, options = {}) => toSink(fileOutput(disk, "Files.sink", path, options)),
-    reader: (path, options = {}) => openReader(fileInput(disk, "Files.reader", path, options)),
+    reader: (path, options = {}) => openByteReaderNow(fileInput(disk, "Files.reader", path, options)),
     writer: (path, options = {}) => openByteWriter(fileOutput(disk, "Files.writer", path, options), options),
     open: (path, options = {}) => openRandomAccess(disk, path, options),
     copy: (from, to, options = {}) => copy(disk, from, to, options),
@@ -45,7 +43,7 @@ export const makeFiles = <R = never>(diskOrEffect: Disk | Effect.Effect<Disk, ne
     resourceToURL: (name, base) => findResource(disk, name, base),
     resourceToByteArray: (name, base, options = {}) =>
       Effect.flatMap(resourceURL(name, base), (url) =>
-        readAll("resourceToByteArray", fileInput(disk, "Files.resourceToByteArray", url, {}), byteLimit(options))
+        readAllBytes("resourceToByteArray", fileInput(disk, "Files.resourceToByteArray", url, {}), options)
       ),
     resourceToString: (name, base, options = {}) =>
       Effect.flatMap(resourceURL(name, base), (url) =>

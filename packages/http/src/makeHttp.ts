@@ -1,10 +1,8 @@
 import type * as Effect from "effect/Effect"
 import type { Disk } from "effect-ioutils/files"
-import { byteLimit, readAll } from "#core/collect"
-import { linesOfBytes, toString } from "#core/decode"
-import { toStream } from "#core/source"
-import { itemStream } from "#core/transduce"
-import { asEffect } from "#files/file"
+import { itemStream, linesOfBytes, readAllBytes, toString } from "#core/operators"
+import { toStream } from "#core/ports"
+import { asEffect } from "#files/disk"
 import type { Http } from "./Http.js"
 import { bodyInput, textInput } from "./internal/body.js"
 import { download } from "./internal/download.js"
@@ -24,7 +22,7 @@ export const makeHttp = <R = never, RDisk = never>(
   return {
     stream: (url, options = {}) => toStream(bodyInput(transport, "Http.stream", url, options)),
     toByteArray: (url, options = {}) =>
-      readAll("Http.toByteArray", bodyInput(transport, "Http.toByteArray", url, options), byteLimit(options)),
+      readAllBytes("Http.toByteArray", bodyInput(transport, "Http.toByteArray", url, options), options),
     toString: (url, options = {}) => toString(textInput(transport, "Http.toString", url, options), options),
     lines: (url, options = {}) =>
       itemStream(linesOfBytes("Http.lines", textInput(transport, "Http.lines", url, options), options)),

@@ -9,8 +9,8 @@ import * as HttpClient from "@effect/platform/HttpClient"
 import * as Effect from "effect/Effect"
 import { type Disk, type Files as FilesOf, makeFiles } from "effect-ioutils/files"
 import { type Http as HttpOf, makeHttp, type Transport } from "effect-ioutils/http"
-import { fileSystemDisk } from "#files/fileSystemDisk"
-import { clientTransport } from "#http/clientTransport"
+import { fileSystemDisk } from "#files/disk"
+import { clientTransport } from "#http/client"
 
 /**
  * The `FileSystem` service as a `Disk`.

@@ -6,7 +6,7 @@
 import * as fc from "fast-check"
 import type { Faults } from "./Faulty.js"
 import { part } from "./internal/model/basics.js"
-import type { DiskFault } from "./MemoryDisk.js"
+import type { DiskFault } from "./MemoryDiskTypes.js"
 import type { Data } from "./Outcome.js"
 
 const characters = [

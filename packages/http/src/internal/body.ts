@@ -2,13 +2,12 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { EOFException } from "effect-ioutils"
-import { declaredCharset } from "#core/charsets/plan"
-import type { Pull } from "#core/compat"
-import { type Demand, type Input, makeInput, type Opening, piecesOf } from "#core/source"
-import { ByteBacklog } from "#core/sync/backlog"
-import { bytes } from "#core/sync/kind"
-import { openSpan, type Tally } from "#files/span"
-import type { RequestOptions } from "../Http.js"
+import { declaredCharset } from "#core/charsets"
+import { type Input, makeInput, type OpenInput, piecesOf, type ReadHints } from "#core/ports"
+import { ByteBacklog, bytes } from "#core/pure"
+import type { Pull } from "#core/runtime"
+import { openSpan, type Tally } from "#files/disk"
+import type { HttpError, RequestOptions } from "../Http.js"
 import type { Transport } from "../Transport.js"
 import { charsetOf } from "./protocol.js"
 import { checkRequest, type Request } from "./request.js"
@@ -34,9 +33,9 @@ export const openBody = (
   transport: Transport,
   scope: Scope.Scope,
   request: Request,
-  demand: Demand,
+  hints: ReadHints,
   { isText, tally }: { readonly isText: boolean; readonly tally: Tally }
-): Opening<Uint8Array, EOFException, never> =>
+): Effect.Effect<OpenInput<Uint8Array, EOFException, never>, HttpError> =>
   Effect.gen(function* () {
     const transfer = new Transfer(transport, scope, request)
     yield* transfer.open()
@@ -44,13 +43,10 @@ export const openBody = (
     return {
       origin: { path: request.label, declared: charset === undefined ? undefined : yield* declaredCharset(charset) },
       size: transfer.length,
-      next: Effect.map(
-        piecesOf(bytes, demand.borrows ? gathered(transfer.pull()) : transfer.pull(), demand),
-        (piece) => {
-          tally.bytes += piece?.length ?? 0
-          return piece
-        }
-      )
+      next: Effect.map(piecesOf(bytes, hints.borrows ? gathered(transfer.pull()) : transfer.pull(), hints), (piece) => {
+        tally.bytes += piece?.length ?? 0
+        return piece
+      })
     }
   })
 
@@ -62,11 +58,11 @@ const input =
     url: string | URL,
     options: RequestOptions
   ): Input<Uint8Array, EOFException, R> =>
-    makeInput<Uint8Array, EOFException, R>(bytes, (scope, demand) => {
+    makeInput<Uint8Array, EOFException, R>(bytes, (scope, hints) => {
       const request = checkRequest(name, url, options)
       return Effect.gen(function* () {
         const tally = yield* openHttpSpan(scope, name, request)
-        return yield* openBody(yield* transport, scope, request, demand, { isText, tally })
+        return yield* openBody(yield* transport, scope, request, hints, { isText, tally })
       })
     })
 

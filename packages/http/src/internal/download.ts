@@ -2,20 +2,17 @@
 import * as Effect from "effect/Effect"
 import type { EOFException } from "effect-ioutils"
 import type { Path } from "effect-ioutils/files"
-import { transfer } from "#core/copy"
-import { attempt, checked } from "#core/effects"
-import { progress, watched } from "#core/flow"
-import { withScope } from "#core/scope"
-import { type Input, makeInput } from "#core/source"
-import { bytes } from "#core/sync/kind"
-import type { Output } from "#core/target"
-import type { DiskOf } from "#files/file"
-import { checkWriteOptions, openTarget } from "#files/output"
-import { toPath } from "#files/path"
+import { progress, transfer, watched } from "#core/operators"
+import { type Input, makeInput, type Output } from "#core/ports"
+import { bytes } from "#core/pure"
+import { attempt, checked, withScope } from "#core/runtime"
+import { type DiskOf, toPath } from "#files/disk"
+import { checkWriteOptions, openFileOutput } from "#files/write"
 import type { Checksum, DownloadOptions, HttpError } from "../Http.js"
 import { openBody, openHttpSpan, type TransportOf } from "./body.js"
-import { failed, persist } from "./failures.js"
+import { failed } from "./failures.js"
 import { checkRequest, type Request } from "./request.js"
+import { persist } from "./retry.js"
 
 const name = "Http.download"
 
@@ -24,7 +21,7 @@ const verified = <E, R>(
   request: Request,
   checksum: Checksum
 ): Input<Uint8Array, E, R> =>
-  makeInput(bytes, (scope, demand) => {
+  makeInput(bytes, (scope, hints) => {
     const hash = checksum.start()
     const verify = attempt(() => {
       const actual = hash.digest()
@@ -35,7 +32,7 @@ const verified = <E, R>(
         `has the checksum ${actual}, not ${checksum.expected}. It is damaged or another version`
       )
     })
-    return Effect.map(input.open(scope, demand), (source) =>
+    return Effect.map(input.open(scope, hints), (source) =>
       watched<Uint8Array, E, R, never, never>(source, (piece) => Effect.sync(() => hash.update(piece)), verify)
     )
   })
@@ -60,14 +57,14 @@ export const download = <R, RDisk, E, R2>(
         // What has gone into a pipe or a device cannot be taken back.
         let canRestart = true
 
-        const body = makeInput<Uint8Array, EOFException, never>(bytes, (scope, demand) =>
-          openBody(transport, scope, request, demand, { isText: false, tally })
+        const body = makeInput<Uint8Array, EOFException, never>(bytes, (scope, hints) =>
+          openBody(transport, scope, request, hints, { isText: false, tally })
         )
         const file: Output<Uint8Array, number, never, never> = {
           kind: bytes,
           borrows: true,
           open: (scope) =>
-            Effect.map(openTarget({ disk, path, tally: { bytes: 0 } }, scope, writing, {}), (target) => {
+            Effect.map(openFileOutput({ disk, path, tally: { bytes: 0 } }, scope, writing, {}), (target) => {
               canRestart = target.destination.temp !== undefined
               return target
             })

@@ -1,7 +1,7 @@
 /** A request, checked. */
-import { millis } from "#core/effects"
-import { badArgument, show } from "#core/sync/check"
-import { checkRange } from "#files/input"
+import { check } from "#core/pure"
+import { millis } from "#core/runtime"
+import { checkRange } from "#files/read"
 import type { RequestOptions } from "../Http.js"
 
 export interface Request {
@@ -30,16 +30,17 @@ const unescapeBytes = (text: string): string =>
 /** Checked here, because a client's own complaint would quote the value. */
 const checkHeader = (operation: string, name: string, value: string): void => {
   if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name))
-    throw badArgument(operation, "a header's name has a character that HTTP forbids")
+    throw check.badArgument(operation, "a header's name has a character that HTTP forbids")
   if (typeof value !== "string" || /[^\t -~\x80-\xff]/.test(value)) {
-    throw badArgument(operation, `the header ${show(name)} has a value that HTTP forbids`)
+    throw check.badArgument(operation, `the header ${check.show(name)} has a value that HTTP forbids`)
   }
-  if (/^(if-)?range$/i.test(name)) throw badArgument(operation, `pass offset and length in place of the ${name} header`)
+  if (/^(if-)?range$/i.test(name))
+    throw check.badArgument(operation, `pass offset and length in place of the ${name} header`)
 }
 
 export const checkRequest = (operation: string, given: string | URL, options: RequestOptions): Request => {
   const url = parseHttpURL(given)
-  if (url === undefined) throw badArgument(operation, "expected an absolute http: or https: URL")
+  if (url === undefined) throw check.badArgument(operation, "expected an absolute http: or https: URL")
   // Node's fetch takes a cut gzip body for a whole one, and a range of encoded bytes cannot be decoded.
   const headers: Record<string, string> = { "accept-encoding": "identity" }
   if (url.username !== "" || url.password !== "") {
@@ -55,6 +56,6 @@ export const checkRequest = (operation: string, given: string | URL, options: Re
   }
   const { length, offset } = checkRange(operation, options)
   const idleMillis = millis(operation, "idleTimeout", options.idleTimeout ?? 60_000)
-  if (idleMillis <= 0) throw badArgument(operation, "idleTimeout must be above 0; Infinity turns it off")
+  if (idleMillis <= 0) throw check.badArgument(operation, "idleTimeout must be above 0; Infinity turns it off")
   return { url, label: labelOf(url), headers, start: offset, end: offset + length, idleMillis, retry: options.retry }
 }

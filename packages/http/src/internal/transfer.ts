@@ -4,19 +4,15 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
-import type { Pull } from "#core/compat"
-import { recover } from "#core/effects"
-import { childScope, type OwnScope } from "#core/scope"
-import { atEnd } from "#core/source"
+import { atEnd } from "#core/ports"
+import { childScope, type OwnScope, type Pull, recover } from "#core/runtime"
 import type { HttpError } from "../Http.js"
 import type { Reply, Transport } from "../Transport.js"
 import { type Answer, type Break, receive, send } from "./connection.js"
-import { badStatus, cutShort, failed, isUndecodable, persist, stalled, withRemedy } from "./failures.js"
+import { badStatus, cutShort, failed, isUndecodable, stalled } from "./failures.js"
 import { bodyLength, confirms, contentEncoding, contentRange, retryAfterMillis, strongValidator } from "./protocol.js"
 import type { Request } from "./request.js"
-
-/** A server that asks for a longer wait gets no retry: the caller is told instead of being left hanging. */
-const maxRetryAfterMillis = 300_000
+import { isPassingStatus, persist, remedyAfter, withRemedy } from "./retry.js"
 
 /** What the first reply said of the resource. */
 interface Version {
@@ -147,7 +143,7 @@ export class Transfer {
     const { status } = reply
     const isEncoded = contentEncoding(reply) !== undefined
     this.hasAnswered = true
-    if (status === 429 || status === 503) return this.backOff(reply)
+    if (isPassingStatus(status)) return this.backOff(reply)
     if (status === 206 && isEncoded && this.asksForRanges && !this.isResuming) {
       // The range counts encoded bytes, so it is of no use. The whole body can still be cut to size.
       this.asksForRanges = false
@@ -191,9 +187,7 @@ export class Transfer {
     return Effect.flatMap(Clock.currentTimeMillis, (now) => {
       const wait = retryAfterMillis(reply, now)
       this.notBefore = now + wait
-      return Effect.fail(
-        withRemedy(wait > maxRetryAfterMillis ? undefined : "retry", badStatus(this.request, reply.status))
-      )
+      return Effect.fail(withRemedy(remedyAfter(wait), badStatus(this.request, reply.status)))
     })
   }
 }

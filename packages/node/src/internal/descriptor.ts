@@ -4,8 +4,8 @@ import type { IOException } from "effect-ioutils"
 import { type DiskFile, type FileInfo, fromSystemError } from "effect-ioutils/files"
 import * as fs from "node:fs"
 import { Socket } from "node:net"
-import { recover } from "#core/effects"
-import { codeOf } from "#files/errorCode"
+import { recover } from "#core/runtime"
+import { codeOf } from "#files/disk"
 import { readChunk } from "./streams.js"
 
 export const systemCall = <A>(operation: string, path: string, run: () => Promise<A>): Effect.Effect<A, IOException> =>
@@ -22,9 +22,9 @@ const callbackCall = <A = void>(
     () => new Promise<A>((resolve, reject) => run((error, value) => (error ? reject(error) : resolve(value as A))))
   )
 
-/** On the real clock, since it waits for another process. */
-export const pause = (millis: number): Effect.Effect<void> =>
-  Effect.promise(() => new Promise<void>((resolve) => setTimeout(resolve, millis)))
+/** On the real clock, since it waits for another process. Between two tries nothing is held, so it can be interrupted. */
+const pause = (millis: number): Effect.Effect<void> =>
+  Effect.interruptible(Effect.promise(() => new Promise<void>((resolve) => setTimeout(resolve, millis))))
 
 const maxPauseMillis = 32
 
@@ -32,14 +32,13 @@ const maxPauseMillis = 32
 export const pollWhile = <A>(
   call: Effect.Effect<A, IOException>,
   isNotReady: (error: IOException) => Effect.Effect<boolean>,
-  wait: (millis: number) => Effect.Effect<void> = pause,
   millis: number = 0.25
 ): Effect.Effect<A, IOException> =>
   recover(call, (error) =>
     Effect.flatMap(isNotReady(error), (shouldWait) =>
       shouldWait
-        ? Effect.flatMap(millis < 1 ? Effect.void : wait(millis), () =>
-            pollWhile(call, isNotReady, wait, Math.min(millis * 2, maxPauseMillis))
+        ? Effect.flatMap(millis < 1 ? Effect.void : pause(millis), () =>
+            pollWhile(call, isNotReady, Math.min(millis * 2, maxPauseMillis))
           )
         : Effect.fail(error)
     )

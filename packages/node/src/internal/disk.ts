@@ -6,8 +6,8 @@ import { constants } from "node:fs"
 import * as fs from "node:fs/promises"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
-import { codeOf } from "#files/errorCode"
-import { descriptorFile, openDescriptor, pause, pollWhile, systemCall, toFileInfo } from "./descriptor.js"
+import { codeOf } from "#files/disk"
+import { descriptorFile, openDescriptor, pollWhile, systemCall, toFileInfo } from "./descriptor.js"
 
 const { O_APPEND, O_CREAT, O_EXCL, O_NONBLOCK, O_RDONLY, O_RDWR, O_TRUNC, O_WRONLY } = constants
 
@@ -30,17 +30,10 @@ const awaitsReader = (path: string, error: IOException): Effect.Effect<boolean> 
       )
     : Effect.succeed(false)
 
-/** Opening is uninterruptible, so that no descriptor is lost. Between two tries there is none. */
-const pauseInOpen = (millis: number): Effect.Effect<void> => Effect.interruptible(pause(millis))
-
 /** `O_NONBLOCK` means nothing to a regular file. It keeps a pipe from holding a thread where nothing could interrupt it. */
 const open = (path: string, access: Access, mode?: number): Effect.Effect<DiskFile, IOException> =>
   Effect.map(
-    pollWhile(
-      openDescriptor(path, flags[access] | (O_NONBLOCK ?? 0), mode),
-      (error) => awaitsReader(path, error),
-      pauseInOpen
-    ),
+    pollWhile(openDescriptor(path, flags[access] | (O_NONBLOCK ?? 0), mode), (error) => awaitsReader(path, error)),
     (fd) => descriptorFile(fd, path)
   )
 

@@ -2,32 +2,24 @@
 import * as Effect from "effect/Effect"
 import { EOFException, IOException } from "effect-ioutils"
 import { createGunzip, createGzip } from "node:zlib"
-import { atEnd, drain, type Input, makeInput, piecesOf } from "#core/source"
-import { badArgument, show } from "#core/sync/check"
-import { blockSize } from "#core/sync/defaults"
-import { regrouper } from "#core/sync/items"
-import { bytes } from "#core/sync/kind"
-import { derivedFrom, nameOf, type Subject } from "#core/sync/subject"
-import { itemInput, transduce } from "#core/transduce"
-import { codeOf } from "#files/errorCode"
+import { inBlocks } from "#core/operators"
+import { atEnd, drain, type Input, makeInput, piecesOf } from "#core/ports"
+import { blockSize, bytes, check, derivedFrom, nameOf, type Origin } from "#core/pure"
+import { codeOf } from "#files/disk"
 import { Pump } from "./zlibPump.js"
 
 export const gzip = <E, R>(input: Input<Uint8Array, E, R>, level: number): Input<Uint8Array, E, R> =>
-  makeInput<Uint8Array, E, R>(bytes, (scope, demand) => {
+  makeInput<Uint8Array, E, R>(bytes, (scope, hints) => {
     if (!Number.isInteger(level) || level < 0 || level > 9) {
-      throw badArgument("gzip", `level must be a whole number from 0 to 9, but is ${show(level)}`)
+      throw check.badArgument("gzip", `level must be a whole number from 0 to 9, but is ${check.show(level)}`)
     }
     // Equal blocks give the same output under any chunking, and spare small chunks a trip to the thread pool each.
-    const blocks = itemInput(
-      bytes,
-      "gzipped",
-      transduce(input, Effect.void, () => regrouper(bytes, blockSize))
-    )
+    const blocks = inBlocks(input, blockSize, "gzipped")
     return Effect.gen(function* () {
       const { next, origin } = yield* blocks.open(scope, {})
       const pump = yield* Pump.open<E, R>(scope, () => createGzip({ level, chunkSize: blockSize }), next)
       const pull = pump.pull<never>((cause) => new IOException({ reason: "Unknown", operation: "gzip", cause }), atEnd)
-      return { next: piecesOf(bytes, pull, demand), origin }
+      return { next: piecesOf(bytes, pull, hints), origin }
     })
   })
 
@@ -36,13 +28,13 @@ const invalid = (path: string | undefined, problem: string, cause?: Error): IOEx
   return new IOException({ reason: "InvalidData", operation: "gunzip", path, cause, message })
 }
 
-const cut = (subject: Subject, position: number): EOFException => {
-  const message = `${nameOf(subject)} ended at offset ${position}, before its gzip data did. Check that it is complete.`
-  return new EOFException({ expected: position + 1, actual: position, position, path: subject.path, message })
+const cut = (origin: Origin, position: number): EOFException => {
+  const message = `${nameOf(origin)} ended at offset ${position}, before its gzip data did. Check that it is complete.`
+  return new EOFException({ expected: position + 1, actual: position, position, path: origin.path, message })
 }
 
 export const gunzip = <E, R>(input: Input<Uint8Array, E, R>): Input<Uint8Array, E | EOFException, R> =>
-  makeInput<Uint8Array, E | EOFException, R>(bytes, (scope, demand) =>
+  makeInput<Uint8Array, E | EOFException, R>(bytes, (scope, hints) =>
     Effect.gen(function* () {
       const { next, origin } = yield* input.open(scope, {})
       const { path } = origin
@@ -55,6 +47,6 @@ export const gunzip = <E, R>(input: Input<Uint8Array, E, R>): Input<Uint8Array, 
         (cause) => (codeOf(cause) === "Z_BUF_ERROR" ? cut(origin, pump.position) : invalid(path, cause.message, cause)),
         Effect.as(checkRest, undefined)
       )
-      return { next: piecesOf(bytes, pull, demand), origin: derivedFrom(origin, "gunzipped") }
+      return { next: piecesOf(bytes, pull, hints), origin: derivedFrom(origin, "gunzipped") }
     })
   )

@@ -3,12 +3,9 @@ import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
 import { isatty } from "node:tty"
 import { isMainThread } from "node:worker_threads"
-import { atEnd, type Input, makeInput } from "#core/source"
-import { bufferSize } from "#core/sync/defaults"
-import { bytes } from "#core/sync/kind"
-import { joinBytes } from "#core/sync/memory"
-import type { Output } from "#core/target"
-import { isDirectory, writeAll } from "#files/file"
+import { atEnd, type Input, makeInput, type Output } from "#core/ports"
+import { bufferSize, bytes, joinBytes } from "#core/pure"
+import { isDirectory, writeAll } from "#files/disk"
 import { descriptorFile } from "./descriptor.js"
 import { readChunk, writeChunk } from "./streams.js"
 
@@ -17,13 +14,13 @@ const stopReading = /* @__PURE__ */ Effect.sync(() => void process.stdin.resume(
 
 export const stdin: Input<Uint8Array, never, never> = /* @__PURE__ */ makeInput<Uint8Array, never, never>(
   bytes,
-  (scope, demand) =>
+  (scope, hints) =>
     Effect.flatMap(descriptorFile(0, "stdin").stat, (info) => {
       // Node would present a folder as an empty input.
       if (info.type === "Directory") return Effect.fail(isDirectory("read", "stdin"))
-      let remaining = demand.limit ?? Infinity
+      let remaining = hints.limit ?? Infinity
       const next = Effect.suspend(() =>
-        Effect.map(readChunk(process.stdin, "stdin", Math.min(remaining, demand.bufferSize ?? bufferSize)), (chunk) => {
+        Effect.map(readChunk(process.stdin, "stdin", Math.min(remaining, hints.bufferSize ?? bufferSize)), (chunk) => {
           remaining -= chunk?.length ?? 0
           return chunk
         })
@@ -46,7 +43,7 @@ export const standardOutput = (name: "stdout" | "stderr"): Output<Uint8Array, nu
       // To a file, Node's own stream blocks the event loop and takes a short write for a whole one.
       const isFile = type === "File" && isMainThread
       return {
-        isPrompt: isFile || isatty(fd),
+        neverBlocks: isFile || isatty(fd),
         write: (piece) =>
           isFile
             ? writeAll(file, piece, undefined)

@@ -2,8 +2,8 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { Transport } from "effect-ioutils/http"
-import { makeInput, toStream } from "#core/source"
-import { bytes } from "#core/sync/kind"
+import { makeInput, toStream } from "#core/ports"
+import { bytes } from "#core/pure"
 
 const asIs = (cause: unknown): unknown => cause
 

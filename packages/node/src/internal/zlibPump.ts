@@ -3,9 +3,8 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
 import type { Gunzip, Gzip } from "node:zlib"
-import type { Pull } from "#core/compat"
-import { acquireIn } from "#core/scope"
-import type { Source } from "#core/source"
+import type { OpenInput } from "#core/ports"
+import { acquireIn, type Pull } from "#core/runtime"
 
 export class Pump<E, R> {
   /** How many bytes have been taken from the source. */
@@ -19,7 +18,7 @@ export class Pump<E, R> {
 
   private constructor(
     private readonly engine: Gzip | Gunzip,
-    private readonly next: Source<Uint8Array, E, R>["next"]
+    private readonly next: OpenInput<Uint8Array, E, R>["next"]
   ) {
     engine.on("data", (chunk: Uint8Array) => {
       engine.pause()
@@ -33,7 +32,7 @@ export class Pump<E, R> {
   static open<E, R>(
     scope: Scope.Scope,
     makeEngine: () => Gzip | Gunzip,
-    next: Source<Uint8Array, E, R>["next"]
+    next: OpenInput<Uint8Array, E, R>["next"]
   ): Effect.Effect<Pump<E, R>> {
     const engine = acquireIn(scope, Effect.sync(makeEngine), (made) => Effect.sync(() => made.destroy()))
     return Effect.map(engine, (made) => new Pump(made, next))

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { type Access, type DiskFile, type FileInfo, fromSystemError } from "effect-ioutils/files"
-import type { DiskCall, DiskOperation, MemoryDisk, Options } from "../MemoryDisk.js"
+import type { DiskCall, DiskOperation, MemoryDisk, Options } from "../MemoryDiskTypes.js"
 import { Node, refuse, Tree } from "./tree.js"
 
 const umask = 0o022

@@ -3,7 +3,7 @@ import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as fc from "fast-check"
-import type { Options } from "../Check.js"
+import type { Options } from "../CheckTypes.js"
 import { render } from "./observe.js"
 
 export interface Counterexample {

@@ -3,8 +3,8 @@
  * two escapes is converted by itself, so neither the result nor an error's position depends on how the input is cut.
  */
 import { createMultibyteDecoder, createMultibyteEncoder } from "@exodus/bytes/multi-byte.js"
-import type { Charset, Decode, Encode, OnMalformed } from "../../Charset.js"
-import { joinBytes } from "../sync/memory.js"
+import type { Charset, Decode, Encode, OnMalformed } from "../../CharsetTypes.js"
+import { joinBytes } from "../pure/memory.js"
 import { stateless } from "./stateless.js"
 
 const name = "ISO-2022-JP"

@@ -1,6 +1,6 @@
 /** The charsets of Chinese, Japanese and Korean. Their tables are large, so this module is loaded on first use. */
 import { createMultibyteDecoder, createMultibyteEncoder } from "@exodus/bytes/multi-byte.js"
-import type { Charset } from "../../Charset.js"
+import type { Charset } from "../../CharsetTypes.js"
 import { iso2022jp } from "./iso2022jp.js"
 import { asciiNewline, stateless } from "./stateless.js"
 

@@ -1,8 +1,8 @@
 /** Charsets by name. */
 import * as Effect from "effect/Effect"
-import type { Charset } from "../../Charset.js"
+import type { Charset } from "../../CharsetTypes.js"
 import { IOException } from "../../Errors.js"
-import { show } from "../sync/check.js"
+import { show } from "../pure/check.js"
 import { ascii, singleByte } from "./singleByte.js"
 import { utf16, utf16be, utf16le, utf32, utf32be, utf32le, utf8 } from "./unicode.js"
 

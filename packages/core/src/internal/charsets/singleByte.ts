@@ -1,6 +1,6 @@
 /** Code pages of one byte a character. */
 import { createSinglebyteDecoder, createSinglebyteEncoder } from "@exodus/bytes/single-byte.js"
-import type { Charset } from "../../Charset.js"
+import type { Charset } from "../../CharsetTypes.js"
 import { asciiNewline, stateless } from "./stateless.js"
 
 const wholeLength = (bytes: Uint8Array): number => bytes.length

@@ -1,6 +1,6 @@
 /** Makes a streaming charset, with exact error positions, out of routines that convert whole inputs or throw. */
-import type { Charset, Decoded, Encoded, Newline } from "../../Charset.js"
-import { noBytes } from "../sync/memory.js"
+import type { Charset, Decoded, Encoded, Newline } from "../../CharsetTypes.js"
+import { noBytes } from "../pure/memory.js"
 
 export interface Routines {
   readonly name: string

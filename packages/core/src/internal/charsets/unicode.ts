@@ -2,9 +2,9 @@
 import { utf16fromString, utf16toString, utf16toStringLoose } from "@exodus/bytes/utf16.js"
 import { utf8fromString, utf8toStringLoose } from "@exodus/bytes/utf8.js"
 import { decodeUtf8 } from "#host"
-import type { Charset } from "../../Charset.js"
-import { isHighSurrogate } from "../sync/kind.js"
-import { dataView } from "../sync/memory.js"
+import type { Charset } from "../../CharsetTypes.js"
+import { isHighSurrogate } from "../pure/kind.js"
+import { dataView } from "../pure/memory.js"
 import { asciiNewline, stateless } from "./stateless.js"
 
 const replacement = "\ufffd"

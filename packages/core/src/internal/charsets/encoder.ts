@@ -1,0 +1,71 @@
+/** Text to bytes, piece by piece: one mark, surrogate pairs that span pieces, and exact positions in errors. */
+import type { Charset, Encode, OnMalformed } from "../../CharsetTypes.js"
+import { CharacterCodingException } from "../../Errors.js"
+import { isHighSurrogate } from "../pure/kind.js"
+import type { Machine } from "../pure/machine.js"
+import { joinBytes } from "../pure/memory.js"
+
+/** The encoding options, with the charset loaded. */
+export interface EncodeSettings {
+  readonly charset: Charset
+  readonly onMalformed: OnMalformed
+  /** `"withText"` leaves an empty output without a mark, as Java's UTF-16 does. */
+  readonly mark: "always" | "withText" | "never"
+}
+
+export class Encoder implements Machine<string, Uint8Array, CharacterCodingException> {
+  declare readonly throws?: CharacterCodingException
+  private readonly encode: Encode
+  private mark: EncodeSettings["mark"]
+  private held = ""
+  private position = 0
+
+  constructor(private readonly settings: EncodeSettings) {
+    this.encode = settings.charset.encoder(settings.onMalformed)
+    this.mark = settings.mark
+  }
+
+  push(piece: string, out: Array<Uint8Array>): void {
+    const text = this.held + piece
+    const wholeLength = isHighSurrogate(text.charCodeAt(text.length - 1)) ? text.length - 1 : text.length
+    this.held = text.slice(wholeLength)
+    this.put(text.slice(0, wholeLength), false, out)
+  }
+
+  end(out: Array<Uint8Array>): void {
+    this.put(this.held, true, out)
+  }
+
+  private put(text: string, isLast: boolean, out: Array<Uint8Array>): void {
+    if (text === "" ? isLast && this.mark === "always" : this.mark !== "never") {
+      this.mark = "never"
+      out.push(this.encode("\ufeff", false).bytes)
+    }
+    const { bytes, charCount } = this.encode(text, isLast)
+    out.push(bytes)
+    this.position += charCount
+    if (charCount < text.length) throw this.error(text.codePointAt(charCount) ?? 0)
+  }
+
+  private error(codePoint: number): CharacterCodingException {
+    const { position } = this
+    const charset = this.settings.charset.name
+    const advice =
+      codePoint >= 0xd800 && codePoint <= 0xdfff
+        ? "It is half of a surrogate pair: look for where the text was cut"
+        : 'Pass charset: "UTF-8"'
+    const message =
+      `U+${codePoint.toString(16).toUpperCase().padStart(4, "0")} at character ${position} cannot be written in ` +
+      `${charset}. ${advice}, or pass onMalformed: "replace".`
+    return new CharacterCodingException({ charset, position, message })
+  }
+}
+
+/** Encodes text that is all there. */
+export const encodeWhole = (settings: EncodeSettings, text: string): Uint8Array => {
+  const encoder = new Encoder(settings)
+  const out: Array<Uint8Array> = []
+  encoder.push(text, out)
+  encoder.end(out)
+  return joinBytes(out)
+}

@@ -1,0 +1,217 @@
+/**
+ * A position in an input, with what has arrived beyond it.
+ *
+ * A fiber of the cursor's own does all the pulling, so interrupting a read never interrupts the source or drops what
+ * was on its way. A read is one synchronous step over the backlog, which either takes all that it needs or nothing:
+ * that makes reads atomic among fibers, with no lock.
+ */
+import type * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { IOException } from "../../Errors.js"
+import type { Input, OpenInput } from "../ports/input.js"
+import type { Backlog } from "../pure/backlog.js"
+import { blockSize } from "../pure/defaults.js"
+import { closed } from "../pure/failures.js"
+import type { Kind, Piece } from "../pure/kind.js"
+import type { Origin } from "../pure/origin.js"
+import { forkNow, hasFailure } from "../runtime/effectMajors.js"
+import { attempt, raise } from "../runtime/effects.js"
+import { childScope } from "../runtime/scope.js"
+import { Signal } from "../runtime/signal.js"
+import { onClose } from "../runtime/typedClose.js"
+
+/** What a step gives when it needs more input. It must not give it once `hasEnded`. */
+export const more: unique symbol = /* @__PURE__ */ Symbol("more")
+
+export type Step<B> = () => B | typeof more
+
+/** Reads from the backlog never wait, so a larger fill would hold up the event loop for longer. */
+const fillSize = 4 * blockSize
+
+export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
+  position = 0
+  hasEnded = false
+  origin: Origin = {}
+  /** The LF to pass over if it comes next: a line was given out at a CR, without waiting to see what follows. */
+  private pendingLF: A | undefined
+  private readonly signal = new Signal()
+  private state: "opening" | "idle" | "filling" | "seeking" = "opening"
+  /** Goes up whenever a step might give another answer. */
+  private version = 0
+  private failure: Cause.Cause<E | IOException> | undefined
+  private isClosed = false
+  private seek: OpenInput<A, E, unknown>["seek"]
+
+  private constructor(
+    readonly kind: Kind<A>,
+    readonly backlog: B
+  ) {}
+
+  static open<A extends Piece, E, R, B extends Backlog<A>>(
+    input: Input<A, E, R>,
+    backlog: B,
+    scope: Scope.Scope
+  ): Effect.Effect<ReadCursor<A, E, B>, never, R> {
+    return Effect.uninterruptible(
+      Effect.gen(function* () {
+        const cursor = new ReadCursor<A, E, B>(input.kind, backlog)
+        // Finalizers run last first: reads are refused, then the fiber stops, then the source closes.
+        const sourceScope = yield* childScope(scope)
+        yield* forkNow(scope, cursor.serve(input, sourceScope))
+        yield* onClose(scope, () => cursor.close())
+        return cursor
+      })
+    )
+  }
+
+  /** Waits for the source to open, and fails if it could not. */
+  readonly opened: Effect.Effect<void, E | IOException> = Effect.flatMap(
+    this.signal.until(() => this.state !== "opening" || this.failure !== undefined || this.isClosed),
+    () => (this.state === "opening" ? this.refusal() : undefined) ?? Effect.void
+  )
+
+  /** Runs `step` until it has enough. `X` is what it throws. */
+  read<Out, X = never>(step: Step<Out>): Effect.Effect<Out, E | X | IOException> {
+    const tryStep: Effect.Effect<Out, E | X | IOException> = Effect.suspend(() => {
+      try {
+        const result = this.isClosed || (this.pendingLF !== undefined && !this.resolveLF()) ? more : step()
+        return result === more ? Effect.flatMap(this.fill(), () => tryStep) : Effect.succeed(result)
+      } catch (thrown) {
+        return raise<X>(thrown)
+      }
+    })
+    return tryStep
+  }
+
+  has(length: number): boolean {
+    return this.backlog.length >= length || this.hasEnded
+  }
+
+  drop(length: number): void {
+    this.backlog.drop(length)
+    this.position += length
+  }
+
+  take(length: number): A {
+    const taken = this.backlog.peek(length)
+    this.drop(length)
+    return taken
+  }
+
+  /** Call it after taking a CR as a line's end. */
+  dropNext(lf: A): void {
+    this.pendingLF = lf
+    this.resolveLF()
+  }
+
+  /** The position, once it is known whether an LF belongs to the last line. */
+  readonly settledPosition: Effect.Effect<number> = Effect.suspend(() =>
+    this.pendingLF === undefined
+      ? Effect.succeed(this.position)
+      : Effect.map(Effect.ignore(this.read(() => undefined)), () => this.position)
+  )
+
+  /** Passes over some of `length`, by seeking where it can, and says how much. It gives 0 only at the end. */
+  skipSome(length: number): Effect.Effect<number, E | IOException> {
+    const dropSome = this.read(() => {
+      if (!this.has(1)) return more
+      const count = Math.min(length, this.backlog.length)
+      this.drop(count)
+      return count
+    })
+    if (length <= blockSize) return dropSome
+    return Effect.flatMap(Effect.andThen(this.opened, this.trySeek(length)), (moved) =>
+      moved > 0 ? Effect.succeed(moved) : dropSome
+    )
+  }
+
+  private trySeek(length: number): Effect.Effect<number, IOException> {
+    return Effect.uninterruptible(
+      Effect.suspend(() => {
+        const isFree = this.state === "idle" && this.backlog.length === 0 && this.pendingLF === undefined
+        if (this.seek === undefined || !isFree || this.hasEnded || this.refusal() !== undefined)
+          return Effect.succeed(0)
+        this.state = "seeking"
+        const move = Effect.map(this.seek(length), (moved) => {
+          this.position += moved
+          return moved
+        })
+        return Effect.ensuring(
+          move,
+          this.publish(() => (this.state = "idle"))
+        )
+      })
+    )
+  }
+
+  private resolveLF(): boolean {
+    const lf = this.pendingLF!
+    if (!this.has(lf.length)) return false
+    this.pendingLF = undefined
+    if (this.kind.areEqual(this.backlog.peek(Math.min(lf.length, this.backlog.length)), lf)) this.drop(lf.length)
+    return true
+  }
+
+  private refusal(): Effect.Effect<never, E | IOException> | undefined {
+    if (this.isClosed) return Effect.fail(closed("read", "the reader's scope has closed", this.origin.path))
+    if (this.failure === undefined) return undefined
+    return hasFailure(this.failure)
+      ? Effect.failCause(this.failure)
+      : Effect.fail(closed("read", "the Stream was stopped"))
+  }
+
+  /** Waits until something has changed since this call. */
+  private fill(): Effect.Effect<void, E | IOException> {
+    const { version } = this
+    const ask = this.signal.update(() => {
+      if (this.version === version && this.state === "idle") this.state = "filling"
+    })
+    return (
+      this.refusal() ??
+      Effect.andThen(
+        ask,
+        this.signal.until(() => this.version !== version)
+      )
+    )
+  }
+
+  private publish(change: () => void): Effect.Effect<void> {
+    return this.signal.update(() => {
+      change()
+      this.version++
+    })
+  }
+
+  private serve<R>(input: Input<A, E, R>, scope: Scope.Scope): Effect.Effect<void, never, R> {
+    const wanted = this.signal.until(() => this.state === "filling")
+    const run = Effect.flatMap(input.open(scope, { borrows: true, bufferSize: fillSize }), ({ next, origin, seek }) => {
+      this.origin = origin
+      this.seek = seek
+      const store = (piece: A | undefined): Effect.Effect<void, IOException> =>
+        attempt(() => (piece === undefined ? void (this.hasEnded = true) : this.backlog.append(piece)))
+      const loop: Effect.Effect<void, E | IOException, R> = this.publish(() => (this.state = "idle")).pipe(
+        Effect.andThen(wanted),
+        Effect.andThen(next),
+        Effect.flatMap(store),
+        Effect.flatMap(() => loop)
+      )
+      return loop
+    })
+    return Effect.matchCauseEffect(run, {
+      onSuccess: () => Effect.void,
+      onFailure: (cause) => this.publish(() => (this.failure = cause))
+    })
+  }
+
+  private close(): Effect.Effect<void> {
+    const refuse = this.publish(() => {
+      this.isClosed = true
+      this.backlog.drop(this.backlog.length)
+    })
+    return Effect.andThen(
+      refuse,
+      this.signal.until(() => this.state !== "seeking")
+    )
+  }
+}

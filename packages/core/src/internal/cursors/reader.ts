@@ -1,0 +1,150 @@
+/** The reads that bytes and text have in common. */
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type { EOFException, IOException, LimitExceededException } from "../../Errors.js"
+import type { Count } from "../../Options.js"
+import type { Reader } from "../../Reader.js"
+import { atEnd, drain, makeInput, type OpenInput, toStream } from "../ports/input.js"
+import * as check from "../pure/check.js"
+import { blockSize, bufferSize } from "../pure/defaults.js"
+import { endedEarly } from "../pure/failures.js"
+import { DelimiterSearch } from "../pure/itemSplitters.js"
+import type { Piece } from "../pure/kind.js"
+import { partOf } from "../pure/origin.js"
+import { checked } from "../runtime/effects.js"
+import { more, type ReadCursor } from "./readCursor.js"
+
+export const shortRead = <A extends Piece, E>(
+  cursor: ReadCursor<A, E>,
+  wanted: string,
+  expected: number,
+  actual: number = cursor.backlog.length
+): EOFException =>
+  endedEarly(cursor.origin, wanted, { expected, actual, position: cursor.position + cursor.backlog.length })
+
+/** Waits for exactly `length`, and gives what `use` makes of the backlog. */
+export const exactly = <A extends Piece, E, Out, X = never>(
+  cursor: ReadCursor<A, E>,
+  length: number,
+  use: () => Out
+): Effect.Effect<Out, E | X | EOFException | IOException> =>
+  cursor.read<Out, X | EOFException>(() => {
+    if (cursor.backlog.length >= length) return use()
+    if (cursor.hasEnded) throw shortRead(cursor, `${length} ${cursor.kind.unit}`, length)
+    return more
+  })
+
+/** Waits for `length` or for the end, and tells `use` how much there is. */
+export const atMost = <A extends Piece, E, Out>(
+  cursor: ReadCursor<A, E>,
+  length: number,
+  use: (count: number) => Out
+): Effect.Effect<Out, E | IOException> =>
+  cursor.read(() => (cursor.has(length) ? use(Math.min(length, cursor.backlog.length)) : more))
+
+export const makeReader = <A extends Piece, E>(cursor: ReadCursor<A, E>): Reader<A, E> => {
+  const { backlog, kind } = cursor
+
+  const withLength =
+    <Out, X>(operation: string, use: (length: number) => Effect.Effect<Out, X>) =>
+    (length: Count): Effect.Effect<Out, X | IOException> =>
+      checked(() => use(check.count(operation, "length", length)))
+
+  const some = (most: number): Effect.Effect<A | undefined, E | IOException> =>
+    cursor.read(() => {
+      if (!cursor.has(1)) return more
+      return backlog.length === 0 ? undefined : cursor.take(Math.min(most, backlog.length))
+    })
+
+  const skip = (length: number): Effect.Effect<number, E | IOException> => {
+    const from = (skipped: number): Effect.Effect<number, E | IOException> =>
+      skipped === length
+        ? cursor.read(() => skipped)
+        : Effect.flatMap(cursor.skipSome(length - skipped), (count) =>
+            count === 0 ? Effect.succeed(skipped) : from(skipped + count)
+          )
+    return from(0)
+  }
+
+  const skipFully = (length: number): Effect.Effect<void, E | EOFException | IOException> =>
+    Effect.flatMap(skip(length), (skipped) =>
+      skipped === length
+        ? Effect.void
+        : Effect.fail(shortRead(cursor, `${length} ${kind.unit} to skip`, length, skipped))
+    )
+
+  /** The next `length`, in pieces. `onShort` is told how much there was, if the input ends first. */
+  const pieces = <X>(
+    length: number,
+    pieceSize: number,
+    onShort: (actual: number) => Effect.Effect<undefined, X>
+  ): OpenInput<A, E | X, never>["next"] => {
+    let remaining = length
+    return Effect.suspend(() =>
+      remaining === 0
+        ? atEnd
+        : Effect.flatMap(some(Math.min(remaining, pieceSize)), (piece): Effect.Effect<A | undefined, X> => {
+            if (piece === undefined) return onShort(length - remaining)
+            remaining -= piece.length
+            return Effect.succeed(piece)
+          })
+    )
+  }
+
+  return {
+    read: withLength("read", (length) => atMost(cursor, length, (count) => cursor.take(count))),
+    readFully: withLength("readFully", (length) => exactly(cursor, length, () => cursor.take(length))),
+    peek: withLength("peek", (length) => atMost(cursor, length, (count) => backlog.peek(count))),
+    readSome: Effect.map(some(bufferSize), (piece) => (piece === undefined ? Option.none() : Option.some(piece))),
+    skip: withLength("skip", skip),
+    skipFully: withLength("skipFully", skipFully),
+    exhausted: atMost(cursor, 1, (count) => count === 0),
+    position: cursor.settledPosition,
+
+    readUntil: (delimiter, options = {}) =>
+      checked(() => {
+        const search = new DelimiterSearch(kind, "readUntil", delimiter, options)
+        let searchedAt = cursor.position
+        return cursor.read<A, EOFException | LimitExceededException>(() => {
+          if (searchedAt !== cursor.position) search.restart()
+          searchedAt = cursor.position
+          const length = search.find(backlog, cursor.hasEnded, cursor.origin.path)
+          if (length === -1 && cursor.hasEnded) throw shortRead(cursor, "a delimiter", backlog.length + 1)
+          if (length === -1) return more
+          const item = cursor.take(length)
+          cursor.drop(search.delimiter.length)
+          return item
+        })
+      }),
+
+    take: (length) =>
+      toStream(
+        makeInput<A, E | EOFException, never>(kind, (_, hints) => {
+          const size = check.count("take", "length", length)
+          const next = pieces(Math.min(size, hints.limit ?? size), hints.bufferSize ?? blockSize, (actual) =>
+            Effect.fail(shortRead(cursor, `${size} ${kind.unit}`, size, actual))
+          )
+          return Effect.succeed({ next, size, origin: partOf(cursor.origin, cursor.position, size) })
+        })
+      ),
+
+    rest: toStream(
+      makeInput<A, E, never>(kind, (_, hints) =>
+        Effect.map(cursor.opened, () => ({
+          next: pieces(hints.limit ?? Infinity, hints.bufferSize ?? blockSize, () => atEnd),
+          origin: partOf(cursor.origin, cursor.position)
+        }))
+      )
+    ),
+
+    copyTo: (writer, range = {}) =>
+      checked(() => {
+        const { length, offset } = check.copyRange("copyTo", range)
+        const copy = drain(
+          pieces(length, bufferSize, () => atEnd),
+          (piece) => writer.write(piece)
+        )
+        return Effect.andThen(skipFully(offset), copy)
+      })
+  }
+}

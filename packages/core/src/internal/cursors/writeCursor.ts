@@ -1,0 +1,159 @@
+/** A buffer in front of a target. Writes are atomic among fibers, and the first failure sticks. */
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
+import type { IOException } from "../../Errors.js"
+import type { WriterOptions } from "../../Options.js"
+import { drain, piecesOf, pullOf } from "../ports/input.js"
+import type { OpenOutput, Output } from "../ports/output.js"
+import type { Backlog } from "../pure/backlog.js"
+import * as check from "../pure/check.js"
+import { blockSize } from "../pure/defaults.js"
+import { closed } from "../pure/failures.js"
+import type { Piece } from "../pure/kind.js"
+import { asFinalizer, hasFailure } from "../runtime/effectMajors.js"
+import { checked } from "../runtime/effects.js"
+import { childScope, closeFailed, scopedResource } from "../runtime/scope.js"
+import { Mutex } from "../runtime/signal.js"
+import { type AnyExit, closeTyped, isTypedClose, onClose, type OwnScope } from "../runtime/typedClose.js"
+
+type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
+
+const writerClosed = (): IOException => closed("write", "the writer is closed")
+
+export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
+  private readonly mutex = new Mutex()
+  private failure: Effect.Effect<never, E | IOException> | undefined
+  /** Whether the fiber that opened the writer has had the failure from a call. Another fiber's may go unseen. */
+  private hasToldOwner = false
+  private readonly noteTold: Effect.Effect<void> = Effect.map(Effect.fiberId, (fiberId) => {
+    this.hasToldOwner ||= fiberId === this.owner
+  })
+  private isClosing = false
+  private result: Effect.Effect<Z, E | IOException> | undefined
+
+  private constructor(
+    private readonly output: Output<A, Z, E, unknown>,
+    private readonly target: OpenOutput<A, Z, E>,
+    private readonly targetScope: OwnScope,
+    private readonly bufferSize: number,
+    private readonly owner: unknown,
+    readonly backlog: B
+  ) {}
+
+  static open<A extends Piece, Z, E, R, B extends Backlog<A>>(
+    output: Output<A, Z, E, R>,
+    makeBacklog: () => B,
+    options: WriterOptions
+  ): Effect.Effect<WriteCursor<A, Z, E, B>, E | IOException, R | Scope.Scope> {
+    return scopedResource((scope) => {
+      const bufferSize = check.positive("writer", "bufferSize", options.bufferSize ?? blockSize)
+      return Effect.uninterruptibleMask((restore) =>
+        Effect.gen(function* () {
+          const targetScope = yield* childScope(scope)
+          const target = yield* restore(checked(() => output.open(targetScope, {})))
+          const cursor = new WriteCursor(output, target, targetScope, bufferSize, yield* Effect.fiberId, makeBacklog())
+          yield* onClose(scope, (exit) => Effect.mapError(cursor.finalize(exit, restore), closeFailed))
+          return cursor
+        })
+      )
+    })
+  }
+
+  /** Runs `add`, which appends to the backlog or throws, and flushes if that has filled it. */
+  put(add: () => void): Effect.Effect<void, E | IOException> {
+    return checked(() => {
+      const refusal = this.refusal()
+      if (refusal !== undefined) return refusal
+      add()
+      return this.backlog.length < this.bufferSize ? Effect.void : this.flushNow
+    })
+  }
+
+  write(piece: A): Effect.Effect<void, E | IOException> {
+    return checked(() => {
+      const { borrows, kind } = this.output
+      if (kind.accept("write", piece).length < this.bufferSize) return this.put(() => this.backlog.append(piece))
+      // Too large to be worth buffering. A target that keeps its pieces gets copies: the caller may reuse this one.
+      const send = drain(piecesOf(kind, pullOf([[piece]]), {}), (part) =>
+        this.target.write(borrows ? part : kind.join([part]))
+      )
+      const inTurn = Effect.suspend(() =>
+        this.result === undefined ? this.sticky(Effect.andThen(this.sendBacklog, send)) : Effect.fail(writerClosed())
+      )
+      // Sticky in the queue too, or an interruption there would drop the piece while later ones get through.
+      return this.refusal() ?? this.sticky(Effect.asVoid(this.mutex.run(inTurn)))
+    })
+  }
+
+  private readonly sendBacklog: Effect.Effect<void, E | IOException> = Effect.suspend(() =>
+    this.backlog.length === 0 ? Effect.void : this.target.write(this.backlog.take(this.backlog.length))
+  )
+
+  /** A prompt write is seen through, so that stopping a fiber that flushes does not spoil the output. */
+  private readonly flushNow: Effect.Effect<void, E | IOException> = this.mutex.run(
+    Effect.suspend(() => {
+      const send = this.sticky(this.sendBacklog)
+      return this.target.neverBlocks ? Effect.uninterruptible(send) : send
+    })
+  )
+
+  readonly flush: Effect.Effect<void, E | IOException> = Effect.suspend(() => this.refusal() ?? this.flushNow)
+
+  readonly close: Effect.Effect<Z, E | IOException> = Effect.suspend(() => {
+    this.isClosing = true
+    const finish = this.sticky(Effect.andThen(this.sendBacklog, this.target.end))
+    const release = Effect.onExit(finish, (exit) => asFinalizer(closeTyped(this.targetScope, exit)))
+    const remember = Effect.onExit(release, (exit) =>
+      Effect.sync(() => {
+        this.result = this.failure ?? exit
+      })
+    )
+    return this.mutex.run(Effect.suspend(() => this.result ?? remember))
+  })
+
+  private refusal(): Effect.Effect<never, E | IOException> | undefined {
+    return this.failure ?? (this.isClosing ? Effect.fail(writerClosed()) : undefined)
+  }
+
+  /** After a failure or an interruption, nobody knows how much got through, so nothing more may follow it. */
+  private sticky<Out>(effect: Effect.Effect<Out, E | IOException>): Effect.Effect<Out, E | IOException> {
+    const remember = Effect.onExit(effect, (exit) => {
+      if (Exit.isSuccess(exit)) return Effect.void
+      const isInterrupted = !hasFailure(exit.cause)
+      const failure = isInterrupted
+        ? Effect.fail(closed("write", "an earlier write was interrupted, so the output is incomplete"))
+        : Effect.failCause(exit.cause)
+      this.failure ??= Effect.andThen(this.noteTold, failure)
+      return isInterrupted ? Effect.void : this.noteTold
+    })
+    return Effect.suspend(() => this.failure ?? remember)
+  }
+
+  /**
+   * Whether someone already knows that the output is over: a caller of `close`, a reader that has stopped, or the owner
+   * that a call has failed for. The owner counts only where the scope would repeat that failure as a defect.
+   */
+  private isKnownToBeOver(exit: AnyExit): boolean {
+    return this.result !== undefined || this.target.isAbandoned?.() || (this.hasToldOwner && !isTypedClose(exit))
+  }
+
+  /** Unless the output is known to be over, a scope that succeeds closes it, and one that does not only flushes. */
+  private lastStep(exit: AnyExit): Effect.Effect<unknown, E | IOException> {
+    if (this.isKnownToBeOver(exit)) return Effect.void
+    if (Exit.isSuccess(exit)) return this.close
+    // An interruption must not wait for a peer.
+    const canFlush = this.failure === undefined && (this.target.neverBlocks || hasFailure(exit.cause))
+    return canFlush ? this.flushNow : Effect.void
+  }
+
+  /** Finalizers cannot be interrupted. `restore` undoes that, or a peer that has stopped reading would block for ever. */
+  private finalize(exit: AnyExit, restore: Restore): Effect.Effect<unknown, E | IOException> {
+    const last = this.lastStep(exit)
+    this.isClosing = true
+    const seal = Effect.sync(() => {
+      this.result ??= this.failure ?? Effect.fail(closed("close", "the writer's scope has already given it up"))
+    })
+    return Effect.ensuring(this.target.neverBlocks ? last : restore(last), seal)
+  }
+}

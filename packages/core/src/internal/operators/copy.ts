@@ -1,0 +1,51 @@
+/** Copying an input to an output. */
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type { EOFException, IOException } from "../../Errors.js"
+import type { CopyOptions } from "../../Options.js"
+import { drain, type Input } from "../ports/input.js"
+import { openLazily, type Output } from "../ports/output.js"
+import * as check from "../pure/check.js"
+import type { Piece } from "../pure/kind.js"
+import { checked } from "../runtime/effects.js"
+import { childScope, withScope } from "../runtime/scope.js"
+import { closeTyped } from "../runtime/typedClose.js"
+import { progress } from "./flow.js"
+import { skipFully, take } from "./slice.js"
+
+/** Copies all of an input, and gives the count. A source that borrows reads ahead while the write is under way. */
+export const transfer = <A extends Piece, E, R, E2, R2>(
+  input: Input<A, E, R>,
+  output: Output<A, unknown, E2, R2>,
+  bufferSize?: number
+): Effect.Effect<number, E | E2 | IOException, R | R2> =>
+  withScope((scope) =>
+    Effect.gen(function* () {
+      const inputScope = yield* childScope(scope)
+      const source = yield* input.open(inputScope, { borrows: output.borrows, bufferSize })
+      const target = openLazily(output, scope, source.origin)
+      const count = yield* drain(source.next, target.write)
+      // The input closes first, so that nothing is committed if that fails.
+      yield* closeTyped(inputScope, Exit.void)
+      yield* target.end
+      return count
+    })
+  )
+
+export const copy = <A extends Piece, E, R, E2, R2, E3, R3>(
+  input: Input<A, E, R>,
+  output: Output<A, unknown, E2, R2>,
+  options: CopyOptions<E3, R3>
+): Effect.Effect<number, E | E2 | E3 | EOFException | IOException, R | R2 | R3> =>
+  checked(() => {
+    const { length, offset } = check.copyRange("copy", options)
+    const bufferSize =
+      options.bufferSize === undefined ? undefined : check.positive("copy", "bufferSize", options.bufferSize)
+    return transfer(progress(take(skipFully(input, offset), length), options.onProgress, {}), output, bufferSize)
+  })
+
+export const write = <A extends Piece, E, R, E2, R2>(
+  input: Input<A, E, R>,
+  output: Output<A, unknown, E2, R2>,
+  bufferSize?: number
+): Effect.Effect<void, E | E2 | IOException, R | R2> => Effect.asVoid(transfer(input, output, bufferSize))

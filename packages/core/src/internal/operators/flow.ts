@@ -1,0 +1,107 @@
+/** Inputs that watch or pace what passes through them, and change none of it. */
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type { IOException } from "../../Errors.js"
+import type { Count, OnProgress, ProgressOptions } from "../../Options.js"
+import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "../ports/input.js"
+import { openLazily, type Output } from "../ports/output.js"
+import * as check from "../pure/check.js"
+import { bufferSize } from "../pure/defaults.js"
+import type { Piece } from "../pure/kind.js"
+import { millis } from "../runtime/effects.js"
+import { childScope } from "../runtime/scope.js"
+import { closeTyped } from "../runtime/typedClose.js"
+
+/** Runs `onPiece` before each piece is passed on, and `onEnd` once, at a clean end. */
+export const watched = <A, E, R, E2, R2>(
+  { next, origin, size }: OpenInput<A, E, R>,
+  onPiece: (piece: A) => Effect.Effect<unknown, E2 | IOException, R2>,
+  onEnd: Effect.Effect<unknown, E2 | IOException, R2>
+): OpenInput<A, E | E2, R | R2> => {
+  let hasEnded = false
+  return {
+    origin,
+    size,
+    next: Effect.flatMap(next, (piece): OpenInput<A, E2, R2>["next"] => {
+      if (piece !== undefined) return Effect.as(onPiece(piece), piece)
+      if (hasEnded) return atEnd
+      hasEnded = true
+      return Effect.as(onEnd, undefined)
+    })
+  }
+}
+
+export const tee = <A extends Piece, E, R, E2, R2>(
+  input: Input<A, E, R>,
+  output: Output<A, unknown, E2, R2>
+): Input<A, E | E2, R | R2> =>
+  makeInput<A, E | E2, R | R2>(input.kind, (parent, hints) =>
+    Effect.gen(function* () {
+      const upstream: ReadHints = { ...hints, borrows: hints.borrows && output.borrows }
+      const source = yield* input.open(parent, upstream)
+      const scope = yield* childScope(parent)
+      const { end, write } = openLazily(output, scope, source.origin)
+      return watched<A, E, R, E2, R2>(
+        source,
+        write,
+        Effect.flatMap(end, () => closeTyped(scope, Exit.void))
+      )
+    })
+  )
+
+export const progress = <A extends Piece, E, R, E2, R2>(
+  input: Input<A, E, R>,
+  onProgress: OnProgress<E2, R2> | undefined,
+  options: ProgressOptions
+): Input<A, E | E2, R | R2> =>
+  onProgress === undefined
+    ? input
+    : makeInput<A, E | E2, R | R2>(input.kind, (scope, hints) => {
+        const interval = millis("progress", "interval", options.interval ?? 100)
+        const given = options.total === undefined ? undefined : check.count("progress", "total", options.total)
+        return Effect.gen(function* () {
+          const source = yield* input.open(scope, hints)
+          const total = given ?? source.size
+          const startedAt = yield* Clock.currentTimeMillis
+          let dueAt = startedAt
+          let bytes = 0
+          const report = (done: boolean): Effect.Effect<unknown, E2, R2> =>
+            Effect.flatMap(Clock.currentTimeMillis, (now) => {
+              if (!done && now < dueAt) return Effect.void
+              dueAt = now + interval
+              const bytesPerSecond = now > startedAt ? (bytes * 1000) / (now - startedAt) : 0
+              const result: unknown = onProgress({ bytes, total, bytesPerSecond, done })
+              if (Effect.isEffect(result)) return result as Effect.Effect<unknown, E2, R2>
+              return result instanceof Promise ? Effect.promise(() => result) : Effect.void
+            })
+          const onPiece = (piece: A): Effect.Effect<unknown, E2, R2> => {
+            bytes += piece.length
+            return report(false)
+          }
+          return watched<A, E, R, E2, R2>(source, onPiece, report(true))
+        })
+      })
+
+/** A throttle releases at most this much time's worth at once, and saves up no more while it is idle. */
+const burstMillis = 100
+
+export const throttle = <A extends Piece, E, R>(input: Input<A, E, R>, perSecond: Count): Input<A, E, R> =>
+  makeInput(input.kind, (scope, hints) => {
+    const rate = Number(perSecond)
+    if (!(rate > 0) || typeof perSecond === "string") {
+      throw check.badArgument("throttle", `the rate must be above 0, but is ${check.show(perSecond)}`)
+    }
+    const burst = Math.max(1, Math.floor((rate * burstMillis) / 1000))
+    const pieceSize = Math.min(hints.bufferSize ?? bufferSize, burst)
+    return Effect.map(input.open(scope, { ...hints, bufferSize: pieceSize }), (source) => {
+      let paidUntil: number | undefined
+      const pay = (piece: A): Effect.Effect<void> =>
+        Effect.flatMap(Clock.currentTimeMillis, (now) => {
+          paidUntil = Math.max(paidUntil ?? now, now - burstMillis) + (piece.length * 1000) / rate
+          const wait = Math.round(paidUntil - now)
+          return wait > 0 ? Effect.sleep(wait) : Effect.void
+        })
+      return watched<A, E, R, never, never>(source, pay, Effect.void)
+    })
+  })

@@ -1,0 +1,104 @@
+/** Streams of items: delimited, of a fixed size, or framed. */
+import * as Effect from "effect/Effect"
+import type * as Stream from "effect/Stream"
+import type { EOFException, IOException, LimitExceededException } from "../../Errors.js"
+import type { Count, FrameOptions, ItemLimit } from "../../Options.js"
+import { fromBatches, type Input, pullStream } from "../ports/input.js"
+import { ByteBacklog } from "../pure/backlog.js"
+import * as check from "../pure/check.js"
+import {
+  DelimiterSearch,
+  frameParser,
+  framing,
+  putFrame,
+  recordParser,
+  regrouper,
+  splitter
+} from "../pure/itemSplitters.js"
+import { bytes, type Piece } from "../pure/kind.js"
+import type { Pull } from "../runtime/effectMajors.js"
+import { attempt, raise } from "../runtime/effects.js"
+import { itemInput, itemStream, transduce } from "./transduce.js"
+
+export const buffer = <A extends Piece, E, R>(
+  input: Input<A, E, R>,
+  size: Count
+): Stream.Stream<A, E | IOException, R> =>
+  itemStream(
+    transduce(
+      input,
+      attempt(() => check.positive("buffer", "size", size)),
+      (checkedSize) => regrouper(input.kind, checkedSize)
+    )
+  )
+
+export const split = <A extends Piece, E, R>(
+  input: Input<A, E, R>,
+  delimiter: A | string,
+  options: ItemLimit
+): Stream.Stream<A, E | LimitExceededException | IOException, R> =>
+  itemStream(
+    transduce(
+      input,
+      attempt(() => new DelimiterSearch(input.kind, "split", delimiter, options)),
+      (search, { path }) => splitter(input.kind, search, path)
+    )
+  )
+
+export const records = <A, E, R>(
+  input: Input<Uint8Array, E, R>,
+  size: Count,
+  parse: (view: DataView, offset: number) => A
+): Stream.Stream<A, E | EOFException | IOException, R> =>
+  itemStream(
+    transduce(
+      input,
+      attempt(() => check.positive("records", "size", size)),
+      (checkedSize, origin) => recordParser(checkedSize, parse, origin)
+    )
+  )
+
+export const frames = <E, R>(
+  input: Input<Uint8Array, E, R>,
+  options: FrameOptions
+): Stream.Stream<Uint8Array, E | EOFException | LimitExceededException | IOException, R> =>
+  itemStream(
+    transduce(
+      input,
+      attempt(() => framing("frames", options)),
+      frameParser
+    )
+  )
+
+/** Takes the Stream itself, because here each element counts, an empty one too. */
+export const encodeFrames = <E, R>(
+  messages: Stream.Stream<Uint8Array, E, R>,
+  options: FrameOptions
+): Input<Uint8Array, E | LimitExceededException, R> =>
+  fromBatches<Uint8Array, E | LimitExceededException, R>(bytes, (scope) => {
+    const format = framing("encodeFrames", options)
+    const backlog = new ByteBacklog()
+    let failure: Pull<never, LimitExceededException, never> | undefined
+    const encode = (batch: ReadonlyArray<Uint8Array>): Array<Uint8Array> => {
+      try {
+        for (const message of batch) putFrame(backlog, format, bytes.accept("encodeFrames", message))
+      } catch (thrown) {
+        failure = raise(thrown)
+      }
+      return [backlog.take(backlog.length)]
+    }
+    return Effect.map(pullStream(messages, scope), (pull) =>
+      Effect.suspend(
+        (): Pull<Uint8Array, E | LimitExceededException, R> =>
+          failure ?? Effect.map(pull, (batch) => batch && encode(batch))
+      )
+    )
+  })
+
+/** The same content in pieces of exactly `size`, the last one apart. `step` is for messages. */
+export const inBlocks = <A extends Piece, E, R>(input: Input<A, E, R>, size: number, step: string): Input<A, E, R> =>
+  itemInput(
+    input.kind,
+    step,
+    transduce<A, E, R, void, A, never>(input, Effect.void, () => regrouper(input.kind, size))
+  )

@@ -1,0 +1,110 @@
+/** Parts of an input: what follows an offset, what precedes a length, what stays within a limit. */
+import * as Effect from "effect/Effect"
+import { type EOFException, type IOException, LimitExceededException } from "../../Errors.js"
+import type { Count } from "../../Options.js"
+import { atEnd, type Input, makeInput, type OpenInput, unread } from "../ports/input.js"
+import * as check from "../pure/check.js"
+import { endedEarly } from "../pure/failures.js"
+import type { Kind, Piece } from "../pure/kind.js"
+import { type Origin, partOf } from "../pure/origin.js"
+
+/** Passes over up to `count`, by seeking where it can. It gives how far it got, and the rest. */
+export const advance = <A extends Piece, E, R>(
+  kind: Kind<A>,
+  source: OpenInput<A, E, R>,
+  count: number
+): Effect.Effect<readonly [number, OpenInput<A, E, R>], E | IOException, R> =>
+  Effect.gen(function* () {
+    let skipped = count > 0 && source.seek !== undefined ? yield* source.seek(count) : 0
+    const size = source.size === undefined ? undefined : Math.max(0, source.size - count)
+    if (skipped === count) return [count, { ...source, size }]
+    while (skipped < count) {
+      const piece = yield* source.next
+      if (piece === undefined) break
+      const wanted = count - skipped
+      if (piece.length > wanted) return [count, { ...unread(kind.slice(piece, wanted), source), size }]
+      skipped += piece.length
+    }
+    return [skipped, { next: source.next, origin: source.origin, size }]
+  })
+
+const skipping = <A extends Piece, E, R, X>(
+  operation: string,
+  input: Input<A, E, R>,
+  length: Count,
+  onShort: (expected: number, actual: number, origin: Origin) => Effect.Effect<void, X>
+): Input<A, E | X, R> =>
+  makeInput<A, E | X, R>(input.kind, (scope, hints) => {
+    const count = check.count(operation, "length", length)
+    return Effect.gen(function* () {
+      const source = yield* input.open(scope, { ...hints, limit: (hints.limit ?? Infinity) + count })
+      const [skipped, rest] = yield* advance(input.kind, source, count)
+      if (skipped < count) yield* onShort(count, skipped, source.origin)
+      return { ...rest, origin: partOf(source.origin, skipped) }
+    })
+  })
+
+export const skip = <A extends Piece, E, R>(input: Input<A, E, R>, length: Count): Input<A, E, R> =>
+  skipping("skip", input, length, () => Effect.void)
+
+export const skipFully = <A extends Piece, E, R>(input: Input<A, E, R>, length: Count): Input<A, E | EOFException, R> =>
+  skipping("skipFully", input, length, (expected, actual, origin) =>
+    Effect.fail(endedEarly(origin, `${expected} ${input.kind.unit} to skip`, { expected, actual, position: actual }))
+  )
+
+/** The first `length` of a source; then `after`, which is told whether more is known to follow. */
+const cutOff = <A extends Piece, E, R, X>(
+  kind: Kind<A>,
+  source: OpenInput<A, E, R>,
+  length: number,
+  after: (hasMore: boolean) => Effect.Effect<undefined, E | X | IOException, R>
+): OpenInput<A, E | X, R> => {
+  const { seek } = source
+  let remaining = length
+  const within = Effect.map(source.next, (piece) => {
+    if (piece === undefined) return undefined
+    remaining -= piece.length
+    return remaining < 0 ? kind.slice(piece, 0, piece.length + remaining) : piece
+  })
+  return {
+    origin: source.origin,
+    size: source.size === undefined ? undefined : Math.min(source.size, length),
+    seek:
+      seek &&
+      ((count) =>
+        Effect.map(seek(Math.min(count, Math.max(0, remaining))), (moved) => {
+          remaining -= moved
+          return moved
+        })),
+    next: Effect.suspend(() => (remaining > 0 ? within : after(remaining < 0)))
+  }
+}
+
+/** At most `length`, without asking the input for more than that. */
+export const take = <A extends Piece, E, R>(input: Input<A, E, R>, length: number): Input<A, E, R> =>
+  length === Infinity
+    ? input
+    : makeInput(input.kind, (scope, hints) =>
+        Effect.map(input.open(scope, { ...hints, limit: Math.min(hints.limit ?? Infinity, length) }), (source) => ({
+          ...cutOff<A, E, R, never>(input.kind, source, length, () => atEnd),
+          origin: partOf(source.origin, 0, length)
+        }))
+      )
+
+export const bounded = <A extends Piece, E, R>(
+  operation: string,
+  input: Input<A, E, R>,
+  option: string,
+  max: Count
+): Input<A, E | LimitExceededException, R> =>
+  makeInput<A, E | LimitExceededException, R>(input.kind, (scope, hints) => {
+    const limit = check.limit(operation, option, max)
+    return Effect.map(
+      input.open(scope, { ...hints, limit: Math.min(hints.limit ?? Infinity, limit + 1) }),
+      (source) => {
+        const exceeded = Effect.failSync(() => new LimitExceededException({ limit, option, path: source.origin.path }))
+        const probe = Effect.flatMap(source.next, (piece) => (piece === undefined ? atEnd : exceeded))
+        return cutOff(input.kind, source, limit, (hasMore) => (hasMore ? exceeded : probe))
+      }
+    )
+  })

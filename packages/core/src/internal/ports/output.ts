@@ -1,0 +1,47 @@
+/** The writing side: every algorithm writes to an `OpenOutput`. */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { IOException } from "../../Errors.js"
+import type { Kind, Piece } from "../pure/kind.js"
+import type { Origin } from "../pure/origin.js"
+import { checked } from "../runtime/effects.js"
+
+/** If its scope closes before `end` has succeeded, the output counts as failed, and nothing is committed. */
+export interface OpenOutput<A, Z, E> {
+  /** Writes all of a piece that is not empty. One caller at a time. */
+  readonly write: (piece: A) => Effect.Effect<void, E | IOException>
+  readonly end: Effect.Effect<Z, E | IOException>
+  /** Whether a write ends by itself, as one to a file does, and does not wait for a peer. */
+  readonly neverBlocks?: boolean | undefined
+  /** Whether its reader has chosen to stop, so that nobody misses what is left unwritten. */
+  readonly isAbandoned?: (() => boolean) | undefined
+}
+
+/** A place to write to. Like a Sink, it starts again each time it is opened. */
+export interface Output<A extends Piece, Z, E, R> {
+  readonly kind: Kind<A>
+  /** Whether it is done with a piece when `write` returns. */
+  readonly borrows: boolean
+  /** `from` is where the data comes from, if that is known. */
+  readonly open: (scope: Scope.Scope, from: Origin) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
+}
+
+/** Opens an output with the first piece or at the end, so that an input that fails at once leaves it untouched. */
+export const openLazily = <A extends Piece, Z, E, R>(
+  output: Output<A, Z, E, R>,
+  scope: Scope.Scope,
+  from: Origin
+): {
+  readonly write: (piece: A) => Effect.Effect<void, E | IOException, R>
+  readonly end: Effect.Effect<Z, E | IOException, R>
+} => {
+  let target: OpenOutput<A, Z, E> | undefined
+  const open = Effect.map(
+    checked(() => output.open(scope, from)),
+    (opened) => (target = opened)
+  )
+  return {
+    write: (piece) => target?.write(piece) ?? Effect.flatMap(open, ({ write }) => write(piece)),
+    end: Effect.suspend(() => target?.end ?? Effect.flatMap(open, ({ end }) => end))
+  }
+}

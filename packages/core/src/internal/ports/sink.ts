@@ -1,0 +1,46 @@
+/** Between Sinks and outputs. The library's own Sinks privately carry their output, which skips Effect's channels. */
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Scope from "effect/Scope"
+import * as Sink from "effect/Sink"
+import type { IOException } from "../../Errors.js"
+import type { Kind, Piece } from "../pure/kind.js"
+import { asFinalizer, forEachBatch } from "../runtime/effectMajors.js"
+import { closingOnFailure } from "../runtime/scope.js"
+import { closeTyped } from "../runtime/typedClose.js"
+import { openForeignSink } from "./foreignSink.js"
+import { drain, piecesOf, pullOf } from "./input.js"
+import { openLazily, type Output } from "./output.js"
+
+const ownSinks = /* @__PURE__ */ new WeakMap<object, { readonly kind: unknown }>()
+
+export const fromSink = <A extends Piece, Z, E, R>(
+  kind: Kind<A>,
+  sink: Sink.Sink<Z, A, unknown, E, R>
+): Output<A, Z, E, R> => {
+  const own = ownSinks.get(sink)
+  if (own?.kind === kind) return own as Output<A, Z, E, R>
+  return { kind, borrows: false, open: (scope) => openForeignSink(sink, scope) }
+}
+
+export const toSink = <A extends Piece, Z, E, R>(
+  output: Output<A, Z, E, R>
+): Sink.Sink<Z, A, never, E | IOException, R> => {
+  const sink = Sink.unwrap(
+    Effect.map(Scope.make(), (scope) => {
+      const { end, write } = openLazily(output, scope, {})
+      const writeAll = (batch: ReadonlyArray<A>): Effect.Effect<number, E | IOException, R> =>
+        closingOnFailure(scope, drain(piecesOf(output.kind, pullOf([batch]), {}), write))
+      const commit = Effect.tap(closingOnFailure(scope, end), () => closeTyped(scope, Exit.void))
+      const giveUp = Effect.suspend(() =>
+        asFinalizer(closeTyped(scope, Exit.fail("The input failed or was interrupted")))
+      )
+      return Sink.ensuring(
+        Sink.mapEffect(forEachBatch(writeAll), () => commit),
+        giveUp
+      )
+    })
+  )
+  ownSinks.set(sink, output)
+  return sink
+}

@@ -1,0 +1,8 @@
+/** Plain code with no Effect. Other packages get these. */
+export { ByteBacklog } from "./backlog.js"
+export * as check from "./check.js"
+export { blockSize, bufferSize, fileBufferSize } from "./defaults.js"
+export { closed, endedEarly } from "./failures.js"
+export { bytes } from "./kind.js"
+export { allocate, holdsAt, joinBytes, noBytes } from "./memory.js"
+export { derivedFrom, nameOf, type Origin } from "./origin.js"

@@ -1,0 +1,38 @@
+/** Closes values of any convention, and turns however that fails into an `IOException`. */
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type { IOException } from "../../Errors.js"
+import { badArgument, show } from "../pure/check.js"
+import { closeFailed } from "./scope.js"
+
+export const runClose = <R>(close: () => unknown): Effect.Effect<void, IOException, R> =>
+  Effect.matchCauseEffect(
+    Effect.suspend((): Effect.Effect<unknown, unknown, R> => {
+      const result = close()
+      if (Effect.isEffect(result)) return result as Effect.Effect<unknown, unknown, R>
+      const isPromise = typeof (result as PromiseLike<unknown> | undefined)?.then === "function"
+      return isPromise ? Effect.promise(() => result as PromiseLike<unknown>) : Effect.void
+    }),
+    { onSuccess: () => Effect.void, onFailure: (cause) => Effect.fail(closeFailed(Cause.squash(cause))) }
+  )
+
+const closerOf = (resource: unknown): unknown => {
+  const members = Object(resource) as Record<PropertyKey, unknown>
+  return members[Symbol.asyncDispose] ?? members[Symbol.dispose] ?? members.close
+}
+
+export const closeOne = (resource: unknown): Effect.Effect<void, IOException> =>
+  runClose(() => {
+    const close = closerOf(resource)
+    if (Effect.isEffect(close)) return close
+    if (typeof close === "function") return close.call(resource)
+    throw badArgument("close", `${show(resource)} has no close, Symbol.dispose or Symbol.asyncDispose`)
+  })
+
+/** The resources among some arguments, each of which may be missing, or be an iterable of them. */
+export const flatten = (resources: ReadonlyArray<unknown>): Array<unknown> =>
+  resources
+    .flatMap((each) =>
+      closerOf(each) === undefined && Symbol.iterator in Object(each) ? [...(each as Iterable<unknown>)] : [each]
+    )
+    .filter((each) => each !== null && each !== undefined)

@@ -1,0 +1,58 @@
+/** Small Effect helpers that work under both majors. */
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import { CharacterCodingException, EOFException, IOException, LimitExceededException } from "../../Errors.js"
+import type { Interval } from "../../Options.js"
+import { badArgument } from "../pure/check.js"
+import { isStream } from "./effectMajors.js"
+
+/** `dual`, for the functions whose subject is a Stream and whose other arguments are not. */
+export const dualStream = <
+  DataLast extends (...args: Array<never>) => unknown,
+  DataFirst extends (...args: Array<never>) => unknown
+>(
+  body: DataFirst
+): DataLast & DataFirst => dual((args) => isStream(args[0]), body as never)
+
+/**
+ * The synchronous internals throw the library's errors; this is where they become typed. `E` is the caller's word for
+ * which ones can come. Anything else that is thrown is a defect.
+ */
+export const raise = <E = IOException>(thrown: unknown): Effect.Effect<never, E> =>
+  thrown instanceof IOException ||
+  thrown instanceof EOFException ||
+  thrown instanceof LimitExceededException ||
+  thrown instanceof CharacterCodingException
+    ? Effect.fail(thrown as E)
+    : Effect.die(thrown)
+
+/** `Effect.suspend` for code that may throw an `IOException`, as argument checks do. */
+export const checked = <A, E, R>(make: () => Effect.Effect<A, E, R>): Effect.Effect<A, E | IOException, R> =>
+  Effect.suspend((): Effect.Effect<A, E | IOException, R> => {
+    try {
+      return make()
+    } catch (thrown) {
+      return raise(thrown)
+    }
+  })
+
+/** `Effect.sync` for code that may throw an `IOException`. */
+export const attempt = <A>(evaluate: () => A): Effect.Effect<A, IOException> =>
+  checked(() => Effect.succeed(evaluate()))
+
+/** Handles every typed error. */
+export const recover = <A, E, R, B, E2, R2>(
+  effect: Effect.Effect<A, E, R>,
+  onFailure: (error: E) => Effect.Effect<B, E2, R2>
+): Effect.Effect<A | B, E2, R | R2> => Effect.matchEffect(effect, { onFailure, onSuccess: Effect.succeed })
+
+/** Checks a length of time, and gives it in milliseconds. */
+export const millis = (operation: string, name: string, interval: Interval): number => {
+  try {
+    if (typeof interval !== "number" || interval >= 0) return Duration.toMillis(interval)
+  } catch {
+    // Reported below, with the name of the option.
+  }
+  throw badArgument(operation, `${name} must be a duration such as "2 seconds", but is ${String(interval)}`)
+}

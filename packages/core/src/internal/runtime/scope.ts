@@ -1,0 +1,67 @@
+/** Scopes whose finalizers can fail in the type. */
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Scope from "effect/Scope"
+import { IOException } from "../../Errors.js"
+import { asFinalizer } from "./effectMajors.js"
+import { checked } from "./effects.js"
+import { type AnyExit, closeTyped, onClose, type OwnScope } from "./typedClose.js"
+
+/** Runs `use` with a new scope, and reports a failed close as a typed error. */
+export const withScope = <A, E, R>(
+  use: (scope: Scope.Scope) => Effect.Effect<A, E, R>
+): Effect.Effect<A, E | IOException, R> =>
+  Effect.flatMap(Scope.make(), (scope) => Effect.onExit(use(scope), (exit) => asFinalizer(closeTyped(scope, exit))))
+
+/** Closes the scope if `effect` fails, and keeps a failed close behind that failure. */
+export const closingOnFailure = <A, E, R>(
+  scope: OwnScope,
+  effect: Effect.Effect<A, E, R>
+): Effect.Effect<A, E | IOException, R> =>
+  Effect.matchCauseEffect(effect, {
+    onSuccess: Effect.succeed,
+    onFailure: (cause) =>
+      Effect.ensuring(Effect.failCause(cause), asFinalizer(closeTyped(scope, Exit.failCause(cause))))
+  })
+
+/** A scope that closes with its parent, or earlier. */
+export const childScope = (parent: Scope.Scope): Effect.Effect<OwnScope> =>
+  Effect.tap(Scope.make(), (child) => Scope.addFinalizerExit(parent, (exit) => Scope.close(child, exit)))
+
+/** Acquires into the caller's scope. If that fails half way, what it holds is released at once. */
+export const scopedResource = <A, E, R>(
+  acquire: (scope: Scope.Scope) => Effect.Effect<A, E, R>
+): Effect.Effect<A, E | IOException, R | Scope.Scope> =>
+  Effect.flatMap(Effect.flatMap(Effect.scope, childScope), (scope) =>
+    closingOnFailure(
+      scope,
+      checked(() => acquire(scope))
+    )
+  )
+
+export const acquireIn = <A, E, R>(
+  scope: Scope.Scope,
+  open: Effect.Effect<A, E, R>,
+  close: (resource: A, exit: AnyExit) => Effect.Effect<unknown, IOException>
+): Effect.Effect<A, E, R> =>
+  Effect.uninterruptible(
+    Effect.flatMap(open, (resource) =>
+      Effect.as(
+        onClose(scope, (exit) => close(resource, exit)),
+        resource
+      )
+    )
+  )
+
+export const closeFailed = (cause: unknown): IOException =>
+  cause instanceof IOException
+    ? cause
+    : new IOException({
+        reason: "CloseFailed",
+        operation: "close",
+        cause,
+        message: `A resource failed to close (${describe(cause)}). What was written to it may be incomplete.`
+      })
+
+const describe = (cause: unknown): string =>
+  cause instanceof Error ? cause.message || cause.name : typeof cause === "object" ? "see the cause" : String(cause)

@@ -1,0 +1,127 @@
+/** Open files, tied to a scope. */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { IOException, type Reason } from "effect-ioutils"
+import { closed } from "#core/pure"
+import { acquireIn, checked, Mutex, onClose, recover } from "#core/runtime"
+import type { Access, Disk, DiskFile, FileInfo } from "../../Disk.js"
+import type { Path } from "../../Files.js"
+import { fromSystemError } from "../../SystemError.js"
+import { toPath } from "./path.js"
+import { openSpan, type Tally } from "./span.js"
+
+export type DiskOf<R> = Effect.Effect<Disk, never, R>
+
+export const asEffect = <A, R>(value: A | Effect.Effect<A, never, R>): Effect.Effect<A, never, R> =>
+  Effect.isEffect(value) ? (value as Effect.Effect<A, never, R>) : Effect.succeed(value as A)
+
+/** One public call on one path. */
+export interface FileCall {
+  readonly disk: Disk
+  readonly path: string
+  readonly tally: Tally
+}
+
+export const startCall = <R>(
+  diskOf: DiskOf<R>,
+  scope: Scope.Scope,
+  name: string,
+  given: Path
+): Effect.Effect<FileCall, IOException, R> =>
+  checked(() => {
+    const path = toPath(name, given)
+    return Effect.flatMap(diskOf, (disk) =>
+      Effect.map(openSpan(scope, name, { "file.path": path }), (tally) => ({ disk, path, tally }))
+    )
+  })
+
+export interface OpenFile extends FileCall {
+  readonly handle: Omit<DiskFile, "close">
+  /** As of opening. */
+  readonly info: FileInfo
+}
+
+export const isDirectory = (operation: string, path: string): IOException =>
+  fromSystemError(operation, path, { code: "EISDIR" })
+
+/** Gives `undefined` in place of a failure for one of `reasons`. */
+export const tolerating = <A, R>(
+  reasons: ReadonlyArray<Reason>,
+  effect: Effect.Effect<A, IOException, R>
+): Effect.Effect<A | undefined, IOException, R> =>
+  recover(effect, (error) => (reasons.includes(error.reason) ? Effect.succeed(undefined) : Effect.fail(error)))
+
+export const openHandle = (
+  disk: Disk,
+  scope: Scope.Scope,
+  path: string,
+  access: Access,
+  mode?: number
+): Effect.Effect<DiskFile, IOException> => acquireIn(scope, disk.open(path, access, mode), (handle) => handle.close)
+
+export const openFile = (
+  call: FileCall,
+  scope: Scope.Scope,
+  access: Access = "r",
+  mode?: number
+): Effect.Effect<OpenFile, IOException> =>
+  Effect.flatMap(openHandle(call.disk, scope, call.path, access, mode), (handle) =>
+    Effect.flatMap(handle.stat, (info) =>
+      info.type === "Directory"
+        ? Effect.fail(isDirectory("read", call.path))
+        : Effect.succeed({ ...call, handle, info })
+    )
+  )
+
+export const openSeekable = (
+  call: FileCall,
+  scope: Scope.Scope,
+  access: Access = "r"
+): Effect.Effect<OpenFile, IOException> =>
+  Effect.gen(function* () {
+    const { disk, path } = call
+    // Asked before opening, which on a named pipe could wait for a writer.
+    const info = yield* tolerating(["NotFound"], disk.stat(path))
+    if (info?.type !== "Other") return yield* openFile(call, scope, access)
+    const message = `Cannot seek in ${path}: it is a pipe or a device. Read it from the start, or spool it first.`
+    return yield* new IOException({ reason: "NotSeekable", operation: "seek", path, message })
+  })
+
+/** The file for any number of fibers: calls take turns, and closing waits for the one under way. */
+export const share = (file: OpenFile, scope: Scope.Scope): Effect.Effect<OpenFile> => {
+  const { handle, path } = file
+  const mutex = new Mutex()
+  let isClosed = false
+  const inTurn = <A>(operation: string, use: Effect.Effect<A, IOException>): Effect.Effect<A, IOException> =>
+    mutex.run(
+      Effect.suspend(() => (isClosed ? Effect.fail(closed(operation, "the file's scope has closed", path)) : use))
+    )
+  const refuseCalls = (): Effect.Effect<void> => {
+    isClosed = true
+    return mutex.run(Effect.void)
+  }
+  return Effect.as(onClose(scope, refuseCalls), {
+    ...file,
+    handle: {
+      stat: inTurn("stat", handle.stat),
+      read: (buffer, position) => inTurn("read", handle.read(buffer, position)),
+      write: (bytes, position) => inTurn("write", handle.write(bytes, position)),
+      truncate: (size) => inTurn("truncate", handle.truncate(size)),
+      sync: inTurn("sync", handle.sync)
+    }
+  })
+}
+
+/** Writes all of `bytes`, however few each call takes. */
+export const writeAll = (
+  file: Pick<OpenFile, "handle" | "path" | "tally">,
+  bytes: Uint8Array,
+  position: number | undefined
+): Effect.Effect<void, IOException> =>
+  bytes.length === 0
+    ? Effect.void
+    : Effect.flatMap(file.handle.write(bytes, position), (count) => {
+        if (count === 0) return Effect.fail(fromSystemError("write", file.path, { code: "ENOSPC" }))
+        file.tally.bytes += count
+        return writeAll(file, bytes.subarray(count), position === undefined ? undefined : position + count)
+      })

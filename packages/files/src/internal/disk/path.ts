@@ -1,0 +1,35 @@
+/** The little path handling that the file logic needs. Nothing is normalised: `a/../b` is not `b` if `a` is a link. */
+import { check } from "#core/pure"
+import type { Path } from "../../Files.js"
+
+const isWindows = globalThis.process?.platform === "win32"
+
+const fromURL = (input: Path): string | undefined => {
+  try {
+    const url = new URL(input)
+    if (url.protocol !== "file:" || /%2f/i.test(url.pathname)) return undefined
+    const path = decodeURIComponent(url.pathname)
+    if (!isWindows) return url.host === "" ? path : undefined
+    return url.host === "" ? path.slice(1) : `//${url.host}${path}`
+  } catch {
+    return undefined
+  }
+}
+
+export const toPath = (operation: string, input: Path): string => {
+  const path = typeof input === "string" && !/^(file|https?):\/\//i.test(input) ? input : fromURL(input)
+  if (path !== undefined && path !== "" && !path.includes("\0")) return path
+  // Any other URL may hold a password.
+  const given = input instanceof URL || /^\w+:\/\//.test(String(input)) ? "another kind of URL" : check.show(input)
+  throw check.badArgument(operation, `expected a path or a local file: URL, but got ${given}`)
+}
+
+const nameStart = (path: string): number => Math.max(path.lastIndexOf("/"), isWindows ? path.lastIndexOf("\\") : -1) + 1
+
+export const baseName = (path: string): string => path.slice(nameStart(path))
+
+export const folderOf = (path: string): string => path.slice(0, nameStart(path)) || "."
+
+/** `name`, taken as relative to the folder of `path` unless it is absolute. */
+export const beside = (path: string, name: string): string =>
+  (isWindows ? /^([a-z]:)?[\\/]/i : /^\//).test(name) ? name : path.slice(0, nameStart(path)) + name

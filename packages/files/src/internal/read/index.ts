@@ -1,0 +1,2 @@
+/** Reading files. Other packages get these. */
+export { checkRange } from "./fileInput.js"

@@ -1,0 +1,101 @@
+/** The fast path: an open file as a source that reuses its buffers, reads ahead and seeks. */
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import type * as Scope from "effect/Scope"
+import type { IOException } from "effect-ioutils"
+import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "#core/ports"
+import { allocate, blockSize, bytes, fileBufferSize, noBytes } from "#core/pure"
+import { checked, forkNow } from "#core/runtime"
+import type { OpenFile } from "../disk/openFile.js"
+
+/** Enough to learn that a file has ended where it said it would. */
+const probeSize = 64
+
+/** A read cannot be interrupted, so none is longer than this. */
+const maxReadSize = 4 * fileBufferSize
+
+export const readAhead = (
+  { handle, info, path, tally }: OpenFile,
+  scope: Scope.Scope,
+  start: number,
+  hints: ReadHints
+): OpenInput<Uint8Array, never, never> => {
+  const isRegular = info.type === "File"
+  const end = start + (hints.limit ?? Infinity)
+  const maxSize = Math.min(hints.bufferSize ?? (hints.borrows ? fileBufferSize : blockSize), maxReadSize)
+  /** One is with the consumer while the other is being filled. */
+  const buffers = [noBytes, noBytes]
+  let turn = 0
+  let size = Math.min(blockSize, maxSize)
+  let position = start
+  let hasEnded = false
+  let ahead: Fiber.Fiber<Uint8Array, IOException> | undefined
+
+  const readAt = (buffer: Uint8Array, at: number): Effect.Effect<number, IOException> =>
+    handle.read(buffer, isRegular ? at : undefined)
+
+  /** Reads the piece at `position`. Buffers start small and grow, so a small file or an early exit costs little. */
+  const readPiece: Effect.Effect<Uint8Array, IOException> = checked(() => {
+    const reported = isRegular && info.size > 0 && position <= info.size ? info.size - position || probeSize : Infinity
+    const length = Math.min(size, reported, end - position)
+    turn = 1 - turn
+    if (!hints.borrows || buffers[turn].length < length) buffers[turn] = allocate(length)
+    const buffer = buffers[turn].subarray(0, length)
+    return Effect.map(readAt(buffer, position), (count) => {
+      if (count === size) size = Math.min(size * 4, maxSize)
+      // A chunk that is kept should not pin a buffer that is mostly empty.
+      return hints.borrows || count * 2 > length ? buffer.subarray(0, count) : buffer.slice(0, count)
+    })
+  })
+
+  const advance = (count: number): number => {
+    position += count
+    tally.bytes += count
+    hasEnded = count === 0
+    return count
+  }
+
+  const next = Effect.suspend(() => {
+    if (hasEnded || position >= end) return atEnd
+    return Effect.flatMap(ahead === undefined ? readPiece : Effect.flatten(Fiber.await(ahead)), (piece) => {
+      ahead = undefined
+      if (advance(piece.length) === 0) return atEnd
+      if (!isRegular || position >= Math.min(info.size, end)) return Effect.succeed(piece)
+      // The scope stops this fiber before it closes the file, and that waits for the read.
+      return Effect.map(forkNow(scope, readPiece), (fiber) => {
+        ahead = fiber
+        return piece
+      })
+    })
+  })
+
+  const origin = { path, fileId: isRegular ? info.id : undefined }
+  if (!isRegular) return { next, origin }
+
+  const hasByteAt = (at: number): Effect.Effect<boolean, IOException> =>
+    Effect.map(readAt(new Uint8Array(1), at), (count) => count === 1)
+
+  return {
+    next,
+    origin,
+    size: info.size === 0 ? undefined : Math.max(0, info.size - start),
+    readInto: (buffer) => Effect.map(readAt(buffer.subarray(0, maxReadSize), position), advance),
+    seek: (count) =>
+      Effect.gen(function* () {
+        if (ahead !== undefined) {
+          yield* Fiber.await(ahead)
+          ahead = undefined
+        }
+        const target = Math.min(position + count, (yield* handle.stat).size)
+        // The size may lie, so a byte at the target, or else just before it, has to bear it out.
+        if (hasEnded || target <= position || !((yield* hasByteAt(target)) || (yield* hasByteAt(target - 1)))) return 0
+        const moved = target - position
+        position = target
+        return moved
+      })
+  }
+}
+
+/** A file from `start` on, as an input that leaves it open. */
+export const inputAt = (file: OpenFile, start: number): Input<Uint8Array, never, never> =>
+  makeInput(bytes, (scope, hints) => Effect.succeed(readAhead(file, scope, start, hints)))

@@ -1,0 +1,2 @@
+/** Writing files. Other packages get these. */
+export { checkWriteOptions, openFileOutput } from "./fileOutput.js"

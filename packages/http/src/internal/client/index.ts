@@ -1,0 +1,2 @@
+/** The bridge from Effect's `HttpClient`. The platform adapters get this. */
+export { clientTransport } from "./clientTransport.js"

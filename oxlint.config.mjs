@@ -6,8 +6,8 @@ const packages = {
   files: { uses: ["core"] },
   http: { uses: ["core", "files"] },
   node: { uses: ["core", "files", "http"], outside: ["node:**"] },
-  platform: { uses: ["core", "files", "http"], outside: ["@effect/**"] },
-  "platform-v4": { uses: ["core", "files", "http"] },
+  platform: { uses: ["core", "files", "http", "node"], outside: ["@effect/**"] },
+  "platform-v4": { uses: ["core", "files", "http", "node"] },
   testing: { uses: ["core", "files"], outside: ["fast-check"] }
 }
 

@@ -7,7 +7,7 @@ const source = [
   { find: /^effect-ioutils$/, replacement: path("core/src/index.ts") },
   { find: /^effect-ioutils\/(.*)$/, replacement: path("$1/src/index.ts") },
   { find: /^#host$/, replacement: path("core/src/internal/pure/host.node.ts") },
-  { find: /^#(core|files|http)\/(.*)$/, replacement: path("$1/src/internal/$2/index.ts") },
+  { find: /^#(core|files|http|node)\/(.*)$/, replacement: path("$1/src/internal/$2/index.ts") },
   { find: /^#test\/(.*)$/, replacement: path("testing/test/support/$1.ts") }
 ]
 
@@ -34,8 +34,18 @@ export const project = (major: 3 | 4, include: Array<string>) => {
 
 const shared = "packages/{core,files,http,node,testing}/test/**/*.test.ts"
 
+/** Root may do anything to a file, so its file tests are run again as an ordinary user. */
+const demoted = () => {
+  const { resolve, test } = project(3, [
+    "packages/files/test/{read,write,lines}/*.test.ts",
+    "packages/files/test/disk/{programs,sameFile,messages}.test.ts"
+  ])
+  return { resolve, test: { ...test, name: "as-user", setupFiles: [path("testing/test/support/demoted.ts")] } }
+}
+
 /** One suite under both majors of Effect. */
 export default [
   project(3, [shared, "packages/{platform,examples}/test/**/*.test.ts"]),
-  project(4, [shared, "packages/platform-v4/test/**/*.test.ts"])
+  project(4, [shared, "packages/platform-v4/test/**/*.test.ts"]),
+  ...(process.getuid?.() === 0 ? [demoted()] : [])
 ]

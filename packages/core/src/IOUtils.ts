@@ -20,7 +20,7 @@ import * as items from "./internal/operators/items.js"
 import * as decoding from "./internal/operators/readText.js"
 import * as slice from "./internal/operators/slice.js"
 import { itemStream } from "./internal/operators/transduce.js"
-import { encode, joinLines } from "./internal/operators/writeText.js"
+import { encode, encodeLines } from "./internal/operators/writeText.js"
 import { fromStream, fromValue, type Input, toStream } from "./internal/ports/input.js"
 import type { Output } from "./internal/ports/output.js"
 import { fromSink, toSink } from "./internal/ports/sink.js"
@@ -543,8 +543,7 @@ export const writeLines = /* @__PURE__ */ dual<
   ) => Effect.Effect<void, E | E2 | CharacterCodingException | IOException, R | R2>
 >(
   (args) => isSink(args[1]),
-  (lines, sink, options = {}) =>
-    copying.write(encode("writeLines", joinLines(lines ?? [], options), options, false), output(sink))
+  (lines, sink, options = {}) => copying.write(encodeLines(lines ?? [], options), output(sink))
 )
 
 /**

@@ -16,7 +16,7 @@ import type { IOException } from "effect-ioutils"
  * @since 0.1.0
  */
 export interface Disk {
-  /** `mode` gives the permissions of a file that is created, before the umask. OpeningInput a folder to read may succeed. */
+  /** `mode` gives the permissions of a file that is created, before the umask. Opening a folder to read may succeed. */
   readonly open: (path: string, access: Access, mode?: number) => Effect.Effect<DiskFile, IOException>
   /** Follows symbolic links. */
   readonly stat: (path: string) => Effect.Effect<FileInfo, IOException>
@@ -32,8 +32,27 @@ export interface Disk {
   readonly makeTempDirectory: (prefix: string) => Effect.Effect<string, IOException>
   readonly chmod: (path: string, mode: number) => Effect.Effect<void, IOException>
   readonly chown: (path: string, uid: number, gid: number) => Effect.Effect<void, IOException>
-  /** The system's own copy into a file that exists, if there is one. It may give `to` the mode of `from`. */
+  /** The system's own copy into a file that exists, if there is one. It may give `to` the mode and owner of `from`, and remove it on failure. */
   readonly copyFile?: ((from: string, to: string) => Effect.Effect<void, IOException>) | undefined
+  /** Sets when a file was last read and changed. `preserveTimestamps` needs it, and `times` in `FileInfo`. */
+  readonly setTimes?: ((path: string, times: FileTimes) => Effect.Effect<void, IOException>) | undefined
+  /**
+   * A descriptor that the process already has, which `path` names. It is given no position, and its `close` leaves the
+   * descriptor open. Without this, `/dev/stdout` and the like are opened by name, and only ever appended to.
+   */
+  readonly openDescriptor?:
+    ((descriptor: number, access: "r" | "a", path: string) => Effect.Effect<DiskFile, IOException>) | undefined
+}
+
+/**
+ * When a file was last read and last changed, in milliseconds since 1970.
+ *
+ * @category ports
+ * @since 0.2.0
+ */
+export interface FileTimes {
+  readonly accessed: number
+  readonly modified: number
 }
 
 /**
@@ -79,4 +98,7 @@ export interface FileInfo {
   readonly mode: number
   readonly uid: number | undefined
   readonly gid: number | undefined
+  readonly times?: FileTimes | undefined
+  /** A terminal takes what is written without waiting for a reader. */
+  readonly isTerminal?: boolean | undefined
 }

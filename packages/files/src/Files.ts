@@ -24,7 +24,8 @@ import type {
 } from "effect-ioutils"
 
 /**
- * A path, or a `file:` URL as an object or a string.
+ * A path, or a `file:` URL as an object or a string. `/dev/stdin`, `/dev/stdout`, `/dev/stderr` and `/dev/fd/N` mean the
+ * descriptor that the process has.
  *
  * @category models
  * @since 0.1.0
@@ -92,6 +93,8 @@ export interface WriteOptions extends CreateOptions {
 export interface FileCopyOptions<E = never, R = never> extends CreateOptions {
   /** Default true. */
   readonly atomic?: boolean | undefined
+  /** Gives the copy the times at which the source was last read and changed. */
+  readonly preserveTimestamps?: boolean | undefined
   readonly onProgress?: OnProgress<E, R> | undefined
 }
 
@@ -152,6 +155,17 @@ export interface SpoolOptions {
 export type TextError = IOException | CharacterCodingException | LimitExceededException
 
 /**
+ * A `ByteWriter` into a file. Closing it gives the number of bytes.
+ *
+ * @category models
+ * @since 0.2.0
+ */
+export interface FileWriter extends ByteWriter.ByteWriter<never, number> {
+  /** Flushes, and waits until all that was written is on the disk. An atomic file is still replaced only by closing. */
+  readonly sync: Effect.Effect<void, IOException>
+}
+
+/**
  * A file that is read and written at offsets, by any number of fibers. Once its scope has closed, calls are `Closed`.
  *
  * @category models
@@ -191,7 +205,7 @@ export interface Files<R = never> {
   readonly stream: (path: Path, options?: ReadOptions) => Stream.Stream<Uint8Array, IOException, R>
   /**
    * Writes a file, and gives the number of bytes. The file is not touched until the input has given something or ended.
-   * Writing over the file that is being read is `SameFile`.
+   * A write that would harm a reader of the same file is `SameFile`; an atomic one harms none.
    */
   readonly sink: (path: Path, options?: WriteOptions) => Sink.Sink<number, Uint8Array, never, IOException, R>
   /** Opens a file for sequential parsing. */
@@ -203,7 +217,7 @@ export interface Files<R = never> {
   readonly writer: (
     path: Path,
     options?: WriteOptions & WriterOptions
-  ) => Effect.Effect<ByteWriter.ByteWriter<never, number>, IOException, R | Scope.Scope>
+  ) => Effect.Effect<FileWriter, IOException, R | Scope.Scope>
   /**
    * Opens a regular file for random access.
    *

@@ -14,6 +14,7 @@ const missing = [
 ] as const
 const tooMany = ["TooManyOpenFiles", "too many files are open. Lower the concurrency, or raise ulimit -n"] as const
 const gone = ["Closed", "the other end has closed"] as const
+const unsupported = ["Unknown", "its file system does not support that"] as const
 const exists = ["AlreadyExists", "it already exists"] as const
 
 const known: Record<string, readonly [Reason, string]> = {
@@ -35,6 +36,10 @@ const known: Record<string, readonly [Reason, string]> = {
     "NotSeekable",
     "it is a pipe or a terminal, and @effect/platform always reads at a position. Use effect-ioutils/node for it"
   ],
+  EBUSY: ["Unknown", "it is mounted, or another program is using it"],
+  ENOSYS: unsupported,
+  ENOTSUP: unsupported,
+  EOPNOTSUPP: unsupported,
   ETIMEDOUT: ["TimedOut", "the system timed out"],
   EINVAL: ["BadArgument", "the system does not allow that for this file"],
   ENAMETOOLONG: ["BadArgument", "its name is too long"],

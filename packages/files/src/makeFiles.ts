@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { openByteReaderNow, openByteWriter } from "#core/cursors"
+import { openByteReaderNow, openSyncingWriter } from "#core/cursors"
 import { readAllBytes, toString } from "#core/operators"
 import { toSink, toStream } from "#core/ports"
 import type { Disk } from "./Disk.js"
@@ -33,7 +33,7 @@ export const makeFiles = <R = never>(diskOrEffect: Disk | Effect.Effect<Disk, ne
     stream: (path, options = {}) => toStream(fileInput(disk, "Files.stream", path, options)),
     sink: (path, options = {}) => toSink(fileOutput(disk, "Files.sink", path, options)),
     reader: (path, options = {}) => openByteReaderNow(fileInput(disk, "Files.reader", path, options)),
-    writer: (path, options = {}) => openByteWriter(fileOutput(disk, "Files.writer", path, options), options),
+    writer: (path, options = {}) => openSyncingWriter(fileOutput(disk, "Files.writer", path, options), options),
     open: (path, options = {}) => openRandomAccess(disk, path, options),
     copy: (from, to, options = {}) => copy(disk, from, to, options),
     lines: (path, options = {}) => lines(disk, path, options),

@@ -11,9 +11,11 @@ import type { Checksum } from "effect-ioutils/http"
 import { fromStream, toSink, toStream } from "#core/ports"
 import { bytes } from "#core/pure"
 import { dualStream } from "#core/runtime"
+import { descriptorInput } from "#files/read"
+import { descriptorOutput } from "#files/write"
 import * as digests from "./internal/digest.js"
+import { nodeDisk } from "./internal/disk.js"
 import * as zlib from "./internal/gzip.js"
-import * as stdio from "./internal/stdio.js"
 
 /**
  * Standard input: a pipe, a file or a terminal. Leaving it early lets the process exit, and a later run goes on with
@@ -22,7 +24,9 @@ import * as stdio from "./internal/stdio.js"
  * @category stdio
  * @since 0.1.0
  */
-export const stdin: Stream.Stream<Uint8Array, IOException> = /* @__PURE__ */ toStream(stdio.stdin)
+export const stdin: Stream.Stream<Uint8Array, IOException> = /* @__PURE__ */ toStream(
+  /* @__PURE__ */ descriptorInput(nodeDisk, 0, "stdin")
+)
 
 /**
  * Standard output, which is left open. It gives the number of bytes. A pipe whose reader has gone is `Closed`.
@@ -31,7 +35,7 @@ export const stdin: Stream.Stream<Uint8Array, IOException> = /* @__PURE__ */ toS
  * @since 0.1.0
  */
 export const stdout: Sink.Sink<number, Uint8Array, never, IOException> = /* @__PURE__ */ toSink(
-  /* @__PURE__ */ stdio.standardOutput("stdout")
+  /* @__PURE__ */ descriptorOutput(nodeDisk, 1, "stdout")
 )
 
 /**
@@ -41,7 +45,7 @@ export const stdout: Sink.Sink<number, Uint8Array, never, IOException> = /* @__P
  * @since 0.1.0
  */
 export const stderr: Sink.Sink<number, Uint8Array, never, IOException> = /* @__PURE__ */ toSink(
-  /* @__PURE__ */ stdio.standardOutput("stderr")
+  /* @__PURE__ */ descriptorOutput(nodeDisk, 2, "stderr")
 )
 
 /**

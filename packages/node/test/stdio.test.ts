@@ -5,10 +5,7 @@ import { Files } from "effect-ioutils/node"
 import * as fs from "node:fs"
 import { expect } from "vitest"
 import { isSame, noise, test } from "#test/run"
-import { execute, isLinux, openDescriptors, programArguments, start, tempFolder } from "#test/system"
-
-/** Runs a program where `"$@"` stands in a shell command. */
-const inShell = (command, body) => execute("sh", ["-c", command, "sh", process.execPath, ...programArguments(body)])
+import { execute, inShell, isLinux, openDescriptors, programArguments, start, tempFolder } from "#test/system"
 
 const cat = `yield* IOUtils.write(String(yield* IOUtils.copy(NodeIO.stdin, NodeIO.stdout)), NodeIO.stderr)`
 const reason = (effect) => `console.error((yield* Effect.flip(${effect})).reason)`

@@ -11,6 +11,7 @@ import { type Disk, type Files as FilesOf, makeFiles } from "effect-ioutils/file
 import { type Http as HttpOf, makeHttp, type Transport } from "effect-ioutils/http"
 import { fileSystemDisk } from "#files/disk"
 import { clientTransport } from "#http/client"
+import { openInherited } from "#node/descriptors"
 
 /**
  * The `FileSystem` service as a `Disk`.
@@ -20,7 +21,7 @@ import { clientTransport } from "#http/client"
  */
 export const disk: Effect.Effect<Disk, never, FileSystem.FileSystem> = /* @__PURE__ */ Effect.map(
   FileSystem.FileSystem,
-  fileSystemDisk
+  (fs) => fileSystemDisk(fs, openInherited)
 )
 
 /**

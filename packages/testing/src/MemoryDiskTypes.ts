@@ -27,6 +27,7 @@ export type DiskOperation =
   | "chmod"
   | "chown"
   | "copy"
+  | "utimes"
 
 /**
  * Makes one call fail, or all of one kind.
@@ -82,6 +83,10 @@ export interface MemoryDisk extends Disk {
   readonly calls: ReadonlyArray<DiskCall>
   /** The path of each handle that is not closed. */
   readonly openHandles: () => Array<string>
+  /** Gives the file at `from` the name `to` as well. It is no call, and throws if it cannot. */
+  readonly link: (from: string, to: string) => void
+  /** Makes `path` a symbolic link to `target`. It is no call, and throws if it cannot. */
+  readonly symlink: (target: string, path: string) => void
   /** The content of each file, by its path. */
   readonly files: () => Record<string, Uint8Array>
   /**

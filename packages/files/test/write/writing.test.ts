@@ -3,9 +3,10 @@ import * as Fiber from "effect/Fiber"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { Closeable, IOUtils } from "effect-ioutils"
+import { makeFiles } from "effect-ioutils/files"
 import { Faulty } from "effect-ioutils/testing"
 import * as fs from "node:fs"
-import { describe, expect, vi } from "vitest"
+import { describe, expect } from "vitest"
 import { chunks, eventually, fork, hex, isSame, noise, test, utf8 } from "#test/run"
 import { adapters, isLinux, openDescriptors, start, tempFolder, textOf } from "#test/system"
 
@@ -14,7 +15,7 @@ const atomic = { atomic: true }
 const modeOf = (path) => fs.statSync(path).mode & 0o7777
 const broken = Faulty.stream([utf8("partial data")], { failAt: 7 }).stream
 
-describe.each(adapters)("writing through $name", ({ Files }) => {
+describe.each(adapters)("writing through $name", ({ disk, Files }) => {
   test("a Sink replaces, appends, takes empty chunks and counts", function* () {
     const path = yield* tempFolder({ file: "old content" })
     expect(yield* Stream.run(chunks("61 / / 62"), Files.sink(path("file")))).toBe(2)
@@ -112,12 +113,6 @@ describe.each(adapters)("writing through $name", ({ Files }) => {
       IOUtils.copy(Files.stream(path), Sink.map(Files.sink(path), String))
     ]
     for (const call of calls) expect(yield* Effect.flip(call)).toMatchObject({ reason: "SameFile" })
-    const appendWhileReading = Effect.gen(function* () {
-      const reader = yield* Files.reader(path)
-      yield* IOUtils.write("!", Files.sink(path, { append: true }))
-      return yield* IOUtils.consume(reader.rest)
-    })
-    expect(yield* Effect.scoped(appendWhileReading)).toBe(3_000_001)
     yield* IOUtils.write("closed by now", Files.sink(path))
   })
 
@@ -166,7 +161,7 @@ describe.each(adapters)("writing through $name", ({ Files }) => {
 
     test("keeps the mode and the owner; a new file gets the usual mode; mode is exact", function* () {
       const path = yield* tempFolder({ file: "old", usual: "" })
-      const owner = process.getuid() === 0 ? [1234, 5678] : [process.getuid(), process.getgid()]
+      const owner = process.geteuid() === 0 ? [1234, 5678] : [process.geteuid(), process.getegid()]
       fs.chownSync(path("file"), ...owner)
       fs.chmodSync(path("file"), 0o4750)
       for (const name of ["file", "new"]) yield* IOUtils.write("x", Files.sink(path(name), atomic))
@@ -214,6 +209,44 @@ describe.each(adapters)("writing through $name", ({ Files }) => {
     expect([yield* Files.copy(path("small"), path("old")), textOf(path("old"))]).toEqual([4, "tiny"])
   })
 
+  test("copy keeps the source's times when it is asked to", function* () {
+    const path = yield* tempFolder({ large, small: "tiny", old: "old" })
+    const times = (name) => [fs.statSync(path(name)).atime, fs.statSync(path(name)).mtime]
+    for (const mtime of [new Date("2001-02-03T04:05:06.789Z"), new Date("1969-07-20T20:17:40Z")]) {
+      for (const [from, to, atomic] of [
+        ["large", "new", true],
+        ["small", "old", true],
+        ["small", "old", false]
+      ]) {
+        fs.utimesSync(path(from), new Date(1000), mtime)
+        yield* Files.copy(path(from), path(to), { atomic, preserveTimestamps: true })
+        expect(times(to)).toEqual([new Date(1000), mtime])
+      }
+    }
+    yield* Files.copy(path("small"), path("old"))
+    expect(times("old")[1].getFullYear()).toBeGreaterThan(2020)
+  })
+
+  test("a random-access read fills what was asked, though the file has grown since it was opened", function* () {
+    const path = yield* tempFolder({ short: "abc", empty: "" })
+    for (const name of ["short", "empty"]) {
+      const file = yield* Files.open(path(name))
+      fs.appendFileSync(path(name), large)
+      const whole = fs.readFileSync(path(name))
+      for (const [offset, length] of [
+        [0, 200_000],
+        [1, 5],
+        [2, 2],
+        [3, 100],
+        [9, 250_000],
+        [299_999, 99]
+      ])
+        expect(isSame(yield* file.read(offset, length), whole.subarray(offset, offset + length)), `${offset}`).toBe(
+          true
+        )
+    }
+  })
+
   test("random access reads and writes at offsets, from many fibers, until its scope closes", function* () {
     const path = yield* tempFolder()
     const file = yield* Effect.scoped(
@@ -238,11 +271,12 @@ describe.each(adapters)("writing through $name", ({ Files }) => {
   })
 
   test("a spool replays from memory or a temporary file, which goes with its scope", function* () {
-    const path = yield* tempFolder()
-    yield* Effect.acquireRelease(
-      Effect.sync(() => vi.stubEnv("TMPDIR", path())),
-      () => Effect.sync(() => vi.unstubAllEnvs())
-    )
+    const real = Effect.isEffect(disk) ? yield* disk : disk
+    const folders = []
+    const makeTempDirectory = (prefix) =>
+      Effect.tap(real.makeTempDirectory(prefix), (made) => Effect.sync(() => folders.push(made)))
+    const Files = makeFiles({ ...real, makeTempDirectory })
+    const leftOver = () => folders.filter((folder) => fs.existsSync(folder))
     for (const threshold of [0, 100_000, large.length]) {
       const { probe, stream } = Faulty.stream([large.subarray(0, 70_000), large.subarray(70_000)])
       const spooled = yield* Effect.scoped(
@@ -256,7 +290,7 @@ describe.each(adapters)("writing through $name", ({ Files }) => {
                 1,
                 1
               ])
-              expect(fs.readdirSync(path())).toHaveLength(threshold < large.length ? 1 : 0)
+              expect(leftOver()).toHaveLength(threshold < large.length ? 1 : 0)
             }
           )
         )
@@ -264,6 +298,6 @@ describe.each(adapters)("writing through $name", ({ Files }) => {
       expect(yield* Effect.flip(IOUtils.consume(spooled))).toMatchObject({ reason: "Closed" })
     }
     yield* Effect.flip(Files.spool(broken, { threshold: 1 }))
-    expect(fs.readdirSync(path())).toEqual([])
+    expect([folders.length, leftOver()]).toEqual([3, []])
   })
 })

@@ -63,9 +63,9 @@ export const download = <R, RDisk, E, R2>(
         const file: Output<Uint8Array, number, never, never> = {
           kind: bytes,
           borrows: true,
-          open: (scope) =>
-            Effect.map(openFileOutput({ disk, path, tally: { bytes: 0 } }, scope, writing, {}), (target) => {
-              canRestart = target.destination.temp !== undefined
+          open: (scope, feed) =>
+            Effect.map(openFileOutput({ disk, path, tally: { bytes: 0 } }, scope, writing, feed), (target) => {
+              canRestart = target.temp !== undefined
               return target
             })
         }

@@ -25,13 +25,14 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
       }
     })
 
-  const infoOf = ({ data, gid, id, mode, type, uid }: Node): FileInfo => ({
+  const infoOf = ({ data, gid, id, mode, times, type, uid }: Node): FileInfo => ({
     type,
     size: reportedSize(data.length),
     id,
     mode,
     uid,
-    gid
+    gid,
+    times
   })
 
   const writeTo = (node: Node, bytes: Uint8Array, position: number, most: number): number => {
@@ -44,10 +45,10 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
 
   const openNode = (path: string, access: Access, mode: number): Node => {
     const existing = access.startsWith("r") ? tree.get(path) : tree.lookUp(path)
-    if (existing !== undefined && access === "wx+") refuse("EEXIST")
+    if (access === "wx+" && tree.entry(path) !== undefined) refuse("EEXIST")
     if (existing?.type === "Directory" && access !== "r") refuse("EISDIR")
     const node = existing ?? new Node("File", mode & ~umask)
-    if (existing === undefined) tree.link(path, node)
+    if (existing === undefined) tree.link(tree.resolve(path), node)
     if (access === "w") node.resize(0)
     return node
   }
@@ -76,25 +77,30 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
     return handle
   }
 
+  const addName = (path: string, node: Node): void =>
+    tree.entry(path) === undefined ? tree.link(path, node) : refuse("EEXIST")
+
   const disk: MemoryDisk = {
     calls,
     openHandles: () => [...handles.values()],
     files: () => Object.fromEntries(tree.files()),
+    link: (from, to) => addName(to, tree.get(from)),
+    symlink: (target, path) => addName(path, Object.assign(new Node("File", 0o777), { target })),
     afterPowerCut: ({ keepsNames = false } = {}) => makeMemoryDisk(new Tree(tree.root.survivor(keepsNames)), {}),
 
     open: (path, access, mode = 0o666) =>
       call("open", path, () => handleOf(path, access, openNode(path, access, mode))),
     stat: (path) => call("stat", path, () => infoOf(tree.get(path))),
-    readLink: (path) => call("readlink", path, () => refuse(tree.lookUp(path) === undefined ? "ENOENT" : "EINVAL")),
+    readLink: (path) => call("readlink", path, () => (tree.entry(path) ?? refuse("ENOENT")).target ?? refuse("EINVAL")),
     rename: (from, to) =>
       call("rename", to, () => {
-        const node = tree.get(from)
-        if (tree.lookUp(to)?.type === "Directory") refuse("EISDIR")
+        const node = tree.entry(from) ?? refuse("ENOENT")
+        if (tree.entry(to)?.type === "Directory") refuse("EISDIR")
         tree.link(from, undefined)
         tree.link(to, node)
       }),
     remove: (path) =>
-      call("remove", path, () => (tree.lookUp(path) === undefined ? refuse("ENOENT") : tree.link(path, undefined))),
+      call("remove", path, () => (tree.entry(path) === undefined ? refuse("ENOENT") : tree.link(path, undefined))),
     makeDirectory: (path) => call("mkdir", path, () => tree.makeFolders(path)),
     makeTempDirectory: (prefix) =>
       call("mkdtemp", "/tmp", () => {
@@ -104,6 +110,7 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
       }),
     chmod: (path, mode) => call("chmod", path, () => void (tree.get(path).mode = mode)),
     chown: (path, uid, gid) => call("chown", path, () => void Object.assign(tree.get(path), { uid, gid })),
+    setTimes: (path, times) => call("utimes", path, () => void (tree.get(path).times = times)),
     copyFile: (from, to) =>
       call("copy", to, () => {
         const { data, mode } = tree.get(from)

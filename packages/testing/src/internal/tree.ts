@@ -1,4 +1,5 @@
 /** The files and folders of a memory disk, as they are and as they were last synced. Failures throw a system code. */
+import type { FileTimes } from "effect-ioutils/files"
 
 let nodeCount = 0
 
@@ -11,6 +12,10 @@ export class Node {
   syncedData = this.data
   entries = new Map<string, Node>()
   syncedEntries = new Map<string, Node>()
+  /** A count of changes stands for the clock, so that runs can be repeated. */
+  times: FileTimes = { accessed: 0, modified: 0 }
+  /** What it points to, if it is a symbolic link. */
+  target: string | undefined
 
   constructor(
     readonly type: "File" | "Directory",
@@ -26,12 +31,14 @@ export class Node {
     const data = new Uint8Array(size)
     data.set(this.data.subarray(0, size))
     this.data = data
+    this.times = { ...this.times, modified: this.times.modified + 1 }
   }
 
   /** A synced copy of what would survive a power cut. */
   survivor(keepsNames: boolean): Node {
     const node = new Node(this.type, this.mode)
     node.data = this.syncedData
+    node.target = this.target
     for (const [name, child] of keepsNames ? this.entries : this.syncedEntries)
       node.entries.set(name, child.survivor(keepsNames))
     node.sync()
@@ -67,8 +74,22 @@ export class Tree {
     return new Tree(tree.root.survivor(true))
   }
 
-  /** The node, if its folder has it. A missing folder is an error. */
+  /** The name that the symbolic links at the end of `path` lead to. */
+  resolve(path: string, depth: number = 0): string {
+    const target = this.entry(path)?.target
+    if (target === undefined) return path
+    return depth === 40
+      ? refuse("ELOOP")
+      : this.resolve(target.startsWith("/") ? target : `${path}/../${target}`, depth + 1)
+  }
+
+  /** The node that a path leads to, if its folder has it. A missing folder is an error. */
   lookUp(path: string): Node | undefined {
+    return this.entry(this.resolve(path))
+  }
+
+  /** The same, without following a link at the end. */
+  entry(path: string): Node | undefined {
     const name = namesOf(path).at(-1)
     return name === undefined ? this.root : this.folderOf(path).entries.get(name)
   }
@@ -94,9 +115,11 @@ export class Tree {
   }
 
   files(folder: Node = this.root, prefix: string = ""): Array<[string, Uint8Array]> {
-    return [...folder.entries].flatMap(([name, node]): Array<[string, Uint8Array]> =>
-      node.type === "File" ? [[`${prefix}/${name}`, node.data.slice()]] : this.files(node, `${prefix}/${name}`)
-    )
+    return [...folder.entries]
+      .filter(([, node]) => node.target === undefined)
+      .flatMap(([name, node]): Array<[string, Uint8Array]> =>
+        node.type === "File" ? [[`${prefix}/${name}`, node.data.slice()]] : this.files(node, `${prefix}/${name}`)
+      )
   }
 
   private folderOf(path: string): Node {

@@ -8,6 +8,7 @@ import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import * as platform from "#platform"
 import { isV4 } from "./run.js"
+import { asRoot, isDemoted, nobody } from "./user.js"
 
 export const adapters = [{ ...node, name: "node" }, { ...platform }]
 
@@ -30,7 +31,7 @@ export const isLinux = process.platform === "linux"
 
 /** What this process has open, among the paths that start with `prefix`. Only Linux tells. */
 export const openDescriptors = (prefix) =>
-  (isLinux ? fs.readdirSync("/proc/self/fd") : []).flatMap((fd) => {
+  (isLinux ? asRoot(() => fs.readdirSync("/proc/self/fd")) : []).flatMap((fd) => {
     try {
       return [fs.readlinkSync(`/proc/self/fd/${fd}`)].filter((target) => target.startsWith(prefix))
     } catch {
@@ -58,27 +59,33 @@ export const programArguments = (body) => [
   ...majorArguments,
   "--input-type=module",
   "--eval",
-  `${prelude}\nawait Effect.runPromise(Effect.scoped(Effect.gen(function* () { ${body} })))`
+  `${prelude}${isDemoted() ? `process.setgid(${nobody}); process.setuid(${nobody})` : ""}\nawait Effect.runPromise(Effect.scoped(Effect.gen(function* () { ${body} })))`
 ]
 
 /** Starts a process that is killed with the scope. `output` grows as it prints. */
 export const start = (command, args, options = {}) =>
   Effect.acquireRelease(
     Effect.sync(() => {
-      const child = spawn(command, args, { cwd: root, ...options })
+      // Node starts as root, to load the library, and its program steps down. Any other command starts as the user.
+      const user = isDemoted() && command !== process.execPath ? { uid: nobody, gid: nobody, cwd: tmpdir() } : {}
+      const child = asRoot(() => spawn(command, args, { cwd: root, ...user, ...options }))
       const output = { stdout: "", stderr: "" }
       for (const name of ["stdout", "stderr"])
         child[name]?.setEncoding("utf8").on("data", (text) => (output[name] += text))
       const closed = new Promise((resolve) => child.on("close", (code) => resolve({ code, ...output })))
       return { child, output, ended: Effect.promise(() => closed) }
     }),
-    ({ child }) => Effect.sync(() => child.kill("SIGKILL"))
+    ({ child }) => Effect.sync(() => asRoot(() => child.kill("SIGKILL")))
   )
 
 export const execute = (command, args, options) => Effect.flatMap(start(command, args, options), ({ ended }) => ended)
 
 /** Runs a program that ends by printing JSON, and gives that. */
-export const evaluate = (body) =>
-  Effect.flatMap(execute(process.execPath, programArguments(body)), ({ code, stderr, stdout }) =>
+export const evaluate = (body, flags = []) =>
+  Effect.flatMap(execute(process.execPath, [...flags, ...programArguments(body)]), ({ code, stderr, stdout }) =>
     code === 0 ? Effect.succeed(JSON.parse(stdout)) : Effect.die(new Error(stderr))
   )
+
+/** Runs a program where `"$@"` stands in a shell command. */
+export const inShell = (command, body) =>
+  execute("sh", ["-c", command, "sh", process.execPath, ...programArguments(body)])

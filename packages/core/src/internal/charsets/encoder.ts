@@ -1,6 +1,7 @@
 /** Text to bytes, piece by piece: one mark, surrogate pairs that span pieces, and exact positions in errors. */
 import type { Charset, Encode, OnMalformed } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
+import { blockSize } from "../pure/defaults.js"
 import { isHighSurrogate } from "../pure/kind.js"
 import type { Machine } from "../pure/machine.js"
 import { joinBytes } from "../pure/memory.js"
@@ -20,7 +21,10 @@ export class Encoder implements Machine<string, Uint8Array, CharacterCodingExcep
   private held = ""
   private position = 0
 
-  constructor(private readonly settings: EncodeSettings) {
+  constructor(
+    private readonly settings: EncodeSettings,
+    readonly maxPieceSize: number = blockSize
+  ) {
     this.encode = settings.charset.encoder(settings.onMalformed)
     this.mark = settings.mark
   }

@@ -1,4 +1,4 @@
 /** Between bytes and text. Other packages get these. */
-export { type LineFormat } from "./lineFormat.js"
+export { LineFormat } from "./lineFormat.js"
 export { declaredCharset, lineSettings } from "./settings.js"
 export { LineDecoder, type LineSettings } from "./textMachines.js"

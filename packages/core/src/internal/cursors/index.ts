@@ -1,3 +1,3 @@
 /** Readers and writers. Other packages get these. */
 export { openByteReaderNow } from "./byteReader.js"
-export { openByteWriter } from "./writer.js"
+export { openSyncingWriter } from "./writer.js"

@@ -10,14 +10,15 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
 import type { Input, OpenInput } from "../ports/input.js"
+import { Holders } from "../ports/trail.js"
 import type { Backlog } from "../pure/backlog.js"
 import { blockSize } from "../pure/defaults.js"
 import { closed } from "../pure/failures.js"
 import type { Kind, Piece } from "../pure/kind.js"
 import type { Origin } from "../pure/origin.js"
-import { forkNow, hasFailure } from "../runtime/effectMajors.js"
+import { childScope, forkNow, hasFailure } from "../runtime/effectMajors.js"
+import { withMark } from "../runtime/effectMarks.js"
 import { attempt, raise } from "../runtime/effects.js"
-import { childScope } from "../runtime/scope.js"
 import { Signal } from "../runtime/signal.js"
 import { onClose } from "../runtime/typedClose.js"
 
@@ -43,10 +44,15 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   private isClosed = false
   private seek: OpenInput<A, E, unknown>["seek"]
 
+  private readonly holders: Holders
+
   private constructor(
     readonly kind: Kind<A>,
-    readonly backlog: B
-  ) {}
+    readonly backlog: B,
+    scope: Scope.Scope
+  ) {
+    this.holders = new Holders(scope, () => backlog.length > 0)
+  }
 
   static open<A extends Piece, E, R, B extends Backlog<A>>(
     input: Input<A, E, R>,
@@ -55,10 +61,10 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   ): Effect.Effect<ReadCursor<A, E, B>, never, R> {
     return Effect.uninterruptible(
       Effect.gen(function* () {
-        const cursor = new ReadCursor<A, E, B>(input.kind, backlog)
+        const cursor = new ReadCursor<A, E, B>(input.kind, backlog, scope)
         // Finalizers run last first: reads are refused, then the fiber stops, then the source closes.
         const sourceScope = yield* childScope(scope)
-        yield* forkNow(scope, cursor.serve(input, sourceScope))
+        yield* forkNow(scope, withMark(cursor.holders, cursor.serve(input, sourceScope)))
         yield* onClose(scope, () => cursor.close())
         return cursor
       })
@@ -74,6 +80,7 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   /** Runs `step` until it has enough. `X` is what it throws. */
   read<Out, X = never>(step: Step<Out>): Effect.Effect<Out, E | X | IOException> {
     const tryStep: Effect.Effect<Out, E | X | IOException> = Effect.suspend(() => {
+      this.holders.note()
       try {
         const result = this.isClosed || (this.pendingLF !== undefined && !this.resolveLF()) ? more : step()
         return result === more ? Effect.flatMap(this.fill(), () => tryStep) : Effect.succeed(result)

@@ -13,6 +13,7 @@ import type { Piece } from "../pure/kind.js"
 import { partOf } from "../pure/origin.js"
 import { checked } from "../runtime/effects.js"
 import { more, type ReadCursor } from "./readCursor.js"
+import { feeding } from "./writer.js"
 
 export const shortRead = <A extends Piece, E>(
   cursor: ReadCursor<A, E>,
@@ -144,7 +145,14 @@ export const makeReader = <A extends Piece, E>(cursor: ReadCursor<A, E>): Reader
           pieces(length, bufferSize, () => atEnd),
           (piece) => writer.write(piece)
         )
-        return Effect.andThen(skipFully(offset), copy)
+        return feeding(
+          writer,
+          Effect.andThen(
+            cursor.opened,
+            cursor.read(() => {})
+          ),
+          Effect.andThen(skipFully(offset), copy)
+        )
       })
   }
 }

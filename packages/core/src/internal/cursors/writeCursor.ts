@@ -1,19 +1,20 @@
 /** A buffer in front of a target. Writes are atomic among fibers, and the first failure sticks. */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import type * as Scope from "effect/Scope"
+import * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
 import type { WriterOptions } from "../../Options.js"
-import { drain, piecesOf, pullOf } from "../ports/input.js"
-import type { OpenOutput, Output } from "../ports/output.js"
+import { type OpenOutput, type Output, writeBatch } from "../ports/output.js"
+import { Feed } from "../ports/trail.js"
 import type { Backlog } from "../pure/backlog.js"
 import * as check from "../pure/check.js"
 import { blockSize } from "../pure/defaults.js"
 import { closed } from "../pure/failures.js"
 import type { Piece } from "../pure/kind.js"
-import { asFinalizer, hasFailure } from "../runtime/effectMajors.js"
+import { asFinalizer, childScope, hasFailure } from "../runtime/effectMajors.js"
+import { currentFiberId } from "../runtime/effectMarks.js"
 import { checked } from "../runtime/effects.js"
-import { childScope, closeFailed, scopedResource } from "../runtime/scope.js"
+import { closeFailed, scopedResource } from "../runtime/scope.js"
 import { Mutex } from "../runtime/signal.js"
 import { type AnyExit, closeTyped, isTypedClose, onClose, type OwnScope } from "../runtime/typedClose.js"
 
@@ -25,9 +26,9 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
   private readonly mutex = new Mutex()
   private failure: Effect.Effect<never, E | IOException> | undefined
   /** Whether the fiber that opened the writer has had the failure from a call. Another fiber's may go unseen. */
-  private hasToldOwner = false
-  private readonly noteTold: Effect.Effect<void> = Effect.map(Effect.fiberId, (fiberId) => {
-    this.hasToldOwner ||= fiberId === this.owner
+  private hasToldOpener = false
+  private readonly noteTold: Effect.Effect<void> = Effect.sync(() => {
+    this.hasToldOpener ||= currentFiberId() === this.feed.fiberId
   })
   private isClosing = false
   private result: Effect.Effect<Z, E | IOException> | undefined
@@ -36,8 +37,10 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     private readonly output: Output<A, Z, E, unknown>,
     private readonly target: OpenOutput<A, Z, E>,
     private readonly targetScope: OwnScope,
+    /** Holds the finalizer, and through that the buffer, until it is closed. */
+    private readonly scope: OwnScope,
+    readonly feed: Feed,
     private readonly bufferSize: number,
-    private readonly owner: unknown,
     readonly backlog: B
   ) {}
 
@@ -51,8 +54,9 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
       return Effect.uninterruptibleMask((restore) =>
         Effect.gen(function* () {
           const targetScope = yield* childScope(scope)
-          const target = yield* restore(checked(() => output.open(targetScope, {})))
-          const cursor = new WriteCursor(output, target, targetScope, bufferSize, yield* Effect.fiberId, makeBacklog())
+          const feed = new Feed(false)
+          const target = yield* restore(checked(() => output.open(targetScope, feed)))
+          const cursor = new WriteCursor(output, target, targetScope, scope, feed, bufferSize, makeBacklog())
           yield* onClose(scope, (exit) => Effect.mapError(cursor.finalize(exit, restore), closeFailed))
           return cursor
         })
@@ -75,9 +79,7 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
       const { borrows, kind } = this.output
       if (kind.accept("write", piece).length < this.bufferSize) return this.put(() => this.backlog.append(piece))
       // Too large to be worth buffering. A target that keeps its pieces gets copies: the caller may reuse this one.
-      const send = drain(piecesOf(kind, pullOf([[piece]]), {}), (part) =>
-        this.target.write(borrows ? part : kind.join([part]))
-      )
+      const send = writeBatch(kind, [piece], (part) => this.target.write(borrows ? part : kind.join([part])))
       const inTurn = Effect.suspend(() =>
         this.result === undefined ? this.sticky(Effect.andThen(this.sendBacklog, send)) : Effect.fail(writerClosed())
       )
@@ -90,27 +92,39 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     this.backlog.length === 0 ? Effect.void : this.target.write(this.backlog.take(this.backlog.length))
   )
 
-  /** A prompt write is seen through, so that stopping a fiber that flushes does not spoil the output. */
   private readonly flushNow: Effect.Effect<void, E | IOException> = this.mutex.run(
-    Effect.suspend(() => {
-      const send = this.sticky(this.sendBacklog)
-      return this.target.neverBlocks ? Effect.uninterruptible(send) : send
-    })
+    Effect.suspend(() => this.seenThrough(this.sticky(this.sendBacklog)))
   )
 
   readonly flush: Effect.Effect<void, E | IOException> = Effect.suspend(() => this.refusal() ?? this.flushNow)
+
+  readonly sync: Effect.Effect<void, E | IOException> = Effect.suspend(() => {
+    const durable = this.sticky(Effect.andThen(this.sendBacklog, this.target.sync ?? Effect.void))
+    const inTurn = Effect.suspend(() =>
+      this.result === undefined ? this.seenThrough(durable) : Effect.fail(writerClosed())
+    )
+    return this.refusal() ?? this.mutex.run(inTurn)
+  })
+
+  readonly vet: Effect.Effect<void, IOException> = Effect.suspend(() =>
+    this.remembering(this.target.vet ?? Effect.void)
+  )
 
   readonly close: Effect.Effect<Z, E | IOException> = Effect.suspend(() => {
     this.isClosing = true
     const finish = this.sticky(Effect.andThen(this.sendBacklog, this.target.end))
     const release = Effect.onExit(finish, (exit) => asFinalizer(closeTyped(this.targetScope, exit)))
-    const remember = Effect.onExit(release, (exit) =>
-      Effect.sync(() => {
-        this.result = this.failure ?? exit
-      })
-    )
+    const remember = Effect.onExit(release, (exit) => {
+      this.result = this.failure ?? exit
+      return Scope.close(this.scope, exit)
+    })
     return this.mutex.run(Effect.suspend(() => this.result ?? remember))
   })
+
+  /** A write that never blocks is finished, so that stopping a fiber that flushes does not spoil the output. */
+  private seenThrough(write: Effect.Effect<void, E | IOException>): Effect.Effect<void, E | IOException> {
+    return this.target.neverBlocks ? Effect.uninterruptible(write) : write
+  }
 
   private refusal(): Effect.Effect<never, E | IOException> | undefined {
     return this.failure ?? (this.isClosing ? Effect.fail(writerClosed()) : undefined)
@@ -118,24 +132,29 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
 
   /** After a failure or an interruption, nobody knows how much got through, so nothing more may follow it. */
   private sticky<Out>(effect: Effect.Effect<Out, E | IOException>): Effect.Effect<Out, E | IOException> {
-    const remember = Effect.onExit(effect, (exit) => {
-      if (Exit.isSuccess(exit)) return Effect.void
-      const isInterrupted = !hasFailure(exit.cause)
-      const failure = isInterrupted
-        ? Effect.fail(closed("write", "an earlier write was interrupted, so the output is incomplete"))
-        : Effect.failCause(exit.cause)
-      this.failure ??= Effect.andThen(this.noteTold, failure)
-      return isInterrupted ? Effect.void : this.noteTold
-    })
+    const remember = this.remembering(effect)
     return Effect.suspend(() => this.failure ?? remember)
   }
 
+  private remembering<Out, X extends E | IOException>(effect: Effect.Effect<Out, X>): Effect.Effect<Out, X> {
+    return Effect.onExit(effect, (exit) => {
+      if (Exit.isSuccess(exit)) return Effect.void
+      const isInterrupted = !hasFailure(exit.cause)
+      const failure: Effect.Effect<never, E | IOException> = isInterrupted
+        ? Effect.fail(closed("write", "an earlier write was interrupted, so the output is incomplete"))
+        : Effect.failCause(exit.cause)
+      // Whoever gets the failure is noted: each later caller, and then this one.
+      this.failure ??= Effect.andThen(this.noteTold, failure)
+      return isInterrupted ? Effect.void : this.noteTold
+    })
+  }
+
   /**
-   * Whether someone already knows that the output is over: a caller of `close`, a reader that has stopped, or the owner
-   * that a call has failed for. The owner counts only where the scope would repeat that failure as a defect.
+   * Whether someone already knows that the output is over: a caller of `close`, a reader that has stopped, or the fiber
+   * that opened the writer and has had its failure. A typed close tells that fiber again; a defect would be too harsh.
    */
   private isKnownToBeOver(exit: AnyExit): boolean {
-    return this.result !== undefined || this.target.isAbandoned?.() || (this.hasToldOwner && !isTypedClose(exit))
+    return this.result !== undefined || this.target.isAbandoned?.() || (this.hasToldOpener && !isTypedClose(exit))
   }
 
   /** Unless the output is known to be over, a scope that succeeds closes it, and one that does not only flushes. */

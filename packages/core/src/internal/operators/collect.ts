@@ -158,7 +158,7 @@ export const collector = <A extends Piece>(
 ): Output<A, A, LimitExceededException, never> => ({
   kind,
   borrows: true,
-  open: (_, { path }) =>
+  open: (_, { origin: { path } }) =>
     attempt(() => {
       const limit = check.limit(operation, option, max)
       const backlog = kind.makeBacklog()

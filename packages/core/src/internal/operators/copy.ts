@@ -5,10 +5,13 @@ import type { EOFException, IOException } from "../../Errors.js"
 import type { CopyOptions } from "../../Options.js"
 import { drain, type Input } from "../ports/input.js"
 import { openLazily, type Output } from "../ports/output.js"
+import { Feed } from "../ports/trail.js"
 import * as check from "../pure/check.js"
 import type { Piece } from "../pure/kind.js"
+import { childScope } from "../runtime/effectMajors.js"
+import { withMark } from "../runtime/effectMarks.js"
 import { checked } from "../runtime/effects.js"
-import { childScope, withScope } from "../runtime/scope.js"
+import { withScope } from "../runtime/scope.js"
 import { closeTyped } from "../runtime/typedClose.js"
 import { progress } from "./flow.js"
 import { skipFully, take } from "./slice.js"
@@ -19,18 +22,21 @@ export const transfer = <A extends Piece, E, R, E2, R2>(
   output: Output<A, unknown, E2, R2>,
   bufferSize?: number
 ): Effect.Effect<number, E | E2 | IOException, R | R2> =>
-  withScope((scope) =>
-    Effect.gen(function* () {
+  withScope((scope) => {
+    const feed = new Feed(true)
+    const run = Effect.gen(function* () {
       const inputScope = yield* childScope(scope)
       const source = yield* input.open(inputScope, { borrows: output.borrows, bufferSize })
-      const target = openLazily(output, scope, source.origin)
+      feed.origin = source.origin
+      const target = openLazily(output, scope, feed)
       const count = yield* drain(source.next, target.write)
       // The input closes first, so that nothing is committed if that fails.
       yield* closeTyped(inputScope, Exit.void)
       yield* target.end
       return count
     })
-  )
+    return withMark(feed, run)
+  })
 
 export const copy = <A extends Piece, E, R, E2, R2, E3, R3>(
   input: Input<A, E, R>,
@@ -41,7 +47,8 @@ export const copy = <A extends Piece, E, R, E2, R2, E3, R3>(
     const { length, offset } = check.copyRange("copy", options)
     const bufferSize =
       options.bufferSize === undefined ? undefined : check.positive("copy", "bufferSize", options.bufferSize)
-    return transfer(progress(take(skipFully(input, offset), length), options.onProgress, {}), output, bufferSize)
+    const rest = options.offset === undefined ? input : skipFully(input, offset)
+    return transfer(progress(take(rest, length), options.onProgress, {}), output, bufferSize)
   })
 
 export const write = <A extends Piece, E, R, E2, R2>(

@@ -6,11 +6,13 @@ import type { IOException } from "../../Errors.js"
 import type { Count, OnProgress, ProgressOptions } from "../../Options.js"
 import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "../ports/input.js"
 import { openLazily, type Output } from "../ports/output.js"
+import { Feed } from "../ports/trail.js"
 import * as check from "../pure/check.js"
 import { bufferSize } from "../pure/defaults.js"
 import type { Piece } from "../pure/kind.js"
+import { childScope } from "../runtime/effectMajors.js"
+import { withMark } from "../runtime/effectMarks.js"
 import { millis } from "../runtime/effects.js"
-import { childScope } from "../runtime/scope.js"
 import { closeTyped } from "../runtime/typedClose.js"
 
 /** Runs `onPiece` before each piece is passed on, and `onEnd` once, at a clean end. */
@@ -39,11 +41,13 @@ export const tee = <A extends Piece, E, R, E2, R2>(
   makeInput<A, E | E2, R | R2>(input.kind, (parent, hints) =>
     Effect.gen(function* () {
       const upstream: ReadHints = { ...hints, borrows: hints.borrows && output.borrows }
-      const source = yield* input.open(parent, upstream)
+      const feed = new Feed(false)
+      const source = yield* withMark(feed, input.open(parent, upstream))
+      feed.origin = source.origin
       const scope = yield* childScope(parent)
-      const { end, write } = openLazily(output, scope, source.origin)
+      const { end, write } = openLazily(output, scope, feed)
       return watched<A, E, R, E2, R2>(
-        source,
+        { ...source, next: withMark(feed, source.next) },
         write,
         Effect.flatMap(end, () => closeTyped(scope, Exit.void))
       )

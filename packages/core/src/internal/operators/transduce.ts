@@ -28,7 +28,7 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
   machine: Machine<In, Out, X>
 ): Pull<Out, E | X | IOException, R> => {
   type Step = Pull<Out, E | X | IOException, R>
-  const size = Math.min(blockSize, machine.maxPieceSize ?? Infinity)
+  const size = machine.maxPieceSize ?? blockSize
   let rest: In | undefined
   let ending: Step | undefined
   const run = (step: (out: Array<Out>) => void): Step => {

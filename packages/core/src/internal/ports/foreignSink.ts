@@ -50,15 +50,18 @@ export const openForeignSink = <A extends Piece, Z, E, R>(
 ): Effect.Effect<OpenOutput<A, Z, E>, IOException, R> =>
   Effect.gen(function* () {
     if (!isSink(sink)) return yield* badArgument("write", `expected an Effect Sink, but got ${show(sink)}`)
+    // With no capacity, a write ends only when the Sink has used its piece.
     const pipe = new Pipe<A, never>(0)
+    /** How the Sink has ended, for as long as no call has given that out. */
     let unseen: Ending<Z, E> | undefined
     const run = Effect.onExit(runToEnd(sink, pipe), (ending) => {
       unseen = ending
       return pipe.abandon()
     })
 
-    // The scope takes these three steps last first. Effect drops the typed errors of a fiber that it interrupts, a
-    // failed close among them, so a Sink that is only waiting for input is stopped through that input instead.
+    // Effect drops the typed errors of a fiber that it interrupts, a failed close among them. So the scope, which goes
+    // last first, stops a Sink that is waiting for input by ending that input; interrupts it only if it is still
+    // running; and then reports how it ended.
     yield* onClose(scope, () => asCloseFailure(unseen))
     const fiber = yield* forkNow(scope, run)
     yield* onClose(scope, () =>

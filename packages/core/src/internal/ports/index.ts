@@ -15,3 +15,4 @@ export {
 export { type OpenOutput, type Output } from "./output.js"
 export { Pipe } from "./pipe.js"
 export { toSink } from "./sink.js"
+export { Feed, Trail } from "./trail.js"

@@ -12,9 +12,9 @@ import { bufferSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
 import type { Origin } from "../pure/origin.js"
 import { evenOut } from "../pure/pieces.js"
-import { breathe, fromPull, isStream, type Pull, toPull } from "../runtime/effectMajors.js"
+import { breathe, childScope, fromPull, isStream, type Pull, toPull } from "../runtime/effectMajors.js"
 import { checked } from "../runtime/effects.js"
-import { childScope, closingOnFailure, withScope } from "../runtime/scope.js"
+import { closingOnFailure, withScope } from "../runtime/scope.js"
 import { closeTyped } from "../runtime/typedClose.js"
 
 export interface OpenInput<A, E, R> {
@@ -102,14 +102,13 @@ export const pullStream = <A, E, R>(
 /** The input of some batches that come from outside the library. */
 export const fromBatches = <A extends Piece, E, R>(
   kind: Kind<A>,
-  open: (scope: Scope.Scope) => Effect.Effect<Pull<A, E, R>, E | IOException, R>
+  open: (scope: Scope.Scope) => Effect.Effect<Pull<A, E, R>, E | IOException, R>,
+  origin: Origin = { isOpaque: true }
 ): Input<A, E, R> =>
-  makeInput(kind, (scope, hints) =>
-    Effect.map(open(scope), (pull) => ({ next: piecesOf(kind, pull, hints), origin: {} }))
-  )
+  makeInput(kind, (scope, hints) => Effect.map(open(scope), (pull) => ({ next: piecesOf(kind, pull, hints), origin })))
 
 export const fromValue = <A extends Piece>(kind: Kind<A>, value: A): Input<A, never, never> =>
-  fromBatches(kind, () => Effect.succeed(pullOf([[value]])))
+  fromBatches(kind, () => Effect.succeed(pullOf([[value]])), {})
 
 const ownStreams = /* @__PURE__ */ new WeakMap<object, { readonly kind: unknown }>()
 

@@ -2,15 +2,21 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
+import { wholeWriteSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
-import type { Origin } from "../pure/origin.js"
 import { checked } from "../runtime/effects.js"
+import { drain, piecesOf, pullOf } from "./input.js"
+import type { Feed } from "./trail.js"
 
 /** If its scope closes before `end` has succeeded, the output counts as failed, and nothing is committed. */
 export interface OpenOutput<A, Z, E> {
   /** Writes all of a piece that is not empty. One caller at a time. */
   readonly write: (piece: A) => Effect.Effect<void, E | IOException>
   readonly end: Effect.Effect<Z, E | IOException>
+  /** Waits until what was written is durable, where there is such a thing. */
+  readonly sync?: Effect.Effect<void, E | IOException> | undefined
+  /** Fails if a write would be refused for what is feeding it now. */
+  readonly vet?: Effect.Effect<void, IOException> | undefined
   /** Whether a write ends by itself, as one to a file does, and does not wait for a peer. */
   readonly neverBlocks?: boolean | undefined
   /** Whether its reader has chosen to stop, so that nobody misses what is left unwritten. */
@@ -22,22 +28,21 @@ export interface Output<A extends Piece, Z, E, R> {
   readonly kind: Kind<A>
   /** Whether it is done with a piece when `write` returns. */
   readonly borrows: boolean
-  /** `from` is where the data comes from, if that is known. */
-  readonly open: (scope: Scope.Scope, from: Origin) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
+  readonly open: (scope: Scope.Scope, feed: Feed) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
 }
 
 /** Opens an output with the first piece or at the end, so that an input that fails at once leaves it untouched. */
 export const openLazily = <A extends Piece, Z, E, R>(
   output: Output<A, Z, E, R>,
   scope: Scope.Scope,
-  from: Origin
+  feed: Feed
 ): {
   readonly write: (piece: A) => Effect.Effect<void, E | IOException, R>
   readonly end: Effect.Effect<Z, E | IOException, R>
 } => {
   let target: OpenOutput<A, Z, E> | undefined
   const open = Effect.map(
-    checked(() => output.open(scope, from)),
+    checked(() => output.open(scope, feed)),
     (opened) => (target = opened)
   )
   return {
@@ -45,3 +50,11 @@ export const openLazily = <A extends Piece, Z, E, R>(
     end: Effect.suspend(() => target?.end ?? Effect.flatMap(open, ({ end }) => end))
   }
 }
+
+/** Writes a batch in pieces of a size that is worth a call, and that leaves a long line whole. */
+export const writeBatch = <A extends Piece, E, R>(
+  kind: Kind<A>,
+  batch: ReadonlyArray<A>,
+  write: (piece: A) => Effect.Effect<unknown, E, R>
+): Effect.Effect<number, E | IOException, R> =>
+  drain(piecesOf(kind, pullOf([batch]), { bufferSize: wholeWriteSize }), write)

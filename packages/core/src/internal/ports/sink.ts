@@ -5,12 +5,13 @@ import * as Scope from "effect/Scope"
 import * as Sink from "effect/Sink"
 import type { IOException } from "../../Errors.js"
 import type { Kind, Piece } from "../pure/kind.js"
-import { asFinalizer, forEachBatch } from "../runtime/effectMajors.js"
+import { asFinalizer, forEachBatch, onUnfinished } from "../runtime/effectMajors.js"
+import { markingSink, withMark } from "../runtime/effectMarks.js"
 import { closingOnFailure } from "../runtime/scope.js"
 import { closeTyped } from "../runtime/typedClose.js"
 import { openForeignSink } from "./foreignSink.js"
-import { drain, piecesOf, pullOf } from "./input.js"
-import { openLazily, type Output } from "./output.js"
+import { openLazily, type Output, writeBatch } from "./output.js"
+import { Feed, SinkOf } from "./trail.js"
 
 const ownSinks = /* @__PURE__ */ new WeakMap<object, { readonly kind: unknown }>()
 
@@ -20,26 +21,30 @@ export const fromSink = <A extends Piece, Z, E, R>(
 ): Output<A, Z, E, R> => {
   const own = ownSinks.get(sink)
   if (own?.kind === kind) return own as Output<A, Z, E, R>
-  return { kind, borrows: false, open: (scope) => openForeignSink(sink, scope) }
+  return { kind, borrows: false, open: (scope, feed) => withMark(new SinkOf(feed), openForeignSink(sink, scope)) }
 }
 
 export const toSink = <A extends Piece, Z, E, R>(
   output: Output<A, Z, E, R>
 ): Sink.Sink<Z, A, never, E | IOException, R> => {
-  const sink = Sink.unwrap(
-    Effect.map(Scope.make(), (scope) => {
-      const { end, write } = openLazily(output, scope, {})
-      const writeAll = (batch: ReadonlyArray<A>): Effect.Effect<number, E | IOException, R> =>
-        closingOnFailure(scope, drain(piecesOf(output.kind, pullOf([batch]), {}), write))
-      const commit = Effect.tap(closingOnFailure(scope, end), () => closeTyped(scope, Exit.void))
-      const giveUp = Effect.suspend(() =>
-        asFinalizer(closeTyped(scope, Exit.fail("The input failed or was interrupted")))
+  const sink = markingSink(
+    (callerId) => new Feed(true, callerId),
+    (feed) =>
+      Sink.unwrap(
+        Effect.map(Scope.make(), (scope) => {
+          const { end, write } = openLazily(output, scope, feed)
+          const writeAll = (batch: ReadonlyArray<A>): Effect.Effect<number, E | IOException, R> =>
+            closingOnFailure(scope, writeBatch(output.kind, batch, write))
+          const commit = Effect.tap(closingOnFailure(scope, end), () => closeTyped(scope, Exit.void))
+          const giveUp = Effect.suspend(() =>
+            asFinalizer(closeTyped(scope, Exit.fail("The input failed or was interrupted")))
+          )
+          return onUnfinished(
+            Sink.mapEffect(forEachBatch(writeAll), () => commit),
+            giveUp
+          )
+        })
       )
-      return Sink.ensuring(
-        Sink.mapEffect(forEachBatch(writeAll), () => commit),
-        giveUp
-      )
-    })
   )
   ownSinks.set(sink, output)
   return sink

@@ -6,6 +6,9 @@ export const blockSize = 65_536
 /** The most that is handled as one piece in memory. */
 export const bufferSize = 1_048_576
 
+/** What is written is cut only past this, which holds a block of lines and then one of 1 MiB. Appends rely on it. */
+export const wholeWriteSize = 2_097_152
+
 /** The most that one read of a file brings. Each is a trip to another thread, so fewer and larger ones pay. */
 export const fileBufferSize = 4_194_304
 

@@ -9,8 +9,10 @@ export interface Origin {
   /** The part that is being read, after those steps. */
   readonly start?: number | undefined
   readonly end?: number | undefined
-  /** The same for every name of one file. */
+  /** Which file it is, under any name, if it is all of that file and nothing else. */
   readonly fileId?: string | undefined
+  /** Whether it comes through a Stream from elsewhere, which may yet open anything. */
+  readonly isOpaque?: boolean | undefined
   /** The charset that the source claims. */
   readonly declared?: Charset | undefined
 }
@@ -26,10 +28,11 @@ export const nameOf = (origin: Origin): string => {
 
 export const partOf = (origin: Origin, offset: number, length: number = Infinity): Origin => {
   const start = (origin.start ?? 0) + offset
-  return { ...origin, start, end: Math.min(origin.end ?? Infinity, start + length) }
+  return { ...origin, fileId: undefined, start, end: Math.min(origin.end ?? Infinity, start + length) }
 }
 
 export const derivedFrom = (origin: Origin, step: string): Origin => ({
   path: origin.path,
+  isOpaque: origin.isOpaque,
   steps: [...stepsOf(origin), step]
 })

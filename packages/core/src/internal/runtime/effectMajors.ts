@@ -1,5 +1,5 @@
 /**
- * All that differs between Effect 3 and Effect 4, and the casts that it takes.
+ * What differs between Effect 3 and Effect 4, and the casts that it takes. `effectMarks.ts` has the rest.
  *
  * It names only exports that both majors have: bundlers refuse an import of a missing one.
  */
@@ -16,7 +16,7 @@ import { nextTurn } from "#host"
 
 /* oxlint-disable typescript/no-explicit-any */
 
-const isV4 = "reasons" in Cause.empty
+export const isV4 = "reasons" in Cause.empty
 
 /** Gives the next batch of a stream, which may be empty, or `undefined` at its end. */
 export type Pull<A, E, R> = Effect.Effect<ReadonlyArray<A> | undefined, E, R>
@@ -45,15 +45,27 @@ export const inScope = <A, E, R>(
 export const asFinalizer = <R>(effect: Effect.Effect<unknown, unknown, R>): Effect.Effect<void, never, R> =>
   effect as any
 
+/** A scope that closes with its parent, or earlier, and is then forgotten by it. */
+export const childScope = (parent: Scope.Scope): Effect.Effect<Parameters<typeof Scope.close>[0]> =>
+  (Scope.fork as any)(parent, isV4 ? "sequential" : { _tag: "Sequential" })
+
+/** Effect 4 shows a stream the scope that it is pulled in, which would hide the `Scope` that the stream asks for. */
+const withCallersScope = <A, E, R>(stream: Stream.Stream<A, E, R>): Effect.Effect<Stream.Stream<A, E, R>> =>
+  Effect.map(Effect.serviceOption(Scope.Scope), (scope) =>
+    isV4 && Option.isSome(scope) ? Stream.provideService(stream, Scope.Scope, scope.value) : stream
+  )
+
 /** Uses the channel's pull, because in Effect 3 the stream's own keeps only the first error of a cause. */
 export const toPull = <A, E, R>(
   stream: Stream.Stream<A, E, R>,
   scope: Scope.Scope
 ): Effect.Effect<Pull<A, E, R>, never, R> =>
-  Effect.map(inScope(scope, Channel.toPull(Stream.toChannel(stream))), (pull: Effect.Effect<any, any, any>) =>
-    isV4
-      ? Effect.matchCauseEffect(pull, { onSuccess: Effect.succeed, onFailure: endOrFail })
-      : Effect.map(pull, (either) => (either._tag === "Right" ? Chunk.toReadonlyArray(either.right) : undefined))
+  Effect.map(
+    Effect.flatMap(withCallersScope(stream), (own) => inScope(scope, Channel.toPull(Stream.toChannel(own)))),
+    (pull: Effect.Effect<any, any, any>) =>
+      isV4
+        ? Effect.matchCauseEffect(pull, { onSuccess: Effect.succeed, onFailure: endOrFail })
+        : Effect.map(pull, (either) => (either._tag === "Right" ? Chunk.toReadonlyArray(either.right) : undefined))
   ) as any
 
 /** Effect 4 ends a pull with a `Done` error, which a failed finalizer may have joined. */
@@ -118,6 +130,23 @@ export const forEachBatch = <A, E, R>(
   isV4
     ? Reflect.get(Sink, "forEachArray")(f)
     : (Reflect.get(Sink, "forEachChunk") as any)((chunk: Chunk.Chunk<A>) => f(Chunk.toReadonlyArray(chunk)))
+
+/**
+ * Runs `giveUp` if a Sink does not finish. Inside a Sink, Effect 4 carries the Stream's failure as a defect, and makes
+ * a defect of any that joins it; so there it runs in the scope around the Sink.
+ */
+export const onUnfinished = <Z, A, E, R>(
+  sink: Sink.Sink<Z, A, never, E, R>,
+  giveUp: Effect.Effect<void>
+): Sink.Sink<Z, A, never, E, R> =>
+  isV4
+    ? Reflect.get(
+        Sink,
+        "fromTransform"
+      )((upstream: unknown, scope: Scope.Scope) =>
+        Effect.onError((sink as any).transform(upstream, scope), () => Scope.addFinalizer(scope, giveUp))
+      )
+    : Sink.ensuring(sink, giveUp)
 
 /** Adds to a Sink's result whether it had leftovers. In Effect 3, `collectLeftover` would drop a failure to close. */
 export const notingLeftovers = <Z, A, E, R>(

@@ -56,3 +56,32 @@ export const millis = (operation: string, name: string, interval: Interval): num
   }
   throw badArgument(operation, `${name} must be a duration such as "2 seconds", but is ${String(interval)}`)
 }
+
+/** Waits on the real clock, as for another process, which a test clock does not move. It can always be interrupted. */
+export const pause = (millis: number): Effect.Effect<void> =>
+  Effect.interruptible(
+    Effect.promise(
+      (signal) =>
+        new Promise<void>((resolve) => {
+          const timer = setTimeout(resolve, millis)
+          signal.addEventListener("abort", () => clearTimeout(timer))
+        })
+    )
+  )
+
+/** Repeats a call that the system is not ready for, and that holds nothing between two tries: at once, and then ever more slowly. */
+export const pollWhile = <A>(
+  call: Effect.Effect<A, IOException>,
+  isNotReady: (error: IOException) => Effect.Effect<boolean>,
+  maxPauseMillis: number = 32,
+  millis: number = 0.25
+): Effect.Effect<A, IOException> =>
+  recover(call, (error) =>
+    Effect.flatMap(isNotReady(error), (shouldWait) =>
+      shouldWait
+        ? Effect.flatMap(millis < 1 ? Effect.void : pause(millis), () =>
+            pollWhile(call, isNotReady, maxPauseMillis, Math.min(millis * 2, maxPauseMillis))
+          )
+        : Effect.fail(error)
+    )
+  )

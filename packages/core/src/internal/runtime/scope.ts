@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import { IOException } from "../../Errors.js"
-import { asFinalizer } from "./effectMajors.js"
+import { asFinalizer, childScope } from "./effectMajors.js"
 import { checked } from "./effects.js"
 import { type AnyExit, closeTyped, onClose, type OwnScope } from "./typedClose.js"
 
@@ -24,13 +24,9 @@ export const closingOnFailure = <A, E, R>(
       Effect.ensuring(Effect.failCause(cause), asFinalizer(closeTyped(scope, Exit.failCause(cause))))
   })
 
-/** A scope that closes with its parent, or earlier. */
-export const childScope = (parent: Scope.Scope): Effect.Effect<OwnScope> =>
-  Effect.tap(Scope.make(), (child) => Scope.addFinalizerExit(parent, (exit) => Scope.close(child, exit)))
-
 /** Acquires into the caller's scope. If that fails half way, what it holds is released at once. */
 export const scopedResource = <A, E, R>(
-  acquire: (scope: Scope.Scope) => Effect.Effect<A, E, R>
+  acquire: (scope: OwnScope) => Effect.Effect<A, E, R>
 ): Effect.Effect<A, E | IOException, R | Scope.Scope> =>
   Effect.flatMap(Effect.flatMap(Effect.scope, childScope), (scope) =>
     closingOnFailure(

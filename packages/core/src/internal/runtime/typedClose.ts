@@ -28,15 +28,18 @@ const unique = (exit: AnyExit): AnyExit =>
   Exit.isSuccess(exit) ? Exit.succeed(exit.value) : Exit.failCause(exit.cause)
 
 /** Fails with every failure in the report, in order. */
-const raiseAll = (report: Report): Effect.Effect<void> =>
-  report.reduce((earlier, failure) => Effect.ensuring(earlier, asFinalizer(failure)), Effect.void)
+const raiseAll = (report: Report): Effect.Effect<void, IOException> =>
+  report.reduce<Effect.Effect<void, IOException>>(
+    (earlier, failure) => Effect.ensuring(earlier, asFinalizer(failure)),
+    Effect.void
+  )
 
 export const closeTyped = (scope: OwnScope, exit: AnyExit): Effect.Effect<void, IOException> =>
   Effect.suspend(() => {
     const key = unique(exit)
     const report: Report = []
     reports.set(key, report)
-    return Effect.uninterruptible(Effect.onExit(Scope.close(scope, key), () => raiseAll(report)))
+    return Effect.uninterruptible(Effect.onExit(Scope.close(scope, key), () => asFinalizer(raiseAll(report))))
   })
 
 /** Adds a finalizer whose failure is typed under `closeTyped`, and a defect elsewhere. */

@@ -8,6 +8,7 @@ import type { IOException } from "effect-ioutils"
 import { inScope } from "#core/runtime"
 import type { Access, Disk, DiskFile, FileInfo } from "../../Disk.js"
 import { fromSystemError } from "../../SystemError.js"
+import { fileId } from "./fileId.js"
 
 type Call<A = unknown, R = never> = Effect.Effect<A, unknown, R>
 
@@ -19,6 +20,8 @@ interface Info {
   readonly mode: number
   readonly uid: Option.Option<number>
   readonly gid: Option.Option<number>
+  readonly atime: Option.Option<Date>
+  readonly mtime: Option.Option<Date>
 }
 
 interface File {
@@ -41,22 +44,22 @@ export interface FileSystem {
   chmod(path: string, mode: number): Call<void>
   chown(path: string, uid: number, gid: number): Call<void>
   copyFile(from: string, to: string): Call<void>
+  utimes(path: string, accessed: Date, modified: Date): Call<void>
 }
 
 const call = <A>(operation: string, path: string, effect: Call<A>): Effect.Effect<A, IOException> =>
   Effect.uninterruptible(Effect.mapError(effect, (error) => fromSystemError(operation, path, error)))
 
 const toFileInfo = (path: string, info: Info): FileInfo => {
-  const inode = Option.getOrUndefined(info.ino)
-  // Effect 3 rounds a large inode to a `number`, which could make two files look like one.
-  const isExact = typeof inode === "bigint" || Number.isSafeInteger(inode)
+  const [accessed, modified] = [info.atime, info.mtime].map((time) => Option.getOrUndefined(time)?.getTime())
   return {
     type: info.type === "File" || info.type === "Directory" ? info.type : "Other",
     size: Number(info.size),
-    id: isExact ? `${info.dev}:${inode}` : path,
+    id: fileId(info.dev, Option.getOrUndefined(info.ino), path),
     mode: info.mode & 0o7777,
     uid: Option.getOrUndefined(info.uid),
-    gid: Option.getOrUndefined(info.gid)
+    gid: Option.getOrUndefined(info.gid),
+    times: modified === undefined ? undefined : { accessed: accessed ?? modified, modified }
   }
 }
 
@@ -84,7 +87,8 @@ const toDiskFile = (path: string, file: File, close: Effect.Effect<void>): DiskF
   }
 }
 
-export const fileSystemDisk = (fs: FileSystem): Disk => ({
+/** The service has no descriptors, so they come from the runtime, where it has them. */
+export const fileSystemDisk = (fs: FileSystem, openDescriptor: Disk["openDescriptor"]): Disk => ({
   open: (path, flag, mode) =>
     Effect.flatMap(Scope.make(), (scope) =>
       Effect.map(
@@ -105,5 +109,8 @@ export const fileSystemDisk = (fs: FileSystem): Disk => ({
   makeTempDirectory: (prefix) => call("create", "a temporary folder", fs.makeTempDirectory({ prefix })),
   chmod: (path, mode) => call("chmod", path, fs.chmod(path, mode)),
   chown: (path, uid, gid) => call("chown", path, fs.chown(path, uid, gid)),
-  copyFile: (from, to) => call("copy to", to, fs.copyFile(from, to))
+  copyFile: (from, to) => call("copy to", to, fs.copyFile(from, to)),
+  setTimes: (path, { accessed, modified }) =>
+    call("set the times of", path, fs.utimes(path, new Date(accessed), new Date(modified))),
+  openDescriptor
 })

@@ -1,13 +1,14 @@
 /** Open files, tied to a scope. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { IOException, type Reason } from "effect-ioutils"
+import { IOException } from "effect-ioutils"
 import { closed } from "#core/pure"
-import { acquireIn, checked, Mutex, onClose, recover } from "#core/runtime"
+import { acquireIn, checked, Mutex, onClose } from "#core/runtime"
 import type { Access, Disk, DiskFile, FileInfo } from "../../Disk.js"
 import type { Path } from "../../Files.js"
 import { fromSystemError } from "../../SystemError.js"
-import { toPath } from "./path.js"
+import { tolerating } from "./errorCode.js"
+import { descriptorOf, toPath } from "./path.js"
 import { openSpan, type Tally } from "./span.js"
 
 export type DiskOf<R> = Effect.Effect<Disk, never, R>
@@ -20,6 +21,8 @@ export interface FileCall {
   readonly disk: Disk
   readonly path: string
   readonly tally: Tally
+  /** The descriptor of this process that the path stands for, where its name does not say so. */
+  readonly descriptor?: number | undefined
 }
 
 export const startCall = <R>(
@@ -39,17 +42,12 @@ export interface OpenFile extends FileCall {
   readonly handle: Omit<DiskFile, "close">
   /** As of opening. */
   readonly info: FileInfo
+  /** Whether it is read at positions. A descriptor has a place of its own, which others share. */
+  readonly isSeekable: boolean
 }
 
 export const isDirectory = (operation: string, path: string): IOException =>
   fromSystemError(operation, path, { code: "EISDIR" })
-
-/** Gives `undefined` in place of a failure for one of `reasons`. */
-export const tolerating = <A, R>(
-  reasons: ReadonlyArray<Reason>,
-  effect: Effect.Effect<A, IOException, R>
-): Effect.Effect<A | undefined, IOException, R> =>
-  recover(effect, (error) => (reasons.includes(error.reason) ? Effect.succeed(undefined) : Effect.fail(error)))
 
 export const openHandle = (
   disk: Disk,
@@ -59,19 +57,32 @@ export const openHandle = (
   mode?: number
 ): Effect.Effect<DiskFile, IOException> => acquireIn(scope, disk.open(path, access, mode), (handle) => handle.close)
 
+const described = (call: FileCall, handle: DiskFile, byName: boolean): Effect.Effect<OpenFile, IOException> =>
+  Effect.flatMap(handle.stat, (info) =>
+    info.type === "Directory"
+      ? Effect.fail(isDirectory("read", call.path))
+      : Effect.succeed({ ...call, handle, info, isSeekable: byName && info.type === "File" })
+  )
+
 export const openFile = (
   call: FileCall,
   scope: Scope.Scope,
   access: Access = "r",
   mode?: number
 ): Effect.Effect<OpenFile, IOException> =>
-  Effect.flatMap(openHandle(call.disk, scope, call.path, access, mode), (handle) =>
-    Effect.flatMap(handle.stat, (info) =>
-      info.type === "Directory"
-        ? Effect.fail(isDirectory("read", call.path))
-        : Effect.succeed({ ...call, handle, info })
-    )
-  )
+  Effect.flatMap(openHandle(call.disk, scope, call.path, access, mode), (handle) => described(call, handle, true))
+
+/** Opens a file to go through it once. Here, the name of a descriptor means that descriptor. */
+export const openSequential = (
+  call: FileCall,
+  scope: Scope.Scope,
+  access: "r" | "a"
+): Effect.Effect<OpenFile, IOException> => {
+  const { disk, path, descriptor = descriptorOf(path) } = call
+  if (descriptor === undefined || disk.openDescriptor === undefined) return openFile(call, scope, access)
+  const open = acquireIn(scope, disk.openDescriptor(descriptor, access, path), (handle) => handle.close)
+  return Effect.flatMap(open, (handle) => described(call, handle, false))
+}
 
 export const openSeekable = (
   call: FileCall,

@@ -33,3 +33,11 @@ export const folderOf = (path: string): string => path.slice(0, nameStart(path))
 /** `name`, taken as relative to the folder of `path` unless it is absolute. */
 export const beside = (path: string, name: string): string =>
   (isWindows ? /^([a-z]:)?[\\/]/i : /^\//).test(name) ? name : path.slice(0, nameStart(path)) + name
+
+/** The descriptor of this process that a path names, if any. */
+export const descriptorOf = (path: string): number | undefined => {
+  const plain = path.replace(/\/(\.?\/)+/g, "/")
+  const standard = ["/dev/stdin", "/dev/stdout", "/dev/stderr"].indexOf(plain)
+  const number = /^\/(?:dev|proc\/self)\/fd\/(\d{1,9})$/.exec(plain)?.[1]
+  return standard !== -1 ? standard : number === undefined ? undefined : Number(number)
+}

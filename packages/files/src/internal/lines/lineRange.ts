@@ -8,7 +8,7 @@ import { bufferSize, bytes, check } from "#core/pure"
 import { attempt } from "#core/runtime"
 import type { LineRangeOptions, Path, TextError } from "../../Files.js"
 import { type DiskOf, openSeekable, startCall } from "../disk/openFile.js"
-import { noteStreaming } from "../disk/streaming.js"
+import { asReading } from "../disk/sameFile.js"
 import { fileInput } from "../read/fileInput.js"
 import { readAhead } from "../read/readAhead.js"
 import { asTextFile, nextLineStart } from "./textFile.js"
@@ -34,10 +34,9 @@ export const lines = <R>(
           const [start, end] = yield* attempt(() => checkBounds(options))
           const settings = yield* lineSettings(name, options)
           const file = yield* asTextFile(
-            yield* openSeekable(yield* startCall(disk, scope, name, path), scope),
+            yield* asReading(scope, openSeekable(yield* startCall(disk, scope, name, path), scope)),
             settings
           )
-          yield* noteStreaming(scope, file.info.id)
           const from = yield* nextLineStart(file, start, end)
           // Past this, the last line is too long, and the decoder will say so before it gets there.
           const to = from >= end ? from : yield* nextLineStart(file, end, end + file.format.maxLineBytes)

@@ -8,7 +8,7 @@ import { atEnd, streamOfBatches } from "#core/ports"
 import type { Pull } from "#core/runtime"
 import type { Path, TextError } from "../../Files.js"
 import { type DiskOf, openSeekable, startCall } from "../disk/openFile.js"
-import { noteStreaming } from "../disk/streaming.js"
+import { asReading } from "../disk/sameFile.js"
 import { asTextFile, type TextFile, trueSize, type Window, windowBefore } from "./textFile.js"
 
 const name = "Files.linesReversed"
@@ -53,8 +53,7 @@ export const linesReversed = <R>(
   streamOfBatches<string, TextError, R>((scope) =>
     Effect.gen(function* () {
       const settings = yield* lineSettings(name, options)
-      const file = yield* openSeekable(yield* startCall(disk, scope, name, path), scope)
-      yield* noteStreaming(scope, file.info.id)
+      const file = yield* asReading(scope, openSeekable(yield* startCall(disk, scope, name, path), scope))
       return pullBackwards(yield* asTextFile(file, settings), yield* trueSize(file))
     })
   )

@@ -3,10 +3,10 @@ import * as Effect from "effect/Effect"
 import { skip, take } from "#core/operators"
 import { type Input, makeInput } from "#core/ports"
 import { bytes, check } from "#core/pure"
+import type { Disk } from "../../Disk.js"
 import type { ByteRange, Path, ReadOptions } from "../../Files.js"
-import { type DiskOf, openFile, startCall } from "../disk/openFile.js"
-import { noteStreaming } from "../disk/streaming.js"
-import { readAhead } from "./readAhead.js"
+import { type DiskOf, openSequential, startCall } from "../disk/openFile.js"
+import { readingInput } from "./readAhead.js"
 
 export const checkRange = (
   operation: string,
@@ -23,7 +23,7 @@ export const withReadOptions = <R>(
 ): Input<Uint8Array, never, R> =>
   makeInput(bytes, (scope, hints) => {
     const { length, offset } = checkRange(operation, options)
-    const part = take(offset === 0 ? whole : skip(whole, offset), length)
+    const part = take(options.offset === undefined ? whole : skip(whole, offset), length)
     if (options.bufferSize === undefined) return part.open(scope, hints)
     const bufferSize = check.positive(operation, "bufferSize", options.bufferSize)
     return part.open(scope, { ...hints, bufferSize: Math.min(bufferSize, hints.bufferSize ?? Infinity) })
@@ -35,11 +35,12 @@ export const fileInput = <R>(
   path: Path,
   options: ReadOptions
 ): Input<Uint8Array, never, R> => {
-  const whole = makeInput<Uint8Array, never, R>(bytes, (scope, hints) =>
-    startCall(disk, scope, name, path).pipe(
-      Effect.flatMap((call) => openFile(call, scope)),
-      Effect.flatMap((file) => Effect.as(noteStreaming(scope, file.info.id), readAhead(file, scope, 0, hints)))
-    )
+  const whole = readingInput((scope) =>
+    Effect.flatMap(startCall(disk, scope, name, path), (call) => openSequential(call, scope, "r"))
   )
   return withReadOptions(name, whole, options)
 }
+
+/** A descriptor of this process, which messages call `label`. It opens no span. */
+export const descriptorInput = (disk: Disk, descriptor: number, label: string): Input<Uint8Array, never, never> =>
+  readingInput((scope) => openSequential({ disk, descriptor, path: label, tally: { bytes: 0 } }, scope, "r"))

@@ -1,2 +1,2 @@
 /** Reading files. Other packages get these. */
-export { checkRange } from "./fileInput.js"
+export { checkRange, descriptorInput } from "./fileInput.js"

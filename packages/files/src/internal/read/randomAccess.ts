@@ -3,10 +3,11 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Count, IOException } from "effect-ioutils"
 import { read } from "#core/operators"
-import { makeInput, toStream } from "#core/ports"
+import { toStream } from "#core/ports"
 import { bytes, check, endedEarly } from "#core/pure"
 import { checked, scopedResource } from "#core/runtime"
 import type { OpenOptions, Path, RandomAccessFile } from "../../Files.js"
+import { tolerating } from "../disk/errorCode.js"
 import {
   type DiskOf,
   type FileCall,
@@ -15,11 +16,10 @@ import {
   openSeekable,
   share,
   startCall,
-  tolerating,
   writeAll
 } from "../disk/openFile.js"
 import { withReadOptions } from "./fileInput.js"
-import { inputAt, readAhead } from "./readAhead.js"
+import { inputAt, readingInput } from "./readAhead.js"
 
 const openOrCreate = Effect.fnUntraced(function* (call: FileCall, scope: Scope.Scope) {
   return (
@@ -32,9 +32,7 @@ const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => 
   const size = Effect.map(handle.stat, (info) => info.size)
   const readAt = (offset: Count, length: Count): Effect.Effect<Uint8Array, IOException> =>
     checked(() => read(inputAt(file, check.count("read", "offset", offset)), length))
-  const whole = makeInput<Uint8Array, never, never>(bytes, (scope, hints) =>
-    Effect.map(handle.stat, (info) => readAhead({ ...file, info }, scope, 0, hints))
-  )
+  const whole = readingInput(() => Effect.map(handle.stat, (info) => ({ ...file, info })))
   const changing = (
     operation: string,
     change: () => Effect.Effect<void, IOException>

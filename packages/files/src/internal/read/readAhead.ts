@@ -7,6 +7,7 @@ import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "#c
 import { allocate, blockSize, bytes, fileBufferSize, noBytes } from "#core/pure"
 import { checked, forkNow } from "#core/runtime"
 import type { OpenFile } from "../disk/openFile.js"
+import { asReading, type ReadProgress } from "../disk/sameFile.js"
 
 /** Enough to learn that a file has ended where it said it would. */
 const probeSize = 64
@@ -15,12 +16,11 @@ const probeSize = 64
 const maxReadSize = 4 * fileBufferSize
 
 export const readAhead = (
-  { handle, info, path, tally }: OpenFile,
+  { handle, info, isSeekable, path, tally }: OpenFile,
   scope: Scope.Scope,
   start: number,
   hints: ReadHints
-): OpenInput<Uint8Array, never, never> => {
-  const isRegular = info.type === "File"
+): OpenInput<Uint8Array, never, never> & { readonly progress: ReadProgress } => {
   const end = start + (hints.limit ?? Infinity)
   const maxSize = Math.min(hints.bufferSize ?? (hints.borrows ? fileBufferSize : blockSize), maxReadSize)
   /** One is with the consumer while the other is being filled. */
@@ -32,11 +32,11 @@ export const readAhead = (
   let ahead: Fiber.Fiber<Uint8Array, IOException> | undefined
 
   const readAt = (buffer: Uint8Array, at: number): Effect.Effect<number, IOException> =>
-    handle.read(buffer, isRegular ? at : undefined)
+    handle.read(buffer, isSeekable ? at : undefined)
 
   /** Reads the piece at `position`. Buffers start small and grow, so a small file or an early exit costs little. */
   const readPiece: Effect.Effect<Uint8Array, IOException> = checked(() => {
-    const reported = isRegular && info.size > 0 && position <= info.size ? info.size - position || probeSize : Infinity
+    const reported = isSeekable && info.size > 0 && position <= info.size ? info.size - position || probeSize : Infinity
     const length = Math.min(size, reported, end - position)
     turn = 1 - turn
     if (!hints.borrows || buffers[turn].length < length) buffers[turn] = allocate(length)
@@ -51,7 +51,7 @@ export const readAhead = (
   const advance = (count: number): number => {
     position += count
     tally.bytes += count
-    hasEnded = count === 0
+    hasEnded ||= count === 0
     return count
   }
 
@@ -59,8 +59,8 @@ export const readAhead = (
     if (hasEnded || position >= end) return atEnd
     return Effect.flatMap(ahead === undefined ? readPiece : Effect.flatten(Fiber.await(ahead)), (piece) => {
       ahead = undefined
-      if (advance(piece.length) === 0) return atEnd
-      if (!isRegular || position >= Math.min(info.size, end)) return Effect.succeed(piece)
+      if (hasEnded || advance(piece.length) === 0) return atEnd
+      if (!isSeekable || position >= Math.min(info.size, end)) return Effect.succeed(piece)
       // The scope stops this fiber before it closes the file, and that waits for the read.
       return Effect.map(forkNow(scope, readPiece), (fiber) => {
         ahead = fiber
@@ -69,8 +69,13 @@ export const readAhead = (
     })
   })
 
-  const origin = { path, fileId: isRegular ? info.id : undefined }
-  if (!isRegular) return { next, origin }
+  const origin = { path, fileId: info.type === "File" ? info.id : undefined }
+  const progress: ReadProgress = {
+    hasEnded: () => hasEnded,
+    hasReached: (fileSize) => position >= end || (isSeekable && position >= fileSize),
+    stop: () => (hasEnded = true)
+  }
+  if (!isSeekable) return { next, origin, progress }
 
   const hasByteAt = (at: number): Effect.Effect<boolean, IOException> =>
     Effect.map(readAt(new Uint8Array(1), at), (count) => count === 1)
@@ -78,6 +83,7 @@ export const readAhead = (
   return {
     next,
     origin,
+    progress,
     size: info.size === 0 ? undefined : Math.max(0, info.size - start),
     readInto: (buffer) => Effect.map(readAt(buffer.subarray(0, maxReadSize), position), advance),
     seek: (count) =>
@@ -99,3 +105,15 @@ export const readAhead = (
 /** A file from `start` on, as an input that leaves it open. */
 export const inputAt = (file: OpenFile, start: number): Input<Uint8Array, never, never> =>
   makeInput(bytes, (scope, hints) => Effect.succeed(readAhead(file, scope, start, hints)))
+
+/** A file from `start` on, as an input that counts as a reader of it for as long as it is open. */
+export const readingInput = <R>(
+  open: (scope: Scope.Scope) => Effect.Effect<OpenFile, IOException, R>,
+  start: number = 0
+): Input<Uint8Array, never, R> =>
+  makeInput<Uint8Array, never, R>(bytes, (scope, hints) =>
+    asReading(
+      scope,
+      Effect.map(open(scope), (file) => ({ info: file.info, ...readAhead(file, scope, start, hints) }))
+    )
+  )

@@ -1,32 +1,65 @@
 /** Copying a file. The system's own copy gives a head start; whatever follows it is streamed. */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
-import { progress } from "#core/operators"
-import { drain } from "#core/ports"
-import { blockSize } from "#core/pure"
-import { attempt, childScope, closeTyped, withScope } from "#core/runtime"
+import { progress, transfer } from "#core/operators"
+import { Feed, makeInput, type OpenOutput, type Output } from "#core/ports"
+import { blockSize, bytes, check } from "#core/pure"
+import { attempt, childScope, closeTyped, onClose, recover, withScope } from "#core/runtime"
 import type { FileCopyOptions, Path } from "../../Files.js"
-import { type DiskOf, openFile, type OpenFile, startCall, tolerating } from "../disk/openFile.js"
+import { isOneOf, tolerating } from "../disk/errorCode.js"
+import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/openFile.js"
 import { toPath } from "../disk/path.js"
-import { inputAt } from "../read/readAhead.js"
+import { asReading } from "../disk/sameFile.js"
+import { readAhead } from "../read/readAhead.js"
+import type { Inherited } from "./destination.js"
 import { checkWriteOptions, openFileOutput } from "./fileOutput.js"
-import { blaming, type Destination } from "./replace.js"
+import { blaming } from "./replace.js"
+
+const name = "Files.copy"
+
+type Target = OpenOutput<Uint8Array, number, never>
+
+/** The files whose sizes lie are all small. */
+const suitsSystemCopy = ({ disk, info, isSeekable }: OpenFile): boolean =>
+  disk.copyFile !== undefined && isSeekable && info.size >= blockSize
+
+/** A streamed copy would meet these too. Any other failure is only the system's way of copying being refused. */
+const realFailures = ["NoSpace", "EIO"] as const
 
 /**
- * Lets the system copy where that is safe, and gives how many bytes it did. It is used only into a temporary file,
- * because libuv removes the destination when it fails, and only when the mode that it carries over reveals nothing.
+ * Opens the destination and lets the system copy into it, where that is safe: only into a temporary file, because libuv
+ * removes its destination when it fails, and only when the mode that it carries over reveals nothing. It gives the
+ * number of bytes that are there. If the system refuses, it gives nothing, and nothing is left of the attempt.
  */
-const systemCopy = Effect.fnUntraced(function* ({ disk, info, path }: OpenFile, { handle, temp }: Destination) {
-  // The files whose sizes lie are all small.
-  if (disk.copyFile === undefined || temp === undefined || info.type !== "File" || info.size < blockSize) return 0
-  if ((info.mode & 0o066 & ~temp.finalMode) !== 0) return 0
-  yield* disk.copyFile(path, temp.path)
+const startBySystem = Effect.fnUntraced(function* (
+  { disk, info, path }: OpenFile,
+  parent: Scope.Scope,
+  open: (scope: Scope.Scope) => ReturnType<typeof openFileOutput>
+) {
+  const scope = yield* childScope(parent)
+  const target = yield* open(scope)
+  const { temp } = target
+  if (temp === undefined || (info.mode & 0o066 & ~temp.finalMode) !== 0) return { target, byteCount: 0 }
+  const isCopied = yield* recover(Effect.as(disk.copyFile!(path, temp.path), true), (error) =>
+    isOneOf(realFailures, error) ? Effect.fail(error) : Effect.succeed(false)
+  )
   // It goes by name, which may have come to mean another file since ours was opened.
-  if ((yield* tolerating(["NotFound"], disk.stat(path)))?.id === info.id) return (yield* handle.stat).size
-  yield* handle.truncate(0)
-  return 0
+  if (!isCopied || (yield* tolerating(["NotFound"], disk.stat(path)))?.id !== info.id) {
+    return yield* Effect.as(closeTyped(scope, Exit.void), undefined)
+  }
+  const { size } = yield* temp.handle.stat
+  target.startAt?.(size)
+  return { target, byteCount: size }
 })
+
+const inheritedFrom = ({ disk, info }: OpenFile, preservesTimes: boolean): Inherited => {
+  if (preservesTimes && (disk.setTimes === undefined || info.times === undefined)) {
+    throw check.badArgument(name, "preserveTimestamps needs a Disk that has setTimes, and gives times from stat")
+  }
+  return info.type === "File" ? { mode: info.mode & 0o777, times: preservesTimes ? info.times : undefined } : {}
+}
 
 export const copy = <R, E, R2>(
   disk: DiskOf<R>,
@@ -36,21 +69,33 @@ export const copy = <R, E, R2>(
 ): Effect.Effect<number, E | IOException, R | R2> =>
   withScope((scope) =>
     Effect.gen(function* () {
-      const path = yield* attempt(() => toPath("Files.copy", to))
-      yield* attempt(() => checkWriteOptions("Files.copy", options))
-      const call = yield* startCall(disk, scope, "Files.copy", from)
-      const inputScope = yield* childScope(scope)
-      const file = yield* openFile({ ...call, tally: { bytes: 0 } }, inputScope)
-      const source = { path: file.path, fileId: file.info.id }
-      const mode = file.info.type === "File" ? file.info.mode & 0o777 : undefined
+      const path = yield* attempt(() => toPath(name, to))
       const writing = { ...options, atomic: options.atomic ?? true }
-      const target = yield* openFileOutput({ ...call, path }, scope, writing, source, mode)
+      yield* attempt(() => checkWriteOptions(name, options))
+      const call = yield* startCall(disk, scope, name, from)
+      const fileScope = yield* childScope(scope)
+      const file = yield* asReading(fileScope, openSequential({ ...call, tally: { bytes: 0 } }, fileScope, "r"))
+      const inherited = yield* attempt(() => inheritedFrom(file, options.preserveTimestamps === true))
+      const destination = { ...call, path }
+      const feed = new Feed(false)
+      feed.origin = { path: file.path, fileId: file.info.id }
+      const open = (targetScope: Scope.Scope): ReturnType<typeof openFileOutput> =>
+        openFileOutput(destination, targetScope, writing, feed, inherited)
 
-      const head = options.onProgress === undefined ? yield* blaming(path, systemCopy(file, target.destination)) : 0
-      target.startAt(head)
-      const rest = yield* progress(inputAt(file, head), options.onProgress, {}).open(inputScope, { borrows: true })
-      yield* drain(rest.next, target.write)
-      yield* closeTyped(inputScope, Exit.void)
-      return yield* target.end
+      const triesSystem = writing.atomic && options.onProgress === undefined && suitsSystemCopy(file)
+      const head = triesSystem ? yield* blaming(path, startBySystem(file, scope, open)) : undefined
+      const start = head?.byteCount ?? 0
+      const rest = makeInput<Uint8Array, never, never>(bytes, (inputScope, hints) =>
+        Effect.as(
+          onClose(inputScope, (exit) => closeTyped(fileScope, exit)),
+          readAhead(file, inputScope, start, hints)
+        )
+      )
+      const output: Output<Uint8Array, number, never, never> = {
+        kind: bytes,
+        borrows: true,
+        open: (targetScope) => (head === undefined ? open(targetScope) : Effect.succeed<Target>(head.target))
+      }
+      return start + (yield* transfer(progress(rest, options.onProgress, {}), output))
     })
   )

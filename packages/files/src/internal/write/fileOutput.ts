@@ -1,29 +1,27 @@
 /** Writing a file by its path. */
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
-import { IOException } from "effect-ioutils"
-import type { OpenOutput, Output } from "#core/ports"
-import { blockSize, ByteBacklog, bytes, check, type Origin } from "#core/pure"
-import { checked, childScope, closeTyped } from "#core/runtime"
+import type { IOException } from "effect-ioutils"
+import type { Feed, OpenOutput, Output } from "#core/ports"
+import { blockSize, ByteBacklog, bytes, check } from "#core/pure"
+import { checked, childScope } from "#core/runtime"
+import type { Disk } from "../../Disk.js"
 import type { Path, WriteOptions } from "../../Files.js"
-import {
-  type DiskOf,
-  type FileCall,
-  isDirectory,
-  openHandle,
-  startCall,
-  tolerating,
-  writeAll
-} from "../disk/openFile.js"
-import { folderOf } from "../disk/path.js"
-import { wouldDisturb } from "../disk/streaming.js"
-import { blaming, type Destination, openReplacement, syncFolder, type WriteSettings } from "./replace.js"
+import { tolerating } from "../disk/errorCode.js"
+import { followLinks } from "../disk/links.js"
+import { type DiskOf, type FileCall, isDirectory, openSequential, startCall, writeAll } from "../disk/openFile.js"
+import { descriptorOf, folderOf } from "../disk/path.js"
+import { refuseCopyOntoItself, WriteGuard } from "../disk/sameFile.js"
+import { checkWritable, type Destination, type Inherited, type WriteSettings } from "./destination.js"
+import { holdingBack } from "./holdBack.js"
+import { openAsItIs, openInPlace } from "./inPlace.js"
+import { blaming, openReplacement } from "./replace.js"
 
 interface OpenFileOutput extends OpenOutput<Uint8Array, number, never> {
-  readonly destination: Destination
-  /** Goes on after `byteCount` bytes that reached the file some other way. */
-  readonly startAt: (byteCount: number) => void
+  /** The file that will replace the target, if the write is atomic. */
+  readonly temp?: Pick<Destination, "handle"> & Destination["temp"]
+  /** Goes on after `byteCount` bytes that reached the temporary file some other way. */
+  readonly startAt?: (byteCount: number) => void
 }
 
 export const checkWriteOptions = (operation: string, { append, atomic, mode }: WriteOptions): void => {
@@ -32,27 +30,6 @@ export const checkWriteOptions = (operation: string, { append, atomic, mode }: W
     throw check.badArgument(operation, `mode must be a number such as 0o644, but is ${check.show(mode)}`)
   }
 }
-
-const openInPlace = Effect.fnUntraced(function* (
-  { disk, path }: FileCall,
-  scope: Scope.Scope,
-  appends: boolean,
-  settings: WriteSettings
-) {
-  const { defaultMode, existing, mode } = settings
-  const isRegular = existing?.type !== "Other"
-  const handleScope = yield* childScope(scope)
-  const handle = yield* openHandle(disk, handleScope, path, appends ? "a" : "w", mode ?? defaultMode)
-  if (isRegular && mode !== undefined) yield* disk.chmod(path, mode)
-  const sync = settings.sync && isRegular
-  const finish = Effect.gen(function* () {
-    if (sync) yield* handle.sync
-    yield* closeTyped(handleScope, Exit.void)
-    if (sync && existing === undefined) yield* syncFolder(disk, path)
-  })
-  const destination: Destination = { handle, finish }
-  return destination
-})
 
 /**
  * Moves small pieces into reused memory. Effect 3 keeps whatever an asynchronous call refers to until a full
@@ -68,51 +45,103 @@ const makeStage = (): ((piece: Uint8Array) => Uint8Array) => {
   }
 }
 
-const sameFile = (path: string, problem: string): IOException =>
-  new IOException({ reason: "SameFile", operation: "write", path, message: `Cannot write ${path}: ${problem}.` })
-
-export const openFileOutput = Effect.fnUntraced(function* (
-  call: FileCall,
-  scope: Scope.Scope,
-  options: WriteOptions,
-  from: Origin,
-  defaultMode: number = 0o666
-) {
-  const { disk, path, tally } = call
-  const atomic = options.atomic ?? false
-  const existing = yield* tolerating(["NotFound"], disk.stat(path))
-  if (existing?.type === "Directory") return yield* isDirectory("write", path)
-  if (existing?.type === "File" && existing.id === from.fileId) {
-    return yield* sameFile(path, `it is the same file as the source, ${from.path}. Name another destination`)
-  }
-  if (existing?.type === "File" && !atomic && (yield* wouldDisturb(existing.id, options.append === true))) {
-    return yield* sameFile(path, "it is still being read. Close its reader first, or pass atomic: true")
-  }
-  if (existing === undefined && options.createParents) yield* disk.makeDirectory(folderOf(path))
-
-  const isRegular = existing?.type !== "Other"
-  const appends = options.append === true || !isRegular
-  const settings: WriteSettings = { existing, sync: options.sync ?? atomic, mode: options.mode, defaultMode }
-  const destination: Destination = yield* atomic && isRegular
-    ? blaming(path, openReplacement(call, scope, settings))
-    : openInPlace(call, scope, appends, settings)
-
-  const file = { handle: destination.handle, path, tally }
+const writingTo = ({ path, tally }: FileCall, destination: Destination, guard?: WriteGuard): OpenFileOutput => {
+  const { appends, handle, neverBlocks, temp } = destination
+  const vet = guard?.check ?? Effect.void
   const staged = makeStage()
   let size = 0
-  const target: OpenFileOutput = {
-    destination,
-    neverBlocks: isRegular,
+  return {
+    neverBlocks,
+    vet,
+    ...(temp && { temp: { ...temp, handle } }),
     startAt: (byteCount) => {
       tally.bytes += size = byteCount
     },
     write: (piece) =>
-      Effect.map(blaming(path, writeAll(file, staged(piece), appends ? undefined : size)), () => {
+      Effect.flatMap(vet, () => {
+        guard?.noteWritten(piece.length)
+        const written = writeAll({ handle, path, tally }, staged(piece), appends ? undefined : size)
         size += piece.length
+        return blaming(path, written)
       }),
-    end: Effect.map(blaming(path, destination.finish), () => size)
+    sync: blaming(path, destination.sync),
+    end: Effect.map(Effect.andThen(guard?.checkEnd ?? Effect.void, blaming(path, destination.finish)), () => size)
   }
-  return target
+}
+
+/** A descriptor may lead to a regular file, which is then appended to like any other. */
+const openUnchanged = Effect.fnUntraced(function* (
+  call: FileCall,
+  scope: Scope.Scope,
+  settings: WriteSettings,
+  feed: Feed
+) {
+  const handleScope = yield* childScope(scope)
+  const file = yield* openSequential(call, handleScope, "a")
+  const destination = openAsItIs(file, handleScope, settings)
+  if (file.info.type !== "File") return writingTo(call, destination)
+  yield* refuseCopyOntoItself(call.path, file.info, feed)
+  const guard = new WriteGuard(call.path, feed, true)
+  yield* Effect.andThen(guard.watch(scope, file.info), guard.check)
+  return writingTo(call, destination, guard)
+})
+
+const openGuarded = Effect.fnUntraced(function* (
+  call: FileCall,
+  scope: Scope.Scope,
+  settings: WriteSettings,
+  feed: Feed
+) {
+  const { append, existing } = settings
+  const guard = new WriteGuard(call.path, feed, append)
+  const check = append ? guard.check : guard.checkEmptying
+  const open = Effect.fnUntraced(function* (targetScope: Scope.Scope) {
+    yield* check
+    const destination = yield* openInPlace(call, targetScope, settings)
+    if (!append) guard.noteEmptied()
+    if (existing === undefined && feed.origin.isOpaque) yield* guard.watch(scope, yield* destination.handle.stat)
+    return writingTo(call, destination, guard)
+  })
+  if (existing !== undefined) yield* guard.watch(scope, existing)
+  if (existing === undefined || !feed.origin.isOpaque || !feed.canWait) return yield* open(scope)
+  yield* Effect.andThen(check, checkWritable(call.disk, call.path))
+  return yield* holdingBack(scope, guard, open)
+})
+
+export const openFileOutput = (
+  call: FileCall,
+  scope: Scope.Scope,
+  options: WriteOptions,
+  feed: Feed,
+  inherited: Inherited = {}
+): Effect.Effect<OpenFileOutput, IOException> =>
+  Effect.gen(function* () {
+    const { disk, path } = call
+    const { append = false, atomic = false, mode, sync = atomic } = options
+    const named = call.descriptor ?? descriptorOf(path)
+    const existing = named === undefined ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
+    if (existing?.type === "Directory") return yield* isDirectory("write", path)
+    const settings: WriteSettings = { append, existing, inherited, mode, sync }
+    const finalPath = existing !== undefined || atomic ? yield* followLinks(disk, path) : path
+    const descriptor = named ?? descriptorOf(finalPath)
+    if (descriptor !== undefined || existing?.type === "Other")
+      return yield* openUnchanged({ ...call, descriptor }, scope, settings, feed)
+
+    if (existing !== undefined) yield* refuseCopyOntoItself(path, existing, feed)
+    else if (options.createParents) yield* disk.makeDirectory(folderOf(path))
+    if (!atomic) return yield* openGuarded(call, scope, settings, feed)
+    return writingTo(call, yield* blaming(path, openReplacement(call, scope, settings, finalPath)))
+  })
+
+/** A descriptor of this process, which messages call `label`. It opens no span. */
+export const descriptorOutput = (
+  disk: Disk,
+  descriptor: number,
+  label: string
+): Output<Uint8Array, number, never, never> => ({
+  kind: bytes,
+  borrows: true,
+  open: (scope, feed) => openFileOutput({ disk, descriptor, path: label, tally: { bytes: 0 } }, scope, {}, feed)
 })
 
 export const fileOutput = <R>(
@@ -123,9 +152,9 @@ export const fileOutput = <R>(
 ): Output<Uint8Array, number, never, R> => ({
   kind: bytes,
   borrows: true,
-  open: (scope, from) =>
+  open: (scope, feed) =>
     checked(() => {
       checkWriteOptions(name, options)
-      return Effect.flatMap(startCall(disk, scope, name, path), (call) => openFileOutput(call, scope, options, from))
+      return Effect.flatMap(startCall(disk, scope, name, path), (call) => openFileOutput(call, scope, options, feed))
     })
 })

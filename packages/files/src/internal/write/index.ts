@@ -1,2 +1,2 @@
 /** Writing files. Other packages get these. */
-export { checkWriteOptions, openFileOutput } from "./fileOutput.js"
+export { checkWriteOptions, descriptorOutput, openFileOutput } from "./fileOutput.js"

@@ -2,60 +2,16 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
-import { IOException } from "effect-ioutils"
-import { childScope, closeTyped, onClose, withScope } from "#core/runtime"
-import type { Disk, DiskFile, FileInfo } from "../../Disk.js"
-import { fromSystemError } from "../../SystemError.js"
-import { type FileCall, openHandle, tolerating } from "../disk/openFile.js"
-import { baseName, beside, folderOf } from "../disk/path.js"
+import type { IOException } from "effect-ioutils"
+import { childScope, closeTyped, onClose, pollWhile } from "#core/runtime"
+import type { Disk, FileInfo } from "../../Disk.js"
+import { codeOf, isOneOf, reworded, tolerating } from "../disk/errorCode.js"
+import { type FileCall, openHandle } from "../disk/openFile.js"
+import { baseName, beside } from "../disk/path.js"
+import { checkWritable, type Destination, setTimes, syncFolder, type WriteSettings } from "./destination.js"
+import { keepOwner, modeFor, setMode } from "./ownership.js"
 
 export const privateMode = 0o600
-
-/** As many as Linux follows. */
-const maxLinks = 40
-
-export interface Destination {
-  readonly handle: DiskFile
-  /** Makes the content durable, if that was asked for, and closes the file. */
-  readonly finish: Effect.Effect<void, IOException>
-  /** Where the content goes until `finish`, and the mode that it will get, if it is not written in place. */
-  readonly temp?: { readonly path: string; readonly finalMode: number }
-}
-
-export interface WriteSettings {
-  readonly existing: FileInfo | undefined
-  readonly sync: boolean
-  readonly mode: number | undefined
-  /** For a new file without `mode`, before the umask. */
-  readonly defaultMode: number
-}
-
-/** The name that a write to `path` ends up at. The last link may dangle. */
-const followLinks = Effect.fnUntraced(function* (disk: Disk, path: string) {
-  for (let current = path, count = 0; count <= maxLinks; count++) {
-    const link = yield* tolerating(["NotFound", "BadArgument"], disk.readLink(current))
-    if (link === undefined) return current
-    current = beside(current, link)
-  }
-  return yield* fromSystemError("write", path, { code: "ELOOP" })
-})
-
-/** Makes a new name durable. Windows and some network file systems cannot, and neither can a folder that is unreadable. */
-export const syncFolder = (disk: Disk, path: string): Effect.Effect<void, IOException> =>
-  Effect.asVoid(
-    tolerating(
-      ["PermissionDenied", "IsDirectory", "BadArgument"],
-      withScope((scope) => Effect.flatMap(openHandle(disk, scope, folderOf(path), "r"), (folder) => folder.sync))
-    )
-  )
-
-/** Only root may give a file away, but a member of its group may keep that. */
-const keepOwner = Effect.fnUntraced(function* (disk: Disk, path: string, now: FileInfo, { gid, uid }: FileInfo) {
-  if (uid === undefined || gid === undefined || (uid === now.uid && gid === now.gid)) return
-  for (const owner of [uid, now.uid ?? uid]) {
-    if (yield* tolerating(["PermissionDenied", "BadArgument"], Effect.as(disk.chown(path, owner, gid), true))) return
-  }
-})
 
 /** Short enough that the longest legal name still leaves room for it. */
 const tempName = (path: string): string => {
@@ -63,55 +19,83 @@ const tempName = (path: string): string => {
   return `.${[...baseName(path)].slice(0, 32).join("")}.${random}.tmp`
 }
 
-const reworded = ({ cause, operation, reason }: IOException, path: string, message: string): IOException =>
-  new IOException({ reason, operation, cause, path, message })
-
 const alreadyReplaced = (path: string, error: IOException): IOException =>
   reworded(error, path, `${path} has its new content, but a power cut could undo that. ${error.message}`)
 
+/** How a rename or a new file is refused where the file itself could be written. */
+const notReplaceable = ["PermissionDenied", "EBUSY", "EXDEV"] as const
+
+const advisingInPlace = <A>(
+  path: string,
+  existing: FileInfo | undefined,
+  effect: Effect.Effect<A, IOException>
+): Effect.Effect<A, IOException> =>
+  Effect.mapError(effect, (error) => {
+    if (existing === undefined || !isOneOf(notReplaceable, error)) return error
+    const message =
+      `Cannot replace ${path} (${codeOf(error)}): its folder does not allow that, or it is mounted or in use. ` +
+      "To write it in place, pass atomic: false to Files.sink, writer or copy."
+    return reworded(error, path, message)
+  })
+
+/** With pauses that double from 1 ms, that is about a second in all. */
+const maxRenameTries = 13
+
+/** On Windows and its shares, a virus scanner or an indexer that has either file open for a moment is in the way. */
+const rename = (disk: Disk, from: string, to: string, onRenamed: () => void): Effect.Effect<void, IOException> => {
+  let tries = 0
+  return pollWhile(
+    Effect.uninterruptible(Effect.map(disk.rename(from, to), onRenamed)),
+    (error) => Effect.succeed(isOneOf(["EPERM", "EACCES", "EBUSY"], error) && ++tries < maxRenameTries),
+    512
+  )
+}
+
+/** `finalPath` is where the links of the call's path lead. */
 export const openReplacement = Effect.fnUntraced(function* (
   { disk, path }: FileCall,
   scope: Scope.Scope,
-  settings: WriteSettings
+  settings: WriteSettings,
+  finalPath: string
 ) {
-  const { existing, sync } = settings
-  const finalPath = yield* followLinks(disk, path)
+  const { existing, inherited, mode, sync } = settings
   const tempPath = beside(finalPath, tempName(finalPath))
-  const keptMode = settings.mode ?? existing?.mode
+  const keptMode = mode ?? existing?.mode
   let isTempThere = false
 
+  // The system would ask only for the folder's permissions.
+  if (existing !== undefined) yield* checkWritable(disk, path)
   yield* onClose(scope, () => (isTempThere ? tolerating(["NotFound"], disk.remove(tempPath)) : Effect.void))
   const handleScope = yield* childScope(scope)
-  const create = openHandle(
-    disk,
-    handleScope,
-    tempPath,
-    "wx+",
-    keptMode === undefined ? settings.defaultMode : privateMode
+  const create = openHandle(disk, handleScope, tempPath, "wx+", keptMode === undefined ? inherited.mode : privateMode)
+  const handle = yield* advisingInPlace(
+    path,
+    existing,
+    Effect.uninterruptible(Effect.tap(create, () => Effect.sync(() => (isTempThere = true))))
   )
-  const handle = yield* Effect.uninterruptible(Effect.tap(create, () => Effect.sync(() => (isTempThere = true))))
   // Creating the file is the only portable way to learn what the umask leaves of a mode.
   const created = yield* handle.stat
-  const finalMode = keptMode ?? created.mode
-  const chmod = (mode: number): Effect.Effect<unknown, IOException> =>
-    // FAT and some network mounts have no modes, and refuse the call.
-    tolerating(settings.mode === undefined ? ["PermissionDenied"] : [], disk.chmod(tempPath, mode))
-  if (created.mode !== privateMode) yield* chmod(privateMode)
+  if (created.mode !== privateMode) yield* setMode(disk, tempPath, privateMode, mode !== undefined)
 
   const commit = Effect.gen(function* () {
-    yield* disk.rename(tempPath, finalPath)
-    isTempThere = false
+    yield* advisingInPlace(
+      path,
+      existing,
+      rename(disk, tempPath, finalPath, () => (isTempThere = false))
+    )
     if (sync) yield* Effect.mapError(syncFolder(disk, finalPath), (error) => alreadyReplaced(path, error))
   })
   const finish = Effect.gen(function* () {
-    // The owner first, because changing it clears the set-user-ID bit.
-    if (existing !== undefined) yield* keepOwner(disk, tempPath, created, existing)
-    yield* chmod(finalMode)
+    // The owner first, because changing it clears the set-user-ID bit. The system's copy may have changed it already.
+    const owner = yield* keepOwner(disk, tempPath, yield* handle.stat, existing ?? created)
+    yield* setMode(disk, tempPath, mode ?? modeFor(owner, existing ?? created), mode !== undefined)
     if (sync) yield* handle.sync
     yield* closeTyped(handleScope, Exit.void)
+    yield* setTimes(disk, tempPath, inherited.times)
     yield* Effect.uninterruptible(commit)
   })
-  const destination: Destination = { handle, finish, temp: { path: tempPath, finalMode } }
+  const temp = { path: tempPath, finalMode: keptMode ?? created.mode }
+  const destination: Destination = { handle, appends: false, neverBlocks: true, sync: handle.sync, finish, temp }
   return destination
 })
 

@@ -8,7 +8,7 @@ import type { Readable, Writable } from "node:stream"
  * The next chunk, of at most `maxSize` bytes, or `undefined` at the end. The stream is paused again afterwards, also
  * on interruption, so it loses nothing.
  */
-export const readChunk = (
+const readChunk = (
   readable: Readable,
   name: string,
   maxSize: number
@@ -51,4 +51,11 @@ export const writeChunk = (writable: Writable, name: string, bytes: Uint8Array):
         })
       }),
     catch: (cause) => fromSystemError("write", name, cause)
+  })
+
+/** Reads as a system call would: some bytes, or 0 at the end. */
+export const readInto = (readable: Readable, name: string, buffer: Uint8Array): Effect.Effect<number, IOException> =>
+  Effect.map(readChunk(readable, name, buffer.length), (chunk) => {
+    buffer.set(chunk ?? [])
+    return chunk?.length ?? 0
   })

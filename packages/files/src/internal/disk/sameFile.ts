@@ -1,0 +1,176 @@
+/**
+ * The same-file rule: a write is refused when it would harm a reader of its file. Readers and writers in place both sign
+ * in here, and whichever comes second meets the other.
+ */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { IOException } from "effect-ioutils"
+import { type Feed, Trail } from "#core/ports"
+import { acquireIn } from "#core/runtime"
+import type { FileInfo } from "../../Disk.js"
+
+/** How far a reader has come. */
+export interface ReadProgress {
+  /** Whether it has told its consumer of the end, and so will read no more. */
+  readonly hasEnded: () => boolean
+  /** Whether it has given all that it wants of a file of this size. */
+  readonly hasReached: (size: number) => boolean
+  /** Makes it end where it is. */
+  readonly stop: () => void
+}
+
+/** For a reader that does not go from start to end. It counts until it is closed. */
+const anywhere: ReadProgress = { hasEnded: () => false, hasReached: () => false, stop: () => {} }
+
+interface Reading extends ReadProgress {
+  readonly trail: Trail
+  readonly openedAt: number
+}
+
+/** A Stream closes when it is over. Until then it counts, so that the size of a file never decides what is refused. */
+const isOver = ({ hasEnded, trail }: Reading): boolean => hasEnded() && trail.filling !== "no reader"
+
+/** Who has each file open, by its id. */
+type Register<A> = Map<string, Set<A>>
+
+const readings: Register<Reading> = /* @__PURE__ */ new Map()
+const guards: Register<WriteGuard> = /* @__PURE__ */ new Map()
+
+/** The readers that do not yet know which file they are getting. */
+const opening = /* @__PURE__ */ new Set<Trail>()
+
+/** Orders readers and writers. */
+let openCount = 0
+
+const signIn = <A>(register: Register<A>, scope: Scope.Scope, id: string, entry: A): Effect.Effect<unknown> =>
+  acquireIn(
+    scope,
+    Effect.sync(() => register.set(id, (register.get(id) ?? new Set<A>()).add(entry))),
+    () => Effect.sync(() => register.get(id)?.delete(entry) && register.get(id)?.size === 0 && register.delete(id))
+  )
+
+/** Opens a file, and counts it as being read until the scope closes. It fails if the file is what its data is going into. */
+export const asReading = <F extends { readonly info: FileInfo; readonly progress?: ReadProgress }, E, R>(
+  scope: Scope.Scope,
+  open: Effect.Effect<F, E, R>
+): Effect.Effect<F, E | IOException, R> =>
+  Effect.suspend(() => {
+    const trail = new Trail(scope)
+    opening.add(trail)
+    const signedIn = Effect.tap(open, ({ info, progress = anywhere }): Effect.Effect<unknown, IOException> => {
+      if (info.type !== "File") return Effect.void
+      const fed = [...(guards.get(info.id) ?? [])].find((guard) => trail.feeds(guard.feed))
+      return fed?.refuse(ownInput) ?? signIn(readings, scope, info.id, { ...progress, trail, openedAt: ++openCount })
+    })
+    return Effect.ensuring(
+      signedIn,
+      Effect.sync(() => opening.delete(trail))
+    )
+  })
+
+const ownInput = "it is also the input of this write"
+
+const consequences = {
+  none: "",
+  emptied: " It had already been emptied, so its old content is gone.",
+  appended: " What had already been appended is still in it."
+}
+
+const sameFile = (path: string, problem: string): IOException =>
+  new IOException({ reason: "SameFile", operation: "write", path, message: `Cannot write ${path}: ${problem}` })
+
+/** A copy of all of a file onto itself can only be a mistake, however it is made. */
+export const refuseCopyOntoItself = (
+  path: string,
+  { id, type }: FileInfo,
+  { origin }: Feed
+): Effect.Effect<void, IOException> =>
+  type === "File" && id === origin.fileId
+    ? Effect.fail(
+        sameFile(
+          path,
+          `it is the same file as the source, ${origin.path}. Name another destination; to rewrite it from a part or a ` +
+            "changed form of itself, pass atomic: true."
+        )
+      )
+    : Effect.void
+
+/** Watches over one write in place, from when its file is known. Once it has refused, it always does. */
+export class WriteGuard {
+  /** What the write has done to the old content so far. */
+  private damage: keyof typeof consequences = "none"
+  private refusal: IOException | undefined
+  private file: { readonly id: string; size: number } | undefined
+  private readonly openedAt = ++openCount
+
+  constructor(
+    private readonly path: string,
+    readonly feed: Feed,
+    private readonly appends: boolean
+  ) {}
+
+  get hasRefused(): boolean {
+    return this.refusal !== undefined
+  }
+
+  /** Whether the input is opening a file, which may turn out to be this one. */
+  get isInputOpening(): boolean {
+    return [...opening].some((trail) => trail.feeds(this.feed))
+  }
+
+  watch(scope: Scope.Scope, { id, size }: FileInfo): Effect.Effect<unknown> {
+    this.file = { id, size }
+    return signIn(guards, scope, id, this)
+  }
+
+  /** Run it before each write. */
+  readonly check: Effect.Effect<void, IOException> = Effect.suspend(() => {
+    if (this.hasRefused) return this.checkEnd
+    const { feed, readers } = this
+    const isOwn = (reader: Reading): boolean =>
+      (reader.openedAt > this.openedAt || !isOver(reader)) && reader.trail.feeds(feed)
+    if (readers.some(isOwn)) return this.refuse(ownInput)
+    return this.appends && readers.some((reader) => this.isShort(reader) && reader.trail.isHeldByWriter(feed))
+      ? this.refuse("this fiber is still reading it, and would read what it appends. Finish or close the reader first")
+      : Effect.void
+  })
+
+  /** Run it at the end. With nothing more to write, only a refusal that the input has swallowed matters. */
+  readonly checkEnd: Effect.Effect<void, IOException> = Effect.suspend(() =>
+    this.refusal === undefined ? Effect.void : Effect.fail(this.refusal)
+  )
+
+  /** Run it before the file is emptied. */
+  readonly checkEmptying: Effect.Effect<void, IOException> = Effect.flatMap(this.check, () =>
+    this.readers.some((reader) => this.isShort(reader))
+      ? this.refuse("it is still being read. Finish or close its reader first")
+      : Effect.void
+  )
+
+  /** The readers that were at the end of the old content must not go on into the new. */
+  noteEmptied(): void {
+    if (this.file !== undefined && this.file.size > 0) this.damage = "emptied"
+    for (const reader of this.readers) reader.stop()
+  }
+
+  noteWritten(byteCount: number): void {
+    if (this.file === undefined || !this.appends) return
+    this.damage = "appended"
+    this.file.size += byteCount
+  }
+
+  refuse(problem: string): Effect.Effect<never, IOException> {
+    const advice = "To rewrite a file from its own content, pass atomic: true."
+    this.refusal ??= sameFile(this.path, `${problem}.${consequences[this.damage]} ${advice}`)
+    return Effect.fail(this.refusal)
+  }
+
+  private get readers(): Array<Reading> {
+    return this.file === undefined ? [] : [...(readings.get(this.file.id) ?? [])]
+  }
+
+  /** A `ByteReader` or `TextReader` is at the end once its last byte has been taken, even if it does not know yet. */
+  private isShort(reader: Reading): boolean {
+    return !isOver(reader) && !(reader.trail.filling === "an empty reader" && reader.hasReached(this.file?.size ?? 0))
+  }
+}

@@ -1,0 +1,180 @@
+/** Random programs of writes, copies, readers and links, held to the model after every step. */
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Scope from "effect/Scope"
+import * as Stream from "effect/Stream"
+import { Closeable, IOUtils } from "effect-ioutils"
+import { fromSystemError, makeFiles } from "effect-ioutils/files"
+import { MemoryDisk } from "effect-ioutils/testing"
+import * as fc from "fast-check"
+import * as fs from "node:fs"
+import { expect } from "vitest"
+import { FileModel, heading } from "#test/fileModel"
+import { property, utf8 } from "#test/run"
+import { adapters, openDescriptors, tempFolder } from "#test/system"
+
+const plainName = fc.constantFrom("a", "b", "c")
+const name = fc.constantFrom("a", "b", "c", "soft")
+const how = fc.constantFrom("plain", "append", "atomic")
+const content = fc.constantFrom("", "x", "some text\n", "long".repeat(17_000))
+const faultAt = fc.option(fc.nat(22), { nil: undefined, freq: 2 })
+const is = fc.constant
+
+const step = fc.oneof(
+  fc.record({ call: fc.constantFrom("write", "writer"), to: name, how, content, faultAt }),
+  fc.record({
+    call: fc.constantFrom("copyLarge", "Stream.run"),
+    from: name,
+    to: name,
+    how,
+    route: fc.constantFrom("part", "mapped", "heading"),
+    faultAt
+  }),
+  fc.record({ call: is("copyLarge"), from: name, to: name, how, route: is("whole"), faultAt }),
+  fc.record({
+    call: is("copy"),
+    from: name,
+    to: name,
+    how: fc.constantFrom("plain", "atomic"),
+    route: is("whole"),
+    faultAt
+  }),
+  fc.record({ call: fc.constantFrom("link", "symlink", "remove"), from: plainName, to: plainName }),
+  fc.record({ call: is("open"), from: name }),
+  fc.record({ call: fc.constantFrom("read", "read", "close"), length: fc.constantFrom(1, 10, 99_999) })
+)
+
+const onMemory = Effect.sync(() => {
+  const disk = MemoryDisk.make()
+  const { link, symlink } = disk
+  const fileNames = () => Object.keys(disk.files()).map((path) => path.slice(1))
+  return { disk, link, symlink, fileNames, path: (each) => `/${each}`, openCount: () => disk.openHandles().length }
+})
+
+const onReal = (disk) =>
+  Effect.zipWith(tempFolder(), Effect.isEffect(disk) ? disk : Effect.succeed(disk), (path, real) => ({
+    disk: real,
+    link: fs.linkSync,
+    symlink: fs.symlinkSync,
+    fileNames: () => fs.readdirSync(path()).filter((each) => !fs.lstatSync(path(each)).isSymbolicLink()),
+    path,
+    openCount: () => openDescriptors(path()).length
+  }))
+
+/** The disk with its call number `index` failing. A close that fails still releases its handle. */
+const withFault = (disk, index) => {
+  let count = 0
+  const fault = Effect.fail(fromSystemError("use", "the disk", { code: "EIO" }))
+  const guarded = (key, call) =>
+    Effect.suspend(() => (count++ !== index ? call : key === "close" ? Effect.andThen(call, fault) : fault))
+  const wrap = (port) =>
+    Object.fromEntries(
+      Object.entries(port).map(([key, member]) => [
+        key,
+        typeof member === "function" ? (...args) => guarded(key, member(...args)) : guarded(key, member)
+      ])
+    )
+  return {
+    faulty: wrap({ ...disk, open: (...args) => Effect.map(disk.open(...args), wrap) }),
+    struck: () => count > index
+  }
+}
+
+const perform = (Files, path, { call, content, from, how, route, to }) => {
+  const options = { append: how === "append", atomic: how === "atomic", sync: false }
+  const sink = Files.sink(path(to), options)
+  if (call === "write") return IOUtils.write(content, sink)
+  if (call === "writer")
+    return Closeable.scoped(Effect.flatMap(Files.writer(path(to), options), (it) => it.writeString(content)))
+  if (call === "copy") return Files.copy(path(from), path(to), options)
+  const whole = Files.stream(path(from))
+  const input = {
+    whole,
+    part: Files.stream(path(from), { offset: 1 }),
+    mapped: Stream.map(whole, (chunk) => chunk),
+    heading: Stream.concat(Stream.succeed(utf8(heading)), whole)
+  }[route]
+  return call === "copyLarge" ? IOUtils.copyLarge(input, sink) : Stream.run(input, sink)
+}
+
+const reasonOf = (effect) => Effect.match(effect, { onSuccess: () => undefined, onFailure: ({ reason }) => reason })
+
+function* runProgram({ disk, fileNames, link, openCount, path, symlink }, steps) {
+  const Files = makeFiles(disk)
+  const model = new FileModel()
+  const readers = []
+  const contentOf = (each) => Effect.orElseSucceed(IOUtils.toString(Files.stream(path(each))), () => undefined)
+
+  /** A fault leaves an atomic target old or new, and any other with a start of what it would have held. */
+  function* settleFault({ how, route, to }, { before, names }) {
+    const [intended, actual] = [model.fileAt(to)?.content, yield* contentOf(to)]
+    if (actual === before || (how === "atomic" && actual === undefined)) {
+      model.names = names
+      if (before !== undefined) model.fileAt(to).content = before
+    } else {
+      // An input that fails to open the file has not shown that it is the destination.
+      const headingAlone =
+        route === "heading" && `${how === "append" ? (before ?? "") : ""}${heading}`.startsWith(actual)
+      expect(how === "atomic" ? actual === intended : headingAlone || intended?.startsWith(actual)).toBe(true)
+      if (how === "append") expect(actual.startsWith(before ?? "")).toBe(true)
+      model.fileAt(to).content = actual
+    }
+  }
+
+  for (const action of steps) {
+    const { call, from, to } = action
+    if (call === "link" && model.names.has(from) && !model.names.has(to)) {
+      link(path(from), path(to))
+      model.names.set(to, model.names.get(from))
+    } else if (call === "symlink" && !model.names.has("soft")) {
+      symlink(to, path("soft"))
+      model.names.set("soft", { target: to })
+    } else if (call === "remove" && model.names.delete(to)) {
+      yield* disk.remove(path(to))
+    } else if (call === "open") {
+      const scope = yield* Effect.acquireRelease(Scope.make(), (made) => Scope.close(made, Exit.void))
+      const open = Effect.provideService(Files.reader(path(from)), Scope.Scope, scope)
+      expect(yield* reasonOf(Effect.map(open, (reader) => readers.push({ reader, scope })))).toBe(model.open(from))
+    } else if (call === "read" && readers.length > 0) {
+      const bytes = yield* readers[0].reader.read(action.length)
+      expect(new TextDecoder().decode(bytes)).toBe(model.read(model.readers[0], action.length))
+    } else if (call === "close" && model.readers.shift() !== undefined) {
+      yield* Scope.close(readers.shift().scope, Exit.void)
+    } else if (action.how !== undefined) {
+      const old = { before: model.fileAt(to)?.content, names: new Map(model.names) }
+      // Whether a fault came before or after the emptying does not show in an empty file, but would in its readers.
+      const { faulty, struck } = withFault(disk, readers.length === 0 ? action.faultAt : undefined)
+      const reason = yield* reasonOf(perform(makeFiles(faulty), path, action))
+      const expected =
+        from === undefined
+          ? model.write(to, action.how, action.content)
+          : model.pipe(from, to, action.how, action.route)
+      if (struck() && reason !== undefined) yield* settleFault(action, old)
+      else expect(reason).toBe(expected)
+    }
+    const names = [...model.names.keys()]
+    const contents = yield* Effect.forEach(names, (each) => Effect.map(contentOf(each), (text) => [each, text]))
+    expect(Object.fromEntries(contents)).toEqual(model.contents())
+    expect([fileNames().toSorted(), openCount()]).toEqual([
+      names.filter((each) => model.resolve(each) === each).toSorted(),
+      readers.length
+    ])
+  }
+}
+
+const seeding = ["a", "b"].map((to) => ({ call: "write", to, how: "plain", content: `first ${to}` }))
+const program = fc.array(step, { maxLength: 25, size: "max" })
+
+for (const [where, setUp, cases] of [
+  ["the memory disk", onMemory, 80],
+  ...adapters.map((adapter) => [adapter.name, onReal(adapter.disk), 12])
+]) {
+  property(
+    `on ${where}, every file holds what the model says after each step`,
+    [program],
+    function* (steps) {
+      yield* runProgram(yield* setUp, [...seeding, ...steps])
+    },
+    cases
+  )
+}

@@ -1,0 +1,85 @@
+/** The standard streams by name, through a real shell. */
+import * as Effect from "effect/Effect"
+import * as fs from "node:fs"
+import { describe, expect } from "vitest"
+import { isSame, noise, test } from "#test/run"
+import { adapters, inShell, programArguments, start, tempFolder, textOf } from "#test/system"
+
+const fileSystem = "@effect/platform-node/NodeFileSystem"
+
+describe.each(adapters)("through $name", ({ name }) => {
+  /** A program whose `Files` is the adapter's. */
+  const program = (body) => `
+    const { Files } = yield* Effect.promise(() => import("effect-ioutils/${name}"))
+    const run = Effect.gen(function* () { ${body} })
+    yield* ${name === "node" ? "run" : `Effect.provide(run, (yield* Effect.promise(() => import("${fileSystem}"))).layer)`}
+  `
+  const cat = `yield* IOUtils.copy(Files.stream("/dev/stdin"), Files.sink("/dev/stdout"))`
+
+  test("an output is never emptied, replaced or closed, under any name", function* () {
+    const path = yield* tempFolder({ log: "old\n", source: "copied\n" })
+    fs.symlinkSync("/dev/stdout", path("link"))
+    const { ino, mode } = fs.statSync(path("log"))
+    const body = program(`
+      for (const name of ["/dev/stdout", "/dev/stderr", "/dev/fd/7", "/proc/self/fd/1", "${path("link")}"])
+        for (const options of [{}, { atomic: true, mode: 0o600 }]) yield* IOUtils.write("+", Files.sink(name, options))
+      yield* Files.copy("${path("source")}", "/dev/stdout")
+      console.log("open")
+    `)
+    expect(yield* inShell(`"$@" >> ${path("log")} 2>&1 7>&1`, body)).toMatchObject({ code: 0 })
+    expect(textOf(path("log"))).toBe("old\n++++++++++copied\nopen\n")
+    expect(fs.statSync(path("log"))).toMatchObject({ ino, mode })
+  })
+
+  test("a descriptor keeps its place among the shell's own reads and writes", function* () {
+    const path = yield* tempFolder({ in: `skipped\n${"rest\n".repeat(20_000)}` })
+    const body = program(`
+      yield* Files.copy("/dev/stdin", "${path("copy")}")
+      yield* IOUtils.copy(Files.stream("/dev/fd/5", { length: 3 }), Files.sink("/dev/stdout"))
+      console.log("!")
+    `)
+    const command = `{ read line; echo first; "$@"; head -c 4 <&5; } < ${path("in")} 5< ${path("in")} > ${path("out")}`
+    expect(yield* inShell(command, body)).toMatchObject({ code: 0, stderr: "" })
+    expect([textOf(path("out")), textOf(path("copy"))]).toEqual(["first\nski!\npped", "rest\n".repeat(20_000)])
+  })
+
+  test("pipes and sockets carry everything", function* () {
+    const data = noise(1_000_000)
+    const path = yield* tempFolder({ in: data })
+    const extra = program(`yield* IOUtils.copy(Files.stream("/dev/fd/5"), Files.sink("/dev/fd/6"))`)
+    yield* inShell(`cat ${path("in")} | "$@" 5<&0 6>&1 | cat > ${path("out")}`, extra)
+    expect(isSame(fs.readFileSync(path("out")), data)).toBe(true)
+
+    const both = program(`${cat}; yield* IOUtils.copy(Files.stream("/dev/fd/3"), Files.sink("/dev/stderr"))`)
+    const { child, ended } = yield* start(process.execPath, programArguments(both), { stdio: Array(4).fill("pipe") })
+    child.stdin.end("from a socket")
+    child.stdio[3].end("and another")
+    expect(yield* ended).toEqual({ code: 0, stdout: "from a socket", stderr: "and another" })
+  })
+
+  test("a file that the shell has redirected is seen by the same-file rule", function* () {
+    const data = noise(1_000_000)
+    const f = (yield* tempFolder({ f: data }))("f")
+    const body = program(`
+      const mapped = (stream) => Stream.map(Stream.take(stream, 99), (chunk) => chunk)
+      const calls = [
+        IOUtils.copy(mapped(Files.stream("${f}")), NodeIO.stdout),
+        Stream.run(mapped(Files.stream("${f}")), Files.sink("/dev/stdout")),
+        IOUtils.copy(mapped(NodeIO.stdin), Files.sink("${f}")),
+        IOUtils.copy(Stream.concat(IOUtils.toInputStream("heading"), Files.stream("/dev/stdin")), Files.sink("${f}")),
+        IOUtils.copy(NodeIO.stdin, NodeIO.stdout),
+        IOUtils.consume(Files.stream("/dev/fd/99"))
+      ]
+      for (const call of calls) console.error((yield* Effect.flip(call)).reason)
+    `)
+    expect(yield* inShell(`"$@" < ${f} >> ${f}`, body)).toMatchObject({ stderr: `${"SameFile\n".repeat(5)}NotFound\n` })
+    expect(isSame(fs.readFileSync(f), data)).toBe(true)
+  })
+})
+
+test("waiting on an inherited pipe can be interrupted", function* () {
+  const body = `console.log((yield* Effect.timeoutOption(IOUtils.consume(Files.stream("/dev/fd/5")), 20))._tag)`
+  const path = yield* tempFolder()
+  const { stdout } = yield* Effect.andThen(inShell(`mkfifo ${path("p")}`, ""), inShell(`"$@" 5<> ${path("p")}`, body))
+  expect(stdout).toBe("None\n")
+})

@@ -13,8 +13,9 @@ const packages = {
 
 /** A room imports only those before it. */
 const rooms = {
-  core: ["pure", "runtime", "charsets", "ports", "operators", "cursors"],
-  files: ["disk", "read", "write", "lines"]
+  core: ["pure", "runtime", "charsets", "ports", "operators", "cursors", "compression"],
+  files: ["disk", "read", "write", "lines"],
+  http: ["exchange", "client", "read", "save"]
 }
 
 const forbid = (message, ...group) => ({ group, message })
@@ -84,7 +85,7 @@ export default {
     ...Object.keys(rooms).flatMap(inOrder),
     restrict("testing", "{internal/model/**,Model*.ts}", independent),
     {
-      files: ["packages/core/src/internal/pure/host.node.ts"],
+      files: ["packages/core/src/internal/{pure/host.node,compression/zlib}.ts"],
       rules: { "no-restricted-imports": "off", "no-restricted-globals": "off" }
     }
   ]

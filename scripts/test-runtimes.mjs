@@ -8,6 +8,7 @@ import { cpSync, readFileSync } from "node:fs"
 import { createServer } from "node:http"
 import { basename, join } from "node:path"
 import { json } from "node:stream/consumers"
+import { gzipSync } from "node:zlib"
 import { makeProject, pack, root, run } from "./project.mjs"
 
 // The packages that hold the binaries, which need no install script.
@@ -31,16 +32,21 @@ const inChromium = async (project) => {
     format: "esm",
     outdir: join(project, "web")
   })
-  const server = createServer((request, response) => {
+  const answer = (request, response) => {
+    response.setHeader("access-control-allow-origin", "*")
     if (request.url === "/result") json(request).then((result) => server.emit("result", result, response.end()))
+    else if (request.url === "/elsewhere") response.end(`http://127.0.0.1:${elsewhere.address().port}/`)
+    else if (request.url === "/moved") response.writeHead(302, { location: "/zipped" }).end()
+    else if (request.url === "/zipped") response.setHeader("content-encoding", "gzip").end(gzipSync("a".repeat(9999)))
     else if (request.url === "/lines") response.end("héllo\r\n".repeat(500_000))
     else if (request.url.endsWith(".js"))
       response
         .setHeader("content-type", "text/javascript")
         .end(readFileSync(join(project, "web", basename(request.url))))
     else response.setHeader("content-type", "text/html").end('<script type="module" src="/browser.js"></script>')
-  })
-  await once(server.listen(0, "127.0.0.1"), "listening")
+  }
+  const [server, elsewhere] = [createServer(answer), createServer(answer)]
+  for (const each of [server, elsewhere]) await once(each.listen(0, "127.0.0.1"), "listening")
   const flags =
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split(
       " "
@@ -57,7 +63,7 @@ const inChromium = async (project) => {
   } finally {
     browser.kill()
     await once(browser, "exit")
-    server.close().closeAllConnections()
+    for (const each of [server, elsewhere]) each.close().closeAllConnections()
   }
 }
 
@@ -69,6 +75,12 @@ for (const effect of ["effect@3", "effect@4"]) {
     assert.equal(run(project, runtime, "server.mjs"), "ok")
     console.log(`${effect} on ${basename(runtime)} ${run(project, runtime, "--version").trim()}: ok`)
   }
-  assert.deepEqual(await inChromium(project), { count: 500_000, last: "héllo", blob: ["日", "a"] })
+  assert.deepEqual(await inChromium(project), {
+    length: 9999,
+    reason: "ConnectionFailed",
+    count: 500_000,
+    last: "héllo",
+    blob: ["日", "a"]
+  })
   console.log(`${effect} in Chromium: ok`)
 }

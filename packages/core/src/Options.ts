@@ -202,6 +202,18 @@ export interface ProgressOptions {
 export type Interval = Parameters<typeof Duration.toMillis>[0]
 
 /**
+ * A digest that some bytes must have. `NodeIO.checksum` makes one.
+ *
+ * @category models
+ * @since 0.1.0
+ */
+export interface Checksum {
+  readonly expected: string
+  /** Starts a digest, whose result is compared with `expected`. It may throw an `IOException`. */
+  readonly start: () => { readonly update: (bytes: Uint8Array) => void; readonly digest: () => string }
+}
+
+/**
  * How the length of a frame is written. `"varint"` is unsigned LEB128, as in Protocol Buffers.
  *
  * @category options

@@ -34,6 +34,8 @@ export interface Disk {
   readonly chown: (path: string, uid: number, gid: number) => Effect.Effect<void, IOException>
   /** The system's own copy into a file that exists, if there is one. It may give `to` the mode and owner of `from`, and remove it on failure. */
   readonly copyFile?: ((from: string, to: string) => Effect.Effect<void, IOException>) | undefined
+  /** The names in a folder. Without this, rotated logs are found only by number, and a stray partial download stays. */
+  readonly list?: ((folder: string) => Effect.Effect<ReadonlyArray<string>, IOException>) | undefined
   /** Sets when a file was last read and changed. `preserveTimestamps` needs it, and `times` in `FileInfo`. */
   readonly setTimes?: ((path: string, times: FileTimes) => Effect.Effect<void, IOException>) | undefined
   /**

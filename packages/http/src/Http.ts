@@ -5,19 +5,21 @@
  */
 import type * as Effect from "effect/Effect"
 import type * as Schedule from "effect/Schedule"
+import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type {
   ByteLimit,
+  Checksum,
+  Count,
   Decoding,
   EOFException,
   Interval,
   IOException,
   LimitExceededException,
-  LineOptions,
   OnProgress,
   TextLimit
 } from "effect-ioutils"
-import type { ByteRange, CreateOptions, Path, TextError } from "effect-ioutils/files"
+import type { ByteRange, CreateOptions, LineRangeOptions, Path, ReadOptions, TextError } from "effect-ioutils/files"
 
 /**
  * What a request can fail with. A body that is cut short is an `EOFException`.
@@ -27,45 +29,86 @@ import type { ByteRange, CreateOptions, Path, TextError } from "effect-ioutils/f
  */
 export type HttpError = IOException | EOFException
 
+export type { Checksum } from "effect-ioutils"
+
+/**
+ * The reply whose body is used.
+ *
+ * @category models
+ * @since 0.2.0
+ */
+export interface ResponseInfo {
+  /** Where the redirects ended, with its query. */
+  readonly url: string
+  readonly status: number
+  /** `name` may be in any letter case. */
+  readonly header: (name: string) => string | undefined
+}
+
+/**
+ * Takes a reply before its body. An Effect that it returns is run, and a Promise awaited, before the call goes on.
+ *
+ * @category options
+ * @since 0.2.0
+ */
+export type OnResponse<E = never, R = never> =
+  ((response: ResponseInfo) => Effect.Effect<unknown, E, R>) | ((response: ResponseInfo) => void)
+
 /**
  * How to make a request.
  *
  * @category options
  * @since 0.1.0
  */
-export interface RequestOptions extends ByteRange {
+export interface RequestOptions<E = never, R = never> extends ByteRange {
+  /** One whose name marks it as a credential does not follow a redirect to another origin. */
   readonly headers?: Readonly<Record<string, string>> | undefined
+  /** The names of credentials that may follow such a redirect after all. */
+  readonly forwardHeaders?: ReadonlyArray<string> | undefined
+  /** Refuses a plain `http:` URL, and a redirect to one. */
+  readonly httpsOnly?: boolean | undefined
+  /** `false` keeps the bytes of a `Content-Encoding`. Default true, but for a download to a name such as `.gz`. */
+  readonly decompress?: boolean | undefined
   /**
-   * When to try again after a broken connection, a stall, 429 or 503. It starts anew whenever bytes arrive. Default:
-   * five times, after about 100 ms and doubling. `Schedule.recurs(0)` turns it off.
+   * When to try again after a broken connection, a stall, 408, 429, 500, 502, 503 or 504. It starts anew whenever bytes
+   * arrive. Default: for 3 seconds, and for over a minute once a body has begun. `Schedule.recurs(0)` turns it off.
    */
   readonly retry?: Schedule.Schedule<unknown, HttpError> | undefined
   /** How long the server may send nothing. Default 60 seconds. */
   readonly idleTimeout?: Interval | undefined
+  /** Called again if the body starts again, but not when it is resumed. */
+  readonly onResponse?: OnResponse<E, R> | undefined
 }
 
 /**
- * A digest that some bytes must have. `NodeIO.checksum` makes one.
- *
- * @category models
- * @since 0.1.0
- */
-export interface Checksum {
-  readonly expected: string
-  /** Starts a digest, whose result is compared with `expected`. It may throw an `IOException`. */
-  readonly start: () => { readonly update: (bytes: Uint8Array) => void; readonly digest: () => string }
-}
-
-/**
- * How to download to a file.
+ * How to download to a file. `E` and `R` are those of `onProgress`, and `E2` and `R2` those of `onResponse`.
  *
  * @category options
  * @since 0.1.0
  */
-export interface DownloadOptions<E = never, R = never> extends RequestOptions, CreateOptions {
+export interface DownloadOptions<E = never, R = never, E2 = never, R2 = never>
+  extends RequestOptions<E2, R2>, CreateOptions {
   readonly onProgress?: OnProgress<E, R> | undefined
   /** Verified before the file is replaced. Fails with `ChecksumMismatch`. */
   readonly checksum?: Checksum | undefined
+  /** Keeps what has arrived beside the target if the call does not finish, and goes on from there in a later one. */
+  readonly resume?: boolean | undefined
+}
+
+/**
+ * One version of a resource, read at offsets. If it changes, reads are `ResourceChanged`; once the scope has closed,
+ * they are `Closed`.
+ *
+ * @category models
+ * @since 0.2.0
+ */
+export interface RemoteFile {
+  readonly size: Effect.Effect<number, IOException>
+  /** Reads `length` bytes, or fewer only at the end. */
+  readonly read: (offset: Count, length: Count) => Effect.Effect<Uint8Array, HttpError>
+  readonly readFully: (offset: Count, length: Count) => Effect.Effect<Uint8Array, HttpError>
+  /** A part of the file as a Stream. */
+  readonly stream: (options?: ReadOptions) => Stream.Stream<Uint8Array, HttpError>
 }
 
 /**
@@ -77,35 +120,93 @@ export interface DownloadOptions<E = never, R = never> extends RequestOptions, C
  * @category models
  * @since 0.1.0
  */
+// Each call ends with its plainest signature, which is the one that `ReturnType` and `Parameters` see.
 export interface Http<R = never, RDisk = never> {
-  /** The body. If the resource changes while a broken body is being resumed, it fails with `ResourceChanged`. */
-  readonly stream: (url: string | URL, options?: RequestOptions) => Stream.Stream<Uint8Array, HttpError, R>
-  /** The whole body in one array. */
-  readonly toByteArray: (
-    url: string | URL,
-    options?: RequestOptions & ByteLimit
-  ) => Effect.Effect<Uint8Array, HttpError | LimitExceededException, R>
-  /** The whole body as text. The charset is the option's, else the byte-order mark's, else that of `Content-Type`. */
-  readonly toString: (
-    url: string | URL,
-    options?: RequestOptions & Decoding & ByteLimit & TextLimit
-  ) => Effect.Effect<string, HttpError | TextError, R>
-  /** The lines of the body as they arrive, with the charset found as for `toString`. */
-  readonly lines: (
-    url: string | URL,
-    options?: RequestOptions & LineOptions
-  ) => Stream.Stream<string, HttpError | TextError, R>
   /**
-   * Saves the body atomically, and gives the number of bytes. If a broken body cannot be resumed, it starts again.
+   * The body. If the resource changes while a broken body is being resumed, it fails with `ResourceChanged`. Past
+   * `maxBytes`, counted after decoding, it fails with `LimitExceededException`.
+   */
+  readonly stream: {
+    <E = never, R2 = never>(
+      url: string | URL,
+      options?: RequestOptions<E, R2> & { readonly maxBytes?: undefined }
+    ): Stream.Stream<Uint8Array, E | HttpError, R | R2>
+    <E = never, R2 = never>(
+      url: string | URL,
+      options?: RequestOptions<E, R2> & ByteLimit
+    ): Stream.Stream<Uint8Array, E | HttpError | LimitExceededException, R | R2>
+    (url: string | URL, options?: RequestOptions): Stream.Stream<Uint8Array, HttpError, R>
+  }
+  /** The whole body in one array. */
+  readonly toByteArray: {
+    <E = never, R2 = never>(
+      url: string | URL,
+      options?: RequestOptions<E, R2> & ByteLimit
+    ): Effect.Effect<Uint8Array, E | HttpError | LimitExceededException, R | R2>
+    (
+      url: string | URL,
+      options?: RequestOptions & ByteLimit
+    ): Effect.Effect<Uint8Array, HttpError | LimitExceededException, R>
+  }
+  /** The whole body as text. The charset is the option's, else the byte-order mark's, else that of `Content-Type`. */
+  readonly toString: {
+    <E = never, R2 = never>(
+      url: string | URL,
+      options?: RequestOptions<E, R2> & Decoding & ByteLimit & TextLimit
+    ): Effect.Effect<string, E | HttpError | TextError, R | R2>
+    (
+      url: string | URL,
+      options?: RequestOptions & Decoding & ByteLimit & TextLimit
+    ): Effect.Effect<string, HttpError | TextError, R>
+  }
+  /**
+   * The lines of the body as they arrive, with the charset found as for `toString`. With `start` or `end`, those that
+   * begin in that range of bytes, as from `Files.lines`; that needs what `open` does.
+   */
+  readonly lines: {
+    <E = never, R2 = never>(
+      url: string | URL,
+      options?: RequestOptions<E, R2> & LineRangeOptions
+    ): Stream.Stream<string, E | HttpError | TextError, R | R2>
+    (url: string | URL, options?: RequestOptions & LineRangeOptions): Stream.Stream<string, HttpError | TextError, R>
+  }
+  /**
+   * Opens a resource for reading at offsets. Without ranges and a strong validator, it is `NotSeekable`.
    *
    * @example
    * ```ts
-   * yield* Http.download(url, "report.csv", { onProgress: ({ bytes }) => Effect.logDebug(bytes) })
+   * const file = yield* Http.open(url)
+   * yield* IOUtils.toString(file.stream({ offset: (yield* file.size) - 4 })) // => "Ada\n"
    * ```
    */
-  readonly download: <E = never, R2 = never>(
+  readonly open: <E = never, R2 = never>(
     url: string | URL,
-    path: Path,
-    options?: DownloadOptions<E, R2>
-  ) => Effect.Effect<number, E | HttpError, R | RDisk | R2>
+    options?: Omit<RequestOptions<E, R2>, "offset" | "length">
+  ) => Effect.Effect<RemoteFile, E | HttpError, R | R2 | Scope.Scope>
+  /**
+   * Saves the body atomically, and gives the size of the file. If a broken body cannot be resumed, it starts again.
+   * Past `maxBytes`, it fails with `LimitExceededException`.
+   *
+   * @example
+   * ```ts
+   * yield* Http.download(url, "report.csv", { resume: true, onProgress: ({ bytes }) => Effect.logDebug(bytes) })
+   * ```
+   */
+  readonly download: {
+    <E = never, R2 = never, E2 = never, R3 = never>(
+      url: string | URL,
+      path: Path,
+      options?: DownloadOptions<E, R2, E2, R3> & { readonly maxBytes?: undefined }
+    ): Effect.Effect<number, E | E2 | HttpError, R | RDisk | R2 | R3>
+    <E = never, R2 = never, E2 = never, R3 = never>(
+      url: string | URL,
+      path: Path,
+      options?: DownloadOptions<E, R2, E2, R3> & ByteLimit
+    ): Effect.Effect<number, E | E2 | HttpError | LimitExceededException, R | RDisk | R2 | R3>
+    <E = never, R2 = never>(
+      url: string | URL,
+      path: Path,
+      options?: DownloadOptions<E, R2>
+    ): Effect.Effect<number, E | HttpError, R | RDisk | R2>
+  }
 }

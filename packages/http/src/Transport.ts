@@ -15,7 +15,25 @@ import type * as Stream from "effect/Stream"
  */
 export interface Transport {
   /** Sends a GET, and gives the reply whatever its status. Closing the scope aborts the request. */
-  readonly get: (url: URL, headers: Readonly<Record<string, string>>) => Effect.Effect<Reply, unknown, Scope.Scope>
+  readonly get: (
+    url: URL,
+    headers: Readonly<Record<string, string>>,
+    rules?: SendRules
+  ) => Effect.Effect<Reply, unknown, Scope.Scope>
+}
+
+/**
+ * What a client must heed if it adds headers or follows redirects by itself. Any other can ignore it.
+ *
+ * @category ports
+ * @since 0.2.0
+ */
+export interface SendRules {
+  /** Whether a header must not follow a redirect to another origin. `name` is in lower case. */
+  readonly isSecret: (name: string) => boolean
+  /** Whether this request already follows such a redirect. */
+  readonly isAway: boolean
+  readonly httpsOnly: boolean
 }
 
 /**
@@ -32,4 +50,8 @@ export interface Reply {
   readonly body: Stream.Stream<Uint8Array, unknown>
   /** Whether the client undoes a `Content-Encoding` by itself, as `fetch` does. */
   readonly decompresses: boolean
+  /** Where the client ended up, if it followed redirects by itself. */
+  readonly url?: string | undefined
+  /** Whether a `Content-Encoding` may be hidden, as in a browser's reply from another origin. */
+  readonly mayHideEncoding?: boolean | undefined
 }

@@ -1,11 +1,14 @@
 import type * as Effect from "effect/Effect"
-import type { Disk } from "effect-ioutils/files"
-import { itemStream, linesOfBytes, readAllBytes, toString } from "#core/operators"
+import type { ByteLimit, Decoding, TextLimit } from "effect-ioutils"
+import type { Disk, LineRangeOptions, Path } from "effect-ioutils/files"
+import { readAllBytes, toString } from "#core/operators"
 import { toStream } from "#core/ports"
 import { asEffect } from "#files/disk"
-import type { Http } from "./Http.js"
-import { bodyInput, textInput } from "./internal/body.js"
-import { download } from "./internal/download.js"
+import type { DownloadOptions, Http, RequestOptions } from "./Http.js"
+import { overFetch } from "./internal/client/overFetch.js"
+import { bodyInput, limited } from "./internal/read/body.js"
+import { openRemoteFile, remoteLines } from "./internal/read/remoteFile.js"
+import { download } from "./internal/save/download.js"
 import type { Transport } from "./Transport.js"
 
 /**
@@ -20,12 +23,30 @@ export const makeHttp = <R = never, RDisk = never>(
 ): Http<R, RDisk> => {
   const transport = asEffect(transportOrEffect)
   return {
-    stream: (url, options = {}) => toStream(bodyInput(transport, "Http.stream", url, options)),
-    toByteArray: (url, options = {}) =>
-      readAllBytes("Http.toByteArray", bodyInput(transport, "Http.toByteArray", url, options), options),
-    toString: (url, options = {}) => toString(textInput(transport, "Http.toString", url, options), options),
-    lines: (url, options = {}) =>
-      itemStream(linesOfBytes("Http.lines", textInput(transport, "Http.lines", url, options), options)),
-    download: (url, path, options = {}) => download(transport, asEffect(diskOrEffect), url, path, options)
-  }
+    stream: <E, R2>(url: string | URL, options: RequestOptions<E, R2> & ByteLimit = {}) =>
+      toStream(limited("Http.stream", bodyInput(transport, "Http.stream", url, options), options.maxBytes)),
+    toByteArray: <E, R2>(url: string | URL, options: RequestOptions<E, R2> & ByteLimit = {}) => {
+      const name = "Http.toByteArray"
+      return readAllBytes(name, limited(name, bodyInput(transport, name, url, options), options.maxBytes), options)
+    },
+    toString: <E, R2>(url: string | URL, options: RequestOptions<E, R2> & Decoding & ByteLimit & TextLimit = {}) =>
+      toString(
+        limited("Http.toString", bodyInput(transport, "Http.toString", url, options, true), options.maxBytes),
+        options
+      ),
+    lines: <E, R2>(url: string | URL, options: RequestOptions<E, R2> & LineRangeOptions = {}) =>
+      remoteLines(transport, url, options),
+    open: (url, options = {}) => openRemoteFile(transport, url, options),
+    download: <E, R2>(url: string | URL, path: Path, options: DownloadOptions<E, R2, E, R2> & ByteLimit = {}) =>
+      download(transport, asEffect(diskOrEffect), url, path, options)
+    // Only the overloads know that a limit which is not passed cannot be exceeded.
+  } as Http<R, RDisk>
 }
+
+/**
+ * `fetch` as a `Transport`, as for a browser.
+ *
+ * @category constructors
+ * @since 0.2.0
+ */
+export const fetchTransport: Transport = overFetch

@@ -1,5 +1,5 @@
 /**
- * The standard streams, gzip and digests.
+ * The standard streams, sockets, compression and digests.
  *
  * @since 0.1.0
  */
@@ -8,14 +8,18 @@ import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
 import type { EOFException, IOException } from "effect-ioutils"
 import type { Checksum } from "effect-ioutils/http"
-import { fromStream, toSink, toStream } from "#core/ports"
-import { bytes } from "#core/pure"
+import { compressionFormats, decompress as decompressed } from "#core/compression"
+import { fromStream, makeInput, toSink, toStream } from "#core/ports"
+import { bytes, check } from "#core/pure"
 import { dualStream } from "#core/runtime"
 import { descriptorInput } from "#files/read"
 import { descriptorOutput } from "#files/write"
+import type { CompressOptions, Format, GzipOptions } from "./CompressionTypes.js"
+import { compress as compressed } from "./internal/compress.js"
 import * as digests from "./internal/digest.js"
 import { nodeDisk } from "./internal/disk.js"
-import * as zlib from "./internal/gzip.js"
+
+export type * from "./CompressionTypes.js"
 
 /**
  * Standard input: a pipe, a file or a terminal. Leaving it early lets the process exit, and a later run goes on with
@@ -49,17 +53,6 @@ export const stderr: Sink.Sink<number, Uint8Array, never, IOException> = /* @__P
 )
 
 /**
- * How to compress.
- *
- * @category options
- * @since 0.1.0
- */
-export interface GzipOptions {
-  /** From 0, which only stores, to 9. Default 6. */
-  readonly level?: number | undefined
-}
-
-/**
  * The stream, compressed.
  *
  * @example
@@ -67,7 +60,7 @@ export interface GzipOptions {
  * yield* IOUtils.toInputStream("hi").pipe(NodeIO.gzip(), NodeIO.gunzip(), IOUtils.toString()) // => "hi"
  * ```
  *
- * @category gzip
+ * @category compression
  * @since 0.1.0
  */
 export const gzip = /* @__PURE__ */ dualStream<
@@ -75,20 +68,70 @@ export const gzip = /* @__PURE__ */ dualStream<
     options?: GzipOptions
   ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | IOException, R>,
   <E, R>(self: Stream.Stream<Uint8Array, E, R>, options?: GzipOptions) => Stream.Stream<Uint8Array, E | IOException, R>
->((self, options = {}) => toStream(zlib.gzip(fromStream(bytes, self), options.level ?? 6)))
+>((self, options = {}) => toStream(compressed("gzip", fromStream(bytes, self), "gzip", options)))
 
 /**
  * The content of a gzip stream of one or more members. A cut one is `EOFException`, and a corrupt one `InvalidData`.
  *
  * It inflates only as far as it is read, so `IOUtils.bounded` after it stops a bomb in constant memory.
  *
- * @category gzip
+ * @category compression
  * @since 0.1.0
  */
 export const gunzip = /* @__PURE__ */ dualStream<
   () => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | EOFException | IOException, R>,
   <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | EOFException | IOException, R>
->((self) => toStream(zlib.gunzip(fromStream(bytes, self))))
+>((self) => toStream(decompressed(fromStream(bytes, self), "gzip")))
+
+/**
+ * The stream, compressed in any `Format`.
+ *
+ * @example
+ * ```ts
+ * const packed = NodeIO.compress(IOUtils.toInputStream("hi"), "brotli")
+ * yield* IOUtils.toString(NodeIO.decompress(packed, "brotli")) // => "hi"
+ * ```
+ *
+ * @category compression
+ * @since 0.2.0
+ */
+export const compress = /* @__PURE__ */ dualStream<
+  (
+    format: Format,
+    options?: CompressOptions
+  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<Uint8Array, E, R>,
+    format: Format,
+    options?: CompressOptions
+  ) => Stream.Stream<Uint8Array, E | IOException, R>
+>((self, format, options = {}) => toStream(compressed("compress", fromStream(bytes, self), format, options)))
+
+/**
+ * The content of a compressed stream. A cut one is `EOFException`, and a corrupt one `InvalidData`.
+ *
+ * `"auto"`, the default, knows gzip and zstd by their first bytes, refuses xz, bzip2 and the like by name, and passes
+ * anything else through as it is.
+ *
+ * @category compression
+ * @since 0.2.0
+ */
+export const decompress = /* @__PURE__ */ dualStream<
+  (
+    format?: Format | "auto"
+  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | EOFException | IOException, R>,
+  <E, R>(
+    self: Stream.Stream<Uint8Array, E, R>,
+    format?: Format | "auto"
+  ) => Stream.Stream<Uint8Array, E | EOFException | IOException, R>
+>((self, format = "auto") =>
+  toStream(
+    makeInput(bytes, (scope, hints) => {
+      const packing = check.oneOf("decompress", "format", format, [...compressionFormats, "auto"])
+      return decompressed(fromStream(bytes, self), packing).open(scope, hints)
+    })
+  )
+)
 
 /**
  * The digest of the stream, in lower-case hex. `algorithm` is any that `node:crypto` knows.

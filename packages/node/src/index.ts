@@ -1,13 +1,14 @@
 /**
- * `Files` and `Http` over `node:fs` and `fetch`, and `NodeIO`. They need no layer, and work with Effect 3 and 4.
+ * `Files` and `Http` over `node:fs` and `node:http`, and `NodeIO`. They need no layer, and work with Effect 3 and 4.
  *
  * @module effect-ioutils/node
  * @since 0.1.0
  */
 import { type Disk, type Files as FilesOf, makeFiles } from "effect-ioutils/files"
-import { type Http as HttpOf, makeHttp, type Transport } from "effect-ioutils/http"
+import { fetchTransport, type Http as HttpOf, makeHttp, type Transport } from "effect-ioutils/http"
+import type { Agent } from "node:http"
 import { nodeDisk } from "./internal/disk.js"
-import { fetchTransport } from "./internal/transport.js"
+import { defaultTransport, overNodeHttp } from "./internal/transport.js"
 
 export * as NodeIO from "./NodeIO.js"
 
@@ -28,6 +29,26 @@ export const disk: Disk = nodeDisk
 export const transport: Transport = fetchTransport
 
 /**
+ * How `makeTransport` connects.
+ *
+ * @category adapters
+ * @since 0.2.0
+ */
+export interface TransportOptions {
+  /** An agent, as for a proxy or a private authority, or a function that picks one. Default Node's global agents. */
+  readonly agent?: Agent | ((url: URL) => Agent | undefined) | undefined
+}
+
+/**
+ * `node:http` and `node:https` as a `Transport`. Pass it to `makeHttp`, with `disk`.
+ *
+ * @category adapters
+ * @since 0.2.0
+ */
+export const makeTransport = ({ agent }: TransportOptions = {}): Transport =>
+  overNodeHttp(typeof agent === "function" ? agent : () => agent)
+
+/**
  * Files as Streams and Sinks.
  *
  * @category files
@@ -36,9 +57,9 @@ export const transport: Transport = fetchTransport
 export const Files: FilesOf = /* @__PURE__ */ makeFiles(disk)
 
 /**
- * Downloads that resume, and complete or fail.
+ * Downloads that resume, and complete or fail. They go through `fetch` only if the program has changed that.
  *
  * @category http
  * @since 0.1.0
  */
-export const Http: HttpOf = /* @__PURE__ */ makeHttp(transport, disk)
+export const Http: HttpOf = /* @__PURE__ */ makeHttp(defaultTransport, disk)

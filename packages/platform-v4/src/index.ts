@@ -12,6 +12,7 @@ import { type Http as HttpOf, makeHttp, type Transport } from "effect-ioutils/ht
 import { fileSystemDisk } from "#files/disk"
 import { clientTransport } from "#http/client"
 import { openInherited } from "#node/descriptors"
+import { clientGet } from "./internal/client.js"
 
 /**
  * The `FileSystem` service as a `Disk`.
@@ -32,7 +33,7 @@ export const disk: Effect.Effect<Disk, never, FileSystem.FileSystem> = /* @__PUR
  */
 export const transport: Effect.Effect<Transport, never, HttpClient.HttpClient> = /* @__PURE__ */ Effect.map(
   HttpClient.HttpClient,
-  (client) => clientTransport(HttpClient.withScope(client))
+  (client) => clientTransport(clientGet(client))
 )
 
 /**

@@ -5,3 +5,6 @@ import * as NodeHttpClient from "@effect/platform-node/NodeHttpClient"
 export * from "effect-ioutils/platform"
 export const name = "platform"
 export const layers = { fileSystem: NodeFileSystem.layer, fetch: FetchHttpClient.layer, nodeHttp: NodeHttpClient.layer }
+export * as FetchHttpClient from "@effect/platform/FetchHttpClient"
+export * as HttpClient from "@effect/platform/HttpClient"
+export * as HttpClientRequest from "@effect/platform/HttpClientRequest"

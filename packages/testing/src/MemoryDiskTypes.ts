@@ -27,6 +27,7 @@ export type DiskOperation =
   | "chmod"
   | "chown"
   | "copy"
+  | "readdir"
   | "utimes"
 
 /**

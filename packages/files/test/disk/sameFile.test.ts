@@ -195,6 +195,35 @@ describe.each(backends)("on $name", ({ make }) => {
     }
   })
 
+  test("a journal that was replayed to its last byte takes one record after another", function* () {
+    const { f, Files } = yield* make(small)
+    yield* (yield* Files.reader(f)).readLine()
+    const writer = yield* Files.writer(f, append)
+    for (const record of ["two", "three"]) yield* Effect.andThen(writer.writeLine(record), writer.sync)
+    expect(yield* holds(Files, f, "one\ntwo\nthree\n")).toBe(true)
+  })
+
+  test("an input that reads the file through an open handle is refused too", function* () {
+    const { f, Files } = yield* make(small)
+    const file = yield* Files.open(f)
+    const input = Stream.concat(heading, Stream.fromEffect(file.read(0, 4)))
+    expect([yield* Effect.flip(IOUtils.copy(input, Files.sink(f))), yield* holds(Files, f, small)]).toMatchObject([
+      refused,
+      true
+    ])
+    expect(yield* Effect.flip(Files.open("/dev/stdout", { write: true }))).toMatchObject({ reason: "NotSeekable" })
+  })
+
+  test("a writer that has emptied the file does not let its fiber chase what it writes", function* () {
+    const { f, Files } = yield* make(small)
+    const loop = Effect.gen(function* () {
+      const writer = yield* Files.writer(f, { bufferSize: 1 })
+      yield* writer.writeLine("heading")
+      yield* Stream.runForEach(capped(Files.stream(f)), writer.write)
+    })
+    expect((yield* Effect.flip(Effect.scoped(loop))).message).toMatch(/content is gone.*atomic: true/)
+  })
+
   test("a follower, an idle handle and a reader that was read whole block no write", function* () {
     const { f, Files } = yield* make(small)
     const seen = []

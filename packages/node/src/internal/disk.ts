@@ -62,6 +62,7 @@ export const nodeDisk: Disk = {
   chmod: (path, mode) => systemCall("chmod", path, () => fs.chmod(path, mode)),
   chown: (path, uid, gid) => systemCall("chown", path, () => fs.chown(path, uid, gid)),
   copyFile: (from, to) => systemCall("copy to", to, () => fs.copyFile(from, to, constants.COPYFILE_FICLONE)),
+  list: (folder) => systemCall("list", folder, () => fs.readdir(folder)),
   setTimes: (path, { accessed, modified }) =>
     systemCall("set the times of", path, () => fs.utimes(path, toSeconds(accessed), toSeconds(modified))),
   openDescriptor: openInherited

@@ -1,40 +1,70 @@
-/** The `Transport` over `fetch`. */
+/** The `Transport` over `node:http` and `node:https`. */
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
-import type { Transport } from "effect-ioutils/http"
-import { makeInput, toStream } from "#core/ports"
+import { fetchTransport, type Reply, type Transport } from "effect-ioutils/http"
+import type { Agent, ClientRequest, IncomingMessage } from "node:http"
+import { makeInput, piecesOf, toStream } from "#core/ports"
 import { bytes } from "#core/pure"
+import { isFetchUntouched } from "#http/client"
+import { readerOf } from "./readable.js"
 
-const asIs = (cause: unknown): unknown => cause
+export type AgentFor = (url: URL) => Agent | undefined
 
-/** Aborting the request releases the body, so it needs no finalizer of its own. */
-const bodyOf = (body: ReadableStream<Uint8Array>): Stream.Stream<Uint8Array, unknown> =>
-  toStream(
-    makeInput<Uint8Array, unknown, never>(bytes, () => {
-      const reader = body.getReader()
-      const read = async (): Promise<Uint8Array | undefined> => {
-        const { value } = await reader.read()
-        return value?.length === 0 ? read() : value
+/** As `fetch` sends them. Some servers refuse a request without them. */
+const defaultHeaders = { accept: "*/*", "user-agent": "node" }
+
+const replyOf = (response: IncomingMessage): Reply => {
+  // Listening starts at once, or a connection that broke before the body is read would take what has arrived with it.
+  const next = readerOf(response)
+  return {
+    status: response.statusCode!,
+    header: (name) => (Object.hasOwn(response.headers, name) ? [response.headers[name]].flat().join(", ") : undefined),
+    body: toStream(
+      makeInput<Uint8Array, unknown, never>(bytes, (_, hints) =>
+        Effect.succeed({ next: piecesOf(bytes, next, hints), origin: {} })
+      )
+    ),
+    decompresses: false
+  }
+}
+
+export const overNodeHttp = (agentFor: AgentFor): Transport => ({
+  get: (url, headers) =>
+    Effect.gen(function* () {
+      // Loading these takes longer than all the rest of the library, and a program may never need them.
+      const { get } = process.getBuiltinModule(
+        url.protocol === "https:" ? "node:https" : "node:http"
+      ) as typeof import("node:http")
+      let response: IncomingMessage | undefined
+      const options = {
+        agent: agentFor(url),
+        headers: { ...defaultHeaders, ...headers },
+        path: url.href.slice(url.origin.length)
       }
-      return Effect.succeed({ next: Effect.tryPromise({ try: read, catch: asIs }), origin: {} })
+      const { answer } = yield* Effect.acquireRelease(
+        Effect.try({
+          try: () => {
+            const request: ClientRequest = get(url, options)
+            const answer = new Promise<Reply | Error>((resolve) => {
+              request.on("error", resolve).on("response", (arrived) => resolve(replyOf((response = arrived))))
+              request.on("close", () => resolve(Object.assign(new Error(), { code: "ECONNRESET" })))
+            })
+            return { answer, request }
+          },
+          catch: (cause) => cause
+        }),
+        // A connection whose reply has arrived whole can serve another request.
+        ({ request }) =>
+          Effect.sync(
+            () => void (response?.complete ? response.removeAllListeners("data").resume() : request.destroy())
+          )
+      )
+      const reply = yield* Effect.promise(() => answer)
+      return reply instanceof Error ? yield* Effect.fail(reply) : reply
     })
-  )
+})
 
-export const fetchTransport: Transport = {
-  get: Effect.fnUntraced(function* (url, headers) {
-    const { signal } = yield* Effect.acquireRelease(
-      Effect.sync(() => new AbortController()),
-      (controller) => Effect.sync(() => controller.abort())
-    )
-    const response = yield* Effect.tryPromise({
-      try: () => fetch(url, { headers, signal, redirect: "manual" }),
-      catch: asIs
-    })
-    return {
-      status: response.status,
-      header: (name: string) => response.headers.get(name) ?? undefined,
-      body: response.body === null ? Stream.empty : bodyOf(response.body),
-      decompresses: true
-    }
-  })
+/** A program that has replaced `fetch`, or given it a proxy or a mock, means that for its downloads too. */
+export const defaultTransport: Transport = {
+  get: (url, headers, rules) =>
+    Effect.suspend(() => (isFetchUntouched() ? overNodeHttp(() => undefined) : fetchTransport).get(url, headers, rules))
 }

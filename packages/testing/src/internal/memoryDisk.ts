@@ -110,6 +110,7 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
       }),
     chmod: (path, mode) => call("chmod", path, () => void (tree.get(path).mode = mode)),
     chown: (path, uid, gid) => call("chown", path, () => void Object.assign(tree.get(path), { uid, gid })),
+    list: (folder) => call("readdir", folder, () => [...tree.get(folder).entries.keys()]),
     setTimes: (path, times) => call("utimes", path, () => void (tree.get(path).times = times)),
     copyFile: (from, to) =>
       call("copy", to, () => {

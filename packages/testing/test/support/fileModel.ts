@@ -24,7 +24,8 @@ export class FileModel {
     const file = this.fileAt(name)
     if (how === "atomic" || file === undefined) return void this.names.set(this.resolve(name), { content })
     const readers = this.readers.filter((reader) => reader.file === file)
-    if (readers.some(({ hasEnded, position }) => !hasEnded && position < file.content.length)) return "SameFile"
+    for (const reader of readers) reader.wasAtEnd ||= reader.position >= file.content.length
+    if (readers.some(({ hasEnded, wasAtEnd }) => !hasEnded && !wasAtEnd)) return "SameFile"
     if (how === "plain") for (const reader of readers) reader.hasEnded = true
     file.content = how === "append" ? file.content + content : content
     return undefined

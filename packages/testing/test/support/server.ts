@@ -2,20 +2,35 @@
 import * as Effect from "effect/Effect"
 import { createServer } from "node:http"
 
-export const serve = (handle) =>
-  Effect.acquireRelease(
-    Effect.promise(async () => {
-      const requests = []
-      const unfinished = new Set()
-      const server = createServer((request, response) => {
-        unfinished.add(response.on("close", () => unfinished.delete(response)))
-        handle(request, response, requests.push(request) - 1)
-      })
-      await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve))
-      return { server, requests, unfinished, url: `http://127.0.0.1:${server.address().port}/file` }
-    }),
-    ({ server }) => Effect.promise(() => new Promise((resolve) => server.close(resolve).closeAllConnections()))
+/** Starts any server of Node's, and gives its port. */
+export const listening = (server) => {
+  const sockets = new Set()
+  server.on("connection", (socket) => sockets.add(socket))
+  const stop = (resolve) => {
+    server.close(resolve)
+    for (const socket of sockets) socket.destroy()
+  }
+  return Effect.acquireRelease(
+    Effect.promise(() => new Promise((resolve) => server.listen(0, "127.0.0.1", () => resolve(server.address().port)))),
+    () => Effect.promise(() => new Promise(stop))
   )
+}
+
+export const serve = (handle) =>
+  Effect.suspend(() => {
+    const requests = []
+    const unfinished = new Set()
+    const server = createServer((request, response) => {
+      unfinished.add(response.on("close", () => unfinished.delete(response)))
+      handle(request, response, requests.push(request) - 1)
+    })
+    return Effect.map(listening(server), (port) => ({
+      server,
+      requests,
+      unfinished,
+      url: `http://127.0.0.1:${port}/file`
+    }))
+  })
 
 /** Sends `body`, and hangs up in the middle of the reply. The pause lets the client take the bytes first. */
 export const cutAfter = (response, body) => response.write(body, () => setTimeout(() => response.destroy(), 15))

@@ -1,6 +1,7 @@
 /** Which charset some bytes are in. Each answer depends on the bytes alone, never on how they were cut. */
 import { isAscii } from "#host"
 import type { Charset, OnMalformed } from "../../CharsetTypes.js"
+import { findSignature, type Signatures, undecided } from "../pure/signatures.js"
 import { utf16, utf16be, utf16le, utf32, utf32be, utf32le, utf8 } from "./unicode.js"
 
 /** The decoding options, with their charsets loaded. */
@@ -22,13 +23,11 @@ export interface DetectedSettings extends DecodeSettings {
   readonly charset: Charset
 }
 
-type Test = (byte: number) => boolean
-type Signature = readonly [Charset, ReadonlyArray<number | Test>]
-
-export const isAsciiText: Test = (byte) => (byte >= 0x20 && byte < 0x7f) || byte === 9 || byte === 10 || byte === 13
+export const isAsciiText = (byte: number): boolean =>
+  (byte >= 0x20 && byte < 0x7f) || byte === 9 || byte === 10 || byte === 13
 
 // UTF-32LE stands before UTF-16LE, whose mark starts its own.
-const marks: ReadonlyArray<Signature> = [
+const marks: Signatures<Charset> = [
   [utf8, [0xef, 0xbb, 0xbf]],
   [utf32le, [0xff, 0xfe, 0, 0]],
   [utf32be, [0, 0, 0xfe, 0xff]],
@@ -36,12 +35,12 @@ const marks: ReadonlyArray<Signature> = [
   [utf16be, [0xfe, 0xff]]
 ]
 
-const unmarked: ReadonlyArray<Signature> = [
+const unmarked: Signatures<Charset> = [
   [utf16le, [isAsciiText, 0, isAsciiText, 0]],
   [utf16be, [0, isAsciiText, 0, isAsciiText]]
 ]
 
-const signaturesFor = ({ charset, declared, heedsNul }: DecodeSettings): ReadonlyArray<Signature> => {
+const signaturesFor = ({ charset, declared, heedsNul }: DecodeSettings): Signatures<Charset> => {
   if (charset === utf16) return marks.filter(([marked]) => marked === utf16le)
   if (charset === utf32) return marks.filter(([marked]) => marked === utf32le)
   if (charset !== undefined) return []
@@ -50,13 +49,9 @@ const signaturesFor = ({ charset, declared, heedsNul }: DecodeSettings): Readonl
 
 /** Picks the charset from the first bytes, or gives `undefined` while more of them could change the answer. */
 export const choose = (settings: DecodeSettings, head: Uint8Array, isLast: boolean): DetectedSettings | undefined => {
-  for (const [charset, pattern] of signaturesFor(settings)) {
-    const fits = pattern.every(
-      (test, i) => i >= head.length || (typeof test === "number" ? head[i] === test : test(head[i]))
-    )
-    if (fits && head.length >= pattern.length) return { ...settings, charset, fallback: undefined, heedsNul: false }
-    if (fits && !isLast) return undefined
-  }
+  const charset = findSignature(signaturesFor(settings), head, isLast)
+  if (charset === undecided) return undefined
+  if (charset !== undefined) return { ...settings, charset, fallback: undefined, heedsNul: false }
   const named = settings.charset ?? settings.declared
   return {
     ...settings,

@@ -73,6 +73,13 @@ const normalize = (name: string): string =>
     .replace(/^cs/, "")
     .replace(/^8859/, "iso8859")
 
+export const canonicalName = (name: string): string | undefined => {
+  const key = typeof name === "string" ? normalize(name) : ""
+  return Object.entries(aliases()).find(
+    ([canonical, others]) => key !== "" && (normalize(canonical) === key || others.split(" ").includes(key))
+  )?.[0]
+}
+
 const load = (name: string): Effect.Effect<Charset, IOException> => {
   if (name in multiByteAliases) {
     return Effect.tryPromise({
@@ -94,15 +101,13 @@ export const forName = (name: string): Effect.Effect<Charset, IOException> =>
     const key = typeof name === "string" ? normalize(name) : ""
     const known = loaded.get(key)
     if (known !== undefined) return Effect.succeed(known)
-    const entry = Object.entries(aliases()).find(
-      ([canonical, others]) => key !== "" && (normalize(canonical) === key || others.split(" ").includes(key))
-    )
-    if (entry === undefined) {
+    const canonical = canonicalName(name)
+    if (canonical === undefined) {
       return Effect.fail(
         unsupported(`The charset ${show(name)} is not known. Pass one of Charset.names, or a Charset of your own.`)
       )
     }
-    return Effect.map(load(entry[0]), (charset) => {
+    return Effect.map(load(canonical), (charset) => {
       loaded.set(key, charset)
       return charset
     })

@@ -5,10 +5,10 @@ import type { IOException } from "../../Errors.js"
 import type { Decoding, Encoding, LineOptions } from "../../Options.js"
 import * as check from "../pure/check.js"
 import { lineLimit } from "../pure/lineSplitter.js"
-import { attempt, checked, recover } from "../runtime/effects.js"
+import { attempt, checked } from "../runtime/effects.js"
 import type { DecodeSettings } from "./detect.js"
 import type { EncodeSettings } from "./encoder.js"
-import { forName } from "./registry.js"
+import { canonicalName, forName } from "./registry.js"
 import type { LineSettings } from "./textMachines.js"
 import { utf16, utf8 } from "./unicode.js"
 
@@ -40,14 +40,22 @@ export const decodeSettings = (operation: string, options: Decoding): Effect.Eff
     )
   })
 
-/** The charset that a source declares. An unknown one fails only when it is used, since a mark may overrule it. */
-export const declaredCharset = (name: string): Effect.Effect<Charset> =>
-  recover(forName(name), (error) => {
-    const refuse = (): never => {
-      throw error
-    }
-    return Effect.succeed({ name, decoder: refuse, encoder: refuse })
-  })
+/** A browser reads these labels as the charsets that pages with such labels are really in. */
+const browserMeanings: Record<string, string> = {
+  "US-ASCII": "windows-1252",
+  "ISO-8859-1": "windows-1252",
+  "ISO-8859-9": "windows-1254",
+  "ISO-8859-11": "windows-874",
+  "UTF-16": "UTF-16LE"
+}
+
+/** The charset that a label in `Content-Type` means. An unknown one means nothing. */
+export const declaredCharset = (label: string): Effect.Effect<Charset | undefined, IOException> => {
+  const name = canonicalName(label)
+  return name === undefined
+    ? Effect.succeed(undefined)
+    : forName(/ucs-?2/i.test(label) ? "UTF-16LE" : (browserMeanings[name] ?? name))
+}
 
 /** `marksUtf16` says whether the charset `UTF-16` gets a mark without being asked. */
 export const encodeSettings = (

@@ -2,21 +2,22 @@
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import type { IOException } from "../../Errors.js"
-import type { Count, OnProgress, ProgressOptions } from "../../Options.js"
+import { IOException } from "../../Errors.js"
+import type { Checksum, Count, OnProgress, ProgressOptions } from "../../Options.js"
 import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "../ports/input.js"
 import { openLazily, type Output } from "../ports/output.js"
 import { Feed } from "../ports/trail.js"
 import * as check from "../pure/check.js"
 import { bufferSize } from "../pure/defaults.js"
-import type { Piece } from "../pure/kind.js"
+import { bytes, type Piece } from "../pure/kind.js"
+import { nameOf } from "../pure/origin.js"
 import { childScope } from "../runtime/effectMajors.js"
 import { withMark } from "../runtime/effectMarks.js"
-import { millis } from "../runtime/effects.js"
+import { attempt, millis, pendingWork } from "../runtime/effects.js"
 import { closeTyped } from "../runtime/typedClose.js"
 
 /** Runs `onPiece` before each piece is passed on, and `onEnd` once, at a clean end. */
-export const watched = <A, E, R, E2, R2>(
+const watched = <A, E, R, E2, R2>(
   { next, origin, size }: OpenInput<A, E, R>,
   onPiece: (piece: A) => Effect.Effect<unknown, E2 | IOException, R2>,
   onEnd: Effect.Effect<unknown, E2 | IOException, R2>
@@ -54,10 +55,12 @@ export const tee = <A extends Piece, E, R, E2, R2>(
     })
   )
 
+/** `doneBefore` is how much of the whole came before this input. */
 export const progress = <A extends Piece, E, R, E2, R2>(
   input: Input<A, E, R>,
   onProgress: OnProgress<E2, R2> | undefined,
-  options: ProgressOptions
+  options: ProgressOptions,
+  doneBefore: number = 0
 ): Input<A, E | E2, R | R2> =>
   onProgress === undefined
     ? input
@@ -66,7 +69,7 @@ export const progress = <A extends Piece, E, R, E2, R2>(
         const given = options.total === undefined ? undefined : check.count("progress", "total", options.total)
         return Effect.gen(function* () {
           const source = yield* input.open(scope, hints)
-          const total = given ?? source.size
+          const total = given ?? (source.size === undefined ? undefined : doneBefore + source.size)
           const startedAt = yield* Clock.currentTimeMillis
           let dueAt = startedAt
           let bytes = 0
@@ -75,9 +78,10 @@ export const progress = <A extends Piece, E, R, E2, R2>(
               if (!done && now < dueAt) return Effect.void
               dueAt = now + interval
               const bytesPerSecond = now > startedAt ? (bytes * 1000) / (now - startedAt) : 0
-              const result: unknown = onProgress({ bytes, total, bytesPerSecond, done })
-              if (Effect.isEffect(result)) return result as Effect.Effect<unknown, E2, R2>
-              return result instanceof Promise ? Effect.promise(() => result) : Effect.void
+              return (
+                pendingWork<E2, R2>(onProgress({ bytes: doneBefore + bytes, total, bytesPerSecond, done })) ??
+                Effect.void
+              )
             })
           const onPiece = (piece: A): Effect.Effect<unknown, E2, R2> => {
             bytes += piece.length
@@ -86,6 +90,31 @@ export const progress = <A extends Piece, E, R, E2, R2>(
           return watched<A, E, R, E2, R2>(source, onPiece, report(true))
         })
       })
+
+/** The input, failing at its end unless it has the checksum. */
+export const verify = <E, R>(
+  operation: string,
+  input: Input<Uint8Array, E, R>,
+  checksum: Checksum
+): Input<Uint8Array, E, R> =>
+  makeInput(bytes, (scope, hints) => {
+    if (typeof checksum?.start !== "function") {
+      throw check.badArgument(
+        operation,
+        `expected a checksum such as NodeIO.checksum("sha256", hex), but got ${check.show(checksum)}`
+      )
+    }
+    const hash = checksum.start()
+    return Effect.map(input.open(scope, hints), (source) => {
+      const compare = attempt(() => {
+        const actual = hash.digest()
+        if (actual === checksum.expected) return
+        const message = `${nameOf(source.origin)} has the checksum ${actual}, not ${checksum.expected}. It is damaged or another version.`
+        throw new IOException({ reason: "ChecksumMismatch", operation, path: source.origin.path, message })
+      })
+      return watched<Uint8Array, E, R, never, never>(source, (piece) => Effect.sync(() => hash.update(piece)), compare)
+    })
+  })
 
 /** A throttle releases at most this much time's worth at once, and saves up no more while it is idle. */
 const burstMillis = 100

@@ -1,8 +1,8 @@
 /** The algorithms behind `IOUtils` and `Text`. Other packages get these. */
 export { lengthOf, read, readAllBytes, replay } from "./collect.js"
 export { transfer } from "./copy.js"
-export { progress, watched } from "./flow.js"
+export { progress, verify } from "./flow.js"
 export { inBlocks } from "./items.js"
 export { detectLineFormat, linesOfBytes, toString } from "./readText.js"
-export { skip, take } from "./slice.js"
+export { endingWithin, skip, take } from "./slice.js"
 export { batchesOf, itemStream, runStep } from "./transduce.js"

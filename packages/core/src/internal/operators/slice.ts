@@ -91,6 +91,17 @@ export const take = <A extends Piece, E, R>(input: Input<A, E, R>, length: numbe
         }))
       )
 
+/** Up to `limit` of a source, and then `exceeded` if there is more. */
+export const endingWithin = <A extends Piece, E, R, X>(
+  kind: Kind<A>,
+  source: OpenInput<A, E, R>,
+  limit: number,
+  exceeded: Effect.Effect<never, X>
+): OpenInput<A, E | X, R> => {
+  const probe = Effect.flatMap(source.next, (piece) => (piece === undefined ? atEnd : exceeded))
+  return cutOff(kind, source, limit, (hasMore) => (hasMore ? exceeded : probe))
+}
+
 export const bounded = <A extends Piece, E, R>(
   operation: string,
   input: Input<A, E, R>,
@@ -103,8 +114,7 @@ export const bounded = <A extends Piece, E, R>(
       input.open(scope, { ...hints, limit: Math.min(hints.limit ?? Infinity, limit + 1) }),
       (source) => {
         const exceeded = Effect.failSync(() => new LimitExceededException({ limit, option, path: source.origin.path }))
-        const probe = Effect.flatMap(source.next, (piece) => (piece === undefined ? atEnd : exceeded))
-        return cutOff(input.kind, source, limit, (hasMore) => (hasMore ? exceeded : probe))
+        return endingWithin(input.kind, source, limit, exceeded)
       }
     )
   })

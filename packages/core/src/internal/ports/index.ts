@@ -10,7 +10,8 @@ export {
   piecesOf,
   type ReadHints,
   streamOfBatches,
-  toStream
+  toStream,
+  unread
 } from "./input.js"
 export { type OpenOutput, type Output } from "./output.js"
 export { Pipe } from "./pipe.js"

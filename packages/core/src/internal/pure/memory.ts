@@ -43,3 +43,6 @@ export const holdsAt = (bytes: Uint8Array, needle: Uint8Array, at: number): bool
   for (let i = 0; i < needle.length; i++) if (bytes[at + i] !== needle[i]) return false
   return true
 }
+
+export const toHex = (bytes: Uint8Array): string =>
+  Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")

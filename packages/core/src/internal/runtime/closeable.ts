@@ -3,16 +3,12 @@ import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { IOException } from "../../Errors.js"
 import { badArgument, show } from "../pure/check.js"
+import { pendingWork } from "./effects.js"
 import { closeFailed } from "./scope.js"
 
 export const runClose = <R>(close: () => unknown): Effect.Effect<void, IOException, R> =>
   Effect.matchCauseEffect(
-    Effect.suspend((): Effect.Effect<unknown, unknown, R> => {
-      const result = close()
-      if (Effect.isEffect(result)) return result as Effect.Effect<unknown, unknown, R>
-      const isPromise = typeof (result as PromiseLike<unknown> | undefined)?.then === "function"
-      return isPromise ? Effect.promise(() => result as PromiseLike<unknown>) : Effect.void
-    }),
+    Effect.suspend(() => pendingWork<unknown, R>(close()) ?? Effect.void),
     { onSuccess: () => Effect.void, onFailure: (cause) => Effect.fail(closeFailed(Cause.squash(cause))) }
   )
 

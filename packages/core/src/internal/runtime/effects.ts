@@ -85,3 +85,11 @@ export const pollWhile = <A>(
         : Effect.fail(error)
     )
   )
+
+/** What is left to do for a callback that has given `result`: an Effect is run, and a Promise is awaited. */
+export const pendingWork = <E, R>(result: unknown): Effect.Effect<unknown, E, R> | undefined => {
+  if ((typeof result !== "object" && typeof result !== "function") || result === null) return undefined
+  if (Effect.isEffect(result)) return result as Effect.Effect<unknown, E, R>
+  const promise = result as PromiseLike<unknown>
+  return typeof promise.then === "function" ? Effect.promise(() => promise) : undefined
+}

@@ -44,6 +44,7 @@ export interface FileSystem {
   chmod(path: string, mode: number): Call<void>
   chown(path: string, uid: number, gid: number): Call<void>
   copyFile(from: string, to: string): Call<void>
+  readDirectory(path: string): Call<ReadonlyArray<string>>
   utimes(path: string, accessed: Date, modified: Date): Call<void>
 }
 
@@ -110,6 +111,7 @@ export const fileSystemDisk = (fs: FileSystem, openDescriptor: Disk["openDescrip
   chmod: (path, mode) => call("chmod", path, fs.chmod(path, mode)),
   chown: (path, uid, gid) => call("chown", path, fs.chown(path, uid, gid)),
   copyFile: (from, to) => call("copy to", to, fs.copyFile(from, to)),
+  list: (folder) => call("list", folder, fs.readDirectory(folder)),
   setTimes: (path, { accessed, modified }) =>
     call("set the times of", path, fs.utimes(path, new Date(accessed), new Date(modified))),
   openDescriptor

@@ -1,7 +1,7 @@
 /** Open files, paths and system errors. Other packages get these. */
-export { chainOf, codeOf, tolerating } from "./errorCode.js"
+export { chainOf, codeOf, isOneOf, tolerating } from "./errorCode.js"
 export { fileId } from "./fileId.js"
 export { fileSystemDisk } from "./fileSystemDisk.js"
-export { asEffect, type DiskOf } from "./openFile.js"
-export { toPath } from "./path.js"
+export { asEffect, type DiskOf, type FileCall, type OpenFile, openFile, openSeekable, writeAll } from "./openFile.js"
+export { baseName, beside, folderOf, toPath } from "./path.js"
 export { openSpan, type Tally } from "./span.js"

@@ -25,6 +25,8 @@ const anywhere: ReadProgress = { hasEnded: () => false, hasReached: () => false,
 interface Reading extends ReadProgress {
   readonly trail: Trail
   readonly openedAt: number
+  /** Whether a write has found it at the end. What is added after that does not make it short again. */
+  wasAtEnd?: boolean
 }
 
 /** A Stream closes when it is over. Until then it counts, so that the size of a file never decides what is refused. */
@@ -130,8 +132,12 @@ export class WriteGuard {
     const isOwn = (reader: Reading): boolean =>
       (reader.openedAt > this.openedAt || !isOver(reader)) && reader.trail.feeds(feed)
     if (readers.some(isOwn)) return this.refuse(ownInput)
-    return this.appends && readers.some((reader) => this.isShort(reader) && reader.trail.isHeldByWriter(feed))
-      ? this.refuse("this fiber is still reading it, and would read what it appends. Finish or close the reader first")
+    const wouldChase = (reader: Reading): boolean =>
+      this.isShort(reader) && (this.appends || reader.openedAt > this.openedAt) && reader.trail.isHeldByWriter(feed)
+    return readers.filter(wouldChase).length > 0
+      ? this.refuse(
+          "this fiber is still reading it, and would read what it writes. Finish the reader, or end its scope"
+        )
       : Effect.void
   })
 
@@ -143,19 +149,20 @@ export class WriteGuard {
   /** Run it before the file is emptied. */
   readonly checkEmptying: Effect.Effect<void, IOException> = Effect.flatMap(this.check, () =>
     this.readers.some((reader) => this.isShort(reader))
-      ? this.refuse("it is still being read. Finish or close its reader first")
+      ? this.refuse("it is still being read. Finish its reader, or end that reader's scope")
       : Effect.void
   )
 
   /** The readers that were at the end of the old content must not go on into the new. */
   noteEmptied(): void {
     if (this.file !== undefined && this.file.size > 0) this.damage = "emptied"
+    if (this.file !== undefined) this.file.size = 0
     for (const reader of this.readers) reader.stop()
   }
 
   noteWritten(byteCount: number): void {
-    if (this.file === undefined || !this.appends) return
-    this.damage = "appended"
+    if (this.file === undefined) return
+    if (this.appends) this.damage = "appended"
     this.file.size += byteCount
   }
 
@@ -171,6 +178,7 @@ export class WriteGuard {
 
   /** A `ByteReader` or `TextReader` is at the end once its last byte has been taken, even if it does not know yet. */
   private isShort(reader: Reading): boolean {
-    return !isOver(reader) && !(reader.trail.filling === "an empty reader" && reader.hasReached(this.file?.size ?? 0))
+    reader.wasAtEnd ||= reader.trail.filling === "an empty reader" && reader.hasReached(this.file?.size ?? 0)
+    return !isOver(reader) && !reader.wasAtEnd
   }
 }

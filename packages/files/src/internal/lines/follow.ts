@@ -12,6 +12,7 @@ import type { FollowOptions, Path, TextError } from "../../Files.js"
 import { tolerating } from "../disk/errorCode.js"
 import { type DiskOf, type FileCall, type OpenFile, openSeekable, startCall } from "../disk/openFile.js"
 import { inputAt } from "../read/readAhead.js"
+import { seekableFile } from "../read/seekable.js"
 import { asTextFile, trueSize, windowBefore } from "./textFile.js"
 
 const name = "Files.follow"
@@ -37,7 +38,7 @@ const atStart = (path: string, settings: LineSettings): Bookmark => ({
 
 /** At the last terminator: a half-written line then comes out whole, and so does a CRLF that is half written. */
 const atLastLine = Effect.fnUntraced(function* (opened: OpenFile, settings: LineSettings) {
-  const file = yield* asTextFile(opened, settings)
+  const file = yield* asTextFile(seekableFile(opened), settings)
   const { bytes, start } = yield* windowBefore(file, yield* trueSize(file))
   const found = file.format.findLastEnd(bytes)
   if (found === -1) return atStart(file.path, settings)

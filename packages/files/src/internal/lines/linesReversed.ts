@@ -7,9 +7,8 @@ import { runStep } from "#core/operators"
 import { atEnd, streamOfBatches } from "#core/ports"
 import type { Pull } from "#core/runtime"
 import type { Path, TextError } from "../../Files.js"
-import { type DiskOf, openSeekable, startCall } from "../disk/openFile.js"
-import { asReading } from "../disk/sameFile.js"
-import { asTextFile, type TextFile, trueSize, type Window, windowBefore } from "./textFile.js"
+import type { DiskOf } from "../disk/openFile.js"
+import { asTextFile, openForLines, type TextFile, trueSize, type Window, windowBefore } from "./textFile.js"
 
 const name = "Files.linesReversed"
 
@@ -53,7 +52,7 @@ export const linesReversed = <R>(
   streamOfBatches<string, TextError, R>((scope) =>
     Effect.gen(function* () {
       const settings = yield* lineSettings(name, options)
-      const file = yield* asReading(scope, openSeekable(yield* startCall(disk, scope, name, path), scope))
+      const file = yield* openForLines(disk, scope, name, path)
       return pullBackwards(yield* asTextFile(file, settings), yield* trueSize(file))
     })
   )

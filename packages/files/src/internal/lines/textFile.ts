@@ -1,34 +1,48 @@
 /** A text file that is read from somewhere other than its start, by finding line ends among its bytes. */
 import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
 import { type CharacterCodingException, IOException, type LimitExceededException } from "effect-ioutils"
 import type { LineFormat, LineSettings } from "#core/charsets"
 import { detectLineFormat, lengthOf, read } from "#core/operators"
 import { blockSize } from "#core/pure"
-import type { OpenFile } from "../disk/openFile.js"
-import { inputAt } from "../read/readAhead.js"
+import type { Path } from "../../Files.js"
+import { type DiskOf, openSeekable, startCall } from "../disk/openFile.js"
+import { asReading } from "../disk/sameFile.js"
+import { type Seekable, seekableFile } from "../read/seekable.js"
 
-export interface TextFile extends OpenFile {
+export interface TextFile<E = never> extends Seekable<E> {
   /** As reading from the start would detect it. */
   readonly format: LineFormat
 }
 
-export const asTextFile = (
-  file: OpenFile,
+export const asTextFile = <E>(
+  file: Seekable<E>,
   settings: LineSettings
-): Effect.Effect<TextFile, CharacterCodingException | IOException> =>
-  Effect.map(detectLineFormat(inputAt(file, 0), settings), (format) => ({ ...file, format }))
+): Effect.Effect<TextFile<E>, E | CharacterCodingException | IOException> =>
+  Effect.map(detectLineFormat(file.at(0), settings), (format) => ({ ...file, format }))
+
+/** Opens a file that counts as being read until the scope closes. */
+export const openForLines = <R>(
+  disk: DiskOf<R>,
+  scope: Scope.Scope,
+  name: string,
+  path: Path
+): Effect.Effect<Seekable<never>, IOException, R> =>
+  Effect.flatMap(startCall(disk, scope, name, path), (call) =>
+    Effect.map(asReading(scope, openSeekable(call, scope)), seekableFile)
+  )
 
 /** Where reading ends, whatever size the file reports. */
-export const trueSize = (file: OpenFile): Effect.Effect<number, IOException> => lengthOf(inputAt(file, 0))
+export const trueSize = (file: Seekable<never>): Effect.Effect<number, IOException> => lengthOf(file.at(0))
 
 /** The offset of the first line that begins at `offset` or later. If none begins before `most`, some offset past that. */
-export const nextLineStart = Effect.fnUntraced(function* (file: TextFile, offset: number, most: number) {
+export const nextLineStart = Effect.fnUntraced(function* <E>(file: TextFile<E>, offset: number, most: number) {
   if (offset === 0 || offset === Infinity) return offset
   const { format } = file
   const { width } = format
   // From the unit before: a line begins here if one ends there. Each read overlaps the next, to show a whole CRLF.
   for (let at = Math.ceil(offset / width) * width - width; at < most; at += blockSize) {
-    const block = yield* read(inputAt(file, at), blockSize + width)
+    const block = yield* read(file.at(at), blockSize + width)
     const found = format.findEnd(block.subarray(0, blockSize))
     if (found !== -1) return at + found + (format.isCRLFAt(block, found) ? 2 * width : width)
     if (block.length <= blockSize) break
@@ -51,7 +65,7 @@ export const windowBefore = (
     const { width } = format
     for (let size = blockSize; ; size *= 2) {
       const start = Math.max(0, end - (end % width) - size)
-      const held = yield* read(inputAt(file, start), end - start)
+      const held = yield* read(file.at(start), end - start)
       if (held.length < end - start) {
         const message = `${path} shrank while it was being read backwards. Read it again.`
         return yield* new IOException({ reason: "ResourceChanged", operation: "read", path, message })

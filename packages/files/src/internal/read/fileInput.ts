@@ -1,7 +1,7 @@
 /** Reading a file by its path. */
 import * as Effect from "effect/Effect"
 import { skip, take } from "#core/operators"
-import { type Input, makeInput } from "#core/ports"
+import { type Input, makeInput, type ReadHints } from "#core/ports"
 import { bytes, check } from "#core/pure"
 import type { Disk } from "../../Disk.js"
 import type { ByteRange, Path, ReadOptions } from "../../Files.js"
@@ -16,6 +16,14 @@ export const checkRange = (
   length: check.limit(operation, "length", range.length ?? Infinity)
 })
 
+export const withBufferSize = (operation: string, hints: ReadHints, options: ReadOptions): ReadHints =>
+  options.bufferSize === undefined
+    ? hints
+    : {
+        ...hints,
+        bufferSize: Math.min(check.positive(operation, "bufferSize", options.bufferSize), hints.bufferSize ?? Infinity)
+      }
+
 export const withReadOptions = <R>(
   operation: string,
   whole: Input<Uint8Array, never, R>,
@@ -24,9 +32,7 @@ export const withReadOptions = <R>(
   makeInput(bytes, (scope, hints) => {
     const { length, offset } = checkRange(operation, options)
     const part = take(options.offset === undefined ? whole : skip(whole, offset), length)
-    if (options.bufferSize === undefined) return part.open(scope, hints)
-    const bufferSize = check.positive(operation, "bufferSize", options.bufferSize)
-    return part.open(scope, { ...hints, bufferSize: Math.min(bufferSize, hints.bufferSize ?? Infinity) })
+    return part.open(scope, withBufferSize(operation, hints, options))
   })
 
 export const fileInput = <R>(

@@ -1,10 +1,9 @@
 /** Reading and writing a file at offsets. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { Count, IOException } from "effect-ioutils"
-import { read } from "#core/operators"
+import { IOException } from "effect-ioutils"
 import { toStream } from "#core/ports"
-import { bytes, check, endedEarly } from "#core/pure"
+import { bytes, check } from "#core/pure"
 import { checked, scopedResource } from "#core/runtime"
 import type { OpenOptions, Path, RandomAccessFile } from "../../Files.js"
 import { tolerating } from "../disk/errorCode.js"
@@ -18,8 +17,10 @@ import {
   startCall,
   writeAll
 } from "../disk/openFile.js"
+import { descriptorOf } from "../disk/path.js"
 import { withReadOptions } from "./fileInput.js"
-import { inputAt, readingInput } from "./readAhead.js"
+import { readingInput } from "./readAhead.js"
+import { offsetReads } from "./seekable.js"
 
 const openOrCreate = Effect.fnUntraced(function* (call: FileCall, scope: Scope.Scope) {
   return (
@@ -30,8 +31,6 @@ const openOrCreate = Effect.fnUntraced(function* (call: FileCall, scope: Scope.S
 const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => {
   const { handle, path } = file
   const size = Effect.map(handle.stat, (info) => info.size)
-  const readAt = (offset: Count, length: Count): Effect.Effect<Uint8Array, IOException> =>
-    checked(() => read(inputAt(file, check.count("read", "offset", offset)), length))
   const whole = readingInput(() => Effect.map(handle.stat, (info) => ({ ...file, info })))
   const changing = (
     operation: string,
@@ -42,18 +41,7 @@ const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => 
     )
   return {
     size,
-    read: readAt,
-    readFully: Effect.fnUntraced(function* (offset, length) {
-      const data = yield* readAt(offset, length)
-      const expected = Number(length)
-      if (data.length === expected) return data
-      const position = Math.min(Number(offset) + data.length, yield* size)
-      return yield* endedEarly({ path }, `${expected} bytes from offset ${offset}`, {
-        expected,
-        actual: data.length,
-        position
-      })
-    }),
+    ...offsetReads({ path, at: (offset) => readingInput(() => Effect.succeed(file), offset) }, size),
     write: (offset, data) =>
       changing("write", () => writeAll(file, bytes.accept("write", data), check.count("write", "offset", offset))),
     truncate: (newSize) => changing("truncate", () => handle.truncate(check.count("truncate", "size", newSize))),
@@ -70,6 +58,10 @@ export const openRandomAccess = <R>(
   scopedResource((scope) =>
     Effect.gen(function* () {
       const call = yield* startCall(disk, scope, "Files.open", path)
+      if ((write || create) && descriptorOf(call.path) !== undefined) {
+        const message = `Cannot write ${call.path} at offsets: it is a descriptor, which others share. Use Files.sink or writer.`
+        return yield* new IOException({ reason: "NotSeekable", operation: "open", path: call.path, message })
+      }
       const file = yield* create ? openOrCreate(call, scope) : openSeekable(call, scope, write ? "r+" : "r")
       return randomAccess(yield* share(file, scope), write || create)
     })

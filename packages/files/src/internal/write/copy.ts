@@ -80,7 +80,7 @@ export const copy = <R, E, R2>(
       const feed = new Feed(false)
       feed.origin = { path: file.path, fileId: file.info.id }
       const open = (targetScope: Scope.Scope): ReturnType<typeof openFileOutput> =>
-        openFileOutput(destination, targetScope, writing, feed, inherited)
+        openFileOutput(destination, targetScope, writing, feed, { inherited })
 
       const triesSystem = writing.atomic && options.onProgress === undefined && suitsSystemCopy(file)
       const head = triesSystem ? yield* blaming(path, startBySystem(file, scope, open)) : undefined

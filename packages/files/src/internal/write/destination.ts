@@ -28,7 +28,21 @@ export interface Inherited {
   readonly times?: FileTimes | undefined
 }
 
+/** A file beside the target that an atomic write fills in place of a temporary one, and that outlives a failure. */
+interface Staging {
+  readonly path: string
+  /** How many bytes of it are kept. With none, it must not exist. */
+  readonly length: number
+}
+
+/** What a caller inside the library may add to a write. */
+export interface WriteExtras {
+  readonly inherited?: Inherited | undefined
+  readonly staging?: Staging | undefined
+}
+
 export interface WriteSettings {
+  readonly staging: Staging | undefined
   readonly existing: FileInfo | undefined
   readonly append: boolean
   readonly sync: boolean

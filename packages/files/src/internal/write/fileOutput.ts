@@ -5,14 +5,14 @@ import type { IOException } from "effect-ioutils"
 import type { Feed, OpenOutput, Output } from "#core/ports"
 import { blockSize, ByteBacklog, bytes, check } from "#core/pure"
 import { checked, childScope } from "#core/runtime"
-import type { Disk } from "../../Disk.js"
+import type { Disk, FileInfo } from "../../Disk.js"
 import type { Path, WriteOptions } from "../../Files.js"
 import { tolerating } from "../disk/errorCode.js"
 import { followLinks } from "../disk/links.js"
 import { type DiskOf, type FileCall, isDirectory, openSequential, startCall, writeAll } from "../disk/openFile.js"
 import { descriptorOf, folderOf } from "../disk/path.js"
 import { refuseCopyOntoItself, WriteGuard } from "../disk/sameFile.js"
-import { checkWritable, type Destination, type Inherited, type WriteSettings } from "./destination.js"
+import { checkWritable, type Destination, type WriteExtras, type WriteSettings } from "./destination.js"
 import { holdingBack } from "./holdBack.js"
 import { openAsItIs, openInPlace } from "./inPlace.js"
 import { blaming, openReplacement } from "./replace.js"
@@ -108,29 +108,49 @@ const openGuarded = Effect.fnUntraced(function* (
   return yield* holdingBack(scope, guard, open)
 })
 
+interface Place {
+  readonly existing: FileInfo | undefined
+  /** Where the links of the path lead, if that matters. */
+  readonly finalPath: string
+  readonly descriptor: number | undefined
+  /** Whether it is a file that can be emptied or replaced, or will be one. */
+  readonly isRegular: boolean
+}
+
+/** Finds out what a write would go to. */
+export const locate = (
+  { descriptor: given, disk, path }: FileCall,
+  isAtomic: boolean
+): Effect.Effect<Place, IOException> =>
+  Effect.gen(function* () {
+    const named = given ?? descriptorOf(path)
+    const existing = named === undefined ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
+    if (existing?.type === "Directory") return yield* isDirectory("write", path)
+    const finalPath = existing !== undefined || isAtomic ? yield* followLinks(disk, path) : path
+    const descriptor = named ?? descriptorOf(finalPath)
+    return { descriptor, existing, finalPath, isRegular: descriptor === undefined && existing?.type !== "Other" }
+  })
+
 export const openFileOutput = (
   call: FileCall,
   scope: Scope.Scope,
   options: WriteOptions,
   feed: Feed,
-  inherited: Inherited = {}
+  { inherited = {}, staging }: WriteExtras = {}
 ): Effect.Effect<OpenFileOutput, IOException> =>
   Effect.gen(function* () {
     const { disk, path } = call
     const { append = false, atomic = false, mode, sync = atomic } = options
-    const named = call.descriptor ?? descriptorOf(path)
-    const existing = named === undefined ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
-    if (existing?.type === "Directory") return yield* isDirectory("write", path)
-    const settings: WriteSettings = { append, existing, inherited, mode, sync }
-    const finalPath = existing !== undefined || atomic ? yield* followLinks(disk, path) : path
-    const descriptor = named ?? descriptorOf(finalPath)
-    if (descriptor !== undefined || existing?.type === "Other")
-      return yield* openUnchanged({ ...call, descriptor }, scope, settings, feed)
+    const { descriptor, existing, finalPath, isRegular } = yield* locate(call, atomic)
+    const settings: WriteSettings = { append, existing, inherited, mode, staging, sync }
+    if (!isRegular) return yield* openUnchanged({ ...call, descriptor }, scope, settings, feed)
 
     if (existing !== undefined) yield* refuseCopyOntoItself(path, existing, feed)
     else if (options.createParents) yield* disk.makeDirectory(folderOf(path))
     if (!atomic) return yield* openGuarded(call, scope, settings, feed)
-    return writingTo(call, yield* blaming(path, openReplacement(call, scope, settings, finalPath)))
+    const target = writingTo(call, yield* blaming(path, openReplacement(call, scope, settings, finalPath)))
+    target.startAt?.(staging?.length ?? 0)
+    return target
   })
 
 /** A descriptor of this process, which messages call `label`. It opens no span. */

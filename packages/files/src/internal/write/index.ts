@@ -1,2 +1,3 @@
 /** Writing files. Other packages get these. */
-export { checkWriteOptions, descriptorOutput, openFileOutput } from "./fileOutput.js"
+export { checkWriteOptions, descriptorOutput, locate, openFileOutput } from "./fileOutput.js"
+export { blaming, hiddenName, privateMode, randomId } from "./replace.js"

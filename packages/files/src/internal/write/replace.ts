@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
+import { toHex } from "#core/pure"
 import { childScope, closeTyped, onClose, pollWhile } from "#core/runtime"
 import type { Disk, FileInfo } from "../../Disk.js"
 import { codeOf, isOneOf, reworded, tolerating } from "../disk/errorCode.js"
@@ -14,10 +15,11 @@ import { keepOwner, modeFor, setMode } from "./ownership.js"
 export const privateMode = 0o600
 
 /** Short enough that the longest legal name still leaves room for it. */
-const tempName = (path: string): string => {
-  const random = Array.from(crypto.getRandomValues(new Uint32Array(2)), (word) => word.toString(36)).join("")
-  return `.${[...baseName(path)].slice(0, 32).join("")}.${random}.tmp`
-}
+export const hiddenName = (path: string, suffix: string): string =>
+  `.${[...baseName(path)].slice(0, 32).join("")}.${suffix}`
+
+/** 16 hex digits. */
+export const randomId = (): string => toHex(crypto.getRandomValues(new Uint8Array(8)))
 
 const alreadyReplaced = (path: string, error: IOException): IOException =>
   reworded(error, path, `${path} has its new content, but a power cut could undo that. ${error.message}`)
@@ -58,8 +60,8 @@ export const openReplacement = Effect.fnUntraced(function* (
   settings: WriteSettings,
   finalPath: string
 ) {
-  const { existing, inherited, mode, sync } = settings
-  const tempPath = beside(finalPath, tempName(finalPath))
+  const { existing, inherited, mode, staging, sync } = settings
+  const tempPath = staging?.path ?? beside(finalPath, hiddenName(finalPath, `${randomId()}.tmp`))
   const keptMode = mode ?? existing?.mode
   let isTempThere = false
 
@@ -67,15 +69,23 @@ export const openReplacement = Effect.fnUntraced(function* (
   if (existing !== undefined) yield* checkWritable(disk, path)
   yield* onClose(scope, () => (isTempThere ? tolerating(["NotFound"], disk.remove(tempPath)) : Effect.void))
   const handleScope = yield* childScope(scope)
-  const create = openHandle(disk, handleScope, tempPath, "wx+", keptMode === undefined ? inherited.mode : privateMode)
+  const create = openHandle(
+    disk,
+    handleScope,
+    tempPath,
+    staging?.length ? "r+" : "wx+",
+    keptMode === undefined ? inherited.mode : privateMode
+  )
   const handle = yield* advisingInPlace(
     path,
     existing,
-    Effect.uninterruptible(Effect.tap(create, () => Effect.sync(() => (isTempThere = true))))
+    Effect.uninterruptible(Effect.tap(create, () => Effect.sync(() => (isTempThere = staging === undefined))))
   )
   // Creating the file is the only portable way to learn what the umask leaves of a mode.
   const created = yield* handle.stat
-  if (created.mode !== privateMode) yield* setMode(disk, tempPath, privateMode, mode !== undefined)
+  // A staged file that keeps that mode has no other way to hand it on to a later write.
+  if (created.mode !== privateMode && (staging === undefined || keptMode !== undefined))
+    yield* setMode(disk, tempPath, privateMode, mode !== undefined)
 
   const commit = Effect.gen(function* () {
     yield* advisingInPlace(

@@ -1,8 +1,24 @@
-/** A `Transport` over Effect's `HttpClient`. It is typed by shape, because both majors have nearly the same service. */
+/**
+ * A `Transport` over Effect's `HttpClient`. It is typed by shape, because both majors have nearly the same service.
+ *
+ * A client is layers of the user's middleware, which may add headers and follow redirects, around one that sends. The
+ * only code of ours that runs under all of them is the predicate that decides on tracing, so that is where each request
+ * gets a last look.
+ */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import type { Transport } from "../../Transport.js"
+import { recover } from "#core/runtime"
+import type { Reply, Transport } from "../../Transport.js"
+import { notHttps, Refusal } from "../exchange/failures.js"
+import { parseHttpURL, withoutSecrets } from "../exchange/request.js"
+import { type Fetch, fetchReply, noRules, steered } from "./overFetch.js"
+
+interface ClientRequest {
+  readonly method: string
+  readonly url: string
+  readonly headers: Readonly<Record<string, string>>
+}
 
 interface ClientResponse {
   readonly status: number
@@ -10,26 +26,68 @@ interface ClientResponse {
   readonly stream: Stream.Stream<Uint8Array, unknown>
 }
 
-export interface ScopedClient {
-  get(
-    url: URL,
-    options: { readonly headers: Readonly<Record<string, string>> }
-  ): Effect.Effect<ClientResponse, unknown, Scope.Scope>
-}
+/** Sees a request just before it is sent. For one of ours, it gives what to make of the client's `fetch`. */
+export type LastLook = (request: ClientRequest) => ((send: Fetch) => Fetch) | undefined
+
+/** `url` is a string, because the client would write the query of a `URL` anew. */
+export type ClientGet = (
+  url: string,
+  headers: Readonly<Record<string, string>>,
+  lastLook: LastLook
+) => Effect.Effect<ClientResponse, unknown, Scope.Scope>
 
 /** The service does not say whether it decompresses. Those built on `fetch` do, and keep its `Response` as `source`. */
-const isFromFetch = (response: object): boolean =>
-  "original" in response
-    ? isFromFetch(response.original as object)
-    : "source" in response && response.source instanceof Response
+const fetchedBy = (response: object): Response | undefined => {
+  if ("original" in response) return fetchedBy(response.original as object)
+  return "source" in response && response.source instanceof Response ? response.source : undefined
+}
 
-export const clientTransport = (client: ScopedClient): Transport => ({
-  get: (url, headers) =>
-    // The client's own span would record the query string and the headers.
-    Effect.map(Effect.withTracerEnabled(client.get(url, { headers }), false), (response) => ({
-      status: response.status,
-      header: (name) => response.headers[name],
-      body: response.stream,
-      decompresses: isFromFetch(response)
-    }))
+/** The reply that a client which filters statuses has failed with. */
+const rejectedIn = (error: unknown): ClientResponse | undefined => {
+  const { reason, response = Object(reason).response } = Object(error)
+  return typeof response?.status === "number" && response.headers !== undefined ? response : undefined
+}
+
+/** The tracer that keeps nothing. A client's own span would record the query string and the headers. */
+const silently = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.withTracerEnabled(Effect.withTracer(effect, Effect.runSync(Effect.tracer)), true)
+
+export const clientTransport = (get: ClientGet): Transport => ({
+  get: (url, headers, rules = noRules) =>
+    Effect.suspend(() => {
+      /** The middleware may send even the first request somewhere else, as to a gateway. */
+      let first: URL | undefined
+      let last: URL | undefined
+      const lastLook: LastLook = (request) => {
+        // The middleware may also make requests of its own, as for a token.
+        if (request.method !== "GET" || request.headers["accept-encoding"] === undefined) return undefined
+        last = parseHttpURL(request.url, url)
+        first ??= last
+        const hasMoved = last?.href !== first?.href
+        if (rules.httpsOnly && hasMoved && last?.protocol !== "https:") throw new Refusal(notHttps)
+        const isAway = rules.isAway || last?.origin !== first?.origin
+        if (isAway)
+          Object.assign(request, {
+            headers: Object.setPrototypeOf(
+              withoutSecrets(request.headers, rules.isSecret),
+              Object.getPrototypeOf(request.headers)
+            )
+          })
+        return (send) => steered(send, { ...rules, isAway })
+      }
+      const answered = recover(silently(get(url.href, headers, lastLook)), (error) => {
+        const response = rejectedIn(error)
+        if (response === undefined) return Effect.fail(error)
+        return response.status < 300 ? Effect.fail(new Refusal("", response.status)) : Effect.succeed(response)
+      })
+      return Effect.map(answered, (response) => {
+        const header: Reply["header"] = (name) =>
+          Object.hasOwn(response.headers, name) ? response.headers[name] : undefined
+        const source = fetchedBy(response)
+        const { status, stream: body } = response
+        const reply: Reply =
+          source === undefined ? { status, header, body, decompresses: false } : fetchReply(source, header, body)
+        return { ...reply, url: reply.url ?? (last?.href === first?.href ? undefined : last?.href) }
+      })
+    })
 })

@@ -1,2 +1,3 @@
-/** The bridge from Effect's `HttpClient`. The platform adapters get this. */
-export { clientTransport } from "./clientTransport.js"
+/** Transports over `fetch` and over Effect's `HttpClient`. The adapters get these. */
+export { type ClientGet, clientTransport, type LastLook } from "./clientTransport.js"
+export { isFetchUntouched } from "./undici.js"

@@ -1,21 +1,23 @@
 /** What the headers of a reply mean, by RFC 9110. */
-import type { Reply } from "../Transport.js"
+import type { Reply } from "../../Transport.js"
 
 type Headers = Pick<Reply, "header">
 
 const wholeNumber = (text: string | undefined): number | undefined =>
   text !== undefined && /^\d{1,15}$/.test(text.trim()) ? Number(text) : undefined
 
-export const contentEncoding = ({ header }: Headers): string | undefined => {
-  const encoding = header("content-encoding")?.trim().toLowerCase()
-  return encoding === "" || encoding === "identity" ? undefined : encoding
-}
+export const knownCodings = ["gzip", "deflate", "br", "zstd", "compress"]
 
-/** The length of the body as it is delivered. An encoded body's `Content-Length` counts other bytes. */
-export const bodyLength = (reply: Headers): number | undefined =>
-  contentEncoding(reply) === undefined && reply.header("transfer-encoding") === undefined
-    ? wholeNumber(reply.header("content-length"))
-    : undefined
+/** The compressions of the body, in the order in which they were applied. Servers also put charsets and the like there. */
+export const codingsOf = ({ header }: Headers): Array<string> =>
+  (header("content-encoding") ?? "")
+    .split(",")
+    .map((coding) => coding.trim().toLowerCase().replace(/^x-/, ""))
+    .filter((coding) => knownCodings.includes(coding))
+
+/** The length of the body as it is sent. */
+export const contentLength = ({ header }: Headers): number | undefined =>
+  header("transfer-encoding") === undefined ? wholeNumber(header("content-length")) : undefined
 
 export interface ContentRange {
   /** Missing in the reply to a range that does not exist. */
@@ -25,7 +27,7 @@ export interface ContentRange {
 
 /** Section 14.4. */
 export const contentRange = ({ header }: Headers): ContentRange | undefined => {
-  const match = /^bytes (?:(\d{1,15})-(\d{1,15})|\*)\/(\d{1,15}|\*)$/i.exec(header("content-range")?.trim() ?? "")
+  const match = /^bytes[ =](?:(\d{1,15})-(\d{1,15})|\*)\/(\d{1,15}|\*)$/i.exec(header("content-range")?.trim() ?? "")
   if (match === null) return undefined
   const size = wholeNumber(match[3])
   if (match[1] === undefined) return { part: undefined, size }
@@ -60,3 +62,11 @@ export const charsetOf = ({ header }: Headers): string | undefined =>
   /;\s*charset\s*=\s*["']?([\w.:+-]+)/i.exec(header("content-type") ?? "")?.[1]
 
 export const isRedirect = (status: number): boolean => [301, 302, 303, 307, 308].includes(status)
+
+/** A header has one character a byte, so raw UTF-8 in it is escaped byte by byte, as browsers do. */
+export const locationOf = ({ header }: Headers): string | undefined => {
+  const location = header("location")
+  return location === undefined || /[\u0100-\uffff]/.test(location)
+    ? location
+    : location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
+}

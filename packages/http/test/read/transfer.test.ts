@@ -8,26 +8,10 @@ import * as fs from "node:fs"
 import { inspect } from "node:util"
 import { gzipSync } from "node:zlib"
 import { describe, expect } from "vitest"
-import { layers } from "#platform"
-import {
-  collect,
-  eventually,
-  hex,
-  isSame,
-  noise,
-  observeJoined,
-  randomInts,
-  test as plainTest,
-  traced,
-  utf8
-} from "#test/run"
+import { onEachClient } from "#test/clients"
+import { collect, eventually, hex, isSame, noise, observeJoined, randomInts, traced, utf8 } from "#test/run"
 import { cutAfter, sendResource, serve } from "#test/server"
-import { adapters, tempFolder, textOf } from "#test/system"
-
-const clients = [
-  ...adapters,
-  ...(layers.nodeHttp ? [{ ...adapters[1], name: "platform on node:http", layer: layers.nodeHttp }] : [])
-]
+import { tempFolder, textOf } from "#test/system"
 
 const noBytes = new Uint8Array()
 const eight = utf8("abcdefgh")
@@ -37,12 +21,7 @@ const rangesOf = (requests) => requests.map(({ headers }) => headers.range)
 const cutOnce = (options) => (request, response, index) =>
   sendResource(request, response, eight, { ...options, cutAt: index === 0 ? 3 : Infinity })
 
-describe.each(clients)("Http through $name", ({ Http, layer }) => {
-  const test = (name, body) =>
-    plainTest(name, function* () {
-      yield* layer === undefined ? Effect.gen(body) : Effect.provide(Effect.gen(body), layer)
-    })
-
+onEachClient((Http, test) => {
   test("reads a body in every form, asking for identity, with one span each", function* () {
     const { requests, url } = yield* serve((_, response) => response.end("a\r\né\n"))
     const target = (yield* tempFolder())("new/file")
@@ -75,7 +54,9 @@ describe.each(clients)("Http through $name", ({ Http, layer }) => {
     expect(yield* text("windows-1252", "EF BB BF C3 A9")).toBe("é")
     expect(yield* text("windows-1252", "80", { charset: "windows-1251" })).toBe("Ђ")
     expect(yield* text("klingon", "FF FE 61 00")).toBe("a")
-    expect(yield* Effect.flip(text("klingon", "61"))).toMatchObject({ reason: "UnsupportedCharset" })
+    for (const label of ["klingon", "binary"]) expect(yield* text(label, "C3 A9")).toBe("é")
+    for (const label of ["latin1", "us-ascii", "iso-8859-9", "tis-620"]) expect(yield* text(label, "92")).toBe("\u2019")
+    expect(yield* text("utf-16", "E5 65")).toBe("日")
   })
 
   test("an empty body is empty, and an endless one meets its limit and is aborted", function* () {
@@ -92,7 +73,7 @@ describe.each(clients)("Http through $name", ({ Http, layer }) => {
 
   test("an error page is HttpStatus, is not retried, and leaves the old file", function* () {
     const path = yield* tempFolder({ file: "old" })
-    for (const status of [404, 500, 304]) {
+    for (const status of [404, 501, 304]) {
       const { requests, url } = yield* serve((_, response) => response.writeHead(status).end("page"))
       expect(yield* Effect.flip(Http.download(url, path("file")))).toMatchObject({
         reason: "HttpStatus",
@@ -151,6 +132,139 @@ describe.each(clients)("Http through $name", ({ Http, layer }) => {
       sendResource({ headers: { ...request.headers, range: `bytes=${start}-${start + 1}` } }, response, eight)
     })
     expect(yield* Http.toString(url, { offset: 1, retry })).toBe("bcdefgh")
+  })
+
+  test("Content-Range is believed whatever the status, and a body that belies it is refused", function* () {
+    const answering = (status, range, body) =>
+      Effect.flatMap(
+        serve((_, response) =>
+          response.writeHead(status, { "content-range": range }).write(body, () => response.end())
+        ),
+        ({ url }) => Http.toString(url, { offset: 3, retry })
+      )
+    expect(yield* answering(200, "bytes 3-7/8", "defgh")).toBe("defgh")
+    expect(yield* answering(200, "items 3-7/8", "abcdefgh")).toBe("defgh")
+    for (const [status, range, body] of [
+      [206, "bytes 3-7/8", "abcdefgh"],
+      [200, "bytes 4-7/8", "efgh"],
+      [200, "bytes 7-3/8", "defgh"]
+    ])
+      expect(yield* Effect.flip(answering(status, range, body))).toMatchObject({ reason: "InvalidData" })
+  })
+
+  test("capped parts of an unknown total are followed until the end is proven, with no retry", function* () {
+    const body = noise(5000)
+    for (const [etag, past] of [
+      ['"v1"', "bytes */5000"],
+      ['"v1"', undefined],
+      ['W/"v1"', undefined]
+    ]) {
+      const { url } = yield* serve(({ headers }, response) => {
+        if (headers.range === undefined) return response.end(body)
+        const start = Number.parseInt(headers.range.slice(6))
+        if (start >= body.length) return response.writeHead(416, past && { "content-range": past }).end()
+        const part = body.subarray(start, start + 1024)
+        response.writeHead(206, { etag, "content-range": `bytes ${start}-${start + part.length - 1}/*` }).end(part)
+      })
+      expect(isSame(yield* Http.toByteArray(url, { offset: 3, retry: Schedule.recurs(0) }), body.subarray(3))).toBe(
+        true
+      )
+    }
+  })
+
+  test("the URL goes out as given, and raw UTF-8 in Location is escaped once", function* () {
+    const query = "?a=b%20c~&flag&plus=1+2&s=%2F%3d"
+    const { requests, url } = yield* serve((_, response, index) =>
+      response.writeHead(index === 0 ? 302 : 200, { location: `/\xc3\xbc${query}` }).end()
+    )
+    yield* Http.toString(`${url}${query}#part`)
+    expect(requests.map((request) => request.url)).toEqual([`/file${query}`, `/%C3%BC${query}`])
+  })
+
+  describe("behind a redirect", () => {
+    const redirecting = (targetOf, answer) =>
+      serve((request, response, index) =>
+        request.url === "/file"
+          ? response.writeHead(302, { location: targetOf(index) }).end()
+          : answer(request, response, index)
+      )
+
+    test("a body is resumed where its first bytes came from", function* () {
+      const { requests, url } = yield* redirecting(
+        (index) => (index === 0 ? "/a" : "/b"),
+        (request, response, index) =>
+          sendResource(request, response, request.url === "/a" ? eight : other, { cutAt: index === 1 ? 3 : 9 })
+      )
+      expect([yield* Http.toString(url, { retry }), requests.map((request) => request.url)]).toEqual([
+        "abcdefgh",
+        ["/file", "/a", "/a"]
+      ])
+    })
+
+    test("an expired signature is renewed, but only for the same path", function* () {
+      const expiring = (renewed) =>
+        redirecting(
+          (index) => (index === 0 ? "/a?sig=old" : renewed),
+          (request, response, index) =>
+            index === 2
+              ? response.writeHead(403).end()
+              : sendResource(request, response, request.url.startsWith("/a") ? eight : other, {
+                  cutAt: index === 1 ? 3 : 9
+                })
+        )
+      expect(yield* Http.toString((yield* expiring("/a?sig=new")).url, { retry })).toBe("abcdefgh")
+      expect(yield* Effect.flip(Http.toString((yield* expiring("/b")).url, { retry }))).toMatchObject({
+        reason: "ResourceChanged"
+      })
+      const target = (yield* tempFolder())("file")
+      yield* Http.download((yield* expiring("/b")).url, target, { retry })
+      expect(textOf(target)).toBe("ABCDEFGH")
+    })
+  })
+
+  test("408, 500, 502 and 504 between two tries of a body are tried again", function* () {
+    const statuses = [408, 500, 502, 504]
+    const { url } = yield* serve((request, response, index) =>
+      statuses[index - 1] === undefined
+        ? cutOnce()(request, response, index)
+        : response.writeHead(statuses[index - 1]).end()
+    )
+    expect(yield* Http.toString(url, { retry: Schedule.recurs(5) })).toBe("abcdefgh")
+  })
+
+  test("maxBytes refuses a declared size before the body, and counts after decoding", function* () {
+    const path = yield* tempFolder({ file: "old" })
+    const exceeded = { _tag: "LimitExceededException", option: "maxBytes", limit: 1000 }
+    const declared = yield* serve((_, response) => response.setHeader("content-length", 1001).flushHeaders())
+    const bomb = yield* serve((_, response) =>
+      response.setHeader("content-encoding", "gzip").end(gzipSync(new Uint8Array(1001)))
+    )
+    for (const { url } of [declared, bomb]) {
+      expect(yield* Effect.flip(Http.download(url, path("file"), { maxBytes: 1000 }))).toMatchObject(exceeded)
+      expect(yield* Effect.flip(Stream.runDrain(Http.stream(url, { maxBytes: 1000 })))).toMatchObject(exceeded)
+    }
+    expect([textOf(path("file")), yield* IOUtils.consume(Http.stream(bomb.url, { maxBytes: 1001 }))]).toEqual([
+      "old",
+      1001
+    ])
+  })
+
+  test("onResponse sees the reply whose body is used, and can refuse it", function* () {
+    const { url } = yield* serve((request, response, index) =>
+      index < 2
+        ? response.writeHead([503, 302][index], { location: "/next?a" }).end()
+        : cutOnce()(request, response, index - 2)
+    )
+    const seen = []
+    const onResponse = async ({ header, status, url: final }) =>
+      void seen.push([final, status, header("ETag"), header("constructor")])
+    expect(yield* Http.toString(url, { onResponse, retry })).toBe("abcdefgh")
+    expect(seen).toEqual([[url.replace("file", "next?a"), 200, '"v1"', undefined]])
+    const path = yield* tempFolder()
+    expect([
+      yield* Effect.flip(Http.download(url, path("a"), { onResponse: () => Effect.fail("no") })),
+      fs.readdirSync(path())
+    ]).toEqual(["no", []])
   })
 
   describe("a broken body", () => {

@@ -1,5 +1,8 @@
 /** What goes wrong with a request. */
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
 import { EOFException, IOException, type Reason } from "effect-ioutils"
+import { hasFailure } from "#core/runtime"
 import { chainOf, codeOf } from "#files/disk"
 import type { Request } from "./request.js"
 import { remedyForCode, withRemedy } from "./retry.js"
@@ -34,15 +37,60 @@ const safeCode = (cause: unknown): string => {
   return refusal instanceof Error ? refusal.message : (/^\w+$/.exec(codeOf(cause) ?? "")?.[0] ?? "no code")
 }
 
-export const unreachable = (request: Request, cause: unknown, hasAnswered: boolean): IOException => {
+/** How one of our own transports says that it would not go on. Its words hold no secret. */
+export class Refusal {
+  constructor(
+    readonly problem: string,
+    readonly status?: number
+  ) {}
+}
+
+export const notHttps = "was redirected to a URL that is not https:, and httpsOnly is set"
+
+const unreachable = (request: Request, cause: unknown): IOException => {
   const code = safeCode(cause)
   const error = failed(request, "ConnectionFailed", `got no reply (${code}). Check the address and the network`, {
     cause: { code }
   })
-  return withRemedy(remedyForCode(code, hasAnswered), error)
+  return withRemedy(remedyForCode(code, request.seen.answer), error)
 }
 
-export const isUndecodable = (cause: unknown): boolean => /^(Z_DATA_ERROR|ERR__ERROR_)/.test(safeCode(cause))
+/** Runs the code of a client. Neither its errors nor its defects get out as they are. */
+export const redacting = <A, R>(
+  request: Request,
+  run: () => Effect.Effect<A, unknown, R>
+): Effect.Effect<A, IOException, R> =>
+  Effect.matchCauseEffect(
+    Effect.mapError(Effect.suspend(run), (error) => new ClientFailure(error)),
+    {
+      onSuccess: Effect.succeed,
+      onFailure: (cause) => {
+        if (!hasFailure(cause)) return Effect.interrupt
+        const thrown: unknown = Cause.squash(cause)
+        const refusal = chainOf(thrown).find((link) => link instanceof Refusal)
+        if (refusal instanceof Refusal) {
+          const { problem, status } = refusal
+          return Effect.fail(
+            status === undefined ? failed(request, "ConnectionFailed", problem) : badStatus(request, status)
+          )
+        }
+        if (thrown instanceof ClientFailure) return Effect.fail(unreachable(request, thrown.cause))
+        const kind = thrown instanceof Error && /^\w+$/.test(thrown.name) ? thrown.name : typeof thrown
+        return Effect.die(
+          new Error(
+            `GET ${request.label} met a defect in its client (${kind}, ${safeCode(thrown)}), whose text may hold secrets.`
+          )
+        )
+      }
+    }
+  )
+
+class ClientFailure {
+  constructor(readonly cause: unknown) {}
+}
+
+/** How `fetch` says that it could not decode a body. */
+export const isUndecodable = (cause: unknown): boolean => /^(Z_DATA_ERROR|ERR__ERROR_|ZSTD_error)/.test(safeCode(cause))
 
 /** `end` is where the body should have ended, if that is known. */
 export const cutShort = ({ label, start }: Request, position: number, end: number | undefined): EOFException => {

@@ -2,7 +2,8 @@
 import { check } from "#core/pure"
 import { millis } from "#core/runtime"
 import { checkRange } from "#files/read"
-import type { RequestOptions } from "../Http.js"
+import type { RequestOptions } from "../../Http.js"
+import type { SendRules } from "../../Transport.js"
 
 export interface Request {
   readonly url: URL
@@ -14,6 +15,12 @@ export interface Request {
   readonly end: number
   readonly idleMillis: number
   readonly retry: RequestOptions["retry"]
+  readonly httpsOnly: boolean
+  readonly isSecret: SendRules["isSecret"]
+  /** Whether the bytes of a `Content-Encoding` are wanted as they are. */
+  readonly keeps: (coding: string) => boolean
+  /** What the call has seen so far, which decides how patient it is. */
+  readonly seen: { answer: boolean; body: boolean }
 }
 
 export const parseHttpURL = (text: string | URL, base?: URL): URL | undefined => {
@@ -27,6 +34,17 @@ export const labelOf = (url: URL): string => url.origin + url.pathname
 const unescapeBytes = (text: string): string =>
   text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
 
+/** `Host` is no secret, but means nothing to another server. */
+const credential =
+  /auth|cookie|key|token|secret|passw|passphrase|pwd|credential|session|signature|jwt|bearer|[cx]srf|^host$/
+
+const secrecy = (operation: string, forwarded: ReadonlyArray<string>): Request["isSecret"] => {
+  if (!Array.isArray(forwarded) || forwarded.some((name) => typeof name !== "string"))
+    throw check.badArgument(operation, "forwardHeaders must be an array of the names of headers")
+  const names = forwarded.map((name) => name.toLowerCase())
+  return (name) => credential.test(name) && !names.includes(name)
+}
+
 /** Checked here, because a client's own complaint would quote the value. */
 const checkHeader = (operation: string, name: string, value: string): void => {
   if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name))
@@ -38,10 +56,18 @@ const checkHeader = (operation: string, name: string, value: string): void => {
     throw check.badArgument(operation, `pass offset and length in place of the ${name} header`)
 }
 
-export const checkRequest = (operation: string, given: string | URL, options: RequestOptions): Request => {
+export const checkRequest = (
+  operation: string,
+  given: string | URL,
+  options: RequestOptions<unknown, unknown>
+): Request => {
   const url = parseHttpURL(given)
   if (url === undefined) throw check.badArgument(operation, "expected an absolute http: or https: URL")
-  // Node's fetch takes a cut gzip body for a whole one, and a range of encoded bytes cannot be decoded.
+  const { decompress = true, httpsOnly = false, retry } = options
+  if (httpsOnly && url.protocol !== "https:")
+    throw check.badArgument(operation, `httpsOnly is set, but ${labelOf(url)} is not https:`)
+  url.hash = ""
+  // A body that has to be decoded cannot be resumed.
   const headers: Record<string, string> = { "accept-encoding": "identity" }
   if (url.username !== "" || url.password !== "") {
     headers.authorization = `Basic ${btoa(unescapeBytes(`${url.username}:${url.password}`))}`
@@ -57,5 +83,22 @@ export const checkRequest = (operation: string, given: string | URL, options: Re
   const { length, offset } = checkRange(operation, options)
   const idleMillis = millis(operation, "idleTimeout", options.idleTimeout ?? 60_000)
   if (idleMillis <= 0) throw check.badArgument(operation, "idleTimeout must be above 0; Infinity turns it off")
-  return { url, label: labelOf(url), headers, start: offset, end: offset + length, idleMillis, retry: options.retry }
+  return {
+    url,
+    label: labelOf(url),
+    headers,
+    start: offset,
+    end: offset + length,
+    idleMillis,
+    retry,
+    httpsOnly,
+    isSecret: secrecy(operation, options.forwardHeaders ?? []),
+    keeps: () => !decompress,
+    seen: { answer: false, body: false }
+  }
 }
+
+export const withoutSecrets = <A>(
+  headers: Readonly<Record<string, A>>,
+  isSecret: Request["isSecret"]
+): Record<string, A> => Object.fromEntries(Object.entries(headers).filter(([name]) => !isSecret(name.toLowerCase())))

@@ -1,0 +1,150 @@
+/** Decompressing. Cut input is `EOFException`, and all the content comes before a complaint about what follows it. */
+import * as Effect from "effect/Effect"
+import { type EOFException, IOException } from "../../Errors.js"
+import { atEnd, drain, type Input, makeInput, type OpenInput, piecesOf } from "../ports/input.js"
+import { blockSize, bufferSize } from "../pure/defaults.js"
+import { bytes } from "../pure/kind.js"
+import { holdsAt } from "../pure/memory.js"
+import { derivedFrom } from "../pure/origin.js"
+import { compressedSignatures, findSignature, undecided } from "../pure/signatures.js"
+import type { Pull } from "../runtime/effectMajors.js"
+import { gzipMagic, GzipTrailer, skipGzipHeader } from "./gzipMember.js"
+import { Intake } from "./intake.js"
+import { Pump } from "./pump.js"
+import { type CompressionFormat, engineFor, lacksZstd } from "./zlib.js"
+import { startsSkippable, zstdFrame, zstdMagic } from "./zstdFrame.js"
+
+/** `"auto"` goes by magic bytes. `"any deflate"` is with or without zlib's wrapper, as servers send both. */
+export type Packing = CompressionFormat | "auto" | "any deflate"
+
+type Content<E, R> = Pull<Uint8Array, E | EOFException | IOException, R>
+
+/** Starts the next member or frame, or gives nothing after the last. */
+type Parts<E, R> = Effect.Effect<Content<E, R> | undefined, E | EOFException | IOException, R>
+
+const partsOf = <E, R>(
+  format: CompressionFormat,
+  intake: Intake<E, R>,
+  pump: Pump,
+  outputSize: number
+): Parts<E, R> => {
+  const makeEngine = engineFor(format === "gzip" ? "deflate-raw" : format, "decompress")
+  if (makeEngine === undefined) {
+    const message = `Cannot decompress ${format}: ${lacksZstd}.`
+    return Effect.fail(new IOException({ reason: "BadArgument", operation: "decompress", message }))
+  }
+  let count = 0
+  const inflate = <X>(
+    next: OpenInput<Uint8Array, E | X, R>["next"],
+    onEnd?: (unused: Uint8Array) => void
+  ): Pull<Uint8Array, E | X | EOFException | IOException, R> =>
+    pump.run(
+      // A file of several members may have thousands, and each engine takes its buffer at once.
+      makeEngine({ chunkSize: count++ === 0 ? outputSize : blockSize }),
+      next,
+      (cause) => (cause.code === "Z_BUF_ERROR" ? intake.cut(format) : intake.invalid(format, cause.message, cause)),
+      onEnd
+    )
+  const inflateToItsEnd = (): Content<E, R> => inflate<never>(intake.next, (unused) => intake.putBack(unused))
+  const surplus = Effect.failSync(() => intake.invalid(format, "there is more after its end"))
+
+  if (format === "gzip") {
+    const onlyZeros = drain(intake.next, (piece) => (piece.some((byte) => byte !== 0) ? surplus : Effect.void))
+    return Effect.gen(function* () {
+      const head = yield* intake.peek(2)
+      if (count > 0 && (head.length === 0 || !holdsAt(gzipMagic, head, 0)))
+        return yield* Effect.as(onlyZeros, undefined)
+      yield* skipGzipHeader(intake)
+      const trailer = new GzipTrailer()
+      return Effect.tap(inflateToItsEnd(), (pieces) =>
+        pieces === undefined ? trailer.check(intake) : Effect.sync(() => pieces.forEach((piece) => trailer.add(piece)))
+      )
+    })
+  }
+  if (format === "zstd") {
+    return Effect.flatMap(intake.peek(4), (head): Parts<E, R> => {
+      if (count > 0 && head.length === 0) return atEnd
+      if (holdsAt(zstdMagic, head, 0)) return Effect.succeed(inflate<EOFException>(zstdFrame(intake)))
+      if (!startsSkippable(head))
+        return count > 0 ? surplus : Effect.fail(intake.invalid(format, "it does not start as zstd does"))
+      count++
+      return Effect.succeed(
+        Effect.as(
+          drain(zstdFrame(intake), () => Effect.void),
+          undefined
+        )
+      )
+    })
+  }
+  return Effect.flatMap(intake.peek(1), ({ length }): Parts<E, R> => {
+    if (count > 0) return length === 0 ? atEnd : surplus
+    return length === 0 ? Effect.fail(intake.cut(format)) : Effect.succeed(inflateToItsEnd())
+  })
+}
+
+const joined = <E, R>(parts: Parts<E, R>): Content<E, R> => {
+  let current: Content<E, R> = atEnd
+  const step: Content<E, R> = Effect.flatMap(
+    Effect.suspend(() => current),
+    (pieces) =>
+      pieces !== undefined
+        ? Effect.succeed(pieces)
+        : Effect.flatMap(parts, (part) => {
+            current = part ?? atEnd
+            return part === undefined ? atEnd : step
+          })
+  )
+  return step
+}
+
+/** Waits only while the first bytes could still become a signature. */
+const sniff = <E, R>(
+  intake: Intake<E, R>,
+  path: string | undefined
+): Effect.Effect<CompressionFormat | undefined, E | IOException, R> =>
+  Effect.gen(function* () {
+    for (let length = 1; ; length++) {
+      const head = yield* intake.peek(length)
+      const format = findSignature(compressedSignatures, head, head.length < length)
+      if (format === undecided) continue
+      if (format === undefined || format === "gzip" || format === "zstd") return format
+      const message = `${path ?? "The input"} is compressed with ${format}, which is not supported. Unpack it with its own tool.`
+      return yield* new IOException({ reason: "InvalidData", operation: "decompress", path, message })
+    }
+  })
+
+export const decompress = <E, R>(
+  input: Input<Uint8Array, E, R>,
+  packing: Packing
+): Input<Uint8Array, E | EOFException, R> =>
+  makeInput<Uint8Array, E | EOFException, R>(bytes, (scope, hints) =>
+    Effect.gen(function* () {
+      // Plain data passes through as it is, so it may be lent only to a consumer that borrows.
+      const source = yield* input.open(scope, { borrows: packing !== "auto" || hints.borrows, bufferSize })
+      const { origin } = source
+      const intake = new Intake(source)
+      const isWrapped = packing === "any deflate" && ((yield* intake.peek(1))[0] & 0x0f) === 8
+      const format =
+        packing === "auto"
+          ? yield* sniff(intake, origin.path)
+          : packing !== "any deflate"
+            ? packing
+            : isWrapped
+              ? "deflate"
+              : "deflate-raw"
+      if (format === undefined) {
+        const next = piecesOf(
+          bytes,
+          Effect.map(intake.next, (piece) => piece && [piece]),
+          hints
+        )
+        return { next, origin, size: source.size }
+      }
+      // With large blocks, the engine inflates the next while the consumer works on this one.
+      const parts = partsOf(format, intake, yield* Pump.open(scope), hints.borrows ? bufferSize : blockSize)
+      return {
+        next: piecesOf(bytes, joined(parts), hints),
+        origin: derivedFrom(origin, format === "gzip" ? "gunzipped" : "decompressed")
+      }
+    })
+  )

@@ -1,0 +1,71 @@
+/**
+ * What surrounds the deflated data in a gzip member (RFC 1952). zlib could read it, but then bytes after a member would
+ * make it fail in the same call that inflates the member's end, and that output would be lost.
+ */
+import * as Effect from "effect/Effect"
+import type { EOFException, IOException } from "../../Errors.js"
+import { dataView, holdsAt } from "../pure/memory.js"
+import type { Intake } from "./intake.js"
+import { crc32 } from "./zlib.js"
+
+export const gzipMagic: Uint8Array = /* @__PURE__ */ Uint8Array.of(0x1f, 0x8b)
+
+const deflateMethod = 8
+const flags = { headerCrc: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 }
+
+type Step<E, R> = Effect.Effect<void, E | EOFException | IOException, R>
+
+export const skipGzipHeader = <E, R>(intake: Intake<E, R>): Step<E, R> =>
+  Effect.gen(function* () {
+    let crc = 0
+    const take = (length: number): Effect.Effect<DataView, E | EOFException | IOException, R> =>
+      Effect.map(intake.take(length, "gzip"), (field) => {
+        crc = crc32(field, crc)
+        return dataView(field)
+      })
+    if (!holdsAt(gzipMagic, yield* intake.peek(2), 0))
+      return yield* intake.invalid("gzip", "it does not start as gzip does")
+    const fixed = yield* take(10)
+    const has = (flag: number): boolean => (fixed.getUint8(3) & flag) !== 0
+    if (fixed.getUint8(2) !== deflateMethod || has(flags.reserved))
+      return yield* intake.invalid("gzip", "its header is unknown")
+    if (has(flags.extra)) yield* take((yield* take(2)).getUint16(0, true))
+    for (let strings = [flags.name, flags.comment].filter(has).length; strings > 0;) {
+      const piece = yield* intake.next
+      if (piece === undefined) return yield* intake.cut("gzip")
+      const end = piece.indexOf(0)
+      intake.putBack(piece)
+      yield* take(end === -1 ? piece.length : end + 1)
+      if (end !== -1) strings--
+    }
+    const expected = crc & 0xffff
+    if (has(flags.headerCrc) && (yield* take(2)).getUint16(0, true) !== expected)
+      return yield* intake.invalid("gzip", "its header fails its check")
+  })
+
+/** With no name and no time, from Unix. */
+export const gzipHeader = (): Uint8Array => Uint8Array.of(...gzipMagic, deflateMethod, 0, 0, 0, 0, 0, 0, 3)
+
+/** Sums up the content of one member. */
+export class GzipTrailer {
+  private crc = 0
+  private size = 0
+
+  add(content: Uint8Array): void {
+    this.crc = crc32(content, this.crc)
+    this.size += content.length
+  }
+
+  get bytes(): Uint8Array {
+    const trailer = new Uint8Array(8)
+    dataView(trailer).setUint32(0, this.crc, true)
+    dataView(trailer).setUint32(4, this.size % 2 ** 32, true)
+    return trailer
+  }
+
+  check<E, R>(intake: Intake<E, R>): Step<E, R> {
+    return Effect.flatMap(intake.take(8, "gzip"), (trailer) =>
+      holdsAt(trailer, this.bytes, 0) ? Effect.void : Effect.fail(intake.invalid("gzip", "its content fails its check"))
+    )
+  }
+}

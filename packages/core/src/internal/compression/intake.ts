@@ -1,0 +1,73 @@
+/** Compressed input, which is read a few bytes at a time between long runs that go to an engine. */
+import * as Effect from "effect/Effect"
+import { EOFException, IOException } from "../../Errors.js"
+import type { OpenInput } from "../ports/input.js"
+import { joinBytes, noBytes } from "../pure/memory.js"
+import { nameOf } from "../pure/origin.js"
+
+export class Intake<E, R> {
+  /** How many bytes have come from the source. */
+  private received = 0
+  private unread = noBytes
+
+  /** The source may lend its pieces. */
+  constructor(private readonly source: OpenInput<Uint8Array, E, R>) {}
+
+  private readonly fetch: OpenInput<Uint8Array, E, R>["next"] = Effect.suspend(() =>
+    Effect.map(this.source.next, (piece) => {
+      this.received += piece?.length ?? 0
+      return piece
+    })
+  )
+
+  readonly next: OpenInput<Uint8Array, E, R>["next"] = Effect.suspend(() => {
+    const { unread } = this
+    this.unread = noBytes
+    return unread.length === 0 ? this.fetch : Effect.succeed(unread)
+  })
+
+  /** Takes back the end of what `next` has just given. */
+  putBack(rest: Uint8Array): void {
+    this.unread = rest
+  }
+
+  /** The next `length` bytes, or fewer only at the end. */
+  peek(length: number): Effect.Effect<Uint8Array, E | IOException, R> {
+    return Effect.suspend(() => {
+      if (this.unread.length >= length) return Effect.succeed(this.unread.subarray(0, length))
+      const held = (this.unread = joinBytes([this.unread]))
+      return Effect.flatMap(this.fetch, (piece) => {
+        if (piece === undefined) return Effect.succeed(held)
+        this.unread = held.length === 0 ? piece : joinBytes([held, piece])
+        return this.peek(length)
+      })
+    })
+  }
+
+  /** A copy of exactly `length` bytes. */
+  take(length: number, format: string): Effect.Effect<Uint8Array, E | EOFException | IOException, R> {
+    return Effect.flatMap(this.peek(length), (head) => {
+      this.unread = this.unread.subarray(head.length)
+      return head.length === length ? Effect.succeed(joinBytes([head])) : Effect.fail(this.cut(format))
+    })
+  }
+
+  cut(format: string): EOFException {
+    const { origin } = this.source
+    const position = this.received
+    const message = `${nameOf(origin)} ended at offset ${position}, before its ${format} data did. Check that it is complete.`
+    return new EOFException({ expected: position + 1, actual: position, position, path: origin.path, message })
+  }
+
+  invalid(format: string, problem: string, cause?: Error): IOException {
+    const { path } = this.source.origin
+    const message = `${path ?? "The input"} is not valid ${format}: ${problem}. It is damaged, or in another format.`
+    return new IOException({
+      reason: "InvalidData",
+      operation: format === "gzip" ? "gunzip" : "decompress",
+      path,
+      cause,
+      message
+    })
+  }
+}

@@ -1,0 +1,44 @@
+/** Telling a format by its first bytes. */
+
+/** For each of the first bytes: its value, or a test of it. */
+type Pattern = ReadonlyArray<number | ((byte: number) => boolean)>
+
+export type Signatures<A> = ReadonlyArray<readonly [A, Pattern]>
+
+export const undecided: unique symbol = /* @__PURE__ */ Symbol("undecided")
+
+/** The first signature that `head` starts with, unless more bytes could change the answer. */
+export const findSignature = <A>(
+  signatures: Signatures<A>,
+  head: Uint8Array,
+  isLast: boolean
+): A | undefined | typeof undecided => {
+  for (const [found, pattern] of signatures) {
+    const fits = pattern.every(
+      (test, i) => i >= head.length || (typeof test === "number" ? head[i] === test : test(head[i]))
+    )
+    if (fits && head.length >= pattern.length) return found
+    if (fits && !isLast) return undecided
+  }
+  return undefined
+}
+
+const isDigit = (byte: number): boolean => byte >= 0x31 && byte <= 0x39
+
+/** Each is long enough that no text starts with it. */
+export const compressedSignatures = [
+  ["gzip", [0x1f, 0x8b]],
+  ["zstd", [0x28, 0xb5, 0x2f, 0xfd]],
+  ["zstd", [(byte) => (byte & 0xf0) === 0x50, 0x2a, 0x4d, 0x18]],
+  ["xz", [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0]],
+  ["bzip2", [0x42, 0x5a, 0x68, isDigit, 0x31, 0x41, 0x59, 0x26, 0x53, 0x59]],
+  ["bzip2", [0x42, 0x5a, 0x68, isDigit, 0x17, 0x72, 0x45, 0x38, 0x50, 0x90]],
+  ["lz4", [0x04, 0x22, 0x4d, 0x18]],
+  ["lzip", [0x4c, 0x5a, 0x49, 0x50, 1]],
+  ["lzma", [0x5d, 0, 0, (byte) => (byte & (byte - 1)) === 0, (byte) => byte <= 4, 0xff, 0xff, 0xff, 0xff]],
+  ["lzop", [0x89, 0x4c, 0x5a, 0x4f, 0]],
+  ["Unix compress", [0x1f, 0x9d]],
+  ["zip", [0x50, 0x4b, 3, 4]],
+  ["7z", [0x37, 0x7a, 0xbc, 0xaf, 0x27, 0x1c]],
+  ["RAR", [0x52, 0x61, 0x72, 0x21, 0x1a, 7]]
+] as const satisfies Signatures<string>

@@ -1,0 +1,44 @@
+/** Reading at offsets, from a file on a disk or anywhere else. */
+import * as Effect from "effect/Effect"
+import type { Count, EOFException, IOException } from "effect-ioutils"
+import { read } from "#core/operators"
+import type { Input } from "#core/ports"
+import { check, endedEarly } from "#core/pure"
+import { checked } from "#core/runtime"
+import type { OpenFile } from "../disk/openFile.js"
+import { inputAt } from "./readAhead.js"
+
+export interface Seekable<E> {
+  readonly path: string
+  /** All from `offset` on, or as much as the `limit` of its hints. */
+  readonly at: (offset: number) => Input<Uint8Array, E, never>
+}
+
+export const seekableFile = (file: OpenFile): Seekable<never> => ({
+  path: file.path,
+  at: (offset) => inputAt(file, offset)
+})
+
+interface OffsetReads<E> {
+  readonly read: (offset: Count, length: Count) => Effect.Effect<Uint8Array, E | IOException>
+  readonly readFully: (offset: Count, length: Count) => Effect.Effect<Uint8Array, E | EOFException | IOException>
+}
+
+export const offsetReads = <E>({ at, path }: Seekable<E>, size: Effect.Effect<number, IOException>): OffsetReads<E> => {
+  const readAt: OffsetReads<E>["read"] = (offset, length) =>
+    checked(() => read(at(check.count("read", "offset", offset)), length))
+  return {
+    read: readAt,
+    readFully: Effect.fnUntraced(function* (offset, length) {
+      const data = yield* readAt(offset, length)
+      const expected = Number(length)
+      if (data.length === expected) return data
+      const position = Math.min(Number(offset) + data.length, yield* size)
+      return yield* endedEarly({ path }, `${expected} bytes from offset ${offset}`, {
+        expected,
+        actual: data.length,
+        position
+      })
+    })
+  }
+}

@@ -1,0 +1,79 @@
+/** Requests through `fetch`: the global one, or that of an `HttpClient`. */
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import { makeInput, toStream } from "#core/ports"
+import { bytes } from "#core/pure"
+import type { Reply, SendRules, Transport } from "../../Transport.js"
+import { Refusal } from "../exchange/failures.js"
+import { withoutSecrets } from "../exchange/request.js"
+import { hiddenEncoding, rawInit } from "./undici.js"
+
+export type Fetch = typeof globalThis.fetch
+
+/** A browser drops these at a redirect to another origin, or does not let them be set. */
+const droppedByFetch = ["authorization", "proxy-authorization", "cookie", "host"]
+
+/** A page or a worker, where a redirect can be followed or refused, but not looked at. */
+const isBrowser = (): boolean => "document" in globalThis || "importScripts" in globalThis
+
+/** A `fetch` that keeps to the rules, and leaves redirects to us wherever it can. */
+export const steered =
+  (send: Fetch, { httpsOnly, isAway, isSecret }: SendRules): Fetch =>
+  async (url, init = {}) => {
+    const given = Object.fromEntries(new Headers(init.headers))
+    const headers = isAway ? withoutSecrets(given, isSecret) : given
+    const secret = Object.keys(headers).find((name) => isSecret(name) && !droppedByFetch.includes(name))
+    const own = init.redirect === "error" || init.redirect === "manual" ? init.redirect : undefined
+    const redirect = own ?? (isBrowser() && secret === undefined && !httpsOnly ? "follow" : "manual")
+    const response = await send(url, { ...init, ...rawInit(send, init), headers, redirect })
+    if (response.type !== "opaqueredirect") return response
+    const risk =
+      secret === undefined
+        ? "it may not be https:"
+        : `the header ${secret} would follow. To allow that, name it in forwardHeaders`
+    throw new Refusal(`was redirected, and this client does not show where to${own === undefined ? `: ${risk}` : ""}`)
+  }
+
+export const fetchReply = (response: Response, header: Reply["header"], body: Reply["body"]): Reply => {
+  const undecoded = header(hiddenEncoding)
+  return {
+    status: response.status,
+    header: (name) => (name === "content-encoding" ? undecoded : undefined) ?? header(name),
+    body: response.body === null ? Stream.empty : body,
+    decompresses: undecoded === undefined,
+    url: response.redirected ? response.url : undefined,
+    mayHideEncoding: response.type === "cors" && header("content-encoding") === undefined
+  }
+}
+
+const asIs = (cause: unknown): unknown => cause
+
+/** Aborting the request releases the body, so it needs no finalizer of its own. */
+const bodyOf = ({ body }: Response): Stream.Stream<Uint8Array, unknown> =>
+  toStream(
+    makeInput<Uint8Array, unknown, never>(bytes, () => {
+      const reader = body!.getReader()
+      const read = async (): Promise<Uint8Array | undefined> => {
+        const { value } = await reader.read()
+        return value?.length === 0 ? read() : value
+      }
+      return Effect.succeed({ next: Effect.tryPromise({ try: read, catch: asIs }), origin: {} })
+    })
+  )
+
+export const noRules: SendRules = { httpsOnly: false, isAway: false, isSecret: () => false }
+
+export const overFetch: Transport = {
+  get: (url, headers, rules = noRules) =>
+    Effect.gen(function* () {
+      const { signal } = yield* Effect.acquireRelease(
+        Effect.sync(() => new AbortController()),
+        (controller) => Effect.sync(() => controller.abort())
+      )
+      const response = yield* Effect.tryPromise({
+        try: () => steered(fetch, rules)(url, { headers, signal }),
+        catch: asIs
+      })
+      return fetchReply(response, (name) => response.headers.get(name) ?? undefined, bodyOf(response))
+    })
+}

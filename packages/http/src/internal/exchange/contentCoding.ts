@@ -1,0 +1,85 @@
+/** Undoing a `Content-Encoding`. */
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { EOFException, IOException } from "effect-ioutils"
+import { decompress, engineFor, findZlib, type Packing } from "#core/compression"
+import { fromStream, type Input, makeInput, toStream, unread } from "#core/ports"
+import { bytes } from "#core/pure"
+import type { Reply } from "../../Transport.js"
+import { failed } from "./failures.js"
+import { codingsOf, knownCodings } from "./protocol.js"
+import type { Request } from "./request.js"
+
+/** As many as `fetch` undoes. */
+const maxCodings = 5
+
+const packings: Record<string, Packing | undefined> = {
+  gzip: "gzip",
+  deflate: "any deflate",
+  br: "brotli",
+  zstd: "zstd"
+}
+
+/** The codings that are undone, by us or by the client, outermost first. It stops at one that is wanted as it is. */
+export const codingsToUndo = (request: Request, reply: Reply): Array<string> => {
+  const codings = codingsOf(reply)
+  return codings.slice(codings.findLastIndex(request.keeps) + 1).toReversed()
+}
+
+/** Why the body cannot be given as it is wanted, if it cannot. */
+export const codingProblem = (request: Request, reply: Reply): string | undefined => {
+  const codings = codingsToUndo(request, reply)
+  if (reply.decompresses) {
+    const isKeptHidden = reply.mayHideEncoding && knownCodings.some(request.keeps)
+    return codings.length === codingsOf(reply).length && !isKeptHidden
+      ? undefined
+      : "is wanted as it was sent, but this client undoes a Content-Encoding by itself. Pass decompress: true, or use a client that gives raw bytes"
+  }
+  const unknown = codings.find((coding) => !canUndo(coding))
+  if (unknown !== undefined)
+    return `has the Content-Encoding ${unknown}, which this runtime cannot undo. decompress: false gives it as it is`
+  return codings.length > maxCodings ? `has more than ${maxCodings} codings in its Content-Encoding` : undefined
+}
+
+const canUndo = (coding: string): boolean => {
+  if (findZlib() === undefined) return coding === "gzip" || coding === "deflate"
+  return coding === "zstd" ? engineFor("zstd", "decompress") !== undefined : coding in packings
+}
+
+type Body<E> = Input<Uint8Array, E | EOFException, never>
+
+/** Without zlib, the web's own stream does it, which does not tell a cut body from a corrupt one. */
+const decompressPortably = <E>(request: Request, body: Body<E>, coding: string): Body<E> =>
+  fromStream<Uint8Array, E | EOFException | IOException, never>(
+    bytes,
+    Stream.fromReadableStream<Uint8Array, IOException>({
+      evaluate: () => Stream.toReadableStream(toStream(body)).pipeThrough(new DecompressionStream(coding as "gzip")),
+      onError: () => undecodable(request)
+    })
+  ) as Body<E>
+
+export const undecodable = (request: Request): IOException =>
+  failed(request, "InvalidData", "has a body that is not in the Content-Encoding that it names")
+
+/** Servers name a coding for an empty body too. */
+export const decoded = <E>(request: Request, reply: Reply, body: Body<E>): Body<E> => {
+  const codings = reply.decompresses ? [] : codingsToUndo(request, reply)
+  const undo = (input: Body<E>, coding: string): Body<E> =>
+    findZlib() === undefined ? decompressPortably(request, input, coding) : decompress(input, packings[coding]!)
+  return codings.length === 0
+    ? body
+    : makeInput(bytes, (scope, hints) =>
+        Effect.gen(function* () {
+          const source = yield* body.open(scope, {})
+          const first = yield* source.next
+          if (first === undefined) return source
+          const whole = { ...unread(first, source), origin: { path: request.label } }
+          return yield* codings
+            .reduce(
+              undo,
+              makeInput(bytes, () => Effect.succeed(whole))
+            )
+            .open(scope, hints)
+        })
+      )
+}

@@ -1,0 +1,81 @@
+/** Receiving one body in the background, so that the network and the consumer work at the same time. */
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { EOFException, IOException } from "effect-ioutils"
+import { atEnd, drain, fromStream, makeInput, Pipe } from "#core/ports"
+import { bufferSize, bytes } from "#core/pure"
+import { childScope, forkNow } from "#core/runtime"
+import type { HttpError } from "../../Http.js"
+import type { Reply } from "../../Transport.js"
+import { clientScope } from "./connection.js"
+import { decoded, undecodable } from "./contentCoding.js"
+import { isUndecodable } from "./failures.js"
+import type { Request } from "./request.js"
+
+/** Why a body stopped before its end. Only with `"Undecodable"` has all of it arrived. */
+export type Break =
+  { readonly _tag: "Stalled" | "Broken" } | { readonly _tag: "Undecodable"; readonly error: HttpError }
+
+/** A consumer that falls behind takes this much in one write. With that write, it is what a killed download can lose. */
+const capacity = 2 * bufferSize
+
+/** The watchdog looks this many times in one idle timeout. A timer for each chunk would cost more than the chunk. */
+const looksPerTimeout = 4
+
+export const receive = (
+  scope: Scope.Scope,
+  request: Request,
+  reply: Reply
+): Effect.Effect<Pipe<Uint8Array, Break>["take"]> =>
+  Effect.gen(function* () {
+    const pipe = new Pipe<Uint8Array, Break>(capacity)
+    const bodyScope = yield* childScope(scope)
+    let chunkCount = 0
+    let broken: Break | undefined
+    /** Whatever the client fails with is dropped here, since it may hold secrets. */
+    const asBreak = <A>(effect: Effect.Effect<A, unknown>): Effect.Effect<A, Break> =>
+      Effect.matchCauseEffect(effect, {
+        onSuccess: (value) => {
+          chunkCount++
+          return Effect.succeed(value)
+        },
+        onFailure: (cause) => {
+          broken = isUndecodable(Cause.squash(cause))
+            ? { _tag: "Undecodable", error: undecodable(request) }
+            : { _tag: "Broken" }
+          return Effect.fail(broken)
+        }
+      })
+    const raw = makeInput<Uint8Array, Break, never>(bytes, (parent) =>
+      Effect.map(
+        asBreak(Effect.flatMap(clientScope(request, parent), (own) => fromStream(bytes, reply.body).open(own, {}))),
+        ({ next }) => ({ next: asBreak(next), origin: {} })
+      )
+    )
+    const pump = Effect.flatMap(decoded(request, reply, raw).open(bodyScope, {}), ({ next }) =>
+      drain(next, (chunk) => pipe.offer(chunk))
+    )
+    yield* forkNow(
+      scope,
+      Effect.matchCauseEffect(pump, {
+        onSuccess: () => pipe.finish(atEnd),
+        onFailure: (cause) => {
+          const error = Cause.squash(cause)
+          const isOurs = error instanceof IOException || error instanceof EOFException
+          return pipe.finish(Effect.fail(broken ?? (isOurs ? { _tag: "Undecodable", error } : { _tag: "Broken" })))
+        }
+      })
+    )
+    const watchdog = Effect.gen(function* () {
+      for (let idleLooks = 0, starvedAt = -1; idleLooks < looksPerTimeout;) {
+        yield* Effect.sleep(request.idleMillis / looksPerTimeout)
+        // Time in which the consumer has not asked for more is not the server's fault.
+        idleLooks = pipe.isStarved && starvedAt === chunkCount ? idleLooks + 1 : 0
+        starvedAt = pipe.isStarved ? chunkCount : -1
+      }
+      yield* pipe.finish(Effect.fail({ _tag: "Stalled" }))
+    })
+    yield* forkNow(scope, watchdog)
+    return pipe.take
+  })

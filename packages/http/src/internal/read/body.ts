@@ -1,0 +1,132 @@
+/** A response body as an input. */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { type Count, type EOFException, type IOException, LimitExceededException } from "effect-ioutils"
+import { declaredCharset } from "#core/charsets"
+import { endingWithin } from "#core/operators"
+import { type Input, makeInput, type OpenInput, piecesOf, type ReadHints } from "#core/ports"
+import { ByteBacklog, bytes, check, fileBufferSize } from "#core/pure"
+import { pendingWork, type Pull } from "#core/runtime"
+import { openSpan, type Tally } from "#files/disk"
+import type { HttpError, OnResponse, RequestOptions } from "../../Http.js"
+import type { Transport } from "../../Transport.js"
+import type { Answer } from "../exchange/connection.js"
+import { failed } from "../exchange/failures.js"
+import { charsetOf } from "../exchange/protocol.js"
+import { checkRequest, type Request } from "../exchange/request.js"
+import { Transfer } from "./transfer.js"
+import type { Version } from "./version.js"
+
+export type TransportOf<R> = Effect.Effect<Transport, never, R>
+
+/** One public call on one URL. */
+export interface HttpCall {
+  readonly transport: Transport
+  readonly request: Request
+  readonly tally: Tally
+}
+
+export const startHttpCall = <R>(
+  transportOf: TransportOf<R>,
+  scope: Scope.Scope,
+  name: string,
+  request: Request
+): Effect.Effect<HttpCall, never, R> =>
+  Effect.zipWith(transportOf, openSpan(scope, name, { "url.full": request.label }), (transport, tally) => ({
+    request,
+    tally,
+    transport
+  }))
+
+/** All that has arrived as one piece in reused memory, so that a slow disk gets few and large writes. */
+const gathered = <E, R>(pull: Pull<Uint8Array, E, R>): Pull<Uint8Array, E, R> => {
+  const backlog = new ByteBacklog()
+  return Effect.map(pull, (chunks) => {
+    if (chunks === undefined || chunks.length === 1) return chunks
+    backlog.drop(backlog.length)
+    for (const chunk of chunks) backlog.append(chunk)
+    return [backlog.view(0)]
+  })
+}
+
+export interface BodyOptions<E, R> {
+  readonly onResponse?: OnResponse<E, R> | undefined
+  /** Whether the charset of `Content-Type` counts. */
+  readonly isText?: boolean | undefined
+  readonly pinned?: Version | undefined
+}
+
+export const openBody = <E, R>(
+  { request, tally, transport }: HttpCall,
+  scope: Scope.Scope,
+  hints: ReadHints,
+  { isText = false, onResponse, pinned }: BodyOptions<E, R>
+): Effect.Effect<OpenInput<Uint8Array, E | EOFException, R> & { readonly transfer: Transfer }, E | HttpError, R> =>
+  Effect.gen(function* () {
+    const transfer = new Transfer(transport, scope, request, pinned)
+    yield* transfer.open()
+    const label = isText ? charsetOf(transfer.reply!) : undefined
+    let told: Answer | undefined
+    // A reply that breaks before its first byte gives way to the next, which may be another version.
+    const tell = Effect.suspend((): Effect.Effect<unknown, E | IOException, R> => {
+      const reply = transfer.reply!
+      if (reply === told) return Effect.void
+      told = reply
+      if (isText && charsetOf(reply) !== label)
+        return Effect.fail(failed(request, "ResourceChanged", "changed its charset between two tries. Start again"))
+      const header = (name: string): string | undefined => reply.header(name.toLowerCase())
+      return (
+        pendingWork<E, R>(onResponse?.({ url: reply.address.url.href, status: reply.status, header })) ?? Effect.void
+      )
+    })
+    yield* tell
+    const pull = Effect.tap(transfer.pull(), () => tell)
+    return {
+      transfer,
+      origin: { path: request.label, declared: label === undefined ? undefined : yield* declaredCharset(label) },
+      size: transfer.length,
+      next: Effect.map(
+        piecesOf(bytes, hints.borrows ? gathered(pull) : pull, {
+          bufferSize: hints.bufferSize ?? (hints.borrows ? fileBufferSize : undefined)
+        }),
+        (piece) => {
+          tally.bytes += piece?.length ?? 0
+          return piece
+        }
+      )
+    }
+  })
+
+/** Refuses a body of more than `maxBytes`, before it is read if its size is declared. `doneBefore` of it came earlier. */
+export const limited = <E, R>(
+  name: string,
+  body: Input<Uint8Array, E, R>,
+  maxBytes: Count | undefined,
+  doneBefore: number = 0
+): Input<Uint8Array, E | LimitExceededException, R> =>
+  maxBytes === undefined
+    ? body
+    : makeInput<Uint8Array, E | LimitExceededException, R>(bytes, (scope, hints) => {
+        const limit = check.limit(name, "maxBytes", maxBytes)
+        return Effect.flatMap(body.open(scope, hints), (source) => {
+          const exceeded = Effect.failSync(
+            () => new LimitExceededException({ limit, option: "maxBytes", path: source.origin.path })
+          )
+          if (doneBefore + (source.size ?? 0) > limit) return exceeded
+          return Effect.succeed(endingWithin(bytes, source, limit - doneBefore, exceeded))
+        })
+      })
+
+/** Only text declares its charset, so that bytes read the same whether or not another operator stands in between. */
+export const bodyInput = <R, E, R2>(
+  transport: TransportOf<R>,
+  name: string,
+  url: string | URL,
+  options: RequestOptions<E, R2>,
+  isText: boolean = false
+): Input<Uint8Array, E | EOFException, R | R2> =>
+  makeInput<Uint8Array, E | EOFException, R | R2>(bytes, (scope, hints) =>
+    Effect.flatMap(startHttpCall(transport, scope, name, checkRequest(name, url, options)), (call) =>
+      openBody<E, R2>(call, scope, hints, { isText, onResponse: options.onResponse })
+    )
+  )

@@ -1,0 +1,136 @@
+/** One version of a resource, read at offsets with a request for each read. */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type * as Stream from "effect/Stream"
+import type { EOFException } from "effect-ioutils"
+import type { LineRangeOptions, TextError } from "effect-ioutils/files"
+import { itemStream, linesOfBytes } from "#core/operators"
+import { atEnd, makeInput, type OpenInput, toStream } from "#core/ports"
+import { blockSize, bytes, check, closed, partOf } from "#core/pure"
+import { checked, onClose, scopedResource, withScope } from "#core/runtime"
+import { hasLineRange, linesInRange } from "#files/lines"
+import { checkRange, offsetReads, type Seekable, withBufferSize } from "#files/read"
+import type { HttpError, RemoteFile, RequestOptions } from "../../Http.js"
+import { failed } from "../exchange/failures.js"
+import { checkRequest, type Request } from "../exchange/request.js"
+import { bodyInput, type BodyOptions, type HttpCall, openBody, startHttpCall, type TransportOf } from "./body.js"
+
+interface Remote extends Seekable<EOFException> {
+  readonly size: RemoteFile["size"]
+}
+
+/** Asks for one byte, to learn the size and the version. */
+const openRemote = <E, R>(
+  call: HttpCall,
+  scope: Scope.Scope,
+  options: BodyOptions<E, R>
+): Effect.Effect<Remote, E | HttpError, R> =>
+  Effect.gen(function* () {
+    const { request } = call
+    const ranged = (start: number, end: number): HttpCall => ({
+      ...call,
+      request: { ...request, start, end, seen: { answer: false, body: false } }
+    })
+    const { origin, transfer } = yield* withScope((probe) => openBody(ranged(0, 1), probe, {}, options))
+    const pinned = transfer.version!
+    const { size } = pinned
+    if (size !== 0 && (size === undefined || !transfer.hasRanges))
+      return yield* failed(
+        request,
+        "NotSeekable",
+        "cannot be read at offsets, since its server gives no ranges of it. Download it first"
+      )
+    if (size !== 0 && pinned.validator === undefined) {
+      const problem =
+        "cannot be read at offsets, since it has no strong ETag or settled Last-Modified to show a change. Download it first"
+      return yield* failed(request, "NotSeekable", problem)
+    }
+    let isClosed = false
+    yield* onClose(scope, () => Effect.sync(() => (isClosed = true)))
+    const refusal = Effect.failSync(() => closed("read", "the file's scope has closed", request.label))
+
+    const at: Remote["at"] = (offset) =>
+      makeInput<Uint8Array, EOFException, never>(bytes, (readScope, hints) => {
+        const end = Math.min(size, offset + (hints.limit ?? Infinity))
+        // A consumer that names no limit may want only a glance, so its requests start small.
+        let partSize = hints.limit ?? blockSize
+        let position = offset
+        let part: OpenInput<Uint8Array, EOFException, never>["next"] = atEnd
+        const next: typeof part = Effect.flatMap(
+          Effect.suspend(() => (isClosed ? refusal : part)),
+          (piece) => {
+            position += piece?.length ?? 0
+            if (piece !== undefined || position >= end) return Effect.succeed(piece)
+            const body = openBody<never, never>(
+              ranged(position, Math.min(end, position + partSize)),
+              readScope,
+              hints,
+              { pinned }
+            )
+            partSize *= 4
+            return Effect.flatMap(body, (opened) => {
+              part = opened.next
+              return next
+            })
+          }
+        )
+        return isClosed ? refusal : Effect.succeed({ next, origin, size: Math.max(0, end - offset) })
+      })
+    return { at, path: request.label, size: Effect.suspend(() => (isClosed ? refusal : Effect.succeed(size))) }
+  })
+
+const checkWhole = (name: string, url: string | URL, options: RequestOptions<unknown, unknown>): Request => {
+  if (options.offset !== undefined || options.length !== undefined)
+    throw check.badArgument(name, "offset and length have no meaning here; leave them out")
+  return checkRequest(name, url, options)
+}
+
+export const openRemoteFile = <R, E, R2>(
+  transport: TransportOf<R>,
+  url: string | URL,
+  options: RequestOptions<E, R2>
+): Effect.Effect<RemoteFile, E | HttpError, R | R2 | Scope.Scope> =>
+  scopedResource((scope) => {
+    const name = "Http.open"
+    const opened = Effect.flatMap(startHttpCall(transport, scope, name, checkWhole(name, url, options)), (call) =>
+      openRemote<E, R2>(call, scope, { onResponse: options.onResponse })
+    )
+    return Effect.map(opened, (remote): RemoteFile => {
+      const { size } = remote
+      return {
+        size,
+        ...offsetReads(remote, size),
+        stream: (range = {}) =>
+          toStream(
+            makeInput<Uint8Array, EOFException, never>(bytes, (runScope, hints) => {
+              const { length, offset } = checkRange("stream", range)
+              const limit = Math.min(length, hints.limit ?? Infinity)
+              return Effect.map(
+                remote.at(offset).open(runScope, { ...withBufferSize("stream", hints, range), limit }),
+                (source) => ({
+                  ...source,
+                  origin: partOf(source.origin, offset, length)
+                })
+              )
+            })
+          )
+      }
+    })
+  })
+
+export const remoteLines = <R, E, R2>(
+  transport: TransportOf<R>,
+  url: string | URL,
+  options: RequestOptions<E, R2> & LineRangeOptions
+): Stream.Stream<string, E | HttpError | TextError, R | R2> => {
+  const name = "Http.lines"
+  if (!hasLineRange(options))
+    return itemStream(linesOfBytes(name, bodyInput(transport, name, url, options, true), options))
+  const open = (scope: Scope.Scope): Effect.Effect<Remote, E | HttpError, R | R2> =>
+    checked(() =>
+      Effect.flatMap(startHttpCall(transport, scope, name, checkWhole(name, url, options)), (call) =>
+        openRemote<E, R2>(call, scope, { isText: true, onResponse: options.onResponse })
+      )
+    )
+  return linesInRange<E | EOFException, R | R2>(name, open, options)
+}

@@ -1,0 +1,239 @@
+/** One version of one resource, read over as many connections as it takes. */
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
+import type { IOException } from "effect-ioutils"
+import { atEnd } from "#core/ports"
+import { noBytes } from "#core/pure"
+import { childScope, closeTyped, type OwnScope, type Pull, recover } from "#core/runtime"
+import { codeOf } from "#files/disk"
+import type { HttpError } from "../../Http.js"
+import type { Reply, Transport } from "../../Transport.js"
+import { type Address, type Answer, send } from "../exchange/connection.js"
+import { codingProblem } from "../exchange/contentCoding.js"
+import { badStatus, cutShort, failed, stalled } from "../exchange/failures.js"
+import { retryAfterMillis, strongValidator } from "../exchange/protocol.js"
+import { type Break, receive } from "../exchange/receive.js"
+import type { Request } from "../exchange/request.js"
+import { isPassingCode, isPassingStatus, persist, remedyAfter, withRemedy } from "../exchange/retry.js"
+import { continues, type Extent, extentOf, isDecoded, type Version, versionOf } from "./version.js"
+
+interface Body {
+  readonly take: Pull<Uint8Array, Break, never>
+  extent: Extent
+  /** Whether the client may have decoded it without saying so, which makes it longer than its `Content-Length`. */
+  readonly mayGrow: boolean
+  /** The offset in the resource of the next byte to arrive. */
+  offset: number
+}
+
+export class Transfer {
+  version: Version | undefined
+  /** The reply whose body is used: the first that gave any of it. */
+  reply: Answer | undefined
+  /** Whether that was a part, or showed that there is none. */
+  hasRanges = false
+  /** The offset in the resource of the next byte to deliver. */
+  private position: number
+  private body: Body | undefined
+  private connectionScope: OwnScope | undefined
+  private ending: Effect.Effect<undefined, HttpError> | undefined
+  private asksForRanges = true
+  /** Whether the last reply was a part that came whole, so that the resource may well end with it. */
+  private isAfterPart = false
+  private notBefore = 0
+
+  /** With `pinned`, only that version will do. */
+  constructor(
+    private readonly transport: Transport,
+    private readonly scope: Scope.Scope,
+    private readonly request: Request,
+    private readonly pinned?: Version
+  ) {
+    this.position = request.start
+    this.version = pinned
+  }
+
+  /** How many bytes are to be delivered in all, if that is known. */
+  get length(): number | undefined {
+    const size = this.version?.size
+    return size === undefined ? undefined : Math.max(0, Math.min(size, this.request.end) - this.request.start)
+  }
+
+  open(): Effect.Effect<void, HttpError> {
+    return persist(this.request, "retry", this.connect())
+  }
+
+  pull(): Pull<Uint8Array, HttpError, never> {
+    const step: Pull<Uint8Array, HttpError, never> = Effect.suspend(() => {
+      const { body } = this
+      if (this.ending !== undefined || this.position >= this.request.end) return this.ending ?? atEnd
+      if (body === undefined) return Effect.flatMap(this.connect(), () => step)
+      return Effect.matchEffect(body.take, {
+        onFailure: (problem) => Effect.flatMap(this.onStop(body, problem), () => step),
+        onSuccess: (chunks) => {
+          if (chunks === undefined) return Effect.flatMap(this.onStop(body, undefined), () => step)
+          const pieces = chunks.map((chunk) => this.wantedPart(body, chunk))
+          // Bytes that were delivered before are no progress, so they must not start the schedule anew.
+          return pieces.some(({ length }) => length > 0) ? Effect.succeed(pieces) : step
+        }
+      })
+    })
+    return persist(this.request, "retry", step)
+  }
+
+  /** The version that the next reply has to go on with, if there is one. */
+  private get bound(): Version | undefined {
+    return this.pinned ?? (this.position > this.request.start ? this.version : undefined)
+  }
+
+  private wantedPart(body: Body, chunk: Uint8Array): Uint8Array {
+    const { offset } = body
+    body.offset += chunk.length
+    this.request.seen.body = true
+    if (body.offset > (body.extent.end ?? Infinity)) {
+      if (body.mayGrow) {
+        body.extent = { ...body.extent, end: undefined, size: undefined }
+        Object.assign(this.version!, { size: undefined, validator: undefined })
+      } else {
+        this.ending = Effect.fail(failed(this.request, "InvalidData", "has a body that is longer than its headers say"))
+        return noBytes
+      }
+    }
+    const piece = chunk.subarray(Math.max(0, this.position - offset), Math.max(0, this.request.end - offset))
+    this.position += piece.length
+    return piece
+  }
+
+  /** Ends the transfer, or fails, or leaves it to ask for the next part. */
+  private onStop({ extent, offset }: Body, problem: Break | undefined): Effect.Effect<void, HttpError> {
+    const { position, request, version } = this
+    this.body = undefined
+    if (problem?._tag === "Undecodable") return Effect.fail(problem.error)
+    const isWhole = extent.end === undefined ? problem === undefined : offset === extent.end
+    this.isAfterPart = isWhole && extent.isRange
+    if (isWhole && (!extent.isRange || position >= (version?.size ?? Infinity))) this.ending = atEnd
+    if (isWhole) return this.disconnect()
+    const promised = version?.size ?? extent.end
+    const end = promised === undefined ? undefined : Math.min(promised, request.end)
+    const error = problem?._tag === "Stalled" ? stalled(request) : cutShort(request, position, end)
+    const remedy = this.bound === undefined || version?.validator !== undefined ? "retry" : "restart"
+    return Effect.andThen(this.disconnect(), Effect.fail(withRemedy(remedy, error)))
+  }
+
+  private disconnect(): Effect.Effect<void, IOException> {
+    return Effect.suspend(() =>
+      this.connectionScope === undefined ? Effect.void : closeTyped(this.connectionScope, Exit.void)
+    )
+  }
+
+  private rangeHeaders(): Record<string, string> {
+    const { bound, position, request } = this
+    if (bound === undefined && (!this.asksForRanges || (position === 0 && request.end === Infinity))) return {}
+    const range = `bytes=${position}-${request.end === Infinity ? "" : Math.max(position, request.end - 1)}`
+    return bound?.validator === undefined ? { range } : { range, "if-range": bound.validator }
+  }
+
+  private ask(address: Address): Effect.Effect<void, HttpError> {
+    const exchange = Effect.flatMap(childScope(this.scope), (scope) => {
+      this.connectionScope = scope
+      return Effect.flatMap(send(this.transport, scope, this.request, address, this.rangeHeaders()), (reply) =>
+        this.accept(scope, reply)
+      )
+    })
+    return recover(exchange, (error) => Effect.andThen(this.disconnect(), Effect.fail(error)))
+  }
+
+  /** Asks where the first bytes came from, and if that is refused, at the caller's URL. */
+  private connect(): Effect.Effect<void, HttpError> {
+    return Effect.flatMap(Clock.currentTimeMillis, (now) => {
+      const direct = this.bound?.address
+      const atHome = this.ask({ url: this.request.url, isAway: false })
+      const asked =
+        direct === undefined || direct.url.href === this.request.url.href
+          ? atHome
+          : recover(this.ask(direct), (error) => (isRefusal(error) ? atHome : Effect.fail(error)))
+      return this.notBefore > now ? Effect.andThen(Effect.sleep(this.notBefore - now), asked) : asked
+    })
+  }
+
+  private accept(scope: Scope.Scope, reply: Answer): Effect.Effect<void, HttpError> {
+    const { bound, position, request } = this
+    const { status } = reply
+    request.seen.answer = true
+    if (isPassingStatus(status)) return this.backOff(reply)
+    const provesEnd = status === 416 && this.isAfterPart && reply.header("content-range") === undefined
+    const extent = provesEnd
+      ? { start: position, end: position, size: position, isRange: true }
+      : extentOf(request, reply, position)
+    const isSuccess = status >= 200 && status <= 299
+    const problem = isSuccess ? codingProblem(request, reply) : undefined
+    if (problem !== undefined) return Effect.fail(failed(request, "InvalidData", problem))
+    if (
+      bound === undefined &&
+      isSuccess &&
+      this.rangeHeaders().range !== undefined &&
+      isUselessPart(request, reply, extent)
+    ) {
+      this.asksForRanges = false
+      return Effect.andThen(this.disconnect(), this.connect())
+    }
+    if (extent === undefined) {
+      const misfit = "was answered with a Content-Range that does not fit the request"
+      if (bound !== undefined && status === 416) return Effect.fail(this.changed())
+      const error = isSuccess ? failed(request, "InvalidData", misfit) : badStatus(request, status)
+      return Effect.fail(withRemedy(bound !== undefined && isSuccess ? "restart" : undefined, error))
+    }
+    return Effect.flatMap(
+      bound === undefined ? Effect.succeed(true) : continues(bound, reply, extent, position),
+      (goesOn) => {
+        if (!goesOn) return Effect.fail(this.changed())
+        this.version = bound ?? versionOf(request, reply, extent)
+        this.version.address = reply.address
+        // A first reply that was chunked gave no size.
+        this.version.size ??= extent.size
+        if (bound === undefined || this.reply === undefined) [this.reply, this.hasRanges] = [reply, extent.isRange]
+        if (extent.end === extent.start || (bound !== undefined && extent.end === position)) {
+          this.ending = atEnd
+          return Effect.void
+        }
+        return Effect.map(receive(scope, request, reply), (take) => {
+          this.body = { take, extent, offset: extent.start, mayGrow: reply.decompresses && !extent.isRange }
+        })
+      }
+    )
+  }
+
+  private changed(): IOException {
+    const problem =
+      "was answered with another version than before, or without the range that was asked for. Start again"
+    return withRemedy("restart", failed(this.request, "ResourceChanged", problem))
+  }
+
+  private backOff(reply: Reply): Effect.Effect<never, IOException> {
+    return Effect.flatMap(Clock.currentTimeMillis, (now) => {
+      const wait = retryAfterMillis(reply, now)
+      this.notBefore = now + wait
+      return Effect.fail(withRemedy(remedyAfter(wait), badStatus(this.request, reply.status)))
+    })
+  }
+}
+
+/** Whether a server will not or cannot go on, unlike one that is in passing trouble. */
+const isRefusal = (error: HttpError): boolean =>
+  error._tag === "IOException" &&
+  (error.reason === "ConnectionFailed"
+    ? !isPassingCode(codeOf(error))
+    : error.reason !== "TimedOut" && !isPassingStatus(error.status ?? 0))
+
+/**
+ * A part of encoded bytes cannot be decoded, and one without a validator cannot be joined to the next. The whole body
+ * can still be cut to size.
+ */
+const isUselessPart = (request: Request, reply: Answer, extent: Extent | undefined): boolean =>
+  extent === undefined
+    ? isDecoded(request, reply)
+    : extent.isRange &&
+      strongValidator(reply) === undefined &&
+      extent.end! < Math.min(request.end, extent.size ?? Infinity)

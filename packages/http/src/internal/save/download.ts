@@ -1,0 +1,137 @@
+/** Saving a body to a file, whole or not at all. */
+import * as Effect from "effect/Effect"
+import {
+  type ByteLimit,
+  type Checksum,
+  type EOFException,
+  IOException,
+  type LimitExceededException
+} from "effect-ioutils"
+import type { Path } from "effect-ioutils/files"
+import { progress, transfer, verify } from "#core/operators"
+import { makeInput, type Output } from "#core/ports"
+import { bytes } from "#core/pure"
+import { attempt, checked, recover, withScope } from "#core/runtime"
+import { type DiskOf, type FileCall, toPath } from "#files/disk"
+import { checkWriteOptions, locate, openFileOutput } from "#files/write"
+import type { DownloadOptions, HttpError } from "../../Http.js"
+import { checkRequest } from "../exchange/request.js"
+import { persist, remedyOf } from "../exchange/retry.js"
+import { type HttpCall, limited, openBody, startHttpCall, type TransportOf } from "../read/body.js"
+import type { Transfer } from "../read/transfer.js"
+import { type Head, isLoss, PartialFile } from "./partialFile.js"
+
+const name = "Http.download"
+
+/** Servers often label such a file with its own compression as a `Content-Encoding`. */
+const endings: Record<string, RegExp | undefined> = {
+  gzip: /\.(gz|gzip|tgz|taz|svgz|emz|wmz)$/i,
+  br: /\.br$/i,
+  zstd: /\.t?zst$/i,
+  compress: /\.Z$/
+}
+
+type Failure<E> = E | HttpError | LimitExceededException
+
+/** How one try goes about it: from the start, or from what `partial` already holds. */
+interface Try {
+  readonly partial?: PartialFile | undefined
+  readonly head?: Head | undefined
+  readonly checksum: Checksum | undefined
+}
+
+const save = <E, R>(
+  http: HttpCall,
+  file: FileCall,
+  options: DownloadOptions<E, R, E, R> & ByteLimit,
+  { checksum, head, partial }: Try
+): Effect.Effect<number, Failure<E>, R> =>
+  Effect.suspend(() => {
+    const { onProgress, onResponse } = options
+    const doneBefore = head?.record.length ?? 0
+    const rest = { ...http, request: { ...http.request, start: http.request.start + doneBefore } }
+    let source: Transfer | undefined
+    const body = makeInput<Uint8Array, E | EOFException, R>(bytes, (scope, hints) =>
+      Effect.tap(openBody<E, R>(rest, scope, hints, { onResponse, pinned: head?.version }), (opened) =>
+        Effect.sync(() => (source = opened.transfer))
+      )
+    )
+    const output: Output<Uint8Array, number, never, never> = {
+      kind: bytes,
+      borrows: true,
+      open: (scope, feed) => {
+        const writing = { ...options, append: false, atomic: true }
+        const version = source?.version
+        return partial === undefined || version?.validator === undefined
+          ? openFileOutput(file, scope, writing, feed)
+          : partial.open(scope, feed, writing, version, head)
+      }
+    }
+    const bounded = limited(name, body, options.maxBytes, doneBefore)
+    const content = checksum === undefined ? bounded : verify("GET", bounded, checksum)
+    return Effect.map(transfer(progress(content, onProgress, {}, doneBefore), output), (count) => doneBefore + count)
+  })
+
+/** Goes on from what is stored if it can, and else starts again; without a partial file, if that is taken away. */
+const saveResuming = <E, R>(
+  http: HttpCall,
+  file: FileCall,
+  options: DownloadOptions<E, R, E, R> & ByteLimit,
+  partial: PartialFile
+): Effect.Effect<number, Failure<E>, R> => {
+  const { checksum } = options
+  const afresh = (keeping: PartialFile | undefined): Effect.Effect<number, Failure<E>, R> =>
+    persist(
+      http.request,
+      "restart",
+      Effect.andThen(keeping?.clear ?? Effect.void, save(http, file, options, { checksum, partial: keeping }))
+    )
+  const run = Effect.gen(function* () {
+    const hash = yield* attempt(() => checksum?.start?.())
+    const head = yield* partial.head((piece) => hash?.update(piece))
+    if (head === undefined) return yield* afresh(partial)
+    const started = checksum && hash ? { expected: checksum.expected, start: () => hash } : checksum
+    return yield* recover(save(http, file, options, { checksum: started, head, partial }), (error) =>
+      remedyOf(error) === "restart" ? afresh(partial) : Effect.fail(error)
+    )
+  })
+  return recover(run, (error) => {
+    if (isLoss(error)) return afresh(undefined)
+    const isWorthless =
+      remedyOf(error) === "restart" || (error instanceof IOException && error.reason === "ChecksumMismatch")
+    return Effect.andThen(isWorthless ? partial.clear : Effect.void, Effect.fail(error))
+  })
+}
+
+export const download = <R, RDisk, E, R2>(
+  transport: TransportOf<R>,
+  diskOf: DiskOf<RDisk>,
+  url: string | URL,
+  to: Path,
+  options: DownloadOptions<E, R2, E, R2> & ByteLimit
+): Effect.Effect<number, Failure<E>, R | RDisk | R2> =>
+  checked(() => {
+    const asked = checkRequest(name, url, options)
+    const path = toPath(name, to)
+    checkWriteOptions(name, { ...options, atomic: true })
+    const request =
+      options.decompress === undefined
+        ? { ...asked, keeps: (coding: string) => endings[coding]?.test(path) === true }
+        : asked
+    return withScope((scope) =>
+      Effect.gen(function* () {
+        const http = yield* startHttpCall(transport, scope, name, request)
+        const file = { disk: yield* diskOf, path, tally: { bytes: 0 } }
+        const { finalPath, isRegular } = yield* locate(file, true)
+        if (options.resume && isRegular)
+          return yield* saveResuming(http, file, options, new PartialFile(file, finalPath, request))
+        // What has gone into a pipe or a device cannot be taken back.
+        return yield* persist(
+          request,
+          "restart",
+          save(http, file, options, { checksum: options.checksum }),
+          () => isRegular
+        )
+      })
+    )
+  })

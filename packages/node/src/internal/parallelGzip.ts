@@ -1,0 +1,69 @@
+/**
+ * One gzip member from blocks that are deflated side by side on the thread pool. Each block is given the end of the one
+ * before as its dictionary, so little is lost, and ends on a byte boundary, so the results can simply be joined.
+ */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { IOException } from "effect-ioutils"
+import { findZlib, gzipHeader, GzipTrailer } from "#core/compression"
+import { atEnd, type OpenInput } from "#core/ports"
+import { joinBytes, noBytes } from "#core/pure"
+import { onClose, type Pull } from "#core/runtime"
+
+/** As far back as deflate can refer. */
+const windowSize = 32_768
+
+/** A last block that holds nothing. */
+const finalBlock = (): Uint8Array => Uint8Array.of(3, 0)
+
+export const parallelGzip = <E, R>(
+  scope: Scope.Scope,
+  next: OpenInput<Uint8Array, E, R>["next"],
+  { concurrency, level }: { readonly concurrency: number; readonly level: number },
+  failed: (cause: unknown) => IOException
+): Effect.Effect<Pull<Uint8Array, E | IOException, R>> => {
+  const { constants, deflateRaw } = findZlib()!
+  const trailer = new GzipTrailer()
+  /** In order. As many wait as run, so that a thread finds work as soon as it is free. */
+  const results: Array<Promise<Uint8Array | Error>> = [Promise.resolve(gzipHeader())]
+  let dictionary: Uint8Array | undefined
+  let hasEnded = false
+  let isClosed = false
+
+  const start = (block: Uint8Array): void => {
+    const options = {
+      level,
+      ...(dictionary && { dictionary }),
+      finishFlush: constants.Z_SYNC_FLUSH,
+      chunkSize: (block.length / 2 + 1024) >> 0
+    }
+    const deflate = (): Promise<Uint8Array | Error> =>
+      new Promise((resolve) =>
+        isClosed ? resolve(noBytes) : deflateRaw(block, options, (error, result) => resolve(error ?? result))
+      )
+    results.push(results.at(-concurrency)?.then(deflate) ?? deflate())
+    dictionary = block.subarray(-windowSize)
+    trailer.add(block)
+  }
+
+  const step: Pull<Uint8Array, E | IOException, R> = Effect.suspend((): typeof step => {
+    if (hasEnded || results.length >= 2 * concurrency) {
+      const first = results.shift()
+      if (first === undefined) return atEnd
+      return Effect.flatMap(
+        Effect.promise(() => first),
+        (result) => (result instanceof Error ? Effect.fail(failed(result)) : Effect.succeed([result]))
+      )
+    }
+    return Effect.flatMap(next, (block) => {
+      hasEnded = block === undefined
+      if (block === undefined) results.push(Promise.resolve(joinBytes([finalBlock(), trailer.bytes])))
+      else start(block)
+      return step
+    })
+  })
+  return Effect.as(
+    onClose(scope, () => Effect.sync(() => (isClosed = true))),
+    step
+  )
+}

@@ -1,0 +1,52 @@
+/** Reading a Node stream that is ours alone, in batches of all that has arrived. */
+import * as Effect from "effect/Effect"
+import type { Readable } from "node:stream"
+import { atEnd } from "#core/ports"
+import { bufferSize } from "#core/pure"
+import type { Pull } from "#core/runtime"
+
+/** The stream is paused while this much is waiting. */
+const capacity = bufferSize
+
+/** It fails with the stream's own error, after all that came before it. A close before the end is `ECONNRESET`. */
+export const readerOf = (readable: Readable): Pull<Uint8Array, unknown, never> => {
+  let arrived: Array<Uint8Array> = []
+  let size = 0
+  let ending: Effect.Effect<undefined, unknown> | undefined
+  let wake: (() => void) | undefined
+  const finish = (how: Effect.Effect<undefined, unknown>): void => {
+    ending ??= how
+    wake?.()
+  }
+  const onClose = (): void =>
+    finish(readable.readableEnded ? atEnd : Effect.fail(readable.errored ?? { code: "ECONNRESET" }))
+  readable
+    .on("error", (error) => finish(Effect.fail(error)))
+    .on("end", onClose)
+    .on("close", onClose)
+  readable.on("data", (chunk: Uint8Array) => {
+    // A socket gives 64 KiB at a time, many times in one turn of the event loop. One wake-up does for them all.
+    if (arrived.push(chunk) === 1 && wake !== undefined) setImmediate(wake)
+    if ((size += chunk.length) >= capacity) readable.pause()
+  })
+  if (readable.destroyed || readable.readableEnded) onClose()
+  readable.resume()
+
+  const pull: Pull<Uint8Array, unknown, never> = Effect.suspend(() => {
+    wake = undefined
+    if (arrived.length === 0) {
+      if (ending !== undefined) return ending
+      const change = new Promise<void>((resolve) => (wake = resolve))
+      return Effect.flatMap(
+        Effect.promise(() => change),
+        () => pull
+      )
+    }
+    const batch = arrived
+    arrived = []
+    size = 0
+    readable.resume()
+    return Effect.succeed(batch)
+  })
+  return pull
+}

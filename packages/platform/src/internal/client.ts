@@ -1,0 +1,49 @@
+/** Effect 3's `HttpClient`, with a last look at each request. */
+import * as FetchHttpClient from "@effect/platform/FetchHttpClient"
+import * as HttpClient from "@effect/platform/HttpClient"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as FiberRef from "effect/FiberRef"
+import * as Option from "effect/Option"
+import type { ClientGet, LastLook } from "#http/client"
+
+const { currentTracerDisabledWhen } = HttpClient
+
+/** Only here does the fiber have the `Fetch` that the client's layer was given, and it is read next. */
+const steerFetch = (steer: NonNullable<ReturnType<LastLook>>): void => {
+  const fiber = Option.getOrThrow(Fiber.getCurrentFiber())
+  const context = fiber.getFiberRef(FiberRef.currentContext)
+  const own = Option.getOrElse(Context.getOption(context, FetchHttpClient.Fetch), () => globalThis.fetch)
+  Reflect.get(fiber, "setFiberRef").call(
+    fiber,
+    FiberRef.currentContext,
+    Context.add(context, FetchHttpClient.Fetch, steer(own))
+  )
+}
+
+export const clientGet =
+  (client: HttpClient.HttpClient): ClientGet =>
+  (url, headers, lastLook) => {
+    const disablesTracing = (request: Parameters<LastLook>[0]): boolean => {
+      const steer = lastLook(request)
+      if (steer !== undefined) steerFetch(steer)
+      return true
+    }
+    // Set again as late as it can be, so that it overrides one that the middleware sets.
+    const install = FiberRef.set(currentTracerDisabledWhen, disablesTracing)
+    const { postprocess, preprocess } = client as unknown as Parts
+    const watched = HttpClient.makeWith((request) => postprocess(Effect.zipLeft(request, install)), preprocess)
+    return HttpClient.withScope(watched)
+      .get(url, { headers })
+      .pipe(
+        Effect.locally(currentTracerDisabledWhen, disablesTracing),
+        Effect.locallyWith(FiberRef.currentContext, (context) => context)
+      )
+  }
+
+/** Every client has these, though its type does not say so. */
+interface Parts {
+  readonly preprocess: HttpClient.HttpClient.Preprocess<never, never>
+  readonly postprocess: HttpClient.HttpClient.Postprocess<unknown>
+}

@@ -5,6 +5,7 @@ const path = (relative: string) => fileURLToPath(new URL(`packages/${relative}`,
 /** Tests import the library by its published names, and get the source. */
 const source = [
   { find: /^effect-ioutils$/, replacement: path("core/src/index.ts") },
+  { find: /^effect-ioutils\/memory$/, replacement: path("files/src/memory.ts") },
   { find: /^effect-ioutils\/(.*)$/, replacement: path("$1/src/index.ts") },
   { find: /^#host$/, replacement: path("core/src/internal/pure/host.node.ts") },
   { find: /^#(core|files|http|node)\/(.*)$/, replacement: path("$1/src/internal/$2/index.ts") },
@@ -37,7 +38,7 @@ const shared = "packages/{core,files,http,node,testing}/test/**/*.test.ts"
 /** Root may do anything to a file, so its file tests are run again as an ordinary user. */
 const demoted = () => {
   const { resolve, test } = project(3, [
-    "packages/files/test/{read,write,lines}/*.test.ts",
+    "packages/files/test/{read,write,lines,tail}/*.test.ts",
     "packages/files/test/disk/{programs,sameFile,messages}.test.ts"
   ])
   return { resolve, test: { ...test, name: "as-user", setupFiles: [path("testing/test/support/demoted.ts")] } }

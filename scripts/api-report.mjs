@@ -3,8 +3,8 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs"
 import ts from "typescript"
 
-const entries = ["core", "files", "http", "node", "platform", "platform-v4", "testing"]
-const pathOf = (entry) => `packages/${entry}/dist/index.d.ts`
+const entries = ["core", "files", "http", "memory", "node", "platform", "platform-v4", "testing"]
+const pathOf = (entry) => (entry === "memory" ? "packages/files/dist/memory.d.ts" : `packages/${entry}/dist/index.d.ts`)
 const program = ts.createProgram(entries.map(pathOf), { module: ts.ModuleKind.NodeNext, types: [] })
 const checker = program.getTypeChecker()
 const printer = ts.createPrinter({ removeComments: true })

@@ -9,6 +9,8 @@ import type { IOException } from "./Errors.js"
 import * as registry from "./internal/charsets/registry.js"
 import * as singleByte from "./internal/charsets/singleByte.js"
 
+import { names as builtInNames } from "./internal/charsets/names.js"
+
 export type * from "./CharsetTypes.js"
 
 /**
@@ -17,10 +19,10 @@ export type * from "./CharsetTypes.js"
  * @category getters
  * @since 0.1.0
  */
-export const names: ReadonlyArray<string> = /* @__PURE__ */ registry.names()
+export const names: ReadonlyArray<string> = /* @__PURE__ */ builtInNames()
 
 /**
- * Finds a built-in charset by its name or a common alias, in any letter case. Fails with `UnsupportedCharset`.
+ * Finds a built-in charset by its name or a common alias, in any letter case. Fails with `UnsupportedCharset`, naming the nearest.
  *
  * @example
  * ```ts

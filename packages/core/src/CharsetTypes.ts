@@ -80,4 +80,6 @@ export interface Encoded {
 export interface Newline {
   readonly lf: Uint8Array
   readonly cr: Uint8Array
+  /** Other bytes that are read as LF, as in EBCDIC. */
+  readonly otherLf?: Uint8Array | undefined
 }

@@ -41,33 +41,20 @@ export class EOFException extends Data.TaggedError("EOFException")<{
 }
 
 /**
+ * Every `Reason`.
+ *
+ * @category errors
+ * @since 0.2.0
+ */
+export const reasons = ["AlreadyExists", "BadArgument", "ChecksumMismatch", "Closed", "CloseFailed", "ConnectionFailed", "HttpStatus", "InvalidData", "IsDirectory", "NoSpace", "NotDirectory", "NotFound", "NotSeekable", "OutOfMemory", "PermissionDenied", "ResourceChanged", "SameFile", "TimedOut", "TooManyOpenFiles", "Unknown", "UnsupportedCharset"] as const
+
+/**
  * Why an `IOException` happened.
  *
  * @category errors
  * @since 0.1.0
  */
-export type Reason =
-  | "AlreadyExists"
-  | "BadArgument"
-  | "ChecksumMismatch"
-  | "Closed"
-  | "CloseFailed"
-  | "ConnectionFailed"
-  | "HttpStatus"
-  | "InvalidData"
-  | "IsDirectory"
-  | "NoSpace"
-  | "NotDirectory"
-  | "NotFound"
-  | "NotSeekable"
-  | "OutOfMemory"
-  | "PermissionDenied"
-  | "ResourceChanged"
-  | "SameFile"
-  | "TimedOut"
-  | "TooManyOpenFiles"
-  | "Unknown"
-  | "UnsupportedCharset"
+export type Reason = (typeof reasons)[number]
 
 /**
  * The outside world failed, or an argument is bad.

@@ -20,7 +20,7 @@ import * as items from "./internal/operators/items.js"
 import * as decoding from "./internal/operators/readText.js"
 import * as slice from "./internal/operators/slice.js"
 import { itemStream } from "./internal/operators/transduce.js"
-import { encode, encodeLines } from "./internal/operators/writeText.js"
+import { encode, writeEncodedLines, writeString } from "./internal/operators/writeText.js"
 import { fromStream, fromValue, type Input, toStream } from "./internal/ports/input.js"
 import type { Output } from "./internal/ports/output.js"
 import { fromSink, toSink } from "./internal/ports/sink.js"
@@ -28,10 +28,13 @@ import * as check from "./internal/pure/check.js"
 import { javaBufferSize } from "./internal/pure/defaults.js"
 import { bytes, text } from "./internal/pure/kind.js"
 import { noBytes } from "./internal/pure/memory.js"
-import { isSink, isStream } from "./internal/runtime/effectMajors.js"
-import { attempt, dualStream } from "./internal/runtime/effects.js"
+import { dualSink, dualStream, dualStreams } from "./internal/runtime/duals.js"
+import { attempt } from "./internal/runtime/effects.js"
+import { ownBytes } from "./internal/runtime/ownBytes.js"
 import type {
   ByteLimit,
+  Bytes,
+  Checksum,
   CopyOptions,
   Count,
   Decoding,
@@ -42,9 +45,14 @@ import type {
   LineEnding,
   LineOptions,
   LinesLimit,
+  LocatedLine,
+  OnLine,
   OnProgress,
   ProgressOptions,
-  TextLimit
+  Splitter,
+  TextLimit,
+  Unterminated,
+  UnterminatedError
 } from "./Options.js"
 
 const input = <E, R>(stream: Stream.Stream<Uint8Array, E, R>): Input<Uint8Array, E, R> => fromStream(bytes, stream)
@@ -63,9 +71,9 @@ const output = <Z, E, R>(sink: Sink.Sink<Z, Uint8Array, unknown, E, R>): Output<
  * @since 0.1.0
  */
 export const read = /* @__PURE__ */ dualStream<
-  (length: Count) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Effect.Effect<Uint8Array, E | IOException, R>,
-  <E, R>(self: Stream.Stream<Uint8Array, E, R>, length: Count) => Effect.Effect<Uint8Array, E | IOException, R>
->((self, length) => collect.read(input(self), length))
+  (length: Count) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Effect.Effect<Bytes, E | IOException, R>,
+  <E, R>(self: Stream.Stream<Uint8Array, E, R>, length: Count) => Effect.Effect<Bytes, E | IOException, R>
+>((self, length) => ownBytes(collect.read(input(self), length)))
 
 /**
  * Reads exactly `length` bytes, then closes the stream.
@@ -85,12 +93,12 @@ export const read = /* @__PURE__ */ dualStream<
 export const readFully = /* @__PURE__ */ dualStream<
   (
     length: Count
-  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Effect.Effect<Uint8Array, E | EOFException | IOException, R>,
+  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Effect.Effect<Bytes, E | EOFException | IOException, R>,
   <E, R>(
     self: Stream.Stream<Uint8Array, E, R>,
     length: Count
-  ) => Effect.Effect<Uint8Array, E | EOFException | IOException, R>
->((self, length) => collect.readFully(input(self), length))
+  ) => Effect.Effect<Bytes, E | EOFException | IOException, R>
+>((self, length) => ownBytes(collect.readFully(input(self), length)))
 
 /**
  * Reads all of the stream into one array; with `size`, exactly that many bytes, as `readFully` does.
@@ -110,12 +118,12 @@ export const toByteArray = /* @__PURE__ */ dualStream<
     options?: ByteLimit & { readonly size?: Count | undefined }
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
-  ) => Effect.Effect<Uint8Array, E | EOFException | LimitExceededException | IOException, R>,
+  ) => Effect.Effect<Bytes, E | EOFException | LimitExceededException | IOException, R>,
   <E, R>(
     self: Stream.Stream<Uint8Array, E, R>,
     options?: ByteLimit & { readonly size?: Count | undefined }
-  ) => Effect.Effect<Uint8Array, E | EOFException | LimitExceededException | IOException, R>
->((self, options = {}) => collect.toByteArray(input(self), options))
+  ) => Effect.Effect<Bytes, E | EOFException | LimitExceededException | IOException, R>
+>((self, options = {}) => ownBytes(collect.toByteArray(input(self), options)))
 
 /**
  * Reads all of the stream as text. Bytes that are not text in its charset fail with `CharacterCodingException`.
@@ -153,15 +161,23 @@ export const toString = /* @__PURE__ */ dualStream<
  * @since 0.1.0
  */
 export const readLines = /* @__PURE__ */ dualStream<
-  (
-    options?: LineOptions & ByteLimit & LinesLimit
+  <U extends Unterminated = never>(
+    options?: LineOptions<U> & ByteLimit & LinesLimit
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
-  ) => Effect.Effect<Array<string>, E | CharacterCodingException | LimitExceededException | IOException, R>,
-  <E, R>(
+  ) => Effect.Effect<
+    Array<string>,
+    E | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R
+  >,
+  <E, R, U extends Unterminated = never>(
     self: Stream.Stream<Uint8Array, E, R>,
-    options?: LineOptions & ByteLimit & LinesLimit
-  ) => Effect.Effect<Array<string>, E | CharacterCodingException | LimitExceededException | IOException, R>
+    options?: LineOptions<U> & ByteLimit & LinesLimit
+  ) => Effect.Effect<
+    Array<string>,
+    E | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R
+  >
 >((self, options = {}) => {
   const limited = decoding.withinMaxBytes("readLines", input(self), options)
   return decoding.collectLines(decoding.linesOfBytes("readLines", limited, options), options)
@@ -183,16 +199,94 @@ export const readLines = /* @__PURE__ */ dualStream<
  * @since 0.1.0
  */
 export const lineIterator = /* @__PURE__ */ dualStream<
-  (
-    options?: LineOptions
+  <U extends Unterminated = never>(
+    options?: LineOptions<U>
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
-  ) => Stream.Stream<string, E | CharacterCodingException | LimitExceededException | IOException, R>,
-  <E, R>(
+  ) => Stream.Stream<
+    string,
+    E | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R
+  >,
+  <E, R, U extends Unterminated = never>(
     self: Stream.Stream<Uint8Array, E, R>,
-    options?: LineOptions
-  ) => Stream.Stream<string, E | CharacterCodingException | LimitExceededException | IOException, R>
+    options?: LineOptions<U>
+  ) => Stream.Stream<
+    string,
+    E | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R
+  >
 >((self, options = {}) => itemStream(decoding.linesOfBytes("lineIterator", input(self), options)))
+
+/**
+ * Calls `onLine` for each line of `lineIterator`, and gives the count. It is the fastest way through a text.
+ *
+ * An Effect that `onLine` returns is run before the next line, and a Promise is awaited; any other value is ignored.
+ *
+ * @example
+ * ```ts
+ * const seen: Array<string> = []
+ * yield* IOUtils.forEachLine(IOUtils.toInputStream("a\nb"), (line) => seen.push(line)) // => 2
+ * ```
+ *
+ * @category text
+ * @since 0.2.0
+ */
+export const forEachLine = /* @__PURE__ */ dualStream<
+  <E2 = never, R2 = never, U extends Unterminated = never>(
+    onLine: OnLine<E2, R2>,
+    options?: LineOptions<U>
+  ) => <E, R>(
+    self: Stream.Stream<Uint8Array, E, R>
+  ) => Effect.Effect<
+    number,
+    E | E2 | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R | R2
+  >,
+  <E, R, E2 = never, R2 = never, U extends Unterminated = never>(
+    self: Stream.Stream<Uint8Array, E, R>,
+    onLine: OnLine<E2, R2>,
+    options?: LineOptions<U>
+  ) => Effect.Effect<
+    number,
+    E | E2 | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R | R2
+  >
+>((self, onLine, options = {}) =>
+  decoding.forEachItem("forEachLine", decoding.linesOfBytes("forEachLine", input(self), options), onLine)
+)
+
+/**
+ * The lines of `lineIterator`, each with its number and the offset of its first byte, which is exact in every charset.
+ *
+ * @example
+ * ```ts
+ * const lines = yield* Stream.runCollect(IOUtils.locatedLines(IOUtils.toInputStream("é\r\nb")))
+ * Array.from(lines)[1] // => { text: "b", number: 2, offset: 4 }
+ * ```
+ *
+ * @category text
+ * @since 0.2.0
+ */
+export const locatedLines = /* @__PURE__ */ dualStream<
+  <U extends Unterminated = never>(
+    options?: LineOptions<U>
+  ) => <E, R>(
+    self: Stream.Stream<Uint8Array, E, R>
+  ) => Stream.Stream<
+    LocatedLine,
+    E | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R
+  >,
+  <E, R, U extends Unterminated = never>(
+    self: Stream.Stream<Uint8Array, E, R>,
+    options?: LineOptions<U>
+  ) => Stream.Stream<
+    LocatedLine,
+    E | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R
+  >
+>((self, options = {}) => itemStream(decoding.locatedLines(input(self), options)))
 
 /**
  * The stream as text, whole characters only. The text before a bad byte is delivered before the error.
@@ -230,11 +324,11 @@ export const decode = /* @__PURE__ */ dualStream<
  * @since 0.1.0
  */
 export const toInputStream = /* @__PURE__ */ dual<
-  (options?: Encoding) => (text: string) => Stream.Stream<Uint8Array, CharacterCodingException | IOException>,
-  (text: string, options?: Encoding) => Stream.Stream<Uint8Array, CharacterCodingException | IOException>
+  (options?: Encoding) => (text: string) => Stream.Stream<Bytes, CharacterCodingException | IOException>,
+  (text: string, options?: Encoding) => Stream.Stream<Bytes, CharacterCodingException | IOException>
 >(
   (args) => typeof args[0] === "string",
-  (value, options = {}) => toStream(encode("toInputStream", fromValue(text, value), options))
+  (value, options = {}) => ownBytes(toStream(encode("toInputStream", fromValue(text, value), options)))
 )
 
 /**
@@ -258,12 +352,12 @@ export const toBufferedInputStream = /* @__PURE__ */ dualStream<
     options?: ByteLimit
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
-  ) => Effect.Effect<Stream.Stream<Uint8Array>, E | LimitExceededException | IOException, R>,
+  ) => Effect.Effect<Stream.Stream<Bytes>, E | LimitExceededException | IOException, R>,
   <E, R>(
     self: Stream.Stream<Uint8Array, E, R>,
     options?: ByteLimit
-  ) => Effect.Effect<Stream.Stream<Uint8Array>, E | LimitExceededException | IOException, R>
->((self, options = {}) => collect.replayable(input(self), collect.byteLimit(options)))
+  ) => Effect.Effect<Stream.Stream<Bytes>, E | LimitExceededException | IOException, R>
+>((self, options = {}) => ownBytes(collect.replayable(input(self), collect.byteLimit(options))))
 
 /**
  * What follows the first `length` bytes: nothing, if there are fewer. In a file it seeks.
@@ -299,6 +393,23 @@ export const skipFully = /* @__PURE__ */ dualStream<
 >((self, length) => toStream(slice.skipFully(input(self), length)))
 
 /**
+ * The first `length` bytes, or all if there are fewer. Once it has them, it ends without asking for more.
+ *
+ * @example
+ * ```ts
+ * const endless = Stream.concat(IOUtils.toInputStream("abc"), Stream.never)
+ * yield* IOUtils.toString(IOUtils.take(endless, 3)) // => "abc"
+ * ```
+ *
+ * @category slicing
+ * @since 0.2.0
+ */
+export const take = /* @__PURE__ */ dualStream<
+  (length: Count) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | IOException, R>,
+  <E, R>(self: Stream.Stream<Uint8Array, E, R>, length: Count) => Stream.Stream<Uint8Array, E | IOException, R>
+>((self, length) => toStream(slice.takeChecked(input(self), length)))
+
+/**
  * Delivers up to `maxBytes` bytes, and fails with `LimitExceededException` if one more follows.
  *
  * @category slicing
@@ -324,9 +435,9 @@ export const bounded = /* @__PURE__ */ dualStream<
  * @since 0.1.0
  */
 export const buffer = /* @__PURE__ */ dualStream<
-  (size?: Count) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | IOException, R>,
-  <E, R>(self: Stream.Stream<Uint8Array, E, R>, size?: Count) => Stream.Stream<Uint8Array, E | IOException, R>
->((self, size = javaBufferSize) => items.buffer(input(self), size))
+  (size?: Count) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Bytes, E | IOException, R>,
+  <E, R>(self: Stream.Stream<Uint8Array, E, R>, size?: Count) => Stream.Stream<Bytes, E | IOException, R>
+>((self, size = javaBufferSize) => ownBytes(items.buffer(input(self), size)))
 
 /**
  * What stands between the delimiters. A last delimiter adds no empty item. A string delimiter stands for its UTF-8.
@@ -346,13 +457,46 @@ export const split = /* @__PURE__ */ dualStream<
     options?: ItemLimit
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
-  ) => Stream.Stream<Uint8Array, E | LimitExceededException | IOException, R>,
+  ) => Stream.Stream<Bytes, E | LimitExceededException | IOException, R>,
   <E, R>(
     self: Stream.Stream<Uint8Array, E, R>,
     delimiter: Uint8Array | string,
     options?: ItemLimit
-  ) => Stream.Stream<Uint8Array, E | LimitExceededException | IOException, R>
->((self, delimiter, options = {}) => items.split(input(self), delimiter, options))
+  ) => Stream.Stream<Bytes, E | LimitExceededException | IOException, R>
+>((self, delimiter, options = {}) => ownBytes(items.split(input(self), delimiter, options)))
+
+/**
+ * Cuts the stream into items by your own rule, in a plain loop.
+ *
+ * Bytes that are left at the end are `EOFException`, a `length` that is not from 1 to `bytes.length` is `BadArgument`,
+ * and one past `maxLength` is `LimitExceededException`. The splitter sees an item from its start each time more arrives.
+ *
+ * @example
+ * ```ts
+ * const words = IOUtils.splitWith(IOUtils.toInputStream("to be"), (bytes, atEnd) => {
+ *   const end = bytes.indexOf(32)
+ *   if (end !== -1) return { item: end, length: end + 1 }
+ *   return atEnd ? { item: bytes.length, length: bytes.length } : undefined
+ * })
+ * Array.from(yield* Stream.runCollect(words)) // => [2, 2]
+ * ```
+ *
+ * @category items
+ * @since 0.2.0
+ */
+export const splitWith = /* @__PURE__ */ dualStream<
+  <A>(
+    splitter: Splitter<A>,
+    options?: ItemLimit
+  ) => <E, R>(
+    self: Stream.Stream<Uint8Array, E, R>
+  ) => Stream.Stream<A, E | EOFException | LimitExceededException | IOException, R>,
+  <E, R, A>(
+    self: Stream.Stream<Uint8Array, E, R>,
+    splitter: Splitter<A>,
+    options?: ItemLimit
+  ) => Stream.Stream<A, E | EOFException | LimitExceededException | IOException, R>
+>((self, splitter, options = {}) => items.splitWith(input(self), splitter, options))
 
 /**
  * Parses records of `size` bytes in a plain loop: `parse` finds one at `offset` in `view`, and may keep the view.
@@ -399,12 +543,12 @@ export const frames = /* @__PURE__ */ dualStream<
     options: FrameOptions
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
-  ) => Stream.Stream<Uint8Array, E | EOFException | LimitExceededException | IOException, R>,
+  ) => Stream.Stream<Bytes, E | EOFException | LimitExceededException | IOException, R>,
   <E, R>(
     self: Stream.Stream<Uint8Array, E, R>,
     options: FrameOptions
-  ) => Stream.Stream<Uint8Array, E | EOFException | LimitExceededException | IOException, R>
->((self, options) => items.frames(input(self), options))
+  ) => Stream.Stream<Bytes, E | EOFException | LimitExceededException | IOException, R>
+>((self, options) => ownBytes(items.frames(input(self), options)))
 
 /**
  * The inverse of `frames`: each element, an empty one too, becomes a frame. One that is too long for the prefix is a
@@ -418,12 +562,12 @@ export const encodeFrames = /* @__PURE__ */ dualStream<
     options: FrameOptions
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
-  ) => Stream.Stream<Uint8Array, E | LimitExceededException | IOException, R>,
+  ) => Stream.Stream<Bytes, E | LimitExceededException | IOException, R>,
   <E, R>(
     self: Stream.Stream<Uint8Array, E, R>,
     options: FrameOptions
-  ) => Stream.Stream<Uint8Array, E | LimitExceededException | IOException, R>
->((self, options) => toStream(items.encodeFrames(self, options)))
+  ) => Stream.Stream<Bytes, E | LimitExceededException | IOException, R>
+>((self, options) => ownBytes(toStream(items.encodeFrames(self, options))))
 
 /**
  * Copies the stream, or a range of it, into a Sink, closes both, and gives the number of bytes copied.
@@ -440,7 +584,7 @@ export const encodeFrames = /* @__PURE__ */ dualStream<
  * @category writing
  * @since 0.1.0
  */
-export const copyLarge = /* @__PURE__ */ dual<
+export const copyLarge = /* @__PURE__ */ dualSink<
   <E2, R2, E3 = never, R3 = never>(
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
     options?: CopyOptions<E3, R3>
@@ -452,10 +596,7 @@ export const copyLarge = /* @__PURE__ */ dual<
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
     options?: CopyOptions<E3, R3>
   ) => Effect.Effect<number, E | E2 | E3 | EOFException | IOException, R | R2 | R3>
->(
-  (args) => isSink(args[1]),
-  (self, sink, options = {}) => copying.copy(input(self), output(sink), options)
-)
+>((self, sink, options = {}) => copying.copy(input(self), output(sink), options))
 
 /**
  * The same as `copyLarge`: the count is always exact.
@@ -476,7 +617,7 @@ export const copy: typeof copyLarge = copyLarge
  * @category writing
  * @since 0.1.0
  */
-export const write = /* @__PURE__ */ dual<
+export const write = /* @__PURE__ */ dualSink<
   <E2, R2>(
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
     options?: Encoding
@@ -488,13 +629,10 @@ export const write = /* @__PURE__ */ dual<
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
     options?: Encoding
   ) => Effect.Effect<void, E2 | CharacterCodingException | IOException, R2>
->(
-  (args) => isSink(args[1]),
-  (data, sink, options = {}) =>
-    copying.write(
-      typeof data === "string" ? encode("write", fromValue(text, data), options) : fromValue(bytes, data ?? noBytes),
-      output(sink)
-    )
+>((data, sink, options = {}) =>
+  typeof data === "string"
+    ? writeString(data, output(sink), options)
+    : copying.write(fromValue(bytes, data ?? noBytes), output(sink))
 )
 
 /**
@@ -503,7 +641,7 @@ export const write = /* @__PURE__ */ dual<
  * @category writing
  * @since 0.1.0
  */
-export const writeChunked = /* @__PURE__ */ dual<
+export const writeChunked = /* @__PURE__ */ dualSink<
   <E2, R2>(
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>
   ) => (data: Uint8Array | null | undefined) => Effect.Effect<void, E2 | IOException, R2>,
@@ -511,10 +649,7 @@ export const writeChunked = /* @__PURE__ */ dual<
     data: Uint8Array | null | undefined,
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>
   ) => Effect.Effect<void, E2 | IOException, R2>
->(
-  (args) => isSink(args[1]),
-  (data, sink) => copying.write(fromValue(bytes, data ?? noBytes), output(sink), javaBufferSize)
-)
+>((data, sink) => copying.write(fromValue(bytes, data ?? noBytes), output(sink), javaBufferSize))
 
 /**
  * Writes each line and its ending into a Sink, and closes it. `null` and `undefined` are blank lines. No charset gets a
@@ -529,7 +664,7 @@ export const writeChunked = /* @__PURE__ */ dual<
  * @category writing
  * @since 0.1.0
  */
-export const writeLines = /* @__PURE__ */ dual<
+export const writeLines = /* @__PURE__ */ dualSink<
   <E2, R2>(
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
     options?: Encoding & LineEnding
@@ -541,10 +676,7 @@ export const writeLines = /* @__PURE__ */ dual<
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
     options?: Encoding & LineEnding
   ) => Effect.Effect<void, E | E2 | CharacterCodingException | IOException, R | R2>
->(
-  (args) => isSink(args[1]),
-  (lines, sink, options = {}) => copying.write(encodeLines(lines ?? [], options), output(sink))
-)
+>((lines, sink, options = {}) => writeEncodedLines(lines ?? [], output(sink), options))
 
 /**
  * A Sink that collects its input into one array. Fails with `LimitExceededException` past `maxBytes`.
@@ -559,8 +691,8 @@ export const writeLines = /* @__PURE__ */ dual<
  */
 export const byteArraySink = (
   options: ByteLimit = {}
-): Sink.Sink<Uint8Array, Uint8Array, never, LimitExceededException | IOException> =>
-  toSink(collect.collector("byteArraySink", bytes, collect.byteLimit(options)))
+): Sink.Sink<Bytes, Uint8Array, never, LimitExceededException | IOException> =>
+  ownBytes(toSink(collect.collector("byteArraySink", bytes, collect.byteLimit(options))))
 
 /**
  * Whether two streams hold the same bytes. It stops at the first difference.
@@ -608,7 +740,7 @@ export const mismatch = /* @__PURE__ */ dual<
  * @category comparing
  * @since 0.1.0
  */
-export const contentEqualsIgnoreEOL = /* @__PURE__ */ dual<
+export const contentEqualsIgnoreEOL = /* @__PURE__ */ dualStreams<
   <E2, R2>(
     that: Stream.Stream<Uint8Array, E2, R2>,
     options?: Decoding
@@ -620,13 +752,12 @@ export const contentEqualsIgnoreEOL = /* @__PURE__ */ dual<
     that: Stream.Stream<Uint8Array, E2, R2>,
     options?: Decoding
   ) => Effect.Effect<boolean, E | E2 | CharacterCodingException | IOException, R | R2>
->(
-  (args) => isStream(args[1]),
-  (self, that, options = {}) =>
-    compare.contentEqualsIgnoreEOL(
-      decoding.decode("contentEqualsIgnoreEOL", input(self), options),
-      decoding.decode("contentEqualsIgnoreEOL", input(that), options)
-    )
+>((self, that, options = {}) =>
+  compare.contentEqualsIgnoreEOL(
+    decoding.decode("contentEqualsIgnoreEOL", input(self), options),
+    decoding.decode("contentEqualsIgnoreEOL", input(that), options),
+    !options.keepBom
+  )
 )
 
 /**
@@ -641,7 +772,7 @@ export const contentEqualsIgnoreEOL = /* @__PURE__ */ dual<
  * @category flow
  * @since 0.1.0
  */
-export const tee = /* @__PURE__ */ dual<
+export const tee = /* @__PURE__ */ dualSink<
   <E2, R2>(
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>
   ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | E2 | IOException, R | R2>,
@@ -649,7 +780,28 @@ export const tee = /* @__PURE__ */ dual<
     self: Stream.Stream<Uint8Array, E, R>,
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>
   ) => Stream.Stream<Uint8Array, E | E2 | IOException, R | R2>
->(2, (self, sink) => toStream(flow.tee(input(self), output(sink))))
+>((self, sink) => toStream(flow.tee(input(self), output(sink))))
+
+/**
+ * The stream unchanged, failing at its end with `ChecksumMismatch` unless it has the checksum. An atomic Sink then
+ * commits nothing. A consumer that stops early has verified nothing.
+ *
+ * @example
+ * ```ts
+ * const checksum = NodeIO.checksum("md5", "900150983cd24fb0d6963f7d28e17f72")
+ * const checked = IOUtils.verify(IOUtils.toInputStream("abc"), checksum)
+ * yield* IOUtils.copy(checked, Files.sink("abc.txt", { atomic: true })) // => 3
+ * ```
+ *
+ * @category flow
+ * @since 0.2.0
+ */
+export const verify = /* @__PURE__ */ dualStream<
+  (
+    checksum: Checksum
+  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | IOException, R>,
+  <E, R>(self: Stream.Stream<Uint8Array, E, R>, checksum: Checksum) => Stream.Stream<Uint8Array, E | IOException, R>
+>((self, checksum) => toStream(flow.verify("verify", input(self), checksum)))
 
 /**
  * The stream unchanged, with reports: at the first chunk, then at most one each `interval`, and one at a clean end.
@@ -703,3 +855,51 @@ export const checkFromToIndex = /* @__PURE__ */ dual<
   (from: Count, to: Count) => (data: ArrayLike<unknown>) => Effect.Effect<void, IOException>,
   (data: ArrayLike<unknown>, from: Count, to: Count) => Effect.Effect<void, IOException>
 >(3, (data, from, to) => attempt(() => check.between("checkFromToIndex", data.length, from, to)))
+
+/**
+ * The size of the chunks of `buffer` and `writeChunked`.
+ *
+ * @category constants
+ * @since 0.2.0
+ */
+export const DEFAULT_BUFFER_SIZE = javaBufferSize
+
+/**
+ * The byte of a carriage return.
+ *
+ * @category constants
+ * @since 0.2.0
+ */
+export const CR = 13
+
+/**
+ * The byte of a line feed.
+ *
+ * @category constants
+ * @since 0.2.0
+ */
+export const LF = 10
+
+/**
+ * The default `lineEnding`.
+ *
+ * @category constants
+ * @since 0.2.0
+ */
+export const LINE_SEPARATOR_UNIX = "\n"
+
+/**
+ * The `lineEnding` of Windows.
+ *
+ * @category constants
+ * @since 0.2.0
+ */
+export const LINE_SEPARATOR_WINDOWS = "\r\n"
+
+/**
+ * The `lineEnding` of this system.
+ *
+ * @category constants
+ * @since 0.2.0
+ */
+export const LINE_SEPARATOR: string = globalThis.process?.platform === "win32" ? "\r\n" : "\n"

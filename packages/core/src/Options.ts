@@ -6,6 +6,7 @@
 import type * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
 import type { Charset, OnMalformed } from "./CharsetTypes.js"
+import type { EOFException } from "./Errors.js"
 
 /**
  * A length, offset or limit: a whole number from 0 to 2^53 - 1. Anything else fails with `BadArgument`, except that
@@ -17,6 +18,23 @@ import type { Charset, OnMalformed } from "./CharsetTypes.js"
 export type Count = number | bigint
 
 /**
+ * Bytes that the library has allocated: a `Uint8Array<ArrayBuffer>`, which `Response`, `Blob` and `crypto.subtle` take.
+ *
+ * @category options
+ * @since 0.2.0
+ */
+export type Bytes = ReturnType<Uint8Array["slice"]>
+
+/**
+ * Finds the first item in `bytes`, which is what is unread and never empty, and says how many bytes it takes. It gives
+ * `undefined` to ask for more. It may keep `bytes`, or a part of it.
+ *
+ * @category options
+ * @since 0.2.0
+ */
+export type Splitter<A> = (bytes: Bytes, atEnd: boolean) => { readonly item: A; readonly length: number } | undefined
+
+/**
  * How bytes become text.
  *
  * @category options
@@ -24,14 +42,23 @@ export type Count = number | bigint
  */
 export interface Decoding {
   /** Without it, a byte-order mark decides; else ASCII in 16-bit units means UTF-16; else UTF-8. */
-  readonly charset?: string | Charset | undefined
+  readonly charset?: string | Charset | null | undefined
   /** Takes over from UTF-8 when the first run of non-ASCII bytes is not UTF-8. */
-  readonly fallbackCharset?: string | Charset | undefined
+  readonly fallbackCharset?: string | Charset | DetectCharset | null | undefined
   /** `"replace"` gives U+FFFD for bad bytes. Default `"fail"`. */
   readonly onMalformed?: OnMalformed | undefined
-  /** Keeps a leading byte-order mark, as U+FEFF. */
+  /** Keeps a byte-order mark, as U+FEFF: the leading one, and one that starts a later line. */
   readonly keepBom?: boolean | undefined
 }
+
+/**
+ * Names the charset of a sample, or gives nothing if it cannot. It is called at most once, when the input has proved not
+ * to be UTF-8, with up to 64 KiB around the first bad bytes.
+ *
+ * @category options
+ * @since 0.2.0
+ */
+export type DetectCharset = (sample: Uint8Array) => string | Charset | null | undefined
 
 /**
  * How text becomes bytes.
@@ -40,9 +67,9 @@ export interface Decoding {
  * @since 0.1.0
  */
 export interface Encoding {
-  /** Default UTF-8. */
-  readonly charset?: string | Charset | undefined
-  /** Starts with a byte-order mark. Only the charset `"UTF-16"` has one by default. */
+  /** Default UTF-8, or when appending, that of the file's byte-order mark. */
+  readonly charset?: string | Charset | null | undefined
+  /** Starts with a byte-order mark. Only `"UTF-16"` and names such as `"utf-8-sig"` have one by default. */
   readonly bom?: boolean | undefined
   /** `"replace"` writes U+FFFD, or `?` in a charset that lacks it. Default `"fail"`. */
   readonly onMalformed?: OnMalformed | undefined
@@ -60,12 +87,65 @@ export interface LineLimit {
 }
 
 /**
+ * What becomes of a last line that has no terminator.
+ *
+ * @category options
+ * @since 0.2.0
+ */
+export type Unterminated = "emit" | "drop" | "fail"
+
+/**
+ * `EOFException` if `unterminated` can be `"fail"`, and else nothing.
+ *
+ * @category options
+ * @since 0.2.0
+ */
+export type UnterminatedError<U> = U extends "fail" ? EOFException : never
+
+/**
+ * Where lines end. To hold `unterminated: "fail"`, which adds to a call's errors, a variable needs `U`.
+ *
+ * @category options
+ * @since 0.2.0
+ */
+export interface LineEndOptions<U extends Unterminated = "emit" | "drop"> {
+  /** Each line keeps its terminator. One that ends in CR then waits for the next character. */
+  readonly keepEndings?: boolean | undefined
+  /** With `false`, only LF and CRLF end a line. Default true. */
+  readonly splitOnCR?: boolean | undefined
+  /** `"fail"` is `EOFException`, after the whole lines. Default `"emit"`; when a file is followed, to drop with a warning. */
+  readonly unterminated?: U | undefined
+}
+
+/**
+ * A line, and where it is.
+ *
+ * @category options
+ * @since 0.2.0
+ */
+export interface LocatedLine {
+  readonly text: string
+  /** Counted from 1. */
+  readonly number: number
+  /** That of its first byte in the Stream. A byte-order mark belongs to the line that it starts. */
+  readonly offset: number
+}
+
+/**
+ * Takes each line. An Effect that it returns is run, and a Promise awaited, before the next; any other value is ignored.
+ *
+ * @category options
+ * @since 0.2.0
+ */
+export type OnLine<E = never, R = never> = ((line: string) => Effect.Effect<unknown, E, R>) | ((line: string) => void)
+
+/**
  * How bytes become lines.
  *
  * @category options
  * @since 0.1.0
  */
-export interface LineOptions extends Decoding, LineLimit {}
+export interface LineOptions<U extends Unterminated = "emit" | "drop"> extends Decoding, LineLimit, LineEndOptions<U> {}
 
 /**
  * The limit on one item: a frame, or what stands between two delimiters.

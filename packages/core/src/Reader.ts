@@ -9,18 +9,22 @@ import type * as Stream from "effect/Stream"
 import type { CharacterCodingException, EOFException, IOException, LimitExceededException } from "./Errors.js"
 import type {
   BigNumberFormat,
+  Bytes,
   CopyRange,
   Count,
   Decoding,
   ItemLimit,
+  LineEndOptions,
   LineLimit,
   LineOptions,
-  NumberFormat
+  NumberFormat,
+  Unterminated,
+  UnterminatedError
 } from "./Options.js"
 import type { Writer } from "./Writer.js"
 
 /**
- * A cursor over a Stream of `A`, which is `Uint8Array` or `string`. Lengths count bytes or UTF-16 code units.
+ * A cursor over a Stream of `A`, which is `Uint8Array` or `string`. `Out` is what it gives. Lengths count bytes or UTF-16 code units.
  *
  * A read that fails or is interrupted consumes nothing, so it can be tried again after a timeout. The exceptions are
  * `skip`, `skipFully`, `take`, `rest` and `copyTo`, which cannot hold what they pass; `position` says how far they got.
@@ -30,20 +34,20 @@ import type { Writer } from "./Writer.js"
  * @category models
  * @since 0.1.0
  */
-export interface Reader<A, E = never> {
+export interface Reader<A, E = never, Out extends A = A> {
   /** Reads `length`, or less only at the end. */
-  readonly read: (length: Count) => Effect.Effect<A, E | IOException>
+  readonly read: (length: Count) => Effect.Effect<Out, E | IOException>
   /** Reads exactly `length`. Memory grows with what arrives, not with what is asked for. */
-  readonly readFully: (length: Count) => Effect.Effect<A, E | EOFException | IOException>
+  readonly readFully: (length: Count) => Effect.Effect<Out, E | EOFException | IOException>
   /** Reads what has arrived, waiting only if that is nothing. `None` at the end. */
-  readonly readSome: Effect.Effect<Option.Option<A>, E | IOException>
+  readonly readSome: Effect.Effect<Option.Option<Out>, E | IOException>
   /** Like `read`, but consumes nothing. */
-  readonly peek: (length: Count) => Effect.Effect<A, E | IOException>
+  readonly peek: (length: Count) => Effect.Effect<Out, E | IOException>
   /** Reads up to a delimiter, which is consumed and left out. For bytes, a string stands for its UTF-8. */
   readonly readUntil: (
     delimiter: A | string,
     options?: ItemLimit
-  ) => Effect.Effect<A, E | EOFException | LimitExceededException | IOException>
+  ) => Effect.Effect<Out, E | EOFException | LimitExceededException | IOException>
   /** Passes over `length`, or less only at the end, and says how much. In a file it seeks. */
   readonly skip: (length: Count) => Effect.Effect<number, E | IOException>
   /** Passes over exactly `length`. */
@@ -53,9 +57,9 @@ export interface Reader<A, E = never> {
   /** How much has been consumed. After a line that ended in CR, it waits to see whether an LF belongs to it. */
   readonly position: Effect.Effect<number>
   /** Exactly the next `length`, as a Stream. Each run consumes from the reader; what it leaves stays unread. */
-  readonly take: (length: Count) => Stream.Stream<A, E | EOFException | IOException>
+  readonly take: (length: Count) => Stream.Stream<Out, E | EOFException | IOException>
   /** All that is left, as a Stream that consumes from the reader. */
-  readonly rest: Stream.Stream<A, E | IOException>
+  readonly rest: Stream.Stream<Out, E | IOException>
   /** Copies to a writer by the rules of `IOUtils.copyLarge`, and gives the count. The writer stays open. */
   readonly copyTo: <E2>(
     writer: Writer<A, E2>,
@@ -81,7 +85,7 @@ export type NumberReads<E> = {
  * @category models
  * @since 0.1.0
  */
-export interface ByteReader<E = never> extends Reader<Uint8Array, E>, NumberReads<E> {
+export interface ByteReader<E = never> extends Reader<Uint8Array, E, Bytes>, NumberReads<E> {
   /** Fills a part of `buffer`, by default all of it, and gives the count, which is less only at the end. */
   readonly readInto: (buffer: Uint8Array, offset?: Count, length?: Count) => Effect.Effect<number, E | IOException>
   /** Fills a part of `buffer`, by default all of it. If it fails, `buffer` is untouched. */
@@ -101,9 +105,17 @@ export interface ByteReader<E = never> extends Reader<Uint8Array, E>, NumberRead
    * Reads a line and its terminator, and decodes nothing beyond them. `None` at the end. A charset that is detected at
    * the start of the input holds for later lines.
    */
-  readonly readLine: (
-    options?: LineOptions
-  ) => Effect.Effect<Option.Option<string>, E | CharacterCodingException | LimitExceededException | IOException>
+  readonly readLine: {
+    <U extends Unterminated = never>(
+      options?: LineOptions<U>
+    ): Effect.Effect<
+      Option.Option<string>,
+      E | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>
+    >
+    <_U extends Unterminated = never>(
+      options?: LineOptions
+    ): Effect.Effect<Option.Option<string>, E | CharacterCodingException | LimitExceededException | IOException>
+  }
 }
 
 /**
@@ -113,8 +125,25 @@ export interface ByteReader<E = never> extends Reader<Uint8Array, E>, NumberRead
  * @since 0.1.0
  */
 export interface TextReader<E = never> extends Reader<string, E> {
+  /** Fills a part of `buffer`, by default all of it, with code units, and gives the count, which is less only at the end. */
+  readonly readInto: (
+    buffer: Uint16Array | Array<string>,
+    offset?: Count,
+    length?: Count
+  ) => Effect.Effect<number, E | IOException>
+  /** Fills a part of `buffer`, by default all of it. If it fails, `buffer` is untouched. */
+  readonly readFullyInto: (
+    buffer: Uint16Array | Array<string>,
+    offset?: Count,
+    length?: Count
+  ) => Effect.Effect<void, E | EOFException | IOException>
   /** Reads a line and its terminator. `None` at the end. */
-  readonly readLine: (
-    options?: LineLimit
-  ) => Effect.Effect<Option.Option<string>, E | LimitExceededException | IOException>
+  readonly readLine: {
+    <U extends Unterminated = never>(
+      options?: LineLimit & LineEndOptions<U>
+    ): Effect.Effect<Option.Option<string>, E | LimitExceededException | IOException | UnterminatedError<U>>
+    <_U extends Unterminated = never>(
+      options?: LineLimit
+    ): Effect.Effect<Option.Option<string>, E | LimitExceededException | IOException>
+  }
 }

@@ -15,7 +15,7 @@ import * as compare from "./internal/operators/compare.js"
 import * as copying from "./internal/operators/copy.js"
 import * as flow from "./internal/operators/flow.js"
 import * as items from "./internal/operators/items.js"
-import { collectLines, linesOfText } from "./internal/operators/readText.js"
+import { collectLines, forEachItem, linesOfText } from "./internal/operators/readText.js"
 import * as slice from "./internal/operators/slice.js"
 import { itemStream } from "./internal/operators/transduce.js"
 import * as encoding from "./internal/operators/writeText.js"
@@ -24,21 +24,27 @@ import type { Output } from "./internal/ports/output.js"
 import { fromSink, toSink } from "./internal/ports/sink.js"
 import { javaBufferSize, maxItemLength } from "./internal/pure/defaults.js"
 import { bytes, text } from "./internal/pure/kind.js"
+import { dualSink, dualStream } from "./internal/runtime/duals.js"
 import { isSink } from "./internal/runtime/effectMajors.js"
-import { dualStream } from "./internal/runtime/effects.js"
+import { ownBytes } from "./internal/runtime/ownBytes.js"
 import type {
   ByteLimit,
+  Bytes,
   CopyOptions,
   Count,
   Encoding,
   ItemLimit,
   Line,
   LineEnding,
+  LineEndOptions,
   LineLimit,
   LinesLimit,
+  OnLine,
   OnProgress,
   ProgressOptions,
-  TextLimit
+  TextLimit,
+  Unterminated,
+  UnterminatedError
 } from "./Options.js"
 
 const input = <E, R>(stream: Stream.Stream<string, E, R>): Input<string, E, R> => fromStream(text, stream)
@@ -125,13 +131,13 @@ export const toByteArray = /* @__PURE__ */ dualStream<
     options?: Encoding & ByteLimit
   ) => <E, R>(
     self: Stream.Stream<string, E, R>
-  ) => Effect.Effect<Uint8Array, E | CharacterCodingException | LimitExceededException | IOException, R>,
+  ) => Effect.Effect<Bytes, E | CharacterCodingException | LimitExceededException | IOException, R>,
   <E, R>(
     self: Stream.Stream<string, E, R>,
     options?: Encoding & ByteLimit
-  ) => Effect.Effect<Uint8Array, E | CharacterCodingException | LimitExceededException | IOException, R>
+  ) => Effect.Effect<Bytes, E | CharacterCodingException | LimitExceededException | IOException, R>
 >((self, options = {}) =>
-  collect.readAllBytes("toByteArray", encoding.encode("toByteArray", input(self), options), options)
+  ownBytes(collect.readAllBytes("toByteArray", encoding.encode("toByteArray", input(self), options), options))
 )
 
 /**
@@ -146,15 +152,15 @@ export const toByteArray = /* @__PURE__ */ dualStream<
  * @since 0.1.0
  */
 export const readLines = /* @__PURE__ */ dualStream<
-  (
-    options?: LinesLimit
+  <U extends Unterminated = never>(
+    options?: LinesLimit & LineEndOptions<U>
   ) => <E, R>(
     self: Stream.Stream<string, E, R>
-  ) => Effect.Effect<Array<string>, E | LimitExceededException | IOException, R>,
-  <E, R>(
+  ) => Effect.Effect<Array<string>, E | LimitExceededException | IOException | UnterminatedError<U>, R>,
+  <E, R, U extends Unterminated = never>(
     self: Stream.Stream<string, E, R>,
-    options?: LinesLimit
-  ) => Effect.Effect<Array<string>, E | LimitExceededException | IOException, R>
+    options?: LinesLimit & LineEndOptions<U>
+  ) => Effect.Effect<Array<string>, E | LimitExceededException | IOException | UnterminatedError<U>, R>
 >((self, options = {}) => collectLines(linesOfText("readLines", input(self), options), options))
 
 /**
@@ -164,14 +170,36 @@ export const readLines = /* @__PURE__ */ dualStream<
  * @since 0.1.0
  */
 export const lineIterator = /* @__PURE__ */ dualStream<
-  (
-    options?: LineLimit
-  ) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | LimitExceededException | IOException, R>,
-  <E, R>(
+  <U extends Unterminated = never>(
+    options?: LineLimit & LineEndOptions<U>
+  ) => <E, R>(
+    self: Stream.Stream<string, E, R>
+  ) => Stream.Stream<string, E | LimitExceededException | IOException | UnterminatedError<U>, R>,
+  <E, R, U extends Unterminated = never>(
     self: Stream.Stream<string, E, R>,
-    options?: LineLimit
-  ) => Stream.Stream<string, E | LimitExceededException | IOException, R>
+    options?: LineLimit & LineEndOptions<U>
+  ) => Stream.Stream<string, E | LimitExceededException | IOException | UnterminatedError<U>, R>
 >((self, options = {}) => itemStream(linesOfText("lineIterator", input(self), options)))
+
+/**
+ * Calls `onLine` for each line, by the rules of `IOUtils.forEachLine`, and gives the count.
+ *
+ * @category text
+ * @since 0.2.0
+ */
+export const forEachLine = /* @__PURE__ */ dualStream<
+  <E2 = never, R2 = never, U extends Unterminated = never>(
+    onLine: OnLine<E2, R2>,
+    options?: LineLimit & LineEndOptions<U>
+  ) => <E, R>(
+    self: Stream.Stream<string, E, R>
+  ) => Effect.Effect<number, E | E2 | LimitExceededException | IOException | UnterminatedError<U>, R | R2>,
+  <E, R, E2 = never, R2 = never, U extends Unterminated = never>(
+    self: Stream.Stream<string, E, R>,
+    onLine: OnLine<E2, R2>,
+    options?: LineLimit & LineEndOptions<U>
+  ) => Effect.Effect<number, E | E2 | LimitExceededException | IOException | UnterminatedError<U>, R | R2>
+>((self, onLine, options = {}) => forEachItem("forEachLine", linesOfText("forEachLine", input(self), options), onLine))
 
 /**
  * The stream as bytes. A surrogate pair may span chunks. A lone surrogate, or a character that the charset lacks,
@@ -189,14 +217,12 @@ export const lineIterator = /* @__PURE__ */ dualStream<
 export const encode = /* @__PURE__ */ dualStream<
   (
     options?: Encoding
-  ) => <E, R>(
-    self: Stream.Stream<string, E, R>
-  ) => Stream.Stream<Uint8Array, E | CharacterCodingException | IOException, R>,
+  ) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<Bytes, E | CharacterCodingException | IOException, R>,
   <E, R>(
     self: Stream.Stream<string, E, R>,
     options?: Encoding
-  ) => Stream.Stream<Uint8Array, E | CharacterCodingException | IOException, R>
->((self, options = {}) => toStream(encoding.encode("encode", input(self), options)))
+  ) => Stream.Stream<Bytes, E | CharacterCodingException | IOException, R>
+>((self, options = {}) => ownBytes(toStream(encoding.encode("encode", input(self), options))))
 
 /**
  * A string, as a Stream.
@@ -258,6 +284,17 @@ export const skipFully = /* @__PURE__ */ dualStream<
 >((self, length) => toStream(slice.skipFully(input(self), length)))
 
 /**
+ * The first `length` code units, or all if there are fewer. Once it has them, it ends without asking for more.
+ *
+ * @category slicing
+ * @since 0.2.0
+ */
+export const take = /* @__PURE__ */ dualStream<
+  (length: Count) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | IOException, R>,
+  <E, R>(self: Stream.Stream<string, E, R>, length: Count) => Stream.Stream<string, E | IOException, R>
+>((self, length) => toStream(slice.takeChecked(input(self), length)))
+
+/**
  * Delivers up to `maxLength` code units, and fails with `LimitExceededException` if one more follows.
  *
  * @category slicing
@@ -308,7 +345,7 @@ export const split = /* @__PURE__ */ dualStream<
  * @category writing
  * @since 0.1.0
  */
-export const copyLarge = /* @__PURE__ */ dual<
+export const copyLarge = /* @__PURE__ */ dualSink<
   <E2, R2, E3 = never, R3 = never>(
     sink: Sink.Sink<unknown, string, unknown, E2, R2>,
     options?: CopyOptions<E3, R3>
@@ -320,10 +357,7 @@ export const copyLarge = /* @__PURE__ */ dual<
     sink: Sink.Sink<unknown, string, unknown, E2, R2>,
     options?: CopyOptions<E3, R3>
   ) => Effect.Effect<number, E | E2 | E3 | EOFException | IOException, R | R2 | R3>
->(
-  (args) => isSink(args[1]),
-  (self, sink, options = {}) => copying.copy(input(self), output(sink), options)
-)
+>((self, sink, options = {}) => copying.copy(input(self), output(sink), options))
 
 /**
  * The same as `copyLarge`.
@@ -339,7 +373,7 @@ export const copy: typeof copyLarge = copyLarge
  * @category writing
  * @since 0.1.0
  */
-export const write = /* @__PURE__ */ dual<
+export const write = /* @__PURE__ */ dualSink<
   <E2, R2>(
     sink: Sink.Sink<unknown, string, unknown, E2, R2>
   ) => (data: string | null | undefined) => Effect.Effect<void, E2 | IOException, R2>,
@@ -347,10 +381,7 @@ export const write = /* @__PURE__ */ dual<
     data: string | null | undefined,
     sink: Sink.Sink<unknown, string, unknown, E2, R2>
   ) => Effect.Effect<void, E2 | IOException, R2>
->(
-  (args) => isSink(args[1]),
-  (data, sink) => copying.write(fromValue(text, data ?? ""), output(sink))
-)
+>((data, sink) => copying.write(fromValue(text, data ?? ""), output(sink)))
 
 /**
  * Like `write`, in chunks of at most 8,192 code units.
@@ -358,7 +389,7 @@ export const write = /* @__PURE__ */ dual<
  * @category writing
  * @since 0.1.0
  */
-export const writeChunked = /* @__PURE__ */ dual<
+export const writeChunked = /* @__PURE__ */ dualSink<
   <E2, R2>(
     sink: Sink.Sink<unknown, string, unknown, E2, R2>
   ) => (data: string | null | undefined) => Effect.Effect<void, E2 | IOException, R2>,
@@ -366,10 +397,7 @@ export const writeChunked = /* @__PURE__ */ dual<
     data: string | null | undefined,
     sink: Sink.Sink<unknown, string, unknown, E2, R2>
   ) => Effect.Effect<void, E2 | IOException, R2>
->(
-  (args) => isSink(args[1]),
-  (data, sink) => copying.write(fromValue(text, data ?? ""), output(sink), javaBufferSize)
-)
+>((data, sink) => copying.write(fromValue(text, data ?? ""), output(sink), javaBufferSize))
 
 /**
  * Writes each line and its ending into a Sink, and closes it. `null` and `undefined` are blank lines.
@@ -377,7 +405,7 @@ export const writeChunked = /* @__PURE__ */ dual<
  * @category writing
  * @since 0.1.0
  */
-export const writeLines = /* @__PURE__ */ dual<
+export const writeLines = /* @__PURE__ */ dualSink<
   <E2, R2>(
     sink: Sink.Sink<unknown, string, unknown, E2, R2>,
     options?: LineEnding
@@ -389,10 +417,7 @@ export const writeLines = /* @__PURE__ */ dual<
     sink: Sink.Sink<unknown, string, unknown, E2, R2>,
     options?: LineEnding
   ) => Effect.Effect<void, E | E2 | IOException, R | R2>
->(
-  (args) => isSink(args[1]),
-  (lines, sink, options = {}) => copying.write(encoding.joinLines(lines ?? [], options), output(sink))
-)
+>((lines, sink, options = {}) => copying.write(encoding.joinLines(lines ?? [], options), output(sink)))
 
 /**
  * A Sink that collects its input into one string. Fails with `LimitExceededException` past `maxLength`.
@@ -486,7 +511,7 @@ export const contentEqualsIgnoreEOL = /* @__PURE__ */ dual<
  * @category flow
  * @since 0.1.0
  */
-export const tee = /* @__PURE__ */ dual<
+export const tee = /* @__PURE__ */ dualSink<
   <E2, R2>(
     sink: Sink.Sink<unknown, string, unknown, E2, R2>
   ) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | E2 | IOException, R | R2>,
@@ -494,7 +519,7 @@ export const tee = /* @__PURE__ */ dual<
     self: Stream.Stream<string, E, R>,
     sink: Sink.Sink<unknown, string, unknown, E2, R2>
   ) => Stream.Stream<string, E | E2 | IOException, R | R2>
->(2, (self, sink) => toStream(flow.tee(input(self), output(sink))))
+>((self, sink) => toStream(flow.tee(input(self), output(sink))))
 
 /**
  * The stream unchanged, with reports as from `IOUtils.progress`, counting code units.

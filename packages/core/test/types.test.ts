@@ -7,12 +7,13 @@ const prelude = `
   import type { Effect, Option, Scope, Sink, Stream } from "effect"
   import { pipe } from "effect"
   import { ByteReader, ByteWriter, Closeable, IOUtils, Text, TextReader, TextWriter } from "effect-ioutils"
-  import type { CharacterCodingException as Coding, EOFException as EOF, IOException as IO, LimitExceededException as Limit } from "effect-ioutils"
+  import type { CharacterCodingException as Coding, EOFException as EOF, IOException as IO, LimitExceededException as Limit, LineOptions, LocatedLine } from "effect-ioutils"
   import { Files, Http, NodeIO } from "effect-ioutils/node"
   type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
   declare const is: <Expected>() => <Actual>(value: Actual, ...proof: Same<Actual, Expected> extends true ? [] : [never]) => void
   declare const report: () => Effect.Effect<void, "e3", "r3">
   type Bytes = Uint8Array
+  type Own = Uint8Array<ArrayBuffer>
 `
 
 const effect = (value, errors = "never", needs = "never") =>
@@ -20,19 +21,21 @@ const effect = (value, errors = "never", needs = "never") =>
 const stream = (...parts) => effect(...parts).replace("Effect.Effect", "Stream.Stream")
 
 /** For each function: its arguments after the subject, its type, and its subject if that is not `self`. */
-const signatures = (A, coding) => ({
-  read: ["1", effect(A)],
-  readFully: ["1n", effect(A, "EOF")],
+const signatures = (A, Own, coding) => ({
+  read: ["1", effect(Own)],
+  readFully: ["1n", effect(Own, "EOF")],
   toString: ["", effect("string", `Limit | ${coding}`)],
   readLines: ["", effect("Array<string>", `Limit | ${coding}`)],
   lineIterator: ["{ maxLineLength: 1 }", stream("string", `Limit | ${coding}`)],
   consume: [undefined, effect("number")],
-  toBufferedInputStream: ["", effect(`Stream.Stream<${A}>`, "Limit")],
+  toBufferedInputStream: ["", effect(`Stream.Stream<${Own}>`, "Limit")],
   skip: ["1", stream(A)],
   skipFully: ["1", stream(A, "EOF")],
   bounded: ["1", stream(A, "Limit")],
-  buffer: ["", stream(A)],
-  split: ['","', stream(A, "Limit")],
+  buffer: ["", stream(Own)],
+  take: ["1", stream(A)],
+  forEachLine: ['report, { unterminated: "fail" }', effect("number", `"e3" | EOF | Limit | ${coding}`, '"r3"')],
+  split: ['","', stream(Own, "Limit")],
   copy: ["sink, { onProgress: () => [].push() }", effect("number", '"e2" | EOF', '"r2"')],
   copyLarge: ["sink, { onProgress: report }", effect("number", '"e2" | "e3" | EOF', '"r2" | "r3"')],
   write: ["sink", `Effect.Effect<void, "e2" | IO | ${coding}, "r2">`, '"text"'],
@@ -48,22 +51,25 @@ const signatures = (A, coding) => ({
 
 const modules = {
   IOUtils: {
-    ...signatures("Bytes", "Coding"),
-    toByteArray: ["", effect("Bytes", "EOF | Limit")],
+    ...signatures("Bytes", "Own", "Coding"),
+    toByteArray: ["", effect("Own", "EOF | Limit")],
     decode: ["", stream("string", "Coding")],
-    toInputStream: ["", "Stream.Stream<Bytes, Coding | IO>", '"text"'],
+    toInputStream: ["", "Stream.Stream<Own, Coding | IO>", '"text"'],
     records: ["4, (view, offset) => view.getBigInt64(offset)", stream("bigint", "EOF")],
-    frames: ['{ prefix: "u8" }', stream("Bytes", "EOF | Limit")],
-    encodeFrames: ['{ prefix: "varint" }', stream("Bytes", "Limit")],
-    byteArraySink: [undefined, "Sink.Sink<Bytes, Bytes, never, Limit | IO>", "{}"],
+    frames: ['{ prefix: "u8" }', stream("Own", "EOF | Limit")],
+    splitWith: ["(bytes) => ({ item: bytes, length: 1 })", stream("Own", "EOF | Limit")],
+    verify: ['NodeIO.checksum("md5", "")', stream("Bytes")],
+    locatedLines: ['{ unterminated: "drop" }', stream("LocatedLine", "Coding | Limit")],
+    encodeFrames: ['{ prefix: "varint" }', stream("Own", "Limit")],
+    byteArraySink: [undefined, "Sink.Sink<Own, Bytes, never, Limit | IO>", "{}"],
     checkFromIndexSize: ["0, 1", "Effect.Effect<void, IO>", '"text"'],
     checkFromToIndex: ["0, 1", "Effect.Effect<void, IO>", "[1]"]
   },
   Text: {
-    ...signatures("string", "never"),
-    toByteArray: ["", effect("Bytes", "Coding | Limit")],
+    ...signatures("string", "string", "never"),
+    toByteArray: ["", effect("Own", "Coding | Limit")],
     toCharArray: ["", effect("Array<string>", "Limit")],
-    encode: ["", stream("Bytes", "Coding")],
+    encode: ["", stream("Own", "Coding")],
     toInputStream: [undefined, "Stream.Stream<string, IO>", '"text"'],
     stringSink: [undefined, "Sink.Sink<string, string, never, Limit | IO>", "{}"],
     encodingSink: ["", 'Sink.Sink<"z", string, never, "e2" | Coding | IO, "r2">', "byteSink"]
@@ -103,6 +109,23 @@ const others = `${prelude}
   is<Effect.Effect<number, EOF | IO>>()(Http.download("a", "b"))
   const digest = self.pipe(NodeIO.gzip(), NodeIO.gunzip(), NodeIO.digest("md5"))
   is<Effect.Effect<string, "e" | EOF | IO, "r">>()(digest)
+  declare const plain: LineOptions, either: LineOptions<"emit" | "fail">, limit: { maxBytes?: number }
+  const [whole, cut, failing] = [Files.lines("a", plain), Files.follow("a", either), reader.readLine({ unterminated: "fail" })]
+  is<Stream.Stream<string, Coding | Limit | IO>>()(whole)
+  is<Stream.Stream<string, Coding | Limit | IO | EOF>>()(cut)
+  is<Effect.Effect<Option.Option<string>, "e" | Coding | Limit | IO | EOF>>()(failing)
+  const pushed = IOUtils.forEachLine(Files.stream("a"), (line) => [""].push(line))
+  is<Effect.Effect<number, Coding | Limit | IO>>()(pushed)
+  const [bounded, told] = [Http.stream("a", limit), Http.download("a", "b", { onProgress: report, onResponse: () => failing })]
+  is<Stream.Stream<Own, EOF | Limit | IO>>()(bounded)
+  is<Effect.Effect<number, "e" | "e3" | Coding | Limit | EOF | IO, "r3">>()(told)
+  // What was written against the plainest signatures still holds.
+  is<Stream.Stream<string, Coding | Limit | IO>>()(null! as ReturnType<typeof Files.lines>)
+  is<Effect.Effect<string, EOF | Coding | Limit | IO>>()(null! as ReturnType<typeof Http.toString>)
+  export const ownHttp: typeof Http = { ...Http, toString: (url) => Http.toString(url), download: (url, to) => Http.download(url, to) }
+  export const ownFiles: typeof Files = { ...Files, lines: (path) => Files.lines(path), follow: (path: string | URL, options?: LineOptions) => Files.lines(path, options) }
+  declare const own: ReturnType<typeof reader.read> extends Effect.Effect<infer A, unknown> ? A : never
+  export const uses = [new Response(own), new Blob([own]), crypto.subtle.digest("SHA-256", own)]
   // @ts-expect-error The check itself can fail.
   is<Effect.Effect<number, "e", "r">>()(IOUtils.consume(self))
   // @ts-expect-error Bytes are not text.
@@ -111,7 +134,11 @@ const others = `${prelude}
 
 test("each function has its success, error and requirement types, in both call styles", function* () {
   expect(Object.values(modules).map((each) => Object.keys(each).toSorted())).toEqual(
-    [IOUtils, Text].map((each) => Object.keys(each).toSorted())
+    [IOUtils, Text].map((each) =>
+      Object.keys(each)
+        .filter((name) => typeof each[name] === "function")
+        .toSorted()
+    )
   )
   const { complaints } = yield* compile({
     "bytes.ts": fileOf("IOUtils", "Bytes"),

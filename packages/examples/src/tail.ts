@@ -1,15 +1,35 @@
-// tail.js FILE: prints the last ten lines, then each new one, through truncation and rotation.
-import { Effect, Stream } from "effect"
+// tail.js FILE [STATE]: prints the last ten lines, then each new one, through truncation and rotation.
+// With STATE, it stores there how far it has come, and a later run goes on with the next line.
+import { Chunk, Effect, Stream } from "effect"
 import { IOUtils } from "effect-ioutils"
+import type { TailLine } from "effect-ioutils/files"
 import { Files, NodeIO } from "effect-ioutils/node"
 import { runMain } from "./runMain.js"
 
-const path = process.argv[2]
+const [path, state] = process.argv.slice(2) as [string, string?]
+
+const stored = (file: string) =>
+  Effect.catchIf(
+    IOUtils.toString(Files.stream(file)),
+    (error) => error._tag === "IOException" && error.reason === "NotFound",
+    () => Effect.succeed(undefined)
+  )
+
+/** The checkpoint is stored after its lines are out, so a kill in between repeats them and loses none. */
+const ship = (lines: ReadonlyArray<TailLine>) =>
+  Effect.andThen(
+    IOUtils.writeLines(
+      lines.map(({ text }) => text),
+      NodeIO.stdout
+    ),
+    state === undefined ? Effect.void : IOUtils.write(lines.at(-1)?.checkpoint, Files.sink(state, { atomic: true }))
+  )
 
 const program = Effect.gen(function* () {
-  const last = yield* Stream.runCollect(Stream.take(Files.linesReversed(path), 10))
-  yield* IOUtils.writeLines([...last].toReversed(), NodeIO.stdout)
-  yield* IOUtils.writeLines(Files.follow(path), NodeIO.stdout)
+  const after = state === undefined ? undefined : yield* stored(state)
+  yield* Stream.runForEachChunk(Files.tail(path, { after, last: 10, waitForFile: true }), (lines) =>
+    ship(Chunk.toReadonlyArray(lines))
+  )
 })
 
 runMain(program)

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto"
 import * as fs from "node:fs"
 import { expect } from "vitest"
 import { eventually, hex, noise, test } from "#test/run"
+import { sendResource, serve } from "#test/server"
 import { execute, isLinux, start, tempFolder } from "#test/system"
 
 const script = (name) => `packages/examples/dist/${name}.js`
@@ -90,6 +91,35 @@ test("tail prints the last ten lines, and then follows", function* () {
       Effect.sleep(50)
     )
   expect(output.stdout.replaceAll("new\n", "")).toBe(numbers.slice(2).join(""))
+})
+
+test("tail goes on after a kill and a rotation, from the state that it stored", function* () {
+  const path = yield* tempFolder({ log: "a\n" })
+  const ship = () => start(process.execPath, [script("tail"), path("log"), path("state")])
+  const first = yield* ship()
+  yield* eventually(() => fs.existsSync(path("state")))
+  first.child.kill("SIGKILL")
+  yield* first.ended
+  fs.appendFileSync(path("log"), "b\n")
+  fs.renameSync(path("log"), path("log.1"))
+  fs.writeFileSync(path("log"), "c\n")
+  const stored = fs.readFileSync(path("state"), "utf8")
+  const { child, ended, output } = yield* ship()
+  yield* eventually(() => output.stdout.endsWith("c\n") && fs.readFileSync(path("state"), "utf8") !== stored)
+  child.kill("SIGKILL")
+  expect([first.output.stdout, (yield* ended).stdout]).toEqual(["a\n", "b\nc\n"])
+})
+
+test("listZip lists a remote archive that Python made, from a small part of it", function* () {
+  const path = yield* tempFolder({ large: noise(900_000), "é.txt": "abc" })
+  yield* execute("python3", ["-m", "zipfile", "-c", "all.zip", "large", "é.txt"], { cwd: path() })
+  const { requests, url } = yield* serve((request, response) =>
+    sendResource(request, response, fs.readFileSync(path("all.zip")))
+  )
+  expect([linesOf(yield* example("listZip", url)), requests.map(({ headers }) => headers.range.length > 0)]).toEqual([
+    ["900000 large", "3 é.txt"],
+    [true, true, true]
+  ])
 })
 
 test("lines prints a legacy file as UTF-8", function* () {

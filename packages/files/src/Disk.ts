@@ -101,6 +101,8 @@ export interface FileInfo {
   readonly uid: number | undefined
   readonly gid: number | undefined
   readonly times?: FileTimes | undefined
+  /** How many names it has. A followed file that has none left is closed. */
+  readonly links?: number | undefined
   /** A terminal takes what is written without waiting for a reader. */
   readonly isTerminal?: boolean | undefined
 }

@@ -10,6 +10,7 @@ import type * as Stream from "effect/Stream"
 import type {
   ByteLimit,
   ByteReader,
+  Bytes,
   ByteWriter,
   CharacterCodingException,
   Count,
@@ -20,6 +21,8 @@ import type {
   LimitExceededException,
   LineOptions,
   OnProgress,
+  Unterminated,
+  UnterminatedError,
   WriterOptions
 } from "effect-ioutils"
 
@@ -117,7 +120,7 @@ export interface OpenOptions {
  * @category options
  * @since 0.1.0
  */
-export interface LineRangeOptions extends LineOptions {
+export interface LineRangeOptions<U extends Unterminated = "emit" | "drop"> extends LineOptions<U> {
   readonly start?: Count | undefined
   readonly end?: Count | undefined
 }
@@ -128,11 +131,38 @@ export interface LineRangeOptions extends LineOptions {
  * @category options
  * @since 0.1.0
  */
-export interface FollowOptions extends LineOptions {
+export interface FollowOptions<U extends Unterminated = "emit" | "drop"> extends LineOptions<U> {
   /** `"start"` gives the lines that are already there too. Default `"end"`. */
   readonly from?: "start" | "end" | undefined
+  /** Starts with this many of the lines that are already there, whatever `from` says. */
+  readonly last?: Count | undefined
+  /** Waits for a file that is missing, and then reads it from its start. Without it, that is `NotFound`. */
+  readonly waitForFile?: boolean | undefined
   /** How long to wait when there is nothing new. Default 100 ms. */
   readonly pollInterval?: Interval | undefined
+}
+
+/**
+ * How to tail a file.
+ *
+ * @category options
+ * @since 0.2.0
+ */
+export interface TailOptions<U extends Unterminated = "emit" | "drop"> extends FollowOptions<U> {
+  /** The checkpoint of the last line that was handled. With it, `from` and `last` do not count. */
+  readonly after?: string | null | undefined
+}
+
+/**
+ * A line of a log, and what it takes to go on after it.
+ *
+ * @category models
+ * @since 0.2.0
+ */
+export interface TailLine {
+  readonly text: string
+  /** Opaque, short, and free of the log's text. Store it, and pass it as `after`. */
+  readonly checkpoint: string
 }
 
 /**
@@ -174,8 +204,8 @@ export interface FileWriter extends ByteWriter.ByteWriter<never, number> {
 export interface RandomAccessFile {
   readonly size: Effect.Effect<number, IOException>
   /** Reads `length` bytes, or fewer only at the end. */
-  readonly read: (offset: Count, length: Count) => Effect.Effect<Uint8Array, IOException>
-  readonly readFully: (offset: Count, length: Count) => Effect.Effect<Uint8Array, EOFException | IOException>
+  readonly read: (offset: Count, length: Count) => Effect.Effect<Bytes, IOException>
+  readonly readFully: (offset: Count, length: Count) => Effect.Effect<Bytes, EOFException | IOException>
   /** Writes all of `bytes`. A gap before them reads as zeros. */
   readonly write: (offset: Count, bytes: Uint8Array) => Effect.Effect<void, IOException>
   /** Cuts or extends the file to `size`. */
@@ -183,7 +213,7 @@ export interface RandomAccessFile {
   /** Waits until what was written is on the disk. */
   readonly sync: Effect.Effect<void, IOException>
   /** A part of the file as a Stream, which leaves the file open. */
-  readonly stream: (options?: ReadOptions) => Stream.Stream<Uint8Array, IOException>
+  readonly stream: (options?: ReadOptions) => Stream.Stream<Bytes, IOException>
 }
 
 /**
@@ -202,7 +232,7 @@ export interface Files<R = never> {
    * yield* IOUtils.toString(Files.stream("a.txt", { offset: 1, length: 3 })) // => "ell"
    * ```
    */
-  readonly stream: (path: Path, options?: ReadOptions) => Stream.Stream<Uint8Array, IOException, R>
+  readonly stream: (path: Path, options?: ReadOptions) => Stream.Stream<Bytes, IOException, R>
   /**
    * Writes a file, and gives the number of bytes. The file is not touched until the input has given something or ended.
    * A write that would harm a reader of the same file is `SameFile`; an atomic one harms none.
@@ -239,7 +269,13 @@ export interface Files<R = never> {
     options?: FileCopyOptions<E, R2>
   ) => Effect.Effect<number, E | IOException, R | R2>
   /** The lines of a file, or those that begin in a range of bytes. Adjacent ranges give each line exactly once. */
-  readonly lines: (path: Path, options?: LineRangeOptions) => Stream.Stream<string, TextError, R>
+  readonly lines: {
+    <U extends Unterminated = never>(
+      path: Path,
+      options?: LineRangeOptions<U>
+    ): Stream.Stream<string, TextError | UnterminatedError<U>, R>
+    <_U extends Unterminated = never>(path: Path, options?: LineRangeOptions): Stream.Stream<string, TextError, R>
+  }
   /**
    * The lines of a file, last first, reading only as far back as they are taken.
    *
@@ -249,22 +285,49 @@ export interface Files<R = never> {
    * yield* Stream.runHead(Files.linesReversed("app.log")) // => Option.some("new")
    * ```
    */
-  readonly linesReversed: (path: Path, options?: LineOptions) => Stream.Stream<string, TextError, R>
+  readonly linesReversed: {
+    <U extends Unterminated = never>(
+      path: Path,
+      options?: LineOptions<U>
+    ): Stream.Stream<string, TextError | UnterminatedError<U>, R>
+    <_U extends Unterminated = never>(path: Path, options?: LineOptions): Stream.Stream<string, TextError, R>
+  }
   /** Whole lines as they are appended to a file, through truncation and rotation. It never ends. */
-  readonly follow: (path: Path, options?: FollowOptions) => Stream.Stream<string, TextError, R>
+  readonly follow: {
+    <U extends Unterminated = never>(
+      path: Path,
+      options?: FollowOptions<U>
+    ): Stream.Stream<string, TextError | UnterminatedError<U>, R>
+    <_U extends Unterminated = never>(path: Path, options?: FollowOptions): Stream.Stream<string, TextError, R>
+  }
+  /**
+   * `follow` with a checkpoint for each line, from which a later process goes on, through rotations in the meantime.
+   *
+   * @example
+   * ```ts
+   * yield* IOUtils.writeLines(["one", "two"], Files.sink("app.log"))
+   * const first = Option.getOrThrow(yield* Stream.runHead(Files.tail("app.log", { from: "start" })))
+   * const next = Option.getOrThrow(yield* Stream.runHead(Files.tail("app.log", { after: first.checkpoint })))
+   * next.text // => "two"
+   * ```
+   */
+  readonly tail: <U extends Unterminated = never>(
+    path: Path,
+    options?: TailOptions<U>
+  ) => Stream.Stream<TailLine, TextError | UnterminatedError<U>, R>
   /** Runs a Stream to its end, and gives one that replays it: from memory, or past `threshold` from a temporary file. */
   readonly spool: <E, R2>(
     stream: Stream.Stream<Uint8Array, E, R2>,
     options?: SpoolOptions
-  ) => Effect.Effect<Stream.Stream<Uint8Array, IOException>, E | IOException, R | R2 | Scope.Scope>
-  /** The URL of a file that ships with a module, or `NotFound`. `name` is relative to `base`: pass `import.meta.url`. */
+  ) => Effect.Effect<Stream.Stream<Bytes, IOException>, E | IOException, R | R2 | Scope.Scope>
+  /** The URL of a file that ships with a module, or `NotFound`. Pass `import.meta.url` as `base`. `name` is relative to that, or with a leading `/` to the root of its package. */
   readonly resourceToURL: (name: string, base: string | URL) => Effect.Effect<URL, IOException, R>
   /** The bytes of a file that ships with a module. */
   readonly resourceToByteArray: (
     name: string,
     base: string | URL,
     options?: ByteLimit
-  ) => Effect.Effect<Uint8Array, IOException | LimitExceededException, R>
+  ) => Effect.Effect<Bytes, IOException | LimitExceededException, R>
   /** The text of a file that ships with a module. */
   readonly resourceToString: (
     name: string,

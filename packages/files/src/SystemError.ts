@@ -15,6 +15,7 @@ const missing = [
 const tooMany = ["TooManyOpenFiles", "too many files are open. Lower the concurrency, or raise ulimit -n"] as const
 const gone = ["Closed", "the other end has closed"] as const
 const unsupported = ["Unknown", "its file system does not support that"] as const
+const unreachable = ["ConnectionFailed", "the other end cannot be reached. Check the address and the network"] as const
 const exists = ["AlreadyExists", "it already exists"] as const
 
 const known: Record<string, readonly [Reason, string]> = {
@@ -31,7 +32,13 @@ const known: Record<string, readonly [Reason, string]> = {
   EMFILE: tooMany,
   ENFILE: tooMany,
   EPIPE: gone,
-  ECONNRESET: gone,
+  ECONNRESET: ["Closed", "the other end has reset the connection"],
+  ERR_STREAM_DESTROYED: gone,
+  ERR_STREAM_WRITE_AFTER_END: ["Closed", "it has been ended"],
+  ECONNREFUSED: unreachable,
+  ENOTFOUND: unreachable,
+  EHOSTUNREACH: unreachable,
+  ENETUNREACH: unreachable,
   ESPIPE: [
     "NotSeekable",
     "it is a pipe or a terminal, and @effect/platform always reads at a position. Use effect-ioutils/node for it"

@@ -6,5 +6,6 @@
  */
 export type * from "./Disk.js"
 export type * from "./Files.js"
+export * from "./FilesService.js"
 export * from "./makeFiles.js"
 export * from "./SystemError.js"

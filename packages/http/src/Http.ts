@@ -9,6 +9,7 @@ import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type {
   ByteLimit,
+  Bytes,
   Checksum,
   Count,
   Decoding,
@@ -17,7 +18,8 @@ import type {
   IOException,
   LimitExceededException,
   OnProgress,
-  TextLimit
+  TextLimit,
+  Unterminated
 } from "effect-ioutils"
 import type { ByteRange, CreateOptions, LineRangeOptions, Path, ReadOptions, TextError } from "effect-ioutils/files"
 
@@ -105,10 +107,10 @@ export interface DownloadOptions<E = never, R = never, E2 = never, R2 = never>
 export interface RemoteFile {
   readonly size: Effect.Effect<number, IOException>
   /** Reads `length` bytes, or fewer only at the end. */
-  readonly read: (offset: Count, length: Count) => Effect.Effect<Uint8Array, HttpError>
-  readonly readFully: (offset: Count, length: Count) => Effect.Effect<Uint8Array, HttpError>
+  readonly read: (offset: Count, length: Count) => Effect.Effect<Bytes, HttpError>
+  readonly readFully: (offset: Count, length: Count) => Effect.Effect<Bytes, HttpError>
   /** A part of the file as a Stream. */
-  readonly stream: (options?: ReadOptions) => Stream.Stream<Uint8Array, HttpError>
+  readonly stream: (options?: ReadOptions) => Stream.Stream<Bytes, HttpError>
 }
 
 /**
@@ -120,7 +122,6 @@ export interface RemoteFile {
  * @category models
  * @since 0.1.0
  */
-// Each call ends with its plainest signature, which is the one that `ReturnType` and `Parameters` see.
 export interface Http<R = never, RDisk = never> {
   /**
    * The body. If the resource changes while a broken body is being resumed, it fails with `ResourceChanged`. Past
@@ -130,23 +131,23 @@ export interface Http<R = never, RDisk = never> {
     <E = never, R2 = never>(
       url: string | URL,
       options?: RequestOptions<E, R2> & { readonly maxBytes?: undefined }
-    ): Stream.Stream<Uint8Array, E | HttpError, R | R2>
+    ): Stream.Stream<Bytes, E | HttpError, R | R2>
     <E = never, R2 = never>(
       url: string | URL,
       options?: RequestOptions<E, R2> & ByteLimit
-    ): Stream.Stream<Uint8Array, E | HttpError | LimitExceededException, R | R2>
-    (url: string | URL, options?: RequestOptions): Stream.Stream<Uint8Array, HttpError, R>
+    ): Stream.Stream<Bytes, E | HttpError | LimitExceededException, R | R2>
+    <_E = never, _R2 = never>(url: string | URL, options?: RequestOptions): Stream.Stream<Bytes, HttpError, R>
   }
   /** The whole body in one array. */
   readonly toByteArray: {
     <E = never, R2 = never>(
       url: string | URL,
       options?: RequestOptions<E, R2> & ByteLimit
-    ): Effect.Effect<Uint8Array, E | HttpError | LimitExceededException, R | R2>
-    (
+    ): Effect.Effect<Bytes, E | HttpError | LimitExceededException, R | R2>
+    <_E = never, _R2 = never>(
       url: string | URL,
       options?: RequestOptions & ByteLimit
-    ): Effect.Effect<Uint8Array, HttpError | LimitExceededException, R>
+    ): Effect.Effect<Bytes, HttpError | LimitExceededException, R>
   }
   /** The whole body as text. The charset is the option's, else the byte-order mark's, else that of `Content-Type`. */
   readonly toString: {
@@ -154,7 +155,7 @@ export interface Http<R = never, RDisk = never> {
       url: string | URL,
       options?: RequestOptions<E, R2> & Decoding & ByteLimit & TextLimit
     ): Effect.Effect<string, E | HttpError | TextError, R | R2>
-    (
+    <_E = never, _R2 = never>(
       url: string | URL,
       options?: RequestOptions & Decoding & ByteLimit & TextLimit
     ): Effect.Effect<string, HttpError | TextError, R>
@@ -164,11 +165,14 @@ export interface Http<R = never, RDisk = never> {
    * begin in that range of bytes, as from `Files.lines`; that needs what `open` does.
    */
   readonly lines: {
-    <E = never, R2 = never>(
+    <E = never, R2 = never, U extends Unterminated = never>(
       url: string | URL,
-      options?: RequestOptions<E, R2> & LineRangeOptions
+      options?: RequestOptions<E, R2> & LineRangeOptions<U>
     ): Stream.Stream<string, E | HttpError | TextError, R | R2>
-    (url: string | URL, options?: RequestOptions & LineRangeOptions): Stream.Stream<string, HttpError | TextError, R>
+    <_E = never, _R2 = never, _U extends Unterminated = never>(
+      url: string | URL,
+      options?: RequestOptions & LineRangeOptions
+    ): Stream.Stream<string, HttpError | TextError, R>
   }
   /**
    * Opens a resource for reading at offsets. Without ranges and a strong validator, it is `NotSeekable`.
@@ -203,7 +207,7 @@ export interface Http<R = never, RDisk = never> {
       path: Path,
       options?: DownloadOptions<E, R2, E2, R3> & ByteLimit
     ): Effect.Effect<number, E | E2 | HttpError | LimitExceededException, R | RDisk | R2 | R3>
-    <E = never, R2 = never>(
+    <E = never, R2 = never, _E2 = never, _R3 = never>(
       url: string | URL,
       path: Path,
       options?: DownloadOptions<E, R2>

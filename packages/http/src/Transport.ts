@@ -52,6 +52,8 @@ export interface Reply {
   readonly decompresses: boolean
   /** Where the client ended up, if it followed redirects by itself. */
   readonly url?: string | undefined
+  /** Whether the client may add secrets that it cannot be asked to leave out, so that it is never sent to another origin. */
+  readonly mayAddSecrets?: boolean | undefined
   /** Whether a `Content-Encoding` may be hidden, as in a browser's reply from another origin. */
   readonly mayHideEncoding?: boolean | undefined
 }

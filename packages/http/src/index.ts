@@ -5,5 +5,6 @@
  * @since 0.1.0
  */
 export type * from "./Http.js"
+export * from "./HttpService.js"
 export * from "./makeHttp.js"
 export type * from "./Transport.js"

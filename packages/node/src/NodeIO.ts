@@ -4,20 +4,23 @@
  * @since 0.1.0
  */
 import type * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
-import type { EOFException, IOException } from "effect-ioutils"
+import type { ByteReader, Bytes, ByteWriter, EOFException, IOException, WriterOptions } from "effect-ioutils"
 import type { Checksum } from "effect-ioutils/http"
+import type { Duplex } from "node:stream"
 import { compressionFormats, decompress as decompressed } from "#core/compression"
 import { fromStream, makeInput, toSink, toStream } from "#core/ports"
 import { bytes, check } from "#core/pure"
-import { dualStream } from "#core/runtime"
+import { dualStream, ownBytes } from "#core/runtime"
 import { descriptorInput } from "#files/read"
 import { descriptorOutput } from "#files/write"
 import type { CompressOptions, Format, GzipOptions } from "./CompressionTypes.js"
 import { compress as compressed } from "./internal/compress.js"
 import * as digests from "./internal/digest.js"
 import { nodeDisk } from "./internal/disk.js"
+import { openDuplex } from "./internal/duplex.js"
 
 export type * from "./CompressionTypes.js"
 
@@ -28,8 +31,8 @@ export type * from "./CompressionTypes.js"
  * @category stdio
  * @since 0.1.0
  */
-export const stdin: Stream.Stream<Uint8Array, IOException> = /* @__PURE__ */ toStream(
-  /* @__PURE__ */ descriptorInput(nodeDisk, 0, "stdin")
+export const stdin: Stream.Stream<Bytes, IOException> = /* @__PURE__ */ ownBytes(
+  /* @__PURE__ */ toStream(/* @__PURE__ */ descriptorInput(nodeDisk, 0, "stdin"))
 )
 
 /**
@@ -53,6 +56,24 @@ export const stderr: Sink.Sink<number, Uint8Array, never, IOException> = /* @__P
 )
 
 /**
+ * A reader and a writer for a socket or any other `Duplex`, which may still be connecting. The scope destroys it.
+ *
+ * `writer.close` ends only the sending side, and the other side's end leaves that open. A reset is `Closed`, and a
+ * refused connection `ConnectionFailed`. The writer buffers, so `flush` before you wait for an answer.
+ *
+ * @category sockets
+ * @since 0.2.0
+ */
+export const duplex: (
+  stream: Duplex,
+  options?: WriterOptions
+) => Effect.Effect<
+  { readonly reader: ByteReader.ByteReader; readonly writer: ByteWriter.ByteWriter<never, void> },
+  IOException,
+  Scope.Scope
+> = openDuplex
+
+/**
  * The stream, compressed.
  *
  * @example
@@ -64,11 +85,9 @@ export const stderr: Sink.Sink<number, Uint8Array, never, IOException> = /* @__P
  * @since 0.1.0
  */
 export const gzip = /* @__PURE__ */ dualStream<
-  (
-    options?: GzipOptions
-  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | IOException, R>,
-  <E, R>(self: Stream.Stream<Uint8Array, E, R>, options?: GzipOptions) => Stream.Stream<Uint8Array, E | IOException, R>
->((self, options = {}) => toStream(compressed("gzip", fromStream(bytes, self), "gzip", options)))
+  (options?: GzipOptions) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Bytes, E | IOException, R>,
+  <E, R>(self: Stream.Stream<Uint8Array, E, R>, options?: GzipOptions) => Stream.Stream<Bytes, E | IOException, R>
+>((self, options = {}) => ownBytes(toStream(compressed("gzip", fromStream(bytes, self), "gzip", options))))
 
 /**
  * The content of a gzip stream of one or more members. A cut one is `EOFException`, and a corrupt one `InvalidData`.
@@ -79,9 +98,9 @@ export const gzip = /* @__PURE__ */ dualStream<
  * @since 0.1.0
  */
 export const gunzip = /* @__PURE__ */ dualStream<
-  () => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | EOFException | IOException, R>,
-  <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | EOFException | IOException, R>
->((self) => toStream(decompressed(fromStream(bytes, self), "gzip")))
+  () => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Bytes, E | EOFException | IOException, R>,
+  <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Bytes, E | EOFException | IOException, R>
+>((self) => ownBytes(toStream(decompressed(fromStream(bytes, self), "gzip"))))
 
 /**
  * The stream, compressed in any `Format`.
@@ -99,13 +118,13 @@ export const compress = /* @__PURE__ */ dualStream<
   (
     format: Format,
     options?: CompressOptions
-  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | IOException, R>,
+  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Bytes, E | IOException, R>,
   <E, R>(
     self: Stream.Stream<Uint8Array, E, R>,
     format: Format,
     options?: CompressOptions
-  ) => Stream.Stream<Uint8Array, E | IOException, R>
->((self, format, options = {}) => toStream(compressed("compress", fromStream(bytes, self), format, options)))
+  ) => Stream.Stream<Bytes, E | IOException, R>
+>((self, format, options = {}) => ownBytes(toStream(compressed("compress", fromStream(bytes, self), format, options))))
 
 /**
  * The content of a compressed stream. A cut one is `EOFException`, and a corrupt one `InvalidData`.
@@ -159,7 +178,7 @@ export const digestSink = (algorithm: string): Sink.Sink<string, Uint8Array, nev
   toSink(digests.digestOutput(algorithm))
 
 /**
- * The `checksum` option of `Http.download`, from an algorithm and a digest in hex.
+ * A checksum for `IOUtils.verify` or `Http.download`, from an algorithm and a digest in hex.
  *
  * @category digests
  * @since 0.1.0

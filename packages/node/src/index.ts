@@ -4,8 +4,9 @@
  * @module effect-ioutils/node
  * @since 0.1.0
  */
-import { type Disk, type Files as FilesOf, makeFiles } from "effect-ioutils/files"
-import { fetchTransport, type Http as HttpOf, makeHttp, type Transport } from "effect-ioutils/http"
+import * as Layer from "effect/Layer"
+import { type Disk, type Files as FilesOf, FilesService, makeFiles } from "effect-ioutils/files"
+import { fetchTransport, type Http as HttpOf, HttpService, makeHttp, type Transport } from "effect-ioutils/http"
 import type { Agent } from "node:http"
 import { nodeDisk } from "./internal/disk.js"
 import { defaultTransport, overNodeHttp } from "./internal/transport.js"
@@ -63,3 +64,14 @@ export const Files: FilesOf = /* @__PURE__ */ makeFiles(disk)
  * @since 0.1.0
  */
 export const Http: HttpOf = /* @__PURE__ */ makeHttp(defaultTransport, disk)
+
+/**
+ * Provides `FilesService` and `HttpService`.
+ *
+ * @category layers
+ * @since 0.2.0
+ */
+export const layer: Layer.Layer<FilesService | HttpService> = /* @__PURE__ */ Layer.merge(
+  /* @__PURE__ */ Layer.succeed(FilesService, Files),
+  /* @__PURE__ */ Layer.succeed(HttpService, Http)
+)

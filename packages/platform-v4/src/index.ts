@@ -7,12 +7,15 @@
 import * as Effect from "effect/Effect"
 import * as FileSystem from "effect/FileSystem"
 import * as HttpClient from "effect/http/HttpClient"
-import { type Disk, type Files as FilesOf, makeFiles } from "effect-ioutils/files"
-import { type Http as HttpOf, makeHttp, type Transport } from "effect-ioutils/http"
+import * as Layer from "effect/Layer"
+import { type Disk, type Files as FilesOf, FilesService, makeFiles } from "effect-ioutils/files"
+import { type Http as HttpOf, HttpService, makeHttp, type Transport } from "effect-ioutils/http"
 import { fileSystemDisk } from "#files/disk"
 import { clientTransport } from "#http/client"
 import { openInherited } from "#node/descriptors"
 import { clientGet } from "./internal/client.js"
+
+export * as ErrorSchema from "./ErrorSchema.js"
 
 /**
  * The `FileSystem` service as a `Disk`.
@@ -51,3 +54,21 @@ export const Files: FilesOf<FileSystem.FileSystem> = /* @__PURE__ */ makeFiles(d
  * @since 0.1.0
  */
 export const Http: HttpOf<HttpClient.HttpClient, FileSystem.FileSystem> = /* @__PURE__ */ makeHttp(transport, disk)
+
+/**
+ * Provides `FilesService` and `HttpService`.
+ *
+ * @category layers
+ * @since 0.2.0
+ */
+export const layer: Layer.Layer<FilesService | HttpService, never, FileSystem.FileSystem | HttpClient.HttpClient> =
+  /* @__PURE__ */ Layer.merge(
+    /* @__PURE__ */ Layer.effect(
+      FilesService,
+      /* @__PURE__ */ Effect.map(disk, (found) => makeFiles(found))
+    ),
+    /* @__PURE__ */ Layer.effect(
+      HttpService,
+      /* @__PURE__ */ Effect.zipWith(transport, disk, (client, found) => makeHttp(client, found))
+    )
+  )

@@ -8,3 +8,4 @@ export const layers = { fileSystem: NodeFileSystem.layer, fetch: FetchHttpClient
 export * as FetchHttpClient from "effect/http/FetchHttpClient"
 export * as HttpClient from "effect/http/HttpClient"
 export * as HttpClientRequest from "effect/http/HttpClientRequest"
+export const rpc = () => import("./rpc.js")

@@ -8,3 +8,4 @@ export const layers = { fileSystem: NodeFileSystem.layer, fetch: FetchHttpClient
 export * as FetchHttpClient from "@effect/platform/FetchHttpClient"
 export * as HttpClient from "@effect/platform/HttpClient"
 export * as HttpClientRequest from "@effect/platform/HttpClientRequest"
+export const rpc = () => import("./rpc.js")

@@ -6,7 +6,7 @@
 import * as fc from "fast-check"
 import type { Faults } from "./Faulty.js"
 import { part } from "./internal/model/basics.js"
-import type { DiskFault } from "./MemoryDiskTypes.js"
+import type { MemoryDisk } from "effect-ioutils/memory"
 import type { Data } from "./Outcome.js"
 
 const characters = [
@@ -152,5 +152,5 @@ export const faults = (maxOffset: number): fc.Arbitrary<Faults> =>
  * @category faults
  * @since 0.1.0
  */
-export const diskFault = (callCount: number): fc.Arbitrary<DiskFault> =>
+export const diskFault = (callCount: number): fc.Arbitrary<MemoryDisk.DiskFault> =>
   fc.record({ call: fc.nat(Math.max(0, callCount - 1)), code: fc.constantFrom("EIO", "ENOSPC", "EMFILE") })

@@ -14,6 +14,7 @@
  */
 import type {
   ByteLimit,
+  Checksum,
   Count,
   Decoding,
   Encoding,
@@ -21,12 +22,15 @@ import type {
   LineEnding,
   LineOptions,
   LinesLimit,
-  TextLimit
+  LocatedLine,
+  TextLimit,
+  Unterminated
 } from "effect-ioutils"
 import { badArgument, exceeded, isCount, isLimit } from "./internal/model/basics.js"
 import { names } from "./internal/model/charsets.js"
 import { bounded, collected, mismatch, readFully } from "./internal/model/common.js"
-import { collectLines } from "./internal/model/lines.js"
+import { decode as decoded, decodeLocating } from "./internal/model/decoding.js"
+import { collectLines, counted, findLines } from "./internal/model/lines.js"
 import * as text from "./internal/model/text.js"
 import type { Delivery, Outcome } from "./Outcome.js"
 
@@ -43,11 +47,12 @@ export {
   skip,
   skipFully,
   split,
+  take,
   unchanged as progress,
   unchanged as tee,
   unchanged as throttle
 } from "./internal/model/common.js"
-export { encodeFrames, frames, records } from "./internal/model/frames.js"
+export { encodeFrames, frames, records, splitWith } from "./internal/model/frames.js"
 export {
   type ByteReaderCommand,
   reader,
@@ -100,7 +105,7 @@ export { toBufferedInputStream as byteArraySink }
  *
  * @since 0.1.0
  */
-export const decode = (input: Uint8Array, options?: Decoding): Delivery<string> => text.decode(input, options)
+export const decode = (input: Uint8Array, options?: Decoding): Delivery<string> => decoded(input, options)
 
 /**
  * All of the text. `maxBytes` is not modelled: apply `bounded` first.
@@ -108,9 +113,9 @@ export const decode = (input: Uint8Array, options?: Decoding): Delivery<string> 
  * @since 0.1.0
  */
 export const toString = (input: Uint8Array, options: Decoding & TextLimit = {}): Outcome<string> => {
-  const decoded = decode(input, options)
-  const limited = bounded(decoded.value, options.maxLength ?? Infinity)
-  return collected(limited.error === undefined ? decoded : limited)
+  const all = decode(input, options)
+  const limited = bounded(all.value, options.maxLength ?? Infinity)
+  return collected(limited.error === undefined ? all : limited)
 }
 
 /**
@@ -118,18 +123,60 @@ export const toString = (input: Uint8Array, options: Decoding & TextLimit = {}):
  *
  * @since 0.1.0
  */
-export const lineIterator = (input: Uint8Array, options: LineOptions = {}): Delivery<Array<string>> => {
-  const { error, value } = decode(input, options)
-  return text.splitLines(value, options.maxLineLength, error)
+export const lineIterator = (input: Uint8Array, options: LineOptions<Unterminated> = {}): Delivery<Array<string>> => {
+  const located = locatedLines(input, options)
+  return { ...located, value: located.value.map((line) => line.text) }
 }
+
+/**
+ * The lines with their numbers and offsets.
+ *
+ * @since 0.2.0
+ */
+export const locatedLines = (
+  input: Uint8Array,
+  options: LineOptions<Unterminated> = {}
+): Delivery<Array<LocatedLine>> => {
+  const { error, isCut, offsets, value } = decodeLocating(input, options, {
+    allowsCut: (options.unterminated ?? "emit") !== "emit"
+  })
+  const line = value.split(options.splitOnCR === false ? "\n" : /\r\n|\r|\n/).length
+  const found = findLines(value, options, {
+    error: error?._tag === "CharacterCodingException" ? { ...error, line } : error,
+    isCut,
+    end: input.length,
+    marksFrom: options.keepBom ? undefined : 1
+  })
+  return {
+    ...found,
+    value: found.value.map(([content, index], i) => ({
+      text: content,
+      number: i + 1,
+      offset: i === 0 ? 0 : offsets[index]
+    }))
+  }
+}
+
+/**
+ * Calls `onLine` for each line that is complete, and gives the count.
+ *
+ * @since 0.2.0
+ */
+export const forEachLine = (
+  input: Uint8Array,
+  onLine: (line: string) => unknown,
+  options?: LineOptions<Unterminated>
+): Outcome<number> => counted(lineIterator(input, options), onLine)
 
 /**
  * All the lines. `maxBytes` is not modelled: apply `bounded` first.
  *
  * @since 0.1.0
  */
-export const readLines = (input: Uint8Array, options: LineOptions & LinesLimit = {}): Outcome<Array<string>> =>
-  collectLines(lineIterator(input, options), options)
+export const readLines = (
+  input: Uint8Array,
+  options: LineOptions<Unterminated> & LinesLimit = {}
+): Outcome<Array<string>> => collectLines(lineIterator(input, options), options)
 
 /**
  * Whether two inputs have the same lines. A difference that comes before a bad byte settles it.
@@ -139,8 +186,8 @@ export const readLines = (input: Uint8Array, options: LineOptions & LinesLimit =
 export const contentEqualsIgnoreEOL = (a: Uint8Array, b: Uint8Array, options?: Decoding): Outcome<boolean> => {
   const [left, right] = [a, b].map((input): Delivery<string> => {
     const { error, value } = decode(input, options)
-    if (error !== undefined) return { value: value.replace(/\r\n?/g, "\n"), error }
-    return { value: text.joinLines(text.splitLines(value, Infinity).value, {}) }
+    const lines = value.replace(options?.keepBom ? /\r\n?/g : /(\r\n|\r|\n)\ufeff?/g, "\n")
+    return error === undefined ? { value: lines.replace(/[^\n]$/, "$&\n") } : { value: lines, error }
   })
   const difference = mismatch(left.value, right.value).value
   const reached = difference?._tag === "Some" ? difference.value : left.value.length
@@ -174,6 +221,19 @@ export const writeLines = (
   lines: Iterable<Line> | null | undefined,
   options: Encoding & LineEnding = {}
 ): Delivery<Uint8Array> => text.encode(text.joinLines(lines ?? [], options), { ...options, bom: options.bom ?? false })
+
+/**
+ * The input, and then an error unless it has the checksum.
+ *
+ * @since 0.2.0
+ */
+export const verify = (input: Uint8Array, { expected, start }: Checksum): Delivery<Uint8Array> => {
+  const hash = start()
+  hash.update(input)
+  return hash.digest() === expected
+    ? { value: input }
+    : { value: input, error: { _tag: "IOException", reason: "ChecksumMismatch" } }
+}
 
 /**
  * Whether `[from, to)` lies within `data`.

@@ -3,10 +3,20 @@
  *
  * @since 0.1.0
  */
-import type { ByteLimit, Encoding, Line, LineEnding, LineLimit, LinesLimit, TextLimit } from "effect-ioutils"
+import type {
+  ByteLimit,
+  Encoding,
+  Line,
+  LineEnding,
+  LineEndOptions,
+  LineLimit,
+  LinesLimit,
+  TextLimit,
+  Unterminated
+} from "effect-ioutils"
 import { badArgument, isLimit, maxItem } from "./internal/model/basics.js"
 import { bounded, collected } from "./internal/model/common.js"
-import { collectLines } from "./internal/model/lines.js"
+import { collectLines, counted, splitLines } from "./internal/model/lines.js"
 import * as text from "./internal/model/text.js"
 import type { Delivery, Outcome } from "./Outcome.js"
 
@@ -23,6 +33,7 @@ export {
   skip,
   skipFully,
   split,
+  take,
   unchanged as progress,
   unchanged as tee,
   unchanged as throttle,
@@ -75,16 +86,31 @@ export const toByteArray = (input: string, options: Encoding & ByteLimit = {}): 
  *
  * @since 0.1.0
  */
-export const lineIterator = (input: string, options: LineLimit = {}): Delivery<Array<string>> =>
-  text.splitLines(input, options.maxLineLength)
+export const lineIterator = (
+  input: string,
+  options: LineLimit & LineEndOptions<Unterminated> = {}
+): Delivery<Array<string>> => splitLines(input, options)
+
+/**
+ * Calls `onLine` for each line, and gives the count.
+ *
+ * @since 0.2.0
+ */
+export const forEachLine = (
+  input: string,
+  onLine: (line: string) => unknown,
+  options?: LineLimit & LineEndOptions<Unterminated>
+): Outcome<number> => counted(lineIterator(input, options), onLine)
 
 /**
  * All the lines.
  *
  * @since 0.1.0
  */
-export const readLines = (input: string, options: LinesLimit = {}): Outcome<Array<string>> =>
-  collectLines(lineIterator(input, options), options)
+export const readLines = (
+  input: string,
+  options: LinesLimit & LineEndOptions<Unterminated> = {}
+): Outcome<Array<string>> => collectLines(lineIterator(input, options), options)
 
 /**
  * Whether two texts have the same lines.
@@ -92,7 +118,9 @@ export const readLines = (input: string, options: LinesLimit = {}): Outcome<Arra
  * @since 0.1.0
  */
 export const contentEqualsIgnoreEOL = (a: string, b: string): Outcome<boolean> => ({
-  value: JSON.stringify(text.splitLines(a, Infinity)) === JSON.stringify(text.splitLines(b, Infinity))
+  value:
+    JSON.stringify(splitLines(a, { maxLineLength: Infinity })) ===
+    JSON.stringify(splitLines(b, { maxLineLength: Infinity }))
 })
 
 /**

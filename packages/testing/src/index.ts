@@ -7,6 +7,6 @@
 export * as Arbitrary from "./Arbitrary.js"
 export * as Check from "./Check.js"
 export * as Faulty from "./Faulty.js"
-export * as MemoryDisk from "./MemoryDisk.js"
+export { MemoryDisk } from "effect-ioutils/memory"
 export * as Model from "./Model.js"
 export type * from "./Outcome.js"

@@ -1,10 +1,11 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { IOUtils, Text } from "effect-ioutils"
+import { NodeIO } from "effect-ioutils/node"
 import { Arbitrary, Check, Faulty, Model } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { describe, expect } from "vitest"
-import { byteSinks, byteSources, counts, kinds, optional, textSources } from "#test/backends"
+import { byteSinks, byteSources, counts, kinds, lineEnds, optional, textSources } from "#test/backends"
 import { join, observeJoined, property, test } from "#test/run"
 
 const { observe, observeStream } = Check
@@ -16,7 +17,11 @@ const decoding = fc.record({
   charset,
   onMalformed,
   keepBom: optional(fc.boolean()),
-  fallbackCharset: optional(fc.constantFrom("windows-1252", "US-ASCII"))
+  fallbackCharset: optional(
+    fc.constantFrom("windows-1252", "windows-1252", "US-ASCII", "UTF-16LE", (sample) =>
+      sample.length % 3 ? "ISO-8859-1" : undefined
+    )
+  )
 })
 const encoding = fc.record({ charset, onMalformed, bom: optional(fc.boolean()) })
 const lines = fc.array(fc.oneof(Arbitrary.malformedText, fc.constantFrom(null, undefined, 7, true)), { maxLength: 4 })
@@ -40,6 +45,28 @@ const savedText = fc.oneof(
     }),
   Arbitrary.malformedUtf8,
   fc.uint8Array(),
+  // What decodes without an error and is still wrong: UTF-8 in a code page, UTF-16 lines, shifts.
+  fc
+    .tuple(
+      fc.constantFrom("\xef\xbb\xbf", "\xe9\n", "\xe9 ", "\xff\xfe", "line\n".repeat(205)),
+      fc.array(
+        fc.constantFrom(
+          ..."aA \n\r\0\0",
+          "\xc3\xbc",
+          "\xc3\x94",
+          "\xc3\xa0",
+          "\xc5\x92",
+          "\xc3\x9c",
+          "\xdf\x93",
+          "\xef\xbb\xbf",
+          "\x1b$",
+          "\x1b(",
+          "B",
+          "I"
+        )
+      )
+    )
+    .map(([head, parts]) => Uint8Array.from(Buffer.from(head + parts.join(""), "latin1"))),
   fc
     .tuple(fc.integer({ min: 8, max: 17 }), fc.constantFrom("é", "€", "😀"), Arbitrary.malformedUtf8)
     .map(([count, character, tail]) => join(noBytes, [Buffer.from(character.repeat(count)), tail]))
@@ -55,7 +82,9 @@ describe.each(kinds)("$name holds to the model", ({ api, content, empty, name, s
   const model = name === "Text" ? Model.Text : Model
 
   test("the model has every function", function* () {
-    expect(Object.keys(api).filter((key) => typeof model[key] !== "function")).toEqual([])
+    expect(
+      Object.keys(api).filter((key) => typeof api[key] === "function" && typeof model[key] !== "function")
+    ).toEqual([])
   })
 
   for (const call of ["read", "readFully"]) {
@@ -64,13 +93,13 @@ describe.each(kinds)("$name holds to the model", ({ api, content, empty, name, s
     })
   }
 
-  for (const call of ["skip", "skipFully", "bounded"]) {
+  for (const call of ["skip", "skipFully", "bounded", "take"]) {
     property(call, [sources, content, counts], function* (open, input, length) {
       expect(yield* observeJoined(empty, api[call](yield* open(input), length))).toEqual(model[call](input, length))
     })
   }
 
-  const stage = fc.tuple(fc.constantFrom("skip", "skipFully", "bounded"), fc.nat(30))
+  const stage = fc.tuple(fc.constantFrom("skip", "skipFully", "bounded", "take"), fc.nat(30))
   property(
     "slices of slices",
     [sources, content, fc.array(stage, { maxLength: 3 }), fc.nat(20)],
@@ -172,12 +201,32 @@ describe.each(kinds)("$name holds to the model", ({ api, content, empty, name, s
     }
   )
 
+  property(
+    "forEachLine",
+    [sources, content, lineEnds, fc.constantFrom("plain", "Effect", "Promise")],
+    function* (open, input, options, kind) {
+      const [seen, expected] = [[], []]
+      const onLine = {
+        plain: (line) => seen.push(line),
+        Effect: (line) => Effect.sync(() => seen.push(line)),
+        Promise: (line) => new Promise(setImmediate).then(() => seen.push(line))
+      }[kind]
+      const outcome = yield* observe(api.forEachLine(yield* open(input), onLine, options))
+      expect([outcome, seen]).toEqual([model.forEachLine(input, (line) => expected.push(line), options), expected])
+      const { error } = yield* observe(
+        Stream.runForEach(api.lineIterator(yield* open(input), options), () => Effect.sync(() => seen.pop()))
+      )
+      expect([error, seen]).toEqual([outcome.error, []])
+    }
+  )
+
   const streaming = {
     skip: api.skip(3),
     bounded: api.bounded(20),
     buffer: api.buffer(4),
     split: api.split("\n", { maxLength: 9 }),
     lineIterator: api.lineIterator({ maxLineLength: 9 }),
+    keptEndings: api.lineIterator({ keepEndings: true, fallbackCharset: () => "latin1" }),
     ...(name === "Text"
       ? { encode: api.encode({ charset: "UTF-16" }) }
       : { decode: api.decode({ fallbackCharset: "latin1" }), frames: api.frames({ prefix: "varint" }) })
@@ -228,17 +277,17 @@ describe("bytes hold to the model", () => {
     expect(yield* observe(IOUtils.toString(yield* open(input), all))).toEqual(Model.toString(input, all))
   })
 
-  property(
-    "lineIterator",
-    [byteSources, savedText, decoding, limit],
-    function* (open, input, options, maxLineLength) {
-      const all = { ...options, maxLineLength }
-      expect(yield* observeStream(IOUtils.lineIterator(yield* open(input), all))).toEqual(
-        Model.lineIterator(input, all)
-      )
-    },
-    200
-  )
+  for (const name of ["lineIterator", "locatedLines"]) {
+    property(
+      name,
+      [byteSources, savedText, decoding, lineEnds, limit],
+      function* (open, input, options, ends, maxLineLength) {
+        const all = { ...options, ...ends, maxLineLength }
+        expect(yield* observeStream(IOUtils[name](yield* open(input), all))).toEqual(Model[name](input, all))
+      },
+      300
+    )
+  }
 
   property(
     "readLines",
@@ -281,6 +330,35 @@ describe("bytes hold to the model", () => {
       )
     }
   )
+
+  const splitters = {
+    "a length byte": (bytes) =>
+      bytes.length > bytes[0] ? { item: bytes.subarray(1, 1 + bytes[0]), length: 1 + bytes[0] } : undefined,
+    "a zero, or the end": (bytes, atEnd) =>
+      bytes.includes(0) || atEnd ? { item: bytes[0], length: bytes.indexOf(0) + 1 || bytes.length } : undefined,
+    "a length that may be wrong": (bytes) => ({ item: bytes[0], length: [0, 1.5, 99][bytes[0]] ?? 1 })
+  }
+  property(
+    "splitWith",
+    [
+      byteSources,
+      fc.uint8Array({ max: 7, maxLength: 40, size: "max" }),
+      fc.constantFrom(...Object.keys(splitters)),
+      limit
+    ],
+    function* (open, input, name, maxLength) {
+      const items = IOUtils.splitWith(yield* open(input), splitters[name], { maxLength })
+      expect(yield* observeStream(items)).toEqual(Model.splitWith(input, splitters[name], { maxLength }))
+    },
+    200
+  )
+
+  property("verify", [byteSources, pairs(fc.uint8Array(), noBytes)], function* (open, [input, other]) {
+    const checksum = NodeIO.checksum("md5", yield* NodeIO.digest(Stream.succeed(other), "md5"))
+    expect(yield* observeJoined(noBytes, IOUtils.verify(yield* open(input), checksum))).toEqual(
+      Model.verify(input, checksum)
+    )
+  })
 
   const framed = fc.array(fc.oneof(fc.constantFrom(0, 0, 1, 2, 0x80, 0xff), fc.nat(255)), {
     maxLength: 30,
@@ -326,10 +404,16 @@ describe("text holds to the model", () => {
     })
   }
 
-  property("lineIterator", [textSources, Arbitrary.malformedText, limit], function* (open, input, maxLineLength) {
-    const actual = Text.lineIterator(yield* open(input), { maxLineLength })
-    expect(yield* observeStream(actual)).toEqual(Model.Text.lineIterator(input, { maxLineLength }))
-  })
+  property(
+    "lineIterator",
+    [textSources, Arbitrary.malformedText, lineEnds, limit],
+    function* (open, input, ends, maxLineLength) {
+      const all = { ...ends, maxLineLength }
+      expect(yield* observeStream(Text.lineIterator(yield* open(input), all))).toEqual(
+        Model.Text.lineIterator(input, all)
+      )
+    }
+  )
 
   property(
     "encode and encodingSink",

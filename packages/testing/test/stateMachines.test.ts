@@ -5,7 +5,7 @@ import { ByteReader, ByteWriter, Closeable, TextReader, TextWriter } from "effec
 import { Arbitrary, Check, Faulty, Model } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { describe, expect } from "vitest"
-import { counts, kinds, optional } from "#test/backends"
+import { counts, kinds, lineEnds, optional } from "#test/backends"
 import { formats } from "../src/internal/model/numbers.js"
 import { join, observeJoined, property } from "#test/run"
 
@@ -18,7 +18,8 @@ const atomicReads = [
   fc.record({ call: call("exhausted", "position") }),
   fc.record({ call: call("readUntil"), delimiter: call("\n", "\r\n", "é", ""), maxLength: optional(counts) }),
   fc.record({ call: call("readLine"), maxLineLength: optional(counts) }),
-  fc.record({ call: call("readLine") })
+  fc.record({ call: call("readLine") }),
+  lineEnds.map((options) => ({ call: "readLine", ...options }))
 ]
 const byteReads = [
   fc.record({ call: call("readInto", "readFullyInto"), length: fc.nat(9) }),

@@ -17,6 +17,10 @@ const samples = {
   "ISO-8859-15": ["€", "A4"],
   "windows-1251": ["Мир", "CC E8 F0"],
   "KOI8-R": ["Мир", "ED C9 D2"],
+  IBM437: ["é╬", "82 CE"],
+  IBM852: ["Ł", "9D"],
+  IBM00858: ["€", "D5"],
+  IBM01140: ["A€[", "C1 9F BA"],
   Shift_JIS: ["日本ｱ", "93 FA 96 7B B1"],
   "EUC-JP": ["日本ｱ", "C6 FC CB DC 8E B1"],
   "ISO-2022-JP": ["a日本¥b", "61 1B 24 42 46 7C 4B 5C 1B 28 4A 5C 1B 28 42 62"],
@@ -44,13 +48,76 @@ describe("built-in charsets", () => {
       Cp1252: "windows-1252",
       csShiftJIS: "Shift_JIS",
       "ANSI_X3.4-1968": "US-ASCII",
-      GB2312: "GBK"
+      GB2312: "GBK",
+      "utf-8-sig": "UTF-8",
+      utf8mb4: "UTF-8",
+      "windows-932": "Shift_JIS",
+      "x-windows-949": "EUC-KR",
+      uhc: "EUC-KR",
+      cp850: "IBM850",
+      cp037: "IBM037",
+      iso_8859_2_1987: "ISO-8859-2",
+      "iso-10646-ucs-2": "UTF-16BE"
     }
     for (const [alias, name] of Object.entries(aliases)) expect((yield* Charset.forName(alias)).name).toBe(name)
     for (const name of ["", "EBCDIC", "constructor", "ISO-8859-12", 8]) {
       expect(yield* Effect.flip(Charset.forName(name))).toMatchObject({ reason: "UnsupportedCharset" })
     }
   })
+
+  test("every WHATWG label is known, and an unknown name suggests the nearest", function* () {
+    const { default: labels } = yield* Effect.promise(
+      () => import("../../../../node_modules/@exodus/bytes/fallback/encoding.labels.js")
+    )
+    const { replacement, ...others } = labels
+    const all = Object.entries(others).flat(2)
+    yield* Effect.forEach(all, Charset.forName)
+    expect(all.length).toBeGreaterThan(150)
+    for (const label of replacement) yield* Effect.flip(Charset.forName(label))
+    for (const [typo, name] of [
+      ["windwos-1252", "windows-1252"],
+      ["uft-8", "UTF-8"],
+      ["shift-jiss", "Shift_JIS"]
+    ])
+      expect((yield* Effect.flip(Charset.forName(typo))).message).toContain(`Did you mean "${name}"?`)
+  })
+
+  test("utf-8-sig writes a mark, and null is no charset", function* () {
+    expect([yield* encode(["a"], { charset: "utf-8-sig" }), yield* encode(["a"], { charset: null })]).toEqual([
+      { value: hex("EF BB BF 61") },
+      { value: hex("61") }
+    ])
+    for (const charset of ["utf-8-sig", null])
+      expect(yield* decode([hex("EF BB BF 61")], { charset })).toEqual({ value: "a" })
+  })
+
+  test("the JIS forms of a character are written as Microsoft's are", function* () {
+    expect(yield* encode(["〜‖−¢£¬—"], { charset: "EUC-JP" })).toEqual({
+      value: hex("A1C1 A1C2 A1DD A1F1 A1F2 A2CC A1BD")
+    })
+    expect([yield* encode(["〜"], { charset: "sjis" }), yield* encode(["〜"], { charset: "jis" })]).toEqual([
+      { value: hex("8160") },
+      { value: hex("1B2442 2141 1B2842") }
+    ])
+  })
+
+  property(
+    "located lines have exact offsets in every charset",
+    [fc.constantFrom(...Charset.names), fc.array(fc.constantFrom("a", "", "日本", "é😀")), Arbitrary.chunking],
+    function* (charset, lines, cut) {
+      const options = { charset, onMalformed: "replace", bom: false }
+      const parts = yield* Effect.forEach(lines, (line) =>
+        Effect.map(encode([`${line}\r\n`], options), ({ value }) => value)
+      )
+      const located = yield* Check.observeStream(
+        IOUtils.locatedLines(Faulty.stream(cut(Uint8Array.from(Buffer.concat(parts)))).stream, options)
+      )
+      expect(located.value.map(({ offset }) => offset)).toEqual(
+        parts.map((_, i) => Buffer.concat(parts.slice(0, i)).length)
+      )
+    },
+    200
+  )
 
   const awkward = fc.constantFrom(
     0x0a,
@@ -104,6 +171,7 @@ describe("built-in charsets", () => {
       expect(yield* decode(cut(bytes), { charset, onMalformed: mode })).toEqual(whole)
       if (whole.error === undefined) return
       expect(mode).toBe("fail")
+      if (/^(FFFE|FEFF|EFBBBF)/i.test(Buffer.from(bytes).toString("hex"))) return
       // All before the error is good, and replacing starts exactly there.
       expect(yield* decode([bytes.slice(0, whole.error.position)], { charset })).toEqual({ value: whole.value })
       expect(

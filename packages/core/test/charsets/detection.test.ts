@@ -27,10 +27,13 @@ test("the first run is judged when it ends, or after 32 bytes", () => {
 
 test("a charset is settled once no NUL and no fallback can overturn it", () => {
   const settles = (settings, ...pieces) => {
-    const decoder = new Decoder({ onMalformed: "fail", heedsNul: true, ...settings }, { origin: {}, position: 0 })
+    const decoder = new Decoder({ onMalformed: "fail", heedsControls: true, ...settings }, { origin: {}, position: 0 })
     return pieces.map((piece) => (decoder.push(utf8(piece), false, () => {}), decoder.isSettled))
   }
   expect(settles({}, "a", "a".repeat(1022), "a")).toEqual([false, false, true])
   expect(settles({}, "\ufeff")).toEqual([true])
-  expect(settles({ charset: utf8Charset, fallback: utf8Charset }, "a".repeat(2000), "é ")).toEqual([false, true])
+  expect(settles({ charset: utf8Charset, fallback: { pick: () => utf8Charset } }, "a".repeat(2000), "é ")).toEqual([
+    false,
+    true
+  ])
 })

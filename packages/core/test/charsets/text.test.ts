@@ -21,17 +21,6 @@ describe("decoding", () => {
     expect(yield* IOUtils.toString(chunks("61 E2 82"), { onMalformed: "replace" })).toBe("a\ufffd")
   })
 
-  test("the advice on bad bytes fits what is already known of the charset", function* () {
-    const cases = [
-      ["61 E9 61", {}, 'If it came from Excel on Windows, pass fallbackCharset: "windows-1252",'],
-      ["C3 A9 20 E9 61", { fallbackCharset: "windows-1252" }, "It may mix charsets"],
-      ["FF FE 61 00 61", {}, "If it is cut or damaged"],
-      ["61 00 61", { charset: "UTF-16LE" }, "Pass the charset that it was saved in"]
-    ]
-    for (const [input, options, advice] of cases)
-      expect((yield* Effect.flip(IOUtils.toString(chunks(input), options))).message).toContain(`(line 1). ${advice}`)
-  })
-
   test("UTF-16 without a mark may start with a space, a tab or a line end, but not with DEL", function* () {
     for (const first of [" ", "\t", "\n", "\r", "~"])
       expect(yield* IOUtils.toString(Stream.make(Buffer.from(`${first}a`, "utf16le")))).toBe(`${first}a`)
@@ -177,7 +166,7 @@ describe("encoding", () => {
     const latin = IOUtils.toInputStream("a\u0100", { charset: "latin1" })
     expect((yield* observeJoined(new Uint8Array(), latin)).value).toEqual(hex("61"))
     expect((yield* Effect.flip(collect(latin))).message).toMatch(
-      /^U\+0100 at character 1 cannot be written in ISO-8859-1\. Pass charset/
+      /^U\+0100 at character 1 \(line 1\) cannot be written in ISO-8859-1\. Pass charset/
     )
     for (const half of ["\ud800", "\udfff"]) {
       expect((yield* Effect.flip(collect(IOUtils.toInputStream(half)))).message).toMatch(/half of a surrogate pair/)

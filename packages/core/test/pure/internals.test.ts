@@ -6,7 +6,8 @@ import { ByteBacklog, TextBacklog } from "../../src/internal/pure/backlog.js"
 import { DelimiterSearch } from "../../src/internal/pure/itemSplitters.js"
 import { blocksOf } from "../../src/internal/pure/joinLines.js"
 import { bytes, text } from "../../src/internal/pure/kind.js"
-import { LineCounter, LineNormalizer, LineSplitter } from "../../src/internal/pure/lineSplitter.js"
+import { LineCounter, LineNormalizer } from "../../src/internal/pure/lineCounter.js"
+import { lineRules, LineSplitter } from "../../src/internal/pure/lineSplitter.js"
 import { allocate } from "../../src/internal/pure/memory.js"
 import { findLastLineEnd, findLineEnd, maxLineBytes } from "../../src/internal/pure/newline.js"
 import { evenOut } from "../../src/internal/pure/pieces.js"
@@ -104,7 +105,11 @@ test("a delimiter search never scans the same text twice", () => {
 
 test("an empty piece between a CR and its LF changes nothing", () => {
   const [lines, normal] = [[], []]
-  const [splitter, normalizer, counter] = [new LineSplitter(9, undefined), new LineNormalizer(), new LineCounter()]
+  const [splitter, normalizer, counter] = [
+    new LineSplitter(lineRules("test", { maxLineLength: 9 }), {}),
+    new LineNormalizer(),
+    new LineCounter()
+  ]
   for (const piece of ["\na\r", "", "\nb\rc", "\n", "\r", "d"]) {
     splitter.push(piece, lines)
     normalizer.push(piece, normal)
@@ -122,10 +127,10 @@ test("line ends are found only at whole units", () => {
   const newline = { lf: hex("0A 00"), cr: hex("0D 00") }
   const units = hex("0D 00 41 0A 00 41 0A 00 0A")
   expect([
-    findLineEnd(units, newline),
-    findLineEnd(units.subarray(2), newline),
-    findLineEnd(units.subarray(2, 6), newline)
+    findLineEnd(units, newline, true),
+    findLineEnd(units.subarray(2), newline, true),
+    findLineEnd(units.subarray(2, 6), newline, true)
   ]).toEqual([0, 4, -1])
-  expect([9, 8, 7, 1].map((end) => findLastLineEnd(units, newline, end))).toEqual([6, 6, 0, -1])
+  expect([9, 8, 7, 1].map((end) => findLastLineEnd(units, newline, true, end))).toEqual([6, 6, 0, -1])
   expect(maxLineBytes(2)).toBe(Model.toInputStream("ab\r\n", { charset: "UTF-32LE", bom: true }).value.length)
 })

@@ -1,15 +1,13 @@
 import * as Effect from "effect/Effect"
-import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { IOUtils } from "effect-ioutils"
 import { makeFiles } from "effect-ioutils/files"
 import { Arbitrary, Check, MemoryDisk, Model } from "effect-ioutils/testing"
 import * as fc from "fast-check"
-import * as fs from "node:fs"
-import { describe, expect } from "vitest"
-import { collect, eventually, fork, hex, property, test, utf8 } from "#test/run"
-import { adapters, openDescriptors, tempFolder } from "#test/system"
+import { expect } from "vitest"
+import { lineEnds } from "#test/backends"
+import { collect, hex, property, test } from "#test/run"
 
 const inMemory = (content, options) => makeFiles(MemoryDisk.make({ "/file": content }, options))
 
@@ -37,21 +35,25 @@ const save = ([text, charset, bom]) => {
 
 property(
   "linesReversed is the exact reverse of lineIterator",
-  [saved, fc.constantFrom(undefined, () => 0)],
-  function* (input, reportedSize) {
-    const [bytes, options] = yield* save(input)
+  [saved, lineEnds, fc.constantFrom(undefined, () => 0)],
+  function* (input, ends, reportedSize) {
+    const [bytes, decoding] = yield* save(input)
+    const options = { ...decoding, ...ends }
     const Files = inMemory(bytes, { reportedSize })
-    expect(yield* collect(Files.linesReversed("/file", options))).toEqual(
-      (yield* collect(Files.lines("/file", options))).toReversed()
-    )
+    const forwards = yield* Check.observeStream(Files.lines("/file", options))
+    expect(yield* Check.observeStream(Files.linesReversed("/file", options))).toEqual({
+      ...forwards,
+      value: forwards.value.toReversed()
+    })
   }
 )
 
 property(
   "adjacent ranges give each line once, wherever they are cut",
-  [saved, fc.array(fc.integer({ min: -70, max: 70 }), { maxLength: 4 })],
-  function* (input, cuts) {
-    const [bytes, options] = yield* save(input)
+  [saved, lineEnds, fc.array(fc.integer({ min: -70, max: 70 }), { maxLength: 4 })],
+  function* (input, ends, cuts) {
+    const [bytes, decoding] = yield* save(input)
+    const options = { ...decoding, ...ends, unterminated: ends.unterminated === "drop" ? "drop" : "emit" }
     const Files = inMemory(bytes)
     const edges = [
       0,
@@ -95,6 +97,20 @@ property(
   }
 )
 
+property(
+  "a range that starts at a located line begins with it",
+  [saved, lineEnds],
+  function* (input, { splitOnCR }) {
+    const [bytes, decoding] = yield* save(input)
+    const options = { ...decoding, splitOnCR }
+    for (const { offset, text } of (yield* collect(IOUtils.locatedLines(Stream.succeed(bytes), options))).slice(-3))
+      expect(yield* collect(inMemory(bytes).lines("/file", { ...options, start: offset, end: offset + 1 }))).toEqual([
+        text
+      ])
+  },
+  30
+)
+
 test("the last line of a large file costs a few small reads", function* () {
   const disk = MemoryDisk.make({ "/file": `${"line\n".repeat(2_000_000)}last\n` })
   expect(yield* Stream.runHead(makeFiles(disk).linesReversed("/file"))).toEqual(Option.some("last"))
@@ -133,88 +149,5 @@ test("a charset that cannot be read backwards or from the middle says so", funct
   }
   expect(yield* Effect.flip(collect(Files.lines("/file", { start: 2, end: 1 })))).toMatchObject({
     reason: "BadArgument"
-  })
-})
-
-test("polling a quiet file is no activity for a timeout", function* () {
-  expect(yield* collect(Stream.timeout(inMemory("old\n").follow("/file", { pollInterval: 1 }), 30))).toEqual([])
-})
-
-test("a follower sees a truncation even when the file has outgrown its old size by the next poll", function* () {
-  const Files = inMemory("a\n")
-  const rewritten = Stream.tap(Files.follow("/file", { from: "start" }), (line) =>
-    line === "a"
-      ? Effect.flatMap(Files.open("/file", { write: true }), (file) => file.write(0, utf8("longer\n")))
-      : Effect.void
-  )
-  expect(yield* collect(Stream.take(rewritten, 2))).toEqual(["a", "longer"])
-})
-
-describe.each(adapters)("following through $name", ({ disk, Files }) => {
-  /** Starts to follow. `polled` waits until the follower has looked at the file and found nothing new. */
-  const following = Effect.fnUntraced(function* (path, options) {
-    const real = Effect.isEffect(disk) ? yield* disk : disk
-    let stats = 0
-    const Spied = makeFiles({ ...real, stat: (name) => Effect.suspend(() => (stats++, real.stat(name))) })
-    const lines = []
-    const fiber = yield* fork(
-      Stream.runForEach(Spied.follow(path, { pollInterval: 1, ...options }), (line) =>
-        Effect.sync(() => lines.push(line))
-      )
-    )
-    const polled = Effect.flatMap(
-      Effect.sync(() => stats),
-      (before) => eventually(() => stats > before + 2)
-    )
-    yield* polled
-    return {
-      fiber,
-      after: (change) =>
-        Effect.andThen(
-          Effect.sync(change),
-          Effect.map(polled, () => lines.splice(0))
-        )
-    }
-  })
-
-  test("gives whole lines only, from the end", function* () {
-    const log = (yield* tempFolder({ log: "old\nha" }))("log")
-    const { after } = yield* following(log)
-    expect(yield* after(() => fs.appendFileSync(log, hex("6C 66 C3")))).toEqual([])
-    expect(yield* after(() => fs.appendFileSync(log, hex("A9 0D")))).toEqual(["halfé"])
-    expect(yield* after(() => fs.appendFileSync(log, "\nnext\n"))).toEqual(["next"])
-  })
-
-  test("starts between the halves of a CRLF, in the file's own charset", function* () {
-    const log = (yield* tempFolder({ log: hex("FF FE 61 00 0D 00") }))("log")
-    const { after } = yield* following(log)
-    expect(yield* after(() => fs.appendFileSync(log, hex("0A 00 62 00 0A 00")))).toEqual(["b"])
-  })
-
-  test("goes through truncation", function* () {
-    const log = (yield* tempFolder({ log: "one\n" }))("log")
-    const { after } = yield* following(log, { from: "start" })
-    expect(yield* after(() => fs.appendFileSync(log, "cut o"))).toEqual(["one"])
-    expect(yield* after(() => fs.writeFileSync(log, "a\n"))).toEqual(["a"])
-  })
-
-  test("goes through rotation, and loses nothing that still goes to the old file", function* () {
-    const path = yield* tempFolder({ log: "" })
-    const { after, fiber } = yield* following(path("log"))
-    expect(yield* after(() => fs.renameSync(path("log"), path("log.1")))).toEqual([])
-    expect(yield* after(() => fs.writeFileSync(path("log"), ""))).toEqual([])
-    const rotate = () => [fs.appendFileSync(path("log.1"), "late\n"), fs.appendFileSync(path("log"), "new\n")]
-    expect(yield* after(rotate)).toEqual(["late", "new"])
-    expect(openDescriptors(path("log.1"))).toEqual([])
-    yield* Fiber.interrupt(fiber)
-    expect(openDescriptors(path())).toEqual([])
-  })
-
-  test("delivers what precedes a bad byte, then fails", function* () {
-    const log = (yield* tempFolder({ log: Buffer.concat([utf8("good\n"), hex("FF 0A")]) }))("log")
-    expect(yield* Check.observeStream(Files.follow(log, { from: "start" }))).toMatchObject({
-      value: ["good"],
-      error: { position: 5, line: 2 }
-    })
   })
 })

@@ -90,6 +90,15 @@ describe.each([["fetch", layers.fetch], ...(layers.nodeHttp ? [["node:http", lay
       })
     }
 
+    test("that adds a key to the query keeps it at home, and one that reads the body is refused", function* () {
+      const { far, near } = yield* twoOrigins
+      yield* through(HttpClient.mapRequest(HttpClientRequest.setUrlParam("key", "1")), PlatformHttp.toString(near.url))
+      expect([...near.requests, ...far.requests].map(({ url }) => url)).toEqual(["/file?key=1", "/file", "/file"])
+      const { url } = yield* serve((_, response) => response.write("a", () => response.end()))
+      const reading = HttpClient.tap((response) => response.text)
+      expect((yield* Effect.flip(through(reading, PlatformHttp.toString(url)))).message).toContain("middleware")
+    })
+
     test("that filters statuses gives HttpStatus, and is retried as any other", function* () {
       const { url } = yield* serve((_, response, index) => response.writeHead([503, 404, 200][index]).end())
       expect(yield* Effect.flip(through(HttpClient.filterStatusOk, PlatformHttp.toString(url)))).toMatchObject({
@@ -119,8 +128,15 @@ test("the user's Fetch and RequestInit apply, from the layer or from around the 
     count = 0
     expect(yield* Effect.provide(PlatformHttp.toString(near.url), layer)).toBe("there")
     const names = ["x-api-key", "x-trace"]
-    expect([count, sentIn(near, names), sentIn(far, names)]).toEqual([3, [names], [["x-trace"], ["x-trace"]]])
+    expect([count, sentIn(near, names), sentIn(far, names)]).toEqual([4, [names, names], [["x-trace"], ["x-trace"]]])
   }
+})
+
+test("a token that the user's Fetch adds is dropped as fetch drops it, when resuming too", function* () {
+  const { far, near } = yield* twoOrigins
+  const adding = (url, init) => fetch(url, { ...init, headers: { ...init.headers, authorization: "1" } })
+  expect(yield* Effect.provideService(PlatformHttp.toString(near.url), FetchHttpClient.Fetch, adding)).toBe("there")
+  expect(sentIn(far, ["authorization"])).toEqual([[], []])
 })
 
 test("where a redirect cannot be looked at, one that a secret would follow is refused", function* () {

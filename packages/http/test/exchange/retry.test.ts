@@ -1,19 +1,9 @@
-import * as Clock from "effect/Clock"
-import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { makeHttp } from "effect-ioutils/http"
 import { disk } from "effect-ioutils/node"
 import { expect } from "vitest"
-import { isV4, test, utf8 } from "#test/run"
-
-const onClock = (effect, skip) =>
-  Clock.clockWith((real) => {
-    const sleep = (duration) =>
-      Duration.toMillis(duration) === Infinity ? Effect.never : Effect.sync(() => skip(Duration.toMillis(duration)))
-    const clock = Object.assign(Object.create(real), { sleep })
-    return isV4 ? Effect.provideService(effect, Clock.Clock, clock) : Effect.withClock(effect, clock)
-  })
+import { onClock, test, utf8 } from "#test/run"
 
 /** Runs a request against a server that is down for `outage` ms, on a clock that skips each wait. */
 const during = (outage, hasBegun) => {
@@ -30,7 +20,7 @@ const during = (outage, hasBegun) => {
   const request = makeHttp({ get }, disk).toString("http://127.0.0.1/", { idleTimeout: Infinity })
   const outcome = Effect.match(request, { onSuccess: (text) => text, onFailure: ({ status }) => status })
   return Effect.map(
-    onClock(outcome, (millis) => (now += millis)),
+    onClock(outcome, (millis) => (millis === Infinity ? Effect.never : Effect.sync(() => (now += millis)))),
     (result) => ({ result, now })
   )
 }

@@ -108,6 +108,19 @@ test("nothing is kept without a validator or after a wrong checksum, and another
   holdsOnly(path, other)
 })
 
+test("another variant starts again, though it has the same validator", function* () {
+  const headers = { etag: '"v1"', vary: "X-Tenant" }
+  for (const asked of [{ "Accept-Language": "de" }, { "x-tenant": "2" }]) {
+    const { path, url } = yield* afterACut(
+      NodeHttp,
+      (request, response) => sendResource(request, response, other, { headers }),
+      { headers }
+    )
+    yield* NodeHttp.download(url, path("file"), { ...once, headers: asked })
+    holdsOnly(path, other)
+  }
+})
+
 test("a refusal in between keeps what is stored, and maxBytes counts it", function* () {
   const { path, ranges, url } = yield* afterACut(NodeHttp, (request, response, index) =>
     index === 1 ? response.writeHead(401).end() : sendResource(request, response, body)

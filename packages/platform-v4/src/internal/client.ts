@@ -1,4 +1,5 @@
 /** Effect 4's `HttpClient`, with a last look at each request. */
+import * as UrlParams from "effect/http/UrlParams"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
@@ -13,9 +14,11 @@ const provideToFiber = (change: (context: Context.Context<never>) => Context.Con
   fiber.setContext(change(fiber.context))
 }
 
+const withoutParameters = <A extends object>(request: A): A => Object.assign(request, { urlParams: UrlParams.empty })
+
 export const clientGet =
   (client: HttpClient.HttpClient): ClientGet =>
-  (url, headers, lastLook) => {
+  (url, headers, lastLook, dropsParameters) => {
     // Only here does the fiber have the `Fetch` that the client's layer was given, and it is read next.
     const disablesTracing = (request: Parameters<LastLook>[0]): boolean => {
       const steer = lastLook(request)
@@ -36,7 +39,7 @@ export const clientGet =
       (request) => client.postprocess(Effect.tap(request, install)),
       client.preprocess
     )
-    return HttpClient.withScope(watched)
+    return HttpClient.withScope(dropsParameters ? HttpClient.mapRequest(watched, withoutParameters) : watched)
       .get(url, { headers })
       .pipe(Effect.provideService(HttpClient.TracerDisabledWhen, disablesTracing))
   }

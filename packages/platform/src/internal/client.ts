@@ -1,6 +1,7 @@
 /** Effect 3's `HttpClient`, with a last look at each request. */
 import * as FetchHttpClient from "@effect/platform/FetchHttpClient"
 import * as HttpClient from "@effect/platform/HttpClient"
+import * as UrlParams from "@effect/platform/UrlParams"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
@@ -22,9 +23,11 @@ const steerFetch = (steer: NonNullable<ReturnType<LastLook>>): void => {
   )
 }
 
+const withoutParameters = <A extends object>(request: A): A => Object.assign(request, { urlParams: UrlParams.empty })
+
 export const clientGet =
   (client: HttpClient.HttpClient): ClientGet =>
-  (url, headers, lastLook) => {
+  (url, headers, lastLook, dropsParameters) => {
     const disablesTracing = (request: Parameters<LastLook>[0]): boolean => {
       const steer = lastLook(request)
       if (steer !== undefined) steerFetch(steer)
@@ -34,7 +37,7 @@ export const clientGet =
     const install = FiberRef.set(currentTracerDisabledWhen, disablesTracing)
     const { postprocess, preprocess } = client as unknown as Parts
     const watched = HttpClient.makeWith((request) => postprocess(Effect.zipLeft(request, install)), preprocess)
-    return HttpClient.withScope(watched)
+    return HttpClient.withScope(dropsParameters ? HttpClient.mapRequest(watched, withoutParameters) : watched)
       .get(url, { headers })
       .pipe(
         Effect.locally(currentTracerDisabledWhen, disablesTracing),

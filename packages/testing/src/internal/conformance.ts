@@ -4,7 +4,7 @@ import type { IOException } from "effect-ioutils"
 import type { Access, Disk, DiskFile, FileInfo } from "effect-ioutils/files"
 import * as fc from "fast-check"
 import type { Options } from "../CheckTypes.js"
-import * as MemoryDisk from "../MemoryDisk.js"
+import { MemoryDisk } from "effect-ioutils/memory"
 import { observe } from "./observe.js"
 import { type Counterexample, differs, search } from "./property.js"
 

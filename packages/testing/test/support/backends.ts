@@ -129,3 +129,9 @@ export const counts = fc.oneof(
 )
 
 export const optional = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 })
+
+export const lineEnds = fc.record({
+  keepEndings: optional(fc.boolean()),
+  splitOnCR: optional(fc.boolean()),
+  unterminated: optional(fc.constantFrom("emit", "drop", "fail"))
+})

@@ -8,7 +8,7 @@ import { test } from "./run.js"
 import { adapters } from "./system.js"
 
 export const clients = [
-  ...adapters,
+  ...adapters.map(({ Http, name }) => ({ Http, name })),
   { name: "fetchTransport", Http: makeHttp(fetchTransport, disk) },
   ...(layers.nodeHttp ? [{ ...adapters[1], name: "platform on node:http", layer: layers.nodeHttp }] : [])
 ]

@@ -1,8 +1,11 @@
 /** Running Effects and properties in tests, under either major. */
 import * as Cause from "effect/Cause"
+import * as Clock from "effect/Clock"
+import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Layer from "effect/Layer"
+import * as Logger from "effect/Logger"
 import * as Stream from "effect/Stream"
 import { Check } from "effect-ioutils/testing"
 import * as fc from "fast-check"
@@ -104,3 +107,16 @@ export const traced = (effect) =>
     recorder.span = (...args) => spans[spans.push(tracer.span(...args)) - 1]
     return Effect.map(Effect.exit(Effect.withTracer(effect, recorder)), (exit) => ({ exit, spans }))
   })
+
+/** Runs an Effect with a clock whose sleeps are those of `sleep`, which gets milliseconds. */
+export const onClock = (effect, sleep) =>
+  Clock.clockWith((real) => {
+    const clock = Object.assign(Object.create(real), { sleep: (duration) => sleep(Duration.toMillis(duration)) })
+    return isV4 ? Effect.provideService(effect, Clock.Clock, clock) : Effect.withClock(effect, clock)
+  })
+
+/** Runs an Effect, and puts what it logs into `messages`. */
+export const logging = (effect, messages) => {
+  const logger = Logger.make(({ message }) => messages.push(String(message)))
+  return Effect.provide(effect, isV4 ? Logger.layer([logger]) : Logger.replace(Logger.defaultLogger, logger))
+}

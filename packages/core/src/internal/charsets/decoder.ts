@@ -1,104 +1,244 @@
 /** Bytes to text, piece by piece: detection, marks, characters that span pieces, and exact positions in errors. */
-import type { Decode } from "../../CharsetTypes.js"
+import type { Charset, Decode } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
+import { ByteBacklog } from "../pure/backlog.js"
 import { joinBytes, noBytes } from "../pure/memory.js"
 import { nameOf, type Origin } from "../pure/origin.js"
-import { asciiLength, choose, type DecodeSettings, type DetectedSettings, isAsciiText, startsAsUtf8 } from "./detect.js"
+import { adviceFor } from "./advice.js"
+import {
+  asciiLength,
+  choose,
+  type DecodeSettings,
+  type Detected,
+  isAsciiText,
+  sampleAfter,
+  sampleBefore,
+  sampleOf,
+  startsAsUtf8
+} from "./detect.js"
+import { findForeign, type Finding, nulWindow } from "./foreign.js"
+import { traitsOf } from "./traits.js"
 
-/** A NUL before this offset means that undeclared input is not UTF-8 text. */
-const nulWindow = 1024
-
-/** Where the first byte stands. */
+/** Where the first byte stands, and what is wanted of the decoding. */
 export interface Start {
   readonly origin: Origin
   /** The offset of the first byte. */
   readonly position: number
+  /** What the start of the input has settled, if this is not that start. */
+  readonly detected?: Detected | undefined
+  /** The bytes just before the first, where they are known. */
+  readonly before?: Uint8Array | undefined
   /** Whether a U+FEFF at the front is a mark. By default, it is at offset 0. */
   readonly mayHaveMark?: boolean
   /** The line that the text has reached so far. Asked only for an error. */
   readonly line?: () => number | undefined
+  /** `"probe"` only settles the charset, so bad bytes do not matter. `"locate"` keeps each text with its own bytes. */
+  readonly purpose?: "probe" | "locate" | undefined
+  /** Whether an end inside a character only sets `isCut`. */
+  readonly allowsCut?: boolean
 }
 
-type Emit = (text: string) => void
+/** `bytes` are those of the text, and end at the decoder's `position`. */
+type Emit = (text: string, bytes: Uint8Array) => void
+
+/** As long as the longest signature of a format. */
+const headSize = 16
 
 export class Decoder {
-  detected: DetectedSettings | undefined
+  detected: Detected | undefined
+  /** The offset of the first byte that is not yet decoded. */
+  position: number
+  isCut = false
   private decode: Decode | undefined
-  private held = noBytes
-  private position: number
+  private held: ByteBacklog | undefined
+  private head = noBytes
+  /** The last bytes that were decoded. */
+  private before: Uint8Array
+  private multiByteCount = 0
   private stripsMark: boolean
   private hasSentFirst = false
+  private isImpatient = false
 
   constructor(
     private readonly settings: DecodeSettings,
     private readonly from: Start
   ) {
+    this.detected = from.detected
     this.position = from.position
+    this.before = from.before ?? noBytes
     this.stripsMark = !settings.keepBom && (from.mayHaveMark ?? from.position === 0)
   }
 
   /** Whether no later byte can change or refute the choice of charset. */
   get isSettled(): boolean {
     const { detected } = this
-    return (
-      detected !== undefined && detected.fallback === undefined && (!detected.heedsNul || this.position >= nulWindow)
-    )
+    if (detected === undefined || detected.fallback !== undefined) return false
+    return !detected.heedsControls || detected.by === "mark" || this.position >= nulWindow
+  }
+
+  /** The offset after the last byte that has arrived. */
+  get endPosition(): number {
+    return this.position + (this.held?.length ?? 0)
   }
 
   /** Emits the text that is complete, and then throws if a bad byte follows it. */
   push(piece: Uint8Array, isLast: boolean, emit: Emit): void {
-    const input = this.held.length === 0 ? piece : joinBytes([this.held, piece])
+    if (this.held?.length) this.held.append(piece)
+    const input = this.held?.length ? this.held.view(0) : piece
     const start = this.position
-    const detected = (this.detected ??= choose(
-      { ...this.settings, declared: this.from.origin.declared },
-      input,
-      isLast
-    ))
-    if (detected === undefined) {
-      this.sendFirstEarly(input, emit)
-    } else {
-      const nul = detected.heedsNul && start < nulWindow ? input.subarray(0, nulWindow - start).indexOf(0) : -1
-      this.decodeOrFallBack(detected, nul === -1 ? input : input.subarray(0, nul), isLast || nul !== -1, emit)
-      if (nul !== -1) throw this.error(this.detected ?? detected, "has a NUL", nulAdvice)
-    }
+    if (this.from.position === 0 && start < headSize)
+      this.head = joinBytes([this.head.subarray(0, start), input.subarray(0, headSize - start)])
+    this.detected ??= choose(this.settings, this.from.origin.declared, input, isLast)
+    if (this.detected === undefined) this.sendFirstEarly(input, emit)
+    else
+      for (let goesOn = true; goesOn;)
+        goesOn = this.advance(this.detected, input.subarray(this.position - start), isLast, emit)
     const used = this.position - start
-    this.held = used === input.length ? noBytes : joinBytes([input.subarray(used)])
+    if (input !== piece) this.held!.drop(used)
+    else if (used < input.length) (this.held ??= new ByteBacklog()).append(input.subarray(used))
+  }
+
+  /** Stops waiting for a sample, when no more is coming for now. */
+  settle(emit: Emit): void {
+    this.isImpatient = true
+    this.push(noBytes, false, emit)
+    this.isImpatient = false
   }
 
   /** An ASCII first byte is the same character in UTF-8 and UTF-16LE, so a live source need not wait for the choice. */
   private sendFirstEarly(input: Uint8Array, emit: Emit): void {
-    if (this.hasSentFirst || !isAsciiText(input[0])) return
+    if (this.hasSentFirst || this.from.purpose !== undefined || !isAsciiText(input[0])) return
     this.hasSentFirst = true
-    emit(String.fromCharCode(input[0]))
+    emit(String.fromCharCode(input[0]), noBytes)
   }
 
-  private decodeOrFallBack(detected: DetectedSettings, input: Uint8Array, isLast: boolean, emit: Emit): void {
-    if (detected.fallback === undefined) return this.decodeAs(detected, input, isLast, emit)
-    const plainLength = asciiLength(input)
-    this.decodeAs(detected, input.subarray(0, plainLength), false, emit)
+  /** Decodes as far as the present charset is good. It says whether that has changed, so that there is more to do. */
+  private advance(detected: Detected, input: Uint8Array, isLast: boolean, emit: Emit): boolean {
+    const { charset, contradicted, fallback } = detected
+    if (contradicted !== undefined) {
+      const problem = `was said to be ${contradicted.name}, but has the byte-order mark of ${charset.name}`
+      throw this.error(contradicted, problem, `Pass charset: "${charset.name}", or leave it out.`)
+    }
+    const found = findForeign(
+      { bytes: input, before: this.before, isLast },
+      this.position,
+      detected,
+      this.settings.onMalformed
+    )
+    const isShift = found?.kind === "ISO-2022-JP" || found?.kind === "ISO-2022-KR"
+    const finding =
+      this.from.purpose !== "probe" || found?.kind === "NUL" || (fallback && (isShift || found?.kind === "open"))
+        ? found
+        : undefined
+    const usable = finding === undefined ? input : input.subarray(0, finding.at)
+    const plainLength = fallback === undefined ? usable.length : asciiLength(usable)
     const rest = input.subarray(plainLength)
-    const isUtf8 = rest.length === 0 ? undefined : startsAsUtf8(rest, isLast)
-    if (isUtf8 === undefined) return
-    this.detected = { ...detected, charset: isUtf8 ? detected.charset : detected.fallback, fallback: undefined }
-    this.decode = undefined
-    this.decodeAs(this.detected, rest, isLast, emit)
+    const isRun = plainLength < usable.length
+    this.decodeAs(
+      detected,
+      input,
+      plainLength,
+      isRun ? "more" : finding !== undefined ? "stop" : isLast ? "end" : "more",
+      emit
+    )
+    if (fallback !== undefined && (isRun || isShift)) {
+      const isUtf8 = isRun ? startsAsUtf8(rest, isLast) : false
+      const awaitsSample = fallback.needsSample && !isLast && !this.isImpatient && rest.length < sampleAfter
+      if (isUtf8 === undefined || (!isUtf8 && awaitsSample)) return false
+      const picked = isUtf8 ? undefined : fallback.pick(fallback.needsSample ? sampleOf(this.before, rest) : noBytes)
+      this.takeOver(detected, picked, !isRun)
+      return true
+    }
+    if (finding === undefined || finding.kind === "open") return false
+    throw this.failure(finding.kind, rest, false)
   }
 
-  private decodeAs(detected: DetectedSettings, input: Uint8Array, isLast: boolean, emit: Emit): void {
-    this.decode ??= detected.charset.decoder(detected.isProbe ? "replace" : detected.onMalformed)
+  /** Ends the question of a fallback. ASCII has been given out already, so it has to mean the same in the new charset. */
+  private takeOver(detected: Detected, picked: Charset | undefined, isAtShift: boolean): void {
+    const traits = picked && traitsOf(picked)
+    const suits = isAtShift
+      ? traits === undefined || picked?.name === "ISO-2022-JP"
+      : traits?.isAsciiBased !== false || this.position === 0
+    const heedsControls =
+      detected.heedsControls && !isAtShift && traits?.isAsciiBased !== false && picked?.name !== "ISO-2022-JP"
+    this.detected =
+      picked !== undefined && suits
+        ? { charset: picked, fallback: undefined, by: "fallback", heedsControls }
+        : { ...detected, fallback: undefined }
+    this.decode = undefined
+  }
+
+  /** Decodes the first `length` of `input`. After a `"stop"` comes a byte that is no part of the last character. */
+  private decodeAs(
+    detected: Detected,
+    input: Uint8Array,
+    length: number,
+    then: "more" | "stop" | "end",
+    emit: Emit
+  ): void {
+    const start = this.position
+    const { charset } = detected
+    // Without a `newline`, only a step that ends with a line end can show where that is.
+    const isStepwise = this.from.purpose === "locate" && charset.newline === undefined
+    const isStepEnd = (end: number): boolean =>
+      traitsOf(charset) === undefined || input[end - 1] === 10 || input[end - 1] === 13
+    for (let end = isStepwise ? Math.min(1, length) : length; end <= length; end++) {
+      if (end < length && !isStepEnd(end)) continue
+      if (this.step(charset, input.subarray(this.position - start, end), false, emit))
+        throw this.failure("malformed", input.subarray(this.position - start), false)
+    }
+    const left = input.subarray(this.position - start, length)
+    if (then === "more" || (then === "stop" && left.length === 0)) return
+    if (then === "end" && left.length > 0 && this.from.allowsCut) this.isCut = true
+    else if (this.step(charset, left, true, emit))
+      throw this.failure("malformed", input.subarray(this.position - start), then === "end")
+  }
+
+  /** One call of the charset. It says whether a bad byte follows. */
+  private step(charset: Charset, input: Uint8Array, isLast: boolean, emit: Emit): boolean {
+    this.decode ??= charset.decoder(this.from.purpose === "probe" ? "replace" : this.settings.onMalformed)
+    if (input.length === 0 && !isLast) return false
     const { byteCount, isMalformed, text } = this.decode(input, isLast)
+    const used = input.subarray(0, byteCount)
+    const keptSize = this.detected?.fallback?.needsSample ? sampleBefore : headSize
     this.position += byteCount
+    this.multiByteCount += byteCount - text.length
+    if (byteCount > 0)
+      this.before = joinBytes([
+        this.before.subarray(Math.max(0, this.before.length + byteCount - keptSize)),
+        used.subarray(-keptSize)
+      ])
     if (text !== "") {
       const skipsFirst = this.hasSentFirst || (this.stripsMark && text.charCodeAt(0) === 0xfeff)
       this.hasSentFirst = this.stripsMark = false
-      emit(skipsFirst ? text.slice(1) : text)
+      emit(skipsFirst ? text.slice(1) : text, used)
     }
-    if (isMalformed || (isLast && byteCount < input.length)) {
-      throw this.error(detected, `is not valid ${detected.charset.name}`, adviceFor(this.settings, detected))
-    }
+    return isMalformed || (isLast && byteCount < input.length)
   }
 
-  private error({ charset }: DetectedSettings, problem: string, advice: string): CharacterCodingException {
+  private failure(
+    kind: Exclude<Finding["kind"], "open"> | "malformed",
+    rest: Uint8Array,
+    isCut: boolean
+  ): CharacterCodingException {
+    const { before, head, multiByteCount } = this
+    const detected = this.detected!
+    const { name } = detected.charset
+    const problems: Partial<Record<typeof kind, string>> = {
+      malformed: `is not valid ${name}`,
+      NUL: "has a NUL",
+      "UTF-8": `mixes two charsets: after ${name}, it has UTF-8`
+    }
+    const advice = adviceFor(
+      kind,
+      { before, head, isCut, multiByteCount, rest },
+      detected,
+      this.settings.fallback !== undefined
+    )
+    return this.error(detected.charset, problems[kind] ?? `has text in ${kind}`, advice)
+  }
+
+  private error(charset: Charset, problem: string, advice: string): CharacterCodingException {
     const { position } = this
     const { origin } = this.from
     const line = this.from.line?.()
@@ -106,22 +246,6 @@ export class Decoder {
     const message = `${nameOf(origin)} ${problem} ${where}. ${advice}`
     return new CharacterCodingException({ charset: charset.name, position, line, path: origin.path, message })
   }
-}
-
-const nulAdvice =
-  'It may be a binary file, or UTF-16 without a mark: pass charset: "UTF-16LE" or "UTF-16BE", or "UTF-8" to allow NUL.'
-const excelAdvice =
-  'If it came from Excel on Windows, pass fallbackCharset: "windows-1252", or charset: "windows-1252" to allow no other.'
-
-const adviceFor = (settings: DecodeSettings, { charset }: DetectedSettings): string => {
-  const replace = 'If it is cut or damaged, onMalformed: "replace" reads on.'
-  // Its first bytes have settled the charset, so another one will not help.
-  if (settings.charset === undefined && /^UTF-(16|32)/.test(charset.name)) return replace
-  if (settings.fallback !== undefined)
-    return `It may mix charsets, or be in another than the fallbackCharset. ${replace}`
-  return charset.name === "UTF-8"
-    ? `${excelAdvice} ${replace}`
-    : `Pass the charset that it was saved in, such as charset: "UTF-8". ${replace}`
 }
 
 /** Decodes bytes that are all there. */

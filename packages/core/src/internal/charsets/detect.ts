@@ -1,26 +1,37 @@
-/** Which charset some bytes are in. Each answer depends on the bytes alone, never on how they were cut. */
+/** Which charset some bytes are in, by their start. Each answer depends on the bytes alone, never on how they were cut. */
 import { isAscii } from "#host"
 import type { Charset, OnMalformed } from "../../CharsetTypes.js"
+import { dataView, joinBytes } from "../pure/memory.js"
 import { findSignature, type Signatures, undecided } from "../pure/signatures.js"
-import { utf16, utf16be, utf16le, utf32, utf32be, utf32le, utf8 } from "./unicode.js"
+import { traitsOf } from "./traits.js"
+import { utf16be, utf16le, utf32be, utf32le, utf8 } from "./unicode.js"
+
+/** Gives the charset that takes over from UTF-8, if any does. */
+export interface Fallback {
+  readonly needsSample: boolean
+  readonly pick: (sample: Uint8Array) => Charset | undefined
+}
 
 /** The decoding options, with their charsets loaded. */
 export interface DecodeSettings {
   readonly charset: Charset | undefined
-  /** What the source says of itself, such as a Content-Type. A mark overrules it. */
-  readonly declared?: Charset | undefined
-  readonly fallback: Charset | undefined
+  readonly fallback: Fallback | undefined
   readonly onMalformed: OnMalformed
   readonly keepBom: boolean
-  /** Whether NUL bytes are evidence: of UTF-16, or else of a file that is not text. */
-  readonly heedsNul: boolean
-  /** Whether the text is decoded only to settle the charset, so that malformed bytes do not matter. */
-  readonly isProbe?: boolean
+  /** Whether NULs and escapes are evidence: of UTF-16, of ISO-2022, or of a file that is not text. */
+  readonly heedsControls: boolean
 }
 
-/** Settings whose charset is known, though `fallback` may still replace it. */
-export interface DetectedSettings extends DecodeSettings {
+/** What the start of an input has settled. Only `fallback` may still replace the charset. */
+export interface Detected {
   readonly charset: Charset
+  readonly fallback: Fallback | undefined
+  /** What chose the charset. */
+  readonly by: "name" | "mark" | "shape" | "default" | "fallback"
+  /** Whether lines in UTF-16 or ISO-2022 are looked for. */
+  readonly heedsControls: boolean
+  /** The charset that was named, if the mark contradicts it. */
+  readonly contradicted?: Charset | undefined
 }
 
 export const isAsciiText = (byte: number): boolean =>
@@ -40,32 +51,82 @@ const unmarked: Signatures<Charset> = [
   [utf16be, [0, isAsciiText, 0, isAsciiText]]
 ]
 
-const signaturesFor = ({ charset, declared, heedsNul }: DecodeSettings): Signatures<Charset> => {
-  if (charset === utf16) return marks.filter(([marked]) => marked === utf16le)
-  if (charset === utf32) return marks.filter(([marked]) => marked === utf32le)
-  if (charset !== undefined) return []
-  return heedsNul && declared === undefined ? [...marks, ...unmarked] : marks
+export const agrees = (named: Charset, marked: Charset): boolean => {
+  const traits = traitsOf(named)
+  return (
+    traits !== undefined &&
+    (traits.takesEitherOrder ? named.name.slice(0, 6) === marked.name.slice(0, 6) : named.name === marked.name)
+  )
 }
 
-/** Picks the charset from the first bytes, or gives `undefined` while more of them could change the answer. */
-export const choose = (settings: DecodeSettings, head: Uint8Array, isLast: boolean): DetectedSettings | undefined => {
-  const charset = findSignature(signaturesFor(settings), head, isLast)
-  if (charset === undecided) return undefined
-  if (charset !== undefined) return { ...settings, charset, fallback: undefined, heedsNul: false }
-  const named = settings.charset ?? settings.declared
-  return {
-    ...settings,
-    charset: named ?? utf8,
-    fallback: (named ?? utf8) === utf8 ? settings.fallback : undefined,
-    heedsNul: settings.heedsNul && named === undefined && settings.onMalformed === "fail"
+/** The charset whose mark `head` starts with. One that agrees with `named` goes first. */
+export const markOf = (head: Uint8Array, isLast: boolean, named?: Charset): Charset | undefined | typeof undecided =>
+  findSignature(
+    marks.filter(([marked]) => named !== undefined && agrees(named, marked)),
+    head,
+    isLast
+  ) ?? findSignature(marks, head, isLast)
+
+/** A wide mark has to be borne out within this many bytes. */
+const evidenceSize = 256
+
+/**
+ * The marks of UTF-16 and UTF-32 are letters in most code pages. What bears one out is a character below U+0900, such as
+ * a space or a line end, since its high byte is a control that no text in a code page has.
+ */
+const isBorneOut = (marked: Charset, head: Uint8Array, isLast: boolean): boolean | typeof undecided => {
+  const width = marked.newline!.lf.length
+  const view = dataView(head)
+  for (let at = width; at + width <= Math.min(head.length, evidenceSize); at += width) {
+    const unit = view[width === 2 ? "getUint16" : "getUint32"](at, marked.name.endsWith("LE"))
+    if (unit > 0 && unit < 0x900) return true
   }
+  return isLast || head.length >= evidenceSize ? false : undecided
+}
+
+/** People name ISO-8859-1 to carry bytes, whatever they are. */
+const yieldsToMark = (named: Charset, keepBom: boolean): boolean =>
+  traitsOf(named)?.family === "unicode" || (traitsOf(named) !== undefined && named.name !== "ISO-8859-1" && !keepBom)
+
+/** Picks the charset from the first bytes, or gives `undefined` while more of them could change the answer. */
+export const choose = (
+  settings: DecodeSettings,
+  declared: Charset | undefined,
+  head: Uint8Array,
+  isLast: boolean
+): Detected | undefined => {
+  const { charset: named, keepBom, onMalformed } = settings
+  const given = named ?? declared
+  const heedsControls = settings.heedsControls && given === undefined
+  const chosen = (charset: Charset, by: Detected["by"]): Detected => ({
+    charset,
+    by,
+    fallback:
+      charset.name === "UTF-8" && traitsOf(charset) !== undefined && by !== "mark" ? settings.fallback : undefined,
+    heedsControls: heedsControls && charset === utf8 && onMalformed === "fail"
+  })
+  const marked = named === undefined || yieldsToMark(named, keepBom) ? markOf(head, isLast, named) : undefined
+  if (marked === undecided) return undefined
+  if (marked !== undefined && named !== undefined && traitsOf(named)?.family === "unicode") {
+    if (agrees(named, marked)) return chosen(marked, "name")
+    return { ...chosen(marked, "mark"), contradicted: onMalformed === "fail" ? named : undefined }
+  }
+  const wins = marked !== undefined && (named === undefined || marked === utf8 || isBorneOut(marked, head, isLast))
+  const shaped = !wins && heedsControls ? findSignature(unmarked, head, isLast) : undefined
+  if (wins === undecided || shaped === undecided) return undefined
+  if (wins) return chosen(marked!, "mark")
+  return shaped !== undefined
+    ? chosen(shaped, "shape")
+    : given !== undefined
+      ? chosen(given, "name")
+      : chosen(utf8, "default")
 }
 
 export const asciiLength = (bytes: Uint8Array): number =>
   isAscii(bytes) ? bytes.length : bytes.findIndex((byte) => byte > 0x7f)
 
 /** Many two-byte characters of GBK or EUC-KR are valid UTF-8 by chance; a run of them rarely is. */
-const maxRunLength = 32
+export const maxRunLength = 32
 
 /** Whether the run of non-ASCII bytes that starts `bytes` is UTF-8, or `undefined` while that is open. */
 export const startsAsUtf8 = (bytes: Uint8Array, isLast: boolean): boolean | undefined => {
@@ -75,4 +136,15 @@ export const startsAsUtf8 = (bytes: Uint8Array, isLast: boolean): boolean | unde
   const isOver = end !== -1 || (isLast && !isFull)
   if (utf8.decoder("fail")(end === -1 ? window : window.subarray(0, end), isOver).isMalformed) return false
   return isOver || isFull ? true : undefined
+}
+
+/** A sample has this much before the first bad run, which is all ASCII, and the rest of 64 KiB from there on. */
+export const sampleBefore = 4096
+export const sampleAfter = 61_440
+
+/** A sample that has to be cut ends between two characters, whatever its charset: no byte below 0x30 is part of one. */
+export const sampleOf = (before: Uint8Array, rest: Uint8Array): Uint8Array => {
+  const after = rest.subarray(0, sampleAfter)
+  const end = after.length < sampleAfter ? -1 : after.findLastIndex((byte) => byte < 0x30)
+  return joinBytes([before.subarray(-sampleBefore), end < maxRunLength ? after : after.subarray(0, end + 1)])
 }

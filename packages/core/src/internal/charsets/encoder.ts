@@ -3,12 +3,15 @@ import type { Charset, Encode, OnMalformed } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
 import { blockSize } from "../pure/defaults.js"
 import { isHighSurrogate } from "../pure/kind.js"
+import { LineCounter } from "../pure/lineCounter.js"
 import type { Machine } from "../pure/machine.js"
 import { joinBytes } from "../pure/memory.js"
 
 /** The encoding options, with the charset loaded. */
 export interface EncodeSettings {
+  readonly operation: string
   readonly charset: Charset
+  readonly isNamed: boolean
   readonly onMalformed: OnMalformed
   /** `"withText"` leaves an empty output without a mark, as Java's UTF-16 does. */
   readonly mark: "always" | "withText" | "never"
@@ -20,6 +23,7 @@ export class Encoder implements Machine<string, Uint8Array, CharacterCodingExcep
   private mark: EncodeSettings["mark"]
   private held = ""
   private position = 0
+  private readonly counter = new LineCounter()
 
   constructor(
     private readonly settings: EncodeSettings,
@@ -48,20 +52,22 @@ export class Encoder implements Machine<string, Uint8Array, CharacterCodingExcep
     const { bytes, charCount } = this.encode(text, isLast)
     out.push(bytes)
     this.position += charCount
+    this.counter.push(text.slice(0, charCount))
     if (charCount < text.length) throw this.error(text.codePointAt(charCount) ?? 0)
   }
 
   private error(codePoint: number): CharacterCodingException {
     const { position } = this
+    const { line } = this.counter
     const charset = this.settings.charset.name
     const advice =
       codePoint >= 0xd800 && codePoint <= 0xdfff
         ? "It is half of a surrogate pair: look for where the text was cut"
         : 'Pass charset: "UTF-8"'
     const message =
-      `U+${codePoint.toString(16).toUpperCase().padStart(4, "0")} at character ${position} cannot be written in ` +
+      `U+${codePoint.toString(16).toUpperCase().padStart(4, "0")} at character ${position} (line ${line}) cannot be written in ` +
       `${charset}. ${advice}, or pass onMalformed: "replace".`
-    return new CharacterCodingException({ charset, position, message })
+    return new CharacterCodingException({ charset, position, line, message })
   }
 }
 

@@ -1,4 +1,5 @@
 /** Between bytes and text. Other packages get these. */
-export { LineFormat } from "./lineFormat.js"
+export { type Detected } from "./detect.js"
+export { LineFormat, type Window } from "./lineFormat.js"
 export { declaredCharset, lineSettings } from "./settings.js"
-export { LineDecoder, type LineSettings } from "./textMachines.js"
+export { LineDecoder, type LineError, type LineSettings, type LineStart, LocatingDecoder } from "./textMachines.js"

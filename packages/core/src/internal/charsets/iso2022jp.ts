@@ -5,6 +5,7 @@
 import { createMultibyteDecoder, createMultibyteEncoder } from "@exodus/bytes/multi-byte.js"
 import type { Charset, Decode, Encode, OnMalformed } from "../../CharsetTypes.js"
 import { joinBytes } from "../pure/memory.js"
+import { takingJisForms } from "./japanese.js"
 import { stateless } from "./stateless.js"
 
 const name = "ISO-2022-JP"
@@ -20,7 +21,7 @@ interface Mode {
 const makeMode = (selector: string): Mode => {
   const escape = Uint8Array.of(ESC, selector.charCodeAt(0), selector.charCodeAt(1))
   const decodeWith = (decode: (bytes: Uint8Array) => string) => (run: Uint8Array) => decode(joinBytes([escape, run]))
-  const encode = createMultibyteEncoder("iso-2022-jp")
+  const encode = takingJisForms(createMultibyteEncoder("iso-2022-jp"))
   const runs = stateless({
     name,
     newline: undefined,

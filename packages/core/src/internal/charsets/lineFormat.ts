@@ -1,13 +1,21 @@
 /** How one text divides into lines, for reading it from somewhere other than its start. */
 import type { Newline } from "../../CharsetTypes.js"
 import type { LimitExceededException } from "../../Errors.js"
-import { lineTooLong } from "../pure/lineSplitter.js"
+import { type LineRules, LineSplitter, lineTooLong } from "../pure/lineSplitter.js"
 import { holdsAt } from "../pure/memory.js"
-import { findLastLineEnd, findLineEnd, maxLineBytes, newlineOf } from "../pure/newline.js"
+import { findLastLineEnd, findLineEnd, isLFAt, maxLineBytes, newlineOf } from "../pure/newline.js"
 import type { Origin } from "../pure/origin.js"
-import { decodeWhole } from "./decoder.js"
-import type { DetectedSettings } from "./detect.js"
-import { LineDecoder, type LineSettings } from "./textMachines.js"
+import { Decoder, decodeWhole } from "./decoder.js"
+import type { Detected } from "./detect.js"
+import { isHighByte } from "./foreign.js"
+import type { LineSettings, LineStart } from "./textMachines.js"
+
+/** Some bytes of the text, from a character boundary on. */
+export interface Window {
+  /** The offset in the text of the first. */
+  readonly start: number
+  readonly bytes: Uint8Array
+}
 
 /** Offsets into `bytes` count from a character boundary; a `position` counts from the start of the text. */
 export class LineFormat {
@@ -15,26 +23,29 @@ export class LineFormat {
   readonly width: number
   /** A line of more bytes than this is too long, whatever they hold. */
   readonly maxLineBytes: number
-  private readonly newline: Newline
+  readonly newline: Newline
+  readonly rules: LineRules
 
   /** Throws if the lines of the charset depend on those before them. */
   constructor(
-    private readonly settings: LineSettings & { readonly decoding: DetectedSettings },
+    private readonly settings: LineSettings,
+    readonly detected: Detected,
     private readonly origin: Origin
   ) {
-    this.newline = newlineOf(settings.operation, settings.decoding.charset, origin.path)
+    this.rules = settings.rules
+    this.newline = newlineOf(settings.operation, detected.charset, origin.path)
     this.width = this.newline.lf.length
-    this.maxLineBytes = maxLineBytes(settings.maxLineLength)
+    this.maxLineBytes = maxLineBytes(this.rules.maxLineLength)
   }
 
-  /** The offset of the first CR or LF, or -1. */
+  /** The offset of the first CR or LF that ends a line, or -1. */
   findEnd(bytes: Uint8Array): number {
-    return findLineEnd(bytes, this.newline)
+    return findLineEnd(bytes, this.newline, this.rules.splitsOnCR)
   }
 
-  /** The offset of the last CR or LF that is whole before `end`, or -1. */
+  /** The offset of the last one that is whole before `end`, or -1. */
   findLastEnd(bytes: Uint8Array, end: number = bytes.length): number {
-    return findLastLineEnd(bytes, this.newline, end)
+    return findLastLineEnd(bytes, this.newline, this.rules.splitsOnCR, end)
   }
 
   isCRAt(bytes: Uint8Array, at: number): boolean {
@@ -42,26 +53,51 @@ export class LineFormat {
   }
 
   isCRLFAt(bytes: Uint8Array, at: number): boolean {
-    return this.isCRAt(bytes, at) && holdsAt(bytes, this.lf, at + this.width)
-  }
-
-  get lf(): Uint8Array {
-    return this.newline.lf
+    return this.isCRAt(bytes, at) && isLFAt(bytes, this.newline, at + this.width)
   }
 
   tooLong(): LimitExceededException {
-    return lineTooLong(this.settings.maxLineLength, this.origin.path)
+    return lineTooLong(this.rules.maxLineLength, this.origin.path)
   }
 
-  /** Decodes one line without its terminator, and throws if it is malformed or too long. */
-  decodeLine(bytes: Uint8Array, position: number): string {
-    const line = decodeWhole(this.settings.decoding, { origin: this.origin, position }, bytes)
-    if (line.length > this.settings.maxLineLength) throw this.tooLong()
-    return line
+  /**
+   * Decodes the line from `from` to `to` in a window, with its terminator if it has one. It gives nothing if that is no
+   * line, and throws if it is malformed or too long. The bytes beside it may show that it is UTF-16.
+   */
+  decodeLine({ bytes, start }: Window, from: number, to: number): string | undefined {
+    const { detected, origin, rules } = this
+    const { decoding } = this.settings
+    const isTerminated =
+      to - from >= this.width &&
+      (to - from) % this.width === 0 &&
+      this.findEnd(bytes.subarray(to - this.width, to)) === 0
+    const position = start + from
+    const decoder = new Decoder(decoding, {
+      origin,
+      position,
+      detected,
+      allowsCut: !isTerminated && rules.unterminated !== "emit"
+    })
+    // A line end of UTF-16 belongs to both of the lines that it would divide.
+    const isWideEnd = (at: number): boolean =>
+      detected.heedsControls &&
+      isHighByte(bytes[at - 1]) &&
+      bytes[at + 1] === 0 &&
+      (bytes[at - 1] !== 0 || bytes[at - 2] !== 0)
+    const [first, last] = [isWideEnd(from - 1) ? from - 2 : from, isTerminated && isWideEnd(to - 1) ? to + 1 : to]
+    if (first < from || last > to)
+      decodeWhole(decoding, { origin, position: start + first, detected }, bytes.subarray(first, last))
+    let text = ""
+    decoder.push(bytes.subarray(from, to), true, (part) => (text += part))
+    const splitter = new LineSplitter(rules, origin, position === 0 ? "first line" : "later line")
+    const out: Array<string> = []
+    splitter.push(text, out)
+    splitter.end(out, start + to, decoder.isCut)
+    return out[0]
   }
 
-  /** A machine for the lines from `position` on, which must start one. */
-  decoderAt(position: number): LineDecoder {
-    return new LineDecoder(this.settings, this.origin, position)
+  /** Where a machine for the lines from `position` on starts. */
+  startAt(position: number): LineStart {
+    return { origin: this.origin, position, detected: this.detected }
   }
 }

@@ -2,7 +2,9 @@
 import { createMultibyteDecoder, createMultibyteEncoder } from "@exodus/bytes/multi-byte.js"
 import type { Charset } from "../../CharsetTypes.js"
 import { iso2022jp } from "./iso2022jp.js"
+import { takingJisForms } from "./japanese.js"
 import { asciiNewline, stateless } from "./stateless.js"
+import { builtIn } from "./traits.js"
 
 /** How many bytes the decoder takes at `at` before it is back in its first state, valid or not. */
 type SequenceLength = (bytes: Uint8Array, at: number) => number
@@ -50,7 +52,7 @@ const wholeLength = (sequenceLength: SequenceLength, bytes: Uint8Array): number 
   return at
 }
 
-export const multiByte = (name: string): Charset => {
+const make = (name: string): Charset => {
   if (name === "ISO-2022-JP") return iso2022jp()
   const label = name.toLowerCase()
   return stateless({
@@ -60,6 +62,11 @@ export const multiByte = (name: string): Charset => {
     wholeLength: (bytes) => wholeLength(sequenceLengths[name], bytes),
     decodeStrictly: createMultibyteDecoder(label),
     decodeLoosely: createMultibyteDecoder(label, true),
-    encodeStrictly: createMultibyteEncoder(label)
+    encodeStrictly:
+      name === "Shift_JIS" || name === "EUC-JP"
+        ? takingJisForms(createMultibyteEncoder(label))
+        : createMultibyteEncoder(label)
   })
 }
+
+export const multiByte = (name: string): Charset => builtIn(make(name), { family: "multi-byte", isAsciiBased: true })

@@ -2,20 +2,37 @@
 import * as Effect from "effect/Effect"
 import type { Charset, OnMalformed } from "../../CharsetTypes.js"
 import type { IOException } from "../../Errors.js"
-import type { Decoding, Encoding, LineOptions } from "../../Options.js"
+import type { Decoding, Encoding, LineOptions, Unterminated } from "../../Options.js"
 import * as check from "../pure/check.js"
-import { lineLimit } from "../pure/lineSplitter.js"
+import { lineRules } from "../pure/lineSplitter.js"
+import { undecided } from "../pure/signatures.js"
 import { attempt, checked } from "../runtime/effects.js"
-import type { DecodeSettings } from "./detect.js"
+import { agrees, type DecodeSettings, type Fallback, markOf } from "./detect.js"
 import type { EncodeSettings } from "./encoder.js"
-import { canonicalName, forName } from "./registry.js"
+import { canonicalName } from "./names.js"
+import { forName, loadAll, loadedCharset } from "./registry.js"
 import type { LineSettings } from "./textMachines.js"
+import { traitsOf } from "./traits.js"
 import { utf16, utf8 } from "./unicode.js"
 
-const resolve = (charset: string | Charset | undefined): Effect.Effect<Charset | undefined, IOException> =>
-  charset === undefined || (typeof charset === "object" && typeof charset?.decoder === "function")
-    ? Effect.succeed(charset)
-    : forName(charset as string)
+const isCharset = (value: string | Charset): value is Charset =>
+  typeof value === "object" && typeof value.decoder === "function"
+
+const resolve = (charset: string | Charset | null | undefined): Effect.Effect<Charset | undefined, IOException> =>
+  charset === undefined || charset === null || isCharset(charset)
+    ? Effect.succeed(charset ?? undefined)
+    : forName(charset)
+
+const fallbackOf = (given: Decoding["fallbackCharset"]): Effect.Effect<Fallback | undefined, IOException> => {
+  if (typeof given !== "function")
+    return Effect.map(resolve(given), (charset) => charset && { needsSample: false, pick: () => charset })
+  const pick: Fallback["pick"] = (sample) => {
+    const picked = given(sample) ?? undefined
+    return picked === undefined || isCharset(picked) ? picked : loadedCharset(picked)
+  }
+  // It is asked in the middle of decoding, which cannot wait for a table.
+  return Effect.as(loadAll, { needsSample: true, pick })
+}
 
 const onMalformedOf = (operation: string, options: Decoding | Encoding): OnMalformed => {
   // Java's overloads take the name here, and ignoring it would read the wrong charset in silence.
@@ -30,12 +47,12 @@ export const decodeSettings = (operation: string, options: Decoding): Effect.Eff
     const onMalformed = onMalformedOf(operation, options)
     const keepBom = options.keepBom ?? false
     return Effect.flatMap(resolve(options.charset), (charset) =>
-      Effect.map(resolve(options.fallbackCharset), (fallback) => ({
+      Effect.map(fallbackOf(options.fallbackCharset), (fallback) => ({
         charset,
         fallback,
         onMalformed,
         keepBom,
-        heedsNul: true
+        heedsControls: true
       }))
     )
   })
@@ -63,18 +80,41 @@ export const encodeSettings = (
   options: Encoding,
   marksUtf16: boolean
 ): Effect.Effect<EncodeSettings, IOException> =>
-  Effect.flatMap(resolve(options.charset), (charset = utf8) =>
+  Effect.flatMap(resolve(options.charset), (named) =>
     attempt(() => {
+      const charset = named ?? utf8
       const onMalformed = onMalformedOf(operation, options)
       if (options.bom === true && charset.encoder("fail")("\ufeff", true).charCount === 0) {
         throw check.badArgument(operation, `${charset.name} has no byte-order mark, so bom must be left out`)
       }
       const isImplied = options.bom === undefined && marksUtf16 && charset === utf16
-      return { charset, onMalformed, mark: options.bom === true ? "always" : isImplied ? "withText" : "never" }
+      const mark = (options.bom ?? traitsOf(charset)?.writesMark) ? "always" : isImplied ? "withText" : "never"
+      return { operation, charset, isNamed: named !== undefined, onMalformed, mark }
     })
   )
 
-export const lineSettings = (operation: string, options: LineOptions): Effect.Effect<LineSettings, IOException> =>
+/** The settings for adding to a text that starts with `head`, and the mark that is to go first if that is still empty. */
+export const appendSettings = (
+  settings: EncodeSettings,
+  head: Uint8Array
+): readonly [EncodeSettings, mark: Uint8Array | undefined] => {
+  const found = markOf(head, true, settings.charset)
+  const marked = found === undecided ? undefined : found
+  if (marked !== undefined && settings.isNamed && !agrees(settings.charset, marked)) {
+    const problem = `the file starts with the byte-order mark of ${marked.name}, so text in ${settings.charset.name} cannot be appended. Leave charset out`
+    throw check.badArgument(settings.operation, problem)
+  }
+  const charset = marked ?? settings.charset
+  return [
+    { ...settings, charset, mark: "never" },
+    settings.mark === "never" ? undefined : charset.encoder("fail")("\ufeff", true).bytes
+  ]
+}
+
+export const lineSettings = (
+  operation: string,
+  options: LineOptions<Unterminated>
+): Effect.Effect<LineSettings, IOException> =>
   Effect.flatMap(decodeSettings(operation, options), (decoding) =>
-    attempt(() => ({ operation, decoding, maxLineLength: lineLimit(operation, options) }))
+    attempt(() => ({ operation, decoding, rules: lineRules(operation, options, !decoding.keepBom) }))
   )

@@ -1,11 +1,13 @@
 /** The machines that read bytes as text or as lines. */
-import type { CharacterCodingException, LimitExceededException } from "../../Errors.js"
-import { LineCounter, LineSplitter } from "../pure/lineSplitter.js"
+import type { CharacterCodingException, EOFException, LimitExceededException } from "../../Errors.js"
+import { LineCounter } from "../pure/lineCounter.js"
+import { type LineRules, LineSplitter } from "../pure/lineSplitter.js"
 import type { Machine } from "../pure/machine.js"
 import { noBytes } from "../pure/memory.js"
 import type { Origin } from "../pure/origin.js"
-import { Decoder } from "./decoder.js"
-import type { DecodeSettings } from "./detect.js"
+import { Decoder, type Start } from "./decoder.js"
+import type { DecodeSettings, Detected } from "./detect.js"
+import { Locator } from "./locator.js"
 
 export const textDecoder = (
   settings: DecodeSettings,
@@ -13,42 +15,147 @@ export const textDecoder = (
 ): Machine<Uint8Array, string, CharacterCodingException> => {
   const counter = new LineCounter()
   const decoder = new Decoder(settings, { origin, position: 0, line: () => counter.line })
-  const feed = (piece: Uint8Array, isLast: boolean, out: Array<string>): void =>
-    decoder.push(piece, isLast, (text) => {
-      counter.push(text)
-      out.push(text)
-    })
-  return { push: (piece, out) => feed(piece, false, out), end: (out) => feed(noBytes, true, out) }
+  const into = (out: Array<string>) => (text: string) => {
+    counter.push(text)
+    out.push(text)
+  }
+  return {
+    push: (piece, out) => decoder.push(piece, false, into(out)),
+    end: (out) => decoder.push(noBytes, true, into(out)),
+    salvage: (out) => decoder.settle(into(out))
+  }
 }
 
 /** The line options of one call, checked. */
 export interface LineSettings {
   readonly operation: string
   readonly decoding: DecodeSettings
-  readonly maxLineLength: number
+  readonly rules: LineRules
 }
 
-export class LineDecoder implements Machine<Uint8Array, string, CharacterCodingException | LimitExceededException> {
-  declare readonly throws?: CharacterCodingException | LimitExceededException
+/** Where the first byte stands, which must start a line. */
+export interface LineStart extends Pick<Start, "origin" | "position" | "detected"> {
+  /** Whether it follows a CR that ended a line, so that an LF there belongs to that. */
+  readonly isAfterCR?: boolean | undefined
+}
+
+export type LineError = CharacterCodingException | LimitExceededException | EOFException
+
+export class LineDecoder implements Machine<Uint8Array, string, LineError> {
+  declare readonly throws?: LineError
   private readonly splitter: LineSplitter
   private readonly decoder: Decoder
 
-  /** `position` is the offset of the first byte, which must start a line. */
-  constructor({ decoding, maxLineLength }: LineSettings, origin: Origin, position: number = 0) {
-    this.splitter = new LineSplitter(maxLineLength, origin.path, position === 0)
-    this.decoder = new Decoder(decoding, { origin, position, line: () => this.splitter.line })
+  constructor(
+    { decoding, rules }: LineSettings,
+    { detected, isAfterCR, origin, position }: LineStart,
+    private readonly locator?: Locator
+  ) {
+    this.splitter = new LineSplitter(
+      rules,
+      origin,
+      position === 0 ? "first line" : isAfterCR ? "after CR" : "later line",
+      locator
+    )
+    this.decoder = new Decoder(decoding, {
+      origin,
+      position,
+      detected,
+      line: () => this.splitter.line,
+      purpose: locator && "locate",
+      allowsCut: rules.unterminated !== "emit"
+    })
   }
 
-  get hasPartialLine(): boolean {
-    return this.splitter.hasPartialLine
+  get detected(): Detected | undefined {
+    return this.decoder.detected
   }
+
+  /** Whether the input ended inside a line, once it has. */
+  wasUnterminated = false
 
   push(piece: Uint8Array, out: Array<string>): void {
-    this.decoder.push(piece, false, (text) => this.splitter.push(text, out))
+    this.decoding(out, (emit) => this.decoder.push(piece, false, emit))
+  }
+
+  /** Puts out the lines that wait only for a sample. */
+  settle(out: Array<string>): void {
+    this.decoding(out, (emit) => this.decoder.settle(emit))
+  }
+
+  salvage(out: Array<string>): void {
+    this.settle(out)
+    this.release(out)
   }
 
   end(out: Array<string>): void {
-    this.decoder.push(noBytes, true, (text) => this.splitter.push(text, out))
-    this.splitter.end(out)
+    this.decoding(out, (emit) => this.decoder.push(noBytes, true, emit))
+    this.release(out)
+    const { endPosition, isCut } = this.decoder
+    const count = out.length
+    this.wasUnterminated = this.splitter.hasPartialLine || isCut
+    this.splitter.end(out, endPosition, isCut)
+    if (out.length > count) this.locator?.endedAt(endPosition)
+  }
+
+  private release(out: Array<string>): void {
+    this.locator?.showNothing()
+    this.splitter.salvage(out)
+  }
+
+  private decoding(out: Array<string>, run: (emit: (text: string, bytes: Uint8Array) => void) => void): void {
+    const { decoder, locator, splitter } = this
+    try {
+      run((text, bytes) => {
+        if (text !== "") locator?.show(text, bytes, decoder.position, decoder.detected!.charset)
+        splitter.push(text, out)
+      })
+    } catch (error) {
+      this.release(out)
+      throw error
+    }
+  }
+}
+
+/** Lines with their places. `make` gets each with the offsets of its start and of the end of its terminator. */
+export class LocatingDecoder<A> implements Machine<Uint8Array, A, LineError> {
+  declare readonly throws?: LineError
+  private readonly locator: Locator
+  readonly lines: LineDecoder
+
+  constructor(
+    settings: LineSettings,
+    start: LineStart,
+    private readonly make: (text: string, start: number, end: number) => A
+  ) {
+    this.locator = new Locator(start.position)
+    this.lines = new LineDecoder(settings, start, this.locator)
+  }
+
+  push(piece: Uint8Array, out: Array<A>): void {
+    this.locating(out, (texts) => this.lines.push(piece, texts))
+  }
+
+  settle(out: Array<A>): void {
+    this.locating(out, (texts) => this.lines.settle(texts))
+  }
+
+  salvage(out: Array<A>): void {
+    this.locating(out, (texts) => this.lines.salvage(texts))
+  }
+
+  end(out: Array<A>): void {
+    this.locating(out, (texts) => this.lines.end(texts))
+  }
+
+  private locating(out: Array<A>, run: (texts: Array<string>) => void): void {
+    const { ends, starts } = this.locator
+    const texts: Array<string> = []
+    try {
+      run(texts)
+    } finally {
+      for (let i = 0; i < texts.length; i++) out.push(this.make(texts[i], starts[i], ends[i]))
+      starts.length = ends.length = 0
+    }
   }
 }

@@ -5,11 +5,19 @@ import { decodeUtf8 } from "#host"
 import type { Charset } from "../../CharsetTypes.js"
 import { isHighSurrogate } from "../pure/kind.js"
 import { dataView } from "../pure/memory.js"
-import { asciiNewline, stateless } from "./stateless.js"
+import { asciiNewline, type Routines, stateless } from "./stateless.js"
+import { builtIn, traitsOf } from "./traits.js"
 
 const replacement = "\ufffd"
 
-export const utf8: Charset = /* @__PURE__ */ stateless({
+const unicode = (routines: Routines): Charset =>
+  builtIn(stateless(routines), {
+    family: "unicode",
+    isAsciiBased: routines.name === "UTF-8",
+    takesEitherOrder: /^UTF-(16|32)$/.test(routines.name)
+  })
+
+export const utf8: Charset = /* @__PURE__ */ unicode({
   name: "UTF-8",
   newline: asciiNewline,
   replacement,
@@ -34,7 +42,7 @@ const makeUtf16 = (name: string, littleEndian: boolean): Charset => {
     const even = bytes.length - (bytes.length % 2)
     return even > 0 && isHighSurrogate(dataView(bytes).getUint16(even - 2, littleEndian)) ? even - 2 : even
   }
-  return stateless({
+  return unicode({
     name,
     newline: { lf: encodeStrictly("\n"), cr: encodeStrictly("\r") },
     replacement,
@@ -72,7 +80,7 @@ const makeUtf32 = (name: string, littleEndian: boolean): Charset => {
     )
     return bytes
   }
-  return stateless({
+  return unicode({
     name,
     newline: { lf: encodeStrictly("\n"), cr: encodeStrictly("\r") },
     replacement,
@@ -91,3 +99,7 @@ export const utf32le: Charset = /* @__PURE__ */ makeUtf32("UTF-32LE", true)
 /** These two are big-endian; detection turns to the other order when a mark says so. */
 export const utf16: Charset = /* @__PURE__ */ makeUtf16("UTF-16", false)
 export const utf32: Charset = /* @__PURE__ */ makeUtf32("UTF-32", false)
+
+/** The same charset under a name that asks for a mark. */
+export const withMarkImplied = (charset: Charset): Charset =>
+  builtIn({ ...charset }, { ...traitsOf(charset)!, writesMark: true, takesEitherOrder: charset !== utf8 })

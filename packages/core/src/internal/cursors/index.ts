@@ -1,3 +1,3 @@
 /** Readers and writers. Other packages get these. */
 export { openByteReaderNow } from "./byteReader.js"
-export { openSyncingWriter } from "./writer.js"
+export { openByteWriter, openSyncingWriter } from "./writer.js"

@@ -35,7 +35,7 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   hasEnded = false
   origin: Origin = {}
   /** The LF to pass over if it comes next: a line was given out at a CR, without waiting to see what follows. */
-  private pendingLF: A | undefined
+  private pendingLF: ReadonlyArray<A> | undefined
   private readonly signal = new Signal()
   private state: "opening" | "idle" | "filling" | "seeking" = "opening"
   /** Goes up whenever a step might give another answer. */
@@ -106,9 +106,9 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
     return taken
   }
 
-  /** Call it after taking a CR as a line's end. */
-  dropNext(lf: A): void {
-    this.pendingLF = lf
+  /** Call it after taking a CR as a line's end, with the forms that an LF has. */
+  dropNext(forms: ReadonlyArray<A>): void {
+    this.pendingLF = forms
     this.resolveLF()
   }
 
@@ -153,10 +153,12 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   }
 
   private resolveLF(): boolean {
-    const lf = this.pendingLF!
-    if (!this.has(lf.length)) return false
+    const forms = this.pendingLF!
+    const { length } = forms[0]
+    if (!this.has(length)) return false
     this.pendingLF = undefined
-    if (this.kind.areEqual(this.backlog.peek(Math.min(lf.length, this.backlog.length)), lf)) this.drop(lf.length)
+    const next = this.backlog.peek(Math.min(length, this.backlog.length))
+    if (forms.some((lf) => this.kind.areEqual(next, lf))) this.drop(length)
     return true
   }
 

@@ -36,12 +36,41 @@ export const exactly = <A extends Piece, E, Out, X = never>(
   })
 
 /** Waits for `length` or for the end, and tells `use` how much there is. */
-export const atMost = <A extends Piece, E, Out>(
+const atMost = <A extends Piece, E, Out>(
   cursor: ReadCursor<A, E>,
   length: number,
   use: (count: number) => Out
 ): Effect.Effect<Out, E | IOException> =>
   cursor.read(() => (cursor.has(length) ? use(Math.min(length, cursor.backlog.length)) : more))
+
+/** The reads into a caller's buffer. `filler` checks it, and gives a way to put the front of the backlog into it. */
+export const readsInto = <A extends Piece, E, B extends ArrayLike<unknown>>(
+  cursor: ReadCursor<A, E>,
+  filler: (operation: string, buffer: B) => (start: number, count: number) => void
+): {
+  readonly readInto: (buffer: B, offset?: Count, length?: Count) => Effect.Effect<number, E | IOException>
+  readonly readFullyInto: (buffer: B, offset?: Count, length?: Count) => Effect.Effect<void, E | EOFException | IOException>
+} => {
+  const region = (operation: string, buffer: B, offset: Count = 0, length?: Count): readonly [number, (count: number) => number] => {
+    const start = check.count(operation, "offset", offset)
+    const put = filler(operation, buffer)
+    const end = check.within(operation, buffer.length, start, length ?? Math.max(0, buffer.length - start))
+    const fill = (count: number): number => {
+      put(start, count)
+      cursor.drop(count)
+      return count
+    }
+    return [end - start, fill]
+  }
+  return {
+    readInto: (buffer, offset, length) => checked(() => atMost(cursor, ...region("readInto", buffer, offset, length))),
+    readFullyInto: (buffer, offset, length) =>
+      checked(() => {
+        const [count, fill] = region("readFullyInto", buffer, offset, length)
+        return exactly(cursor, count, () => void fill(count))
+      })
+  }
+}
 
 export const makeReader = <A extends Piece, E>(cursor: ReadCursor<A, E>): Reader<A, E> => {
   const { backlog, kind } = cursor

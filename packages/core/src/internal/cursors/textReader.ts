@@ -1,30 +1,40 @@
-/** The read that only text has. */
+/** The reads that only text has. */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type { LimitExceededException } from "../../Errors.js"
+import type { LineEndOptions, LineLimit, Unterminated } from "../../Options.js"
 import type { TextReader } from "../../Reader.js"
 import type { Input } from "../ports/input.js"
 import { TextBacklog } from "../pure/backlog.js"
-import { lineLimit, lineTooLong } from "../pure/lineSplitter.js"
+import * as check from "../pure/check.js"
+import { lineRules, type LineRules, LineSplitter, lineTooLong } from "../pure/lineSplitter.js"
 import { checked } from "../runtime/effects.js"
 import { more, ReadCursor, type Step } from "./readCursor.js"
-import { makeReader } from "./reader.js"
+import { makeReader, readsInto } from "./reader.js"
 
-const lineStep = <E>(cursor: ReadCursor<string, E>, maxLineLength: number): Step<Option.Option<string>> => {
+const lineStep = <E>(cursor: ReadCursor<string, E>, rules: LineRules): Step<Option.Option<string>> => {
   const { backlog } = cursor
+  const { keepsEndings, maxLineLength, splitsOnCR } = rules
   let scannedTo = 0
   return () => {
     const scanned = Math.max(0, scannedTo - cursor.position)
-    const found = backlog.view(scanned).search(/[\r\n]/)
+    const ahead = backlog.view(scanned)
+    const found = ahead.search(splitsOnCR ? /[\r\n]/ : /\n/)
     const length = found === -1 ? backlog.length : scanned + found
-    if (length > maxLineLength) throw lineTooLong(maxLineLength, cursor.origin.path)
+    const mayEndInCR = !splitsOnCR && length === maxLineLength + 1 && backlog.view(length - 1)[0] === "\r"
+    if (length > maxLineLength && !mayEndInCR) throw lineTooLong(maxLineLength, cursor.origin.path)
     scannedTo = cursor.position + length
-    if (found === -1 && !cursor.hasEnded) return more
-    if (backlog.length === 0) return Option.none()
-    const line = cursor.take(length)
-    if (found !== -1 && cursor.take(1) === "\r") cursor.dropNext("\n")
-    return Option.some(line)
+    const isCR = ahead[found] === "\r"
+    if (found === -1 ? !cursor.hasEnded : isCR && keepsEndings && !cursor.has(length + 2)) return more
+    const end = found === -1 ? length : length + (keepsEndings && ahead.startsWith("\r\n", found) ? 2 : 1)
+    const splitter = new LineSplitter(rules, cursor.origin, "later line")
+    const out: Array<string> = []
+    splitter.push(backlog.peek(end), out)
+    splitter.end(out, cursor.position + end)
+    cursor.drop(end)
+    if (isCR && !keepsEndings) cursor.dropNext(["\n"])
+    return out.length === 0 ? Option.none() : Option.some(out[0])
   }
 }
 
@@ -35,9 +45,17 @@ export const openTextReader = <E, R>(
     Effect.flatMap(Effect.scope, (scope) => ReadCursor.open(input, new TextBacklog(), scope)),
     (cursor) => ({
       ...makeReader(cursor),
-      readLine: (options = {}) =>
+      ...readsInto(cursor, (operation, buffer: Uint16Array | Array<string>) => {
+        if (!Array.isArray(buffer) && Object(buffer)[Symbol.toStringTag] !== "Uint16Array")
+          throw check.badArgument(operation, `expected a Uint16Array or an array, but got ${check.show(buffer)}`)
+        return (start, count) => {
+          const units = cursor.backlog.peek(count)
+          for (let i = 0; i < count; i++) buffer[start + i] = Array.isArray(buffer) ? units[i] : units.charCodeAt(i)
+        }
+      }),
+      readLine: (options: LineLimit & LineEndOptions<Unterminated> = {}) =>
         checked(() =>
-          cursor.read<Option.Option<string>, LimitExceededException>(lineStep(cursor, lineLimit("readLine", options)))
+          cursor.read<Option.Option<string>, LimitExceededException>(lineStep(cursor, lineRules("readLine", options)))
         )
     })
   )

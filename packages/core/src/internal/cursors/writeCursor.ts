@@ -31,6 +31,8 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     this.hasToldOpener ||= currentFiberId() === this.feed.fiberId
   })
   private isClosing = false
+  /** Whether nothing has been written yet. */
+  isUntouched = true
   private result: Effect.Effect<Z, E | IOException> | undefined
 
   private constructor(
@@ -70,6 +72,7 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
       const refusal = this.refusal()
       if (refusal !== undefined) return refusal
       add()
+      this.isUntouched &&= this.backlog.length === 0
       return this.backlog.length < this.bufferSize ? Effect.void : this.flushNow
     })
   }
@@ -78,6 +81,7 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     return checked(() => {
       const { borrows, kind } = this.output
       if (kind.accept("write", piece).length < this.bufferSize) return this.put(() => this.backlog.append(piece))
+      this.isUntouched = false
       // Too large to be worth buffering. A target that keeps its pieces gets copies: the caller may reuse this one.
       const send = writeBatch(kind, [piece], (part) => this.target.write(borrows ? part : kind.join([part])))
       const inTurn = Effect.suspend(() =>

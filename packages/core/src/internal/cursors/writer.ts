@@ -4,8 +4,8 @@ import type * as Scope from "effect/Scope"
 import type { CharacterCodingException, IOException } from "../../Errors.js"
 import type { Encoding, WriterOptions } from "../../Options.js"
 import type { ByteWriter, NumberWrites, TextWriter, Writer } from "../../Writer.js"
-import { encodeWhole } from "../charsets/encoder.js"
-import { encodeSettings } from "../charsets/settings.js"
+import { type EncodeSettings, encodeWhole } from "../charsets/encoder.js"
+import { appendSettings, encodeSettings } from "../charsets/settings.js"
 import type { Output } from "../ports/output.js"
 import { ByteBacklog, TextBacklog } from "../pure/backlog.js"
 import * as check from "../pure/check.js"
@@ -35,21 +35,44 @@ export const feeding = <A, E>(
   return cursor === undefined ? copy : withMark(cursor.feed, Effect.andThen(Effect.andThen(touch, cursor.vet), copy))
 }
 
-const byteWriter = <Z, E>(cursor: WriteCursor<Uint8Array, Z, E, ByteBacklog>): ByteWriter<E, Z> => {
-  const writeText = (
+type ByteCursor<Z, E> = WriteCursor<Uint8Array, Z, E, ByteBacklog>
+
+/** `readHead` gives the `head` of the output. It is run only if text is written. */
+const byteWriter = <Z, E>(
+  cursor: ByteCursor<Z, E>,
+  readHead: Effect.Effect<Uint8Array | undefined, IOException> | undefined
+): ByteWriter<E, Z> => {
+  type Written = Effect.Effect<void, E | CharacterCodingException | IOException>
+  let knownHead = readHead
+  /** A file of numbers is no text, whatever it starts with. */
+  let isBinary = false
+  const put = (
     operation: string,
     value: string,
-    encoding: Encoding
-  ): Effect.Effect<void, E | CharacterCodingException | IOException> =>
-    Effect.flatMap(
-      encodeSettings(operation, encoding, false),
-      (settings): Effect.Effect<void, E | CharacterCodingException | IOException> => {
-        try {
-          return cursor.write(encodeWhole(settings, text.accept(operation, value)))
-        } catch (thrown) {
-          return raise<E | CharacterCodingException>(thrown)
-        }
-      }
+    asked: EncodeSettings,
+    head: Uint8Array | undefined,
+    bom: boolean | undefined
+  ): Written => {
+    try {
+      const { isUntouched } = cursor
+      const [settings, mark] =
+        head === undefined
+          ? [isUntouched || bom ? asked : { ...asked, mark: "never" as const }]
+          : appendSettings(asked, head)
+      const encoded = encodeWhole(settings, text.accept(operation, value))
+      const isMarking = mark !== undefined && isUntouched && head?.length === 0
+      if (isMarking) cursor.feed.mark = mark
+      if (readHead !== undefined && !isBinary) knownHead = Effect.succeed(isMarking ? mark : head)
+      return cursor.write(encoded)
+    } catch (thrown) {
+      return raise<E | CharacterCodingException>(thrown)
+    }
+  }
+  const writeText = (operation: string, value: string, encoding: Encoding): Written =>
+    Effect.flatMap(encodeSettings(operation, encoding, false), (settings) =>
+      knownHead === undefined || isBinary
+        ? put(operation, value, settings, undefined, encoding.bom)
+        : Effect.flatMap(knownHead, (head) => put(operation, value, settings, head, encoding.bom))
     )
   return {
     ...common(cursor),
@@ -59,23 +82,35 @@ const byteWriter = <Z, E>(cursor: WriteCursor<Uint8Array, Z, E, ByteBacklog>): B
         cursor.put(() => {
           format.check(name, value)
           putNumber(cursor.backlog, format, value)
+          isBinary = true
         })
     ),
-    writeVarint: (value) => cursor.put(() => putVarint(cursor.backlog, check.count("writeVarint", "the value", value))),
+    writeVarint: (value) =>
+      cursor.put(() => {
+        putVarint(cursor.backlog, check.count("writeVarint", "the value", value))
+        isBinary = true
+      }),
     writeString: (value, encoding = {}) => writeText("writeString", value, encoding),
     writeLine: (line, lineOptions = {}) =>
       checked(() => writeText("writeLine", terminated(line, lineEndingOf("writeLine", lineOptions)), lineOptions))
   }
 }
 
+const openBytes = <Z, E, R>(
+  output: Output<Uint8Array, Z, E, R>,
+  options: WriterOptions
+): Effect.Effect<readonly [ByteWriter<E, Z>, ByteCursor<Z, E>], E | IOException, R | Scope.Scope> =>
+  Effect.zipWith(
+    WriteCursor.open(output, () => new ByteBacklog(), options),
+    Effect.context<R>(),
+    (cursor, context) => [byteWriter(cursor, output.head && Effect.provide(output.head, context)), cursor]
+  )
+
 export const openByteWriter = <Z, E, R>(
   output: Output<Uint8Array, Z, E, R>,
   options: WriterOptions
 ): Effect.Effect<ByteWriter<E, Z>, E | IOException, R | Scope.Scope> =>
-  Effect.map(
-    WriteCursor.open(output, () => new ByteBacklog(), options),
-    byteWriter
-  )
+  Effect.map(openBytes(output, options), ([writer]) => writer)
 
 /** A `ByteWriter` that has the `sync` of its output. */
 export const openSyncingWriter = <Z, E, R>(
@@ -85,11 +120,7 @@ export const openSyncingWriter = <Z, E, R>(
   ByteWriter<E, Z> & { readonly sync: Effect.Effect<void, E | IOException> },
   E | IOException,
   R | Scope.Scope
-> =>
-  Effect.map(
-    WriteCursor.open(output, () => new ByteBacklog(), options),
-    (cursor) => ({ ...byteWriter(cursor), sync: cursor.sync })
-  )
+> => Effect.map(openBytes(output, options), ([writer, { sync }]) => ({ ...writer, sync }))
 
 export const openTextWriter = <Z, E, R>(
   output: Output<string, Z, E, R>,

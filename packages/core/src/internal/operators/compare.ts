@@ -4,7 +4,7 @@ import * as Option from "effect/Option"
 import type { IOException } from "../../Errors.js"
 import { type Input, withOpenInput } from "../ports/input.js"
 import { type Piece, text } from "../pure/kind.js"
-import { LineNormalizer } from "../pure/lineSplitter.js"
+import { LineNormalizer } from "../pure/lineCounter.js"
 import { itemInput, transduce } from "./transduce.js"
 
 export const mismatch = <A extends Piece, E, R, E2, R2>(
@@ -39,14 +39,16 @@ export const contentEquals = <A extends Piece, E, R, E2, R2>(
   second: Input<A, E2, R2>
 ): Effect.Effect<boolean, E | E2 | IOException, R | R2> => Effect.map(mismatch(first, second), Option.isNone)
 
-const normalized = <E, R>(input: Input<string, E, R>): Input<string, E, R> =>
+const normalized = <E, R>(input: Input<string, E, R>, dropsMarks: boolean): Input<string, E, R> =>
   itemInput(
     text,
     "as lines",
-    transduce<string, E, R, void, string, never>(input, Effect.void, () => new LineNormalizer())
+    transduce<string, E, R, void, string, never>(input, Effect.void, () => new LineNormalizer(dropsMarks))
   )
 
 export const contentEqualsIgnoreEOL = <E, R, E2, R2>(
   first: Input<string, E, R>,
-  second: Input<string, E2, R2>
-): Effect.Effect<boolean, E | E2 | IOException, R | R2> => contentEquals(normalized(first), normalized(second))
+  second: Input<string, E2, R2>,
+  dropsMarks: boolean = false
+): Effect.Effect<boolean, E | E2 | IOException, R | R2> =>
+  contentEquals(normalized(first, dropsMarks), normalized(second, dropsMarks))

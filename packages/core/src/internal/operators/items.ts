@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import type { EOFException, IOException, LimitExceededException } from "../../Errors.js"
-import type { Count, FrameOptions, ItemLimit } from "../../Options.js"
+import type { Count, FrameOptions, ItemLimit, Splitter } from "../../Options.js"
 import { fromBatches, type Input, pullStream } from "../ports/input.js"
 import { ByteBacklog } from "../pure/backlog.js"
 import * as check from "../pure/check.js"
@@ -10,12 +10,14 @@ import {
   DelimiterSearch,
   frameParser,
   framing,
+  itemLimit,
   putFrame,
   recordParser,
   regrouper,
   splitter
 } from "../pure/itemSplitters.js"
 import { bytes, type Piece } from "../pure/kind.js"
+import { ownSplitter } from "../pure/ownSplitter.js"
 import type { Pull } from "../runtime/effectMajors.js"
 import { attempt, raise } from "../runtime/effects.js"
 import { itemInput, itemStream, transduce } from "./transduce.js"
@@ -42,6 +44,23 @@ export const split = <A extends Piece, E, R>(
       input,
       attempt(() => new DelimiterSearch(input.kind, "split", delimiter, options)),
       (search, { path }) => splitter(input.kind, search, path)
+    )
+  )
+
+export const splitWith = <A, E, R>(
+  input: Input<Uint8Array, E, R>,
+  findItem: Splitter<A>,
+  options: ItemLimit
+): Stream.Stream<A, E | EOFException | LimitExceededException | IOException, R> =>
+  itemStream(
+    transduce(
+      input,
+      attempt(() => {
+        if (typeof findItem !== "function")
+          throw check.badArgument("splitWith", `expected a function, but got ${check.show(findItem)}`)
+        return itemLimit("splitWith", options)
+      }),
+      (maxLength, origin) => ownSplitter(findItem, maxLength, origin)
     )
   )
 

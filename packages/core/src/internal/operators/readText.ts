@@ -1,18 +1,30 @@
 /** Reading text and lines. */
 import * as Effect from "effect/Effect"
 import { type CharacterCodingException, type IOException, LimitExceededException } from "../../Errors.js"
-import type { ByteLimit, Decoding, LineLimit, LineOptions, LinesLimit, TextLimit } from "../../Options.js"
+import type {
+  ByteLimit,
+  Decoding,
+  LineEndOptions,
+  LineLimit,
+  LineOptions,
+  LinesLimit,
+  LocatedLine,
+  TextLimit,
+  Unterminated,
+  UnterminatedError
+} from "../../Options.js"
 import { Decoder } from "../charsets/decoder.js"
 import { LineFormat } from "../charsets/lineFormat.js"
 import { decodeSettings, lineSettings } from "../charsets/settings.js"
-import { LineDecoder, type LineSettings, textDecoder } from "../charsets/textMachines.js"
+import { LineDecoder, type LineSettings, LocatingDecoder, textDecoder } from "../charsets/textMachines.js"
 import { type Input, withOpenInput } from "../ports/input.js"
 import * as check from "../pure/check.js"
 import { maxItemLength } from "../pure/defaults.js"
 import { text } from "../pure/kind.js"
-import { lineLimit, LineSplitter } from "../pure/lineSplitter.js"
+import { lineRules, type LineRules, LineSplitter } from "../pure/lineSplitter.js"
+import type { Machine } from "../pure/machine.js"
 import { noBytes } from "../pure/memory.js"
-import { attempt, checked } from "../runtime/effects.js"
+import { attempt, checked, pendingWork } from "../runtime/effects.js"
 import { withScope } from "../runtime/scope.js"
 import { byteLimit, readAll, textLimit } from "./collect.js"
 import { bounded } from "./slice.js"
@@ -37,23 +49,80 @@ export const toString = <E, R>(
 ): Effect.Effect<string, E | CharacterCodingException | LimitExceededException | IOException, R> =>
   readAll("toString", decode("toString", withinMaxBytes("toString", input, options), options), textLimit(options))
 
-export const linesOfBytes = <E, R>(
+/** Only `unterminated: "fail"` throws `EOFException`, and the machines do not know that from their types. */
+export type LinesError<U> = CharacterCodingException | LimitExceededException | UnterminatedError<U>
+
+export const linesOfBytes = <E, R, U extends Unterminated>(
   operation: string,
   input: Input<Uint8Array, E, R>,
-  options: LineOptions
-): Items<string, E | CharacterCodingException | LimitExceededException, R> =>
-  transduce(input, lineSettings(operation, options), (settings, origin) => new LineDecoder(settings, origin))
+  options: LineOptions<U>
+): Items<string, E | LinesError<U>, R> =>
+  transduce(
+    input,
+    lineSettings(operation, options),
+    (settings, origin) =>
+      new LineDecoder(settings, { origin, position: 0 }) as Machine<Uint8Array, string, LinesError<U>>
+  )
 
-export const linesOfText = <E, R>(
+export const locatedLines = <E, R, U extends Unterminated>(
+  input: Input<Uint8Array, E, R>,
+  options: LineOptions<U>
+): Items<LocatedLine, E | LinesError<U>, R> =>
+  transduce(input, lineSettings("locatedLines", options), (settings, origin) => {
+    let number = 0
+    const decoder = new LocatingDecoder(settings, { origin, position: 0 }, (text, offset) => ({
+      text,
+      number: ++number,
+      offset
+    }))
+    return decoder as Machine<Uint8Array, LocatedLine, LinesError<U>>
+  })
+
+export const linesOfText = <E, R, U extends Unterminated>(
   operation: string,
   input: Input<string, E, R>,
-  options: LineLimit
-): Items<string, E | LimitExceededException, R> =>
-  transduce<string, E, R, number, string, LimitExceededException>(
+  options: LineLimit & LineEndOptions<U>
+): Items<string, E | LimitExceededException | UnterminatedError<U>, R> =>
+  transduce<string, E, R, LineRules, string, LimitExceededException | UnterminatedError<U>>(
     input,
-    attempt(() => lineLimit(operation, options)),
-    (maxLineLength, { path }) => new LineSplitter(maxLineLength, path)
+    attempt(() => lineRules(operation, options)),
+    (rules, origin) => new LineSplitter(rules, origin)
   )
+
+/** Calls `onItem` in a plain loop, which is left only for what it gives that has to be run or awaited. */
+export const forEachItem = <A, E, R, E2, R2>(
+  operation: string,
+  items: Items<A, E, R>,
+  onItem: (item: A) => unknown
+): Effect.Effect<number, E | E2 | IOException, R | R2> =>
+  typeof onItem !== "function"
+    ? Effect.fail(
+        check.badArgument(operation, `expected a function to call for each line, but got ${check.show(onItem)}`)
+      )
+    : withScope((scope) =>
+        Effect.flatMap(items(scope), ({ pull }) => {
+          type Loop = Effect.Effect<number, E | E2 | IOException, R | R2>
+          let batch: ReadonlyArray<A> = []
+          let done = 0
+          let count = 0
+          const goOn = (): Loop => {
+            while (done < batch.length) {
+              const result = onItem(batch[done++])
+              const work = result === undefined ? undefined : pendingWork<E2, R2>(result)
+              if (work !== undefined) return Effect.flatMap(work, goOn)
+            }
+            return refill
+          }
+          const refill: Loop = Effect.flatMap(pull, (next) => {
+            if (next === undefined) return Effect.succeed(count)
+            batch = next
+            done = 0
+            count += next.length
+            return goOn()
+          })
+          return refill
+        })
+      )
 
 export const collectLines = <E, R>(
   lines: Items<string, E, R>,
@@ -85,22 +154,22 @@ export const collectLines = <E, R>(
 
 /**
  * Reads the start of an input until its charset is certain, for reading its lines from somewhere else. Malformed bytes
- * are left for whoever reads their line. A fallback that is still open at the end stays open.
+ * are left for whoever reads their line. A fallback that is still open at the end stays open. A live input may end inside a character.
  */
 export const detectLineFormat = <E, R>(
   input: Input<Uint8Array, E, R>,
-  settings: LineSettings
+  settings: LineSettings,
+  isLive: boolean = false
 ): Effect.Effect<LineFormat, E | CharacterCodingException | IOException, R> =>
   withOpenInput(input, { borrows: true }, ({ next, origin }) =>
     Effect.gen(function* () {
-      const decoder = new Decoder({ ...settings.decoding, isProbe: true }, { origin, position: 0 })
+      const decoder = new Decoder(settings.decoding, { origin, position: 0, purpose: "probe" })
       for (let isLast = false; !isLast && !decoder.isSettled;) {
         const piece = yield* next
         isLast = piece === undefined
-        yield* attempt(() => decoder.push(piece ?? noBytes, isLast, () => {}))
+        const isPause = isLast && isLive && decoder.detected !== undefined
+        yield* attempt(() => (isPause ? decoder.settle(() => {}) : decoder.push(piece ?? noBytes, isLast, () => {})))
       }
-      return yield* attempt(
-        () => new LineFormat({ ...settings, decoding: { ...decoder.detected!, isProbe: false } }, origin)
-      )
+      return yield* attempt(() => new LineFormat(settings, decoder.detected!, origin))
     })
   )

@@ -91,6 +91,9 @@ export const take = <A extends Piece, E, R>(input: Input<A, E, R>, length: numbe
         }))
       )
 
+export const takeChecked = <A extends Piece, E, R>(input: Input<A, E, R>, length: Count): Input<A, E, R> =>
+  makeInput(input.kind, (scope, hints) => take(input, check.limit("take", "length", length)).open(scope, hints))
+
 /** Up to `limit` of a source, and then `exceeded` if there is more. */
 export const endingWithin = <A extends Piece, E, R, X>(
   kind: Kind<A>,

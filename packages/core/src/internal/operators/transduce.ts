@@ -48,7 +48,7 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
     },
     onFailure: (cause) => {
       ending = Effect.failCause(cause)
-      return run((out) => machine.salvage?.(out))
+      return Effect.succeed(runStep<Out, X>((out) => machine.salvage?.(out))[0])
     }
   })
   return Effect.suspend(() => ending ?? (rest === undefined ? refill : feed(rest)))

@@ -4,27 +4,56 @@ import * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { CharacterCodingException, IOException } from "../../Errors.js"
 import type { Encoding, Line, LineEnding } from "../../Options.js"
-import { Encoder } from "../charsets/encoder.js"
-import { encodeSettings } from "../charsets/settings.js"
-import { fromBatches, type Input, makeInput, pullOf } from "../ports/input.js"
+import { Encoder, type EncodeSettings } from "../charsets/encoder.js"
+import { appendSettings, encodeSettings } from "../charsets/settings.js"
+import { atEnd, fromBatches, fromValue, type Input, makeInput, pullOf } from "../ports/input.js"
 import type { Output } from "../ports/output.js"
 import { badArgument, show } from "../pure/check.js"
 import { wholeWriteSize } from "../pure/defaults.js"
 import { blocksOf, lineEndingOf } from "../pure/joinLines.js"
 import { bytes, type Piece, text } from "../pure/kind.js"
 import { isStream, type Pull, toPull } from "../runtime/effectMajors.js"
-import { checked } from "../runtime/effects.js"
+import { attempt, checked } from "../runtime/effects.js"
+import { write } from "./copy.js"
 import { itemInput, runStep, transduce } from "./transduce.js"
+
+const encodeWith = <E, R>(
+  input: Input<string, E, R>,
+  settings: Effect.Effect<EncodeSettings, IOException>,
+  maxPieceSize?: number
+): Input<Uint8Array, E | CharacterCodingException, R> =>
+  itemInput(
+    bytes,
+    "encoded",
+    transduce(input, settings, (loaded) => new Encoder(loaded, maxPieceSize))
+  )
 
 export const encode = <E, R>(
   operation: string,
   input: Input<string, E, R>,
   options: Encoding
-): Input<Uint8Array, E | CharacterCodingException, R> =>
-  itemInput(
-    bytes,
-    "encoded",
-    transduce(input, encodeSettings(operation, options, true), (settings) => new Encoder(settings))
+): Input<Uint8Array, E | CharacterCodingException, R> => encodeWith(input, encodeSettings(operation, options, true))
+
+/** The settings for text that goes into an output, and the output that puts their mark where it belongs. */
+const fitted = <Z, E, R>(
+  output: Output<Uint8Array, Z, E, R>,
+  loading: Effect.Effect<EncodeSettings, IOException>
+): Effect.Effect<readonly [EncodeSettings, Output<Uint8Array, Z, E, R>], IOException, R> =>
+  Effect.flatMap(Effect.zip(loading, output.head ?? atEnd), ([asked, head]) =>
+    attempt(() => {
+      if (head === undefined) return [asked, output]
+      const [settings, mark] = appendSettings(asked, head)
+      return [settings, { ...output, open: (scope, feed) => output.open(scope, Object.assign(feed, { mark })) }]
+    })
+  )
+
+export const writeString = <E, R>(
+  value: string,
+  output: Output<Uint8Array, unknown, E, R>,
+  options: Encoding
+): Effect.Effect<void, E | CharacterCodingException | IOException, R> =>
+  Effect.flatMap(fitted(output, encodeSettings("write", options, true)), ([settings, target]) =>
+    write(encodeWith(fromValue(text, value), Effect.succeed(settings)), target)
   )
 
 export type Lines<E, R> = Iterable<Line> | Stream.Stream<Line, E, R>
@@ -34,7 +63,7 @@ const pullIterable = (
   lines: Iterable<Line>,
   ending: string,
   scope: Scope.Scope
-): Effect.Effect<Pull<string, never, never>> => {
+): Effect.Effect<Pull<string, IOException, never>> => {
   if (typeof lines === "string" || typeof lines?.[Symbol.iterator] !== "function") {
     throw badArgument("writeLines", `expected an iterable or a Stream of lines, but got ${show(lines)}`)
   }
@@ -49,25 +78,33 @@ const uncut = <A extends Piece, E, R>(input: Input<A, E, R>): Input<A, E, R> =>
 
 /** The text of some lines, each with its ending, in pieces of whole lines. */
 export const joinLines = <E, R>(lines: Lines<E, R>, options: LineEnding): Input<string, E, R> => {
-  const open = (scope: Scope.Scope): Effect.Effect<Pull<string, E, R>, never, R> => {
+  const open = (scope: Scope.Scope): Effect.Effect<Pull<string, E | IOException, R>, never, R> => {
     const ending = lineEndingOf("writeLines", options)
     if (!isStream(lines)) return pullIterable(lines, ending, scope)
+        let failure: Effect.Effect<never, IOException> | undefined
+    const join = (batch: ReadonlyArray<Line>): Array<string> => {
+      const [blocks, thrown] = runStep<string, IOException>((out) => {
+        for (const [block] of blocksOf(batch, ending)) out.push(block)
+      })
+      failure = thrown
+      return blocks
+    }
     return Effect.map(toPull(lines, scope), (pull) =>
-      Effect.map(pull, (batch) => batch && [...blocksOf(batch, ending)].flat())
+      Effect.suspend((): Pull<string, E | IOException, R> => failure ?? Effect.map(pull, (batch) => batch && join(batch)))
     )
   }
-  return uncut(fromBatches(text, open, { isOpaque: isStream(lines) }))
+return uncut(fromBatches(text, open, { isOpaque: isStream(lines) }))
 }
 
-/** The bytes of some lines, in pieces of whole lines. */
-export const encodeLines = <E, R>(
+/** Writes some lines as bytes, in pieces of whole lines. */
+export const writeEncodedLines = <E, R, E2, R2>(
   lines: Lines<E, R>,
+  output: Output<Uint8Array, unknown, E2, R2>,
   options: Encoding & LineEnding
-): Input<Uint8Array, E | CharacterCodingException, R> => {
-  const settings = encodeSettings("writeLines", options, false)
-  const blocks = transduce(joinLines(lines, options), settings, (loaded) => new Encoder(loaded, wholeWriteSize))
-  return uncut(itemInput(bytes, "encoded", blocks))
-}
+): Effect.Effect<void, E | E2 | CharacterCodingException | IOException, R | R2> =>
+  Effect.flatMap(fitted(output, encodeSettings("writeLines", options, false)), ([settings, target]) =>
+    write(uncut(encodeWith(joinLines(lines, options), Effect.succeed(settings), wholeWriteSize)), target)
+  )
 
 /** An output of text in front of one of bytes. What precedes a bad character is written before the error. */
 export const encodingOutput = <Z, E, R>(
@@ -78,8 +115,9 @@ export const encodingOutput = <Z, E, R>(
   borrows: true,
   open: (scope, feed) =>
     Effect.gen(function* () {
-      const encoder = new Encoder(yield* encodeSettings("encodingSink", options, true))
-      const target = yield* checked(() => output.open(scope, feed))
+      const [settings, fitting] = yield* fitted(output, encodeSettings("encodingSink", options, true))
+      const encoder = new Encoder(settings)
+      const target = yield* checked(() => fitting.open(scope, feed))
       const send = (
         step: (out: Array<Uint8Array>) => void
       ): Effect.Effect<void, E | CharacterCodingException | IOException> =>

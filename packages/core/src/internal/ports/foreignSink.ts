@@ -10,9 +10,9 @@ import type * as Scope from "effect/Scope"
 import type * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import type { IOException } from "../../Errors.js"
-import { badArgument, show } from "../pure/check.js"
 import { closed } from "../pure/failures.js"
 import type { Piece } from "../pure/kind.js"
+import { notASink } from "../runtime/duals.js"
 import { forkNow, fromPull, hasFailure, isSink, notingLeftovers } from "../runtime/effectMajors.js"
 import { closeFailed } from "../runtime/scope.js"
 import { onClose } from "../runtime/typedClose.js"
@@ -49,7 +49,7 @@ export const openForeignSink = <A extends Piece, Z, E, R>(
   scope: Scope.Scope
 ): Effect.Effect<OpenOutput<A, Z, E>, IOException, R> =>
   Effect.gen(function* () {
-    if (!isSink(sink)) return yield* badArgument("write", `expected an Effect Sink, but got ${show(sink)}`)
+    if (!isSink(sink)) return yield* notASink(sink)
     // With no capacity, a write ends only when the Sink has used its piece.
     const pipe = new Pipe<A, never>(0)
     /** How the Sink has ended, for as long as no call has given that out. */

@@ -7,13 +7,13 @@ import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { IOException } from "../../Errors.js"
-import { badArgument, show } from "../pure/check.js"
 import { bufferSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
 import type { Origin } from "../pure/origin.js"
 import { evenOut } from "../pure/pieces.js"
+import { notAStream } from "../runtime/duals.js"
 import { breathe, childScope, fromPull, isStream, type Pull, toPull } from "../runtime/effectMajors.js"
-import { checked } from "../runtime/effects.js"
+import { attempt, checked } from "../runtime/effects.js"
 import { closingOnFailure, withScope } from "../runtime/scope.js"
 import { closeTyped } from "../runtime/typedClose.js"
 
@@ -85,24 +85,22 @@ export const piecesOf = <A extends Piece, E, R>(
   return next
 }
 
-/** A pull over batches that are made on demand. */
-export const pullOf = <A>(batches: Iterable<ReadonlyArray<A>>): Pull<A, never, never> => {
+/** A pull over batches that are made on demand, which may throw an `IOException`. */
+export const pullOf = <A>(batches: Iterable<ReadonlyArray<A>>): Pull<A, IOException, never> => {
   const iterator = batches[Symbol.iterator]()
-  return Effect.sync(() => iterator.next().value)
+  return attempt(() => iterator.next().value)
 }
 
 export const pullStream = <A, E, R>(
   stream: Stream.Stream<A, E, R>,
   scope: Scope.Scope
 ): Effect.Effect<Pull<A, E, R>, IOException, R> =>
-  isStream(stream)
-    ? toPull(stream, scope)
-    : Effect.fail(badArgument("read", `expected an Effect Stream, but got ${show(stream)}`))
+  isStream(stream) ? toPull(stream, scope) : Effect.fail(notAStream(stream))
 
 /** The input of some batches that come from outside the library. */
 export const fromBatches = <A extends Piece, E, R>(
   kind: Kind<A>,
-  open: (scope: Scope.Scope) => Effect.Effect<Pull<A, E, R>, E | IOException, R>,
+  open: (scope: Scope.Scope) => Effect.Effect<Pull<A, E | IOException, R>, E | IOException, R>,
   origin: Origin = { isOpaque: true }
 ): Input<A, E, R> =>
   makeInput(kind, (scope, hints) => Effect.map(open(scope), (pull) => ({ next: piecesOf(kind, pull, hints), origin })))

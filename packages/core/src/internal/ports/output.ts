@@ -28,6 +28,11 @@ export interface Output<A extends Piece, Z, E, R> {
   readonly kind: Kind<A>
   /** Whether it is done with a piece when `write` returns. */
   readonly borrows: boolean
+  /**
+   * The first bytes that are there already, if it appends to a file. Text then has to fit them, and leaves its own mark to
+   * the output, as the `mark` of its `Feed`.
+   */
+  readonly head?: Effect.Effect<Uint8Array | undefined, IOException, R> | undefined
   readonly open: (scope: Scope.Scope, feed: Feed) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
 }
 

@@ -10,6 +10,8 @@ import { beKnownToSinks, currentFiberId, currentMarks, type Marks, marksOfScope 
 export class Feed {
   /** Where the data comes from, once that is known. */
   origin: Origin = { isOpaque: true }
+  /** A byte-order mark, which an output that appends puts first if its file is still empty. */
+  mark: Uint8Array | undefined
   readonly fiberId = currentFiberId()
   /** The writes whose Sink this one is running in. What feeds them feeds it. */
   readonly outer: ReadonlyArray<Feed> = currentMarks().flatMap((mark) => (mark instanceof SinkOf ? [mark.feed] : []))

@@ -15,9 +15,10 @@ export const decodeUtf8 = (bytes: Uint8Array): string =>
 
 export const areEqual = (a: Uint8Array, b: Uint8Array): boolean => Buffer.compare(a, b) === 0
 
+/** A typed array's own `indexOf` is quicker to call, but looks at one byte at a time. */
 export const indexOf = (bytes: Uint8Array, needle: Uint8Array): number =>
-  needle.length === 1
+  needle.length === 1 && bytes.length < 256
     ? bytes.indexOf(needle[0])
-    : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).indexOf(needle)
+    : Buffer.prototype.indexOf.call(bytes, needle.length === 1 ? needle[0] : needle)
 
 export const nextTurn = (): Promise<void> => setImmediate()

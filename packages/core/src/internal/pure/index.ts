@@ -2,7 +2,7 @@
 export { ByteBacklog } from "./backlog.js"
 export * as check from "./check.js"
 export { blockSize, bufferSize, fileBufferSize } from "./defaults.js"
-export { closed, endedEarly } from "./failures.js"
+export { closed, endedEarly, sentFields } from "./failures.js"
 export { bytes } from "./kind.js"
 export { allocate, holdsAt, joinBytes, noBytes, toHex } from "./memory.js"
 export { derivedFrom, partOf } from "./origin.js"

@@ -11,7 +11,7 @@ import { dataView } from "./memory.js"
 import { type Format, formats, peekVarint, putNumber, putVarint, type Sized } from "./numbers.js"
 import type { Origin } from "./origin.js"
 
-const itemLimit = (operation: string, options: ItemLimit): number =>
+export const itemLimit = (operation: string, options: ItemLimit): number =>
   check.limit(operation, "maxLength", options.maxLength ?? maxItemLength)
 
 /** Finds a delimiter in a growing backlog, without scanning anything twice. */

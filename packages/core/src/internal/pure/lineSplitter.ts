@@ -1,15 +1,46 @@
 /** Lines in text. They end at LF, CRLF or a lone CR. */
-import { LimitExceededException } from "../../Errors.js"
-import type { LineLimit } from "../../Options.js"
+import { EOFException, LimitExceededException } from "../../Errors.js"
+import type { LineEndOptions, LineLimit, Unterminated } from "../../Options.js"
 import { TextBacklog } from "./backlog.js"
 import * as check from "./check.js"
 import { maxItemLength } from "./defaults.js"
 import type { Machine } from "./machine.js"
+import { nameOf, type Origin } from "./origin.js"
 
 const LF = 10
+const mark = "\ufeff"
 
-export const lineLimit = (operation: string, options: LineLimit): number =>
-  check.limit(operation, "maxLineLength", options.maxLineLength ?? maxItemLength)
+/** The options that say what a line is, checked. */
+export interface LineRules {
+  readonly maxLineLength: number
+  readonly keepsEndings: boolean
+  readonly splitsOnCR: boolean
+  readonly unterminated: Unterminated
+  /** Whether a U+FEFF at the start of a later line is a mark. */
+  readonly dropsMarks: boolean
+}
+
+export const lineRules = (
+  operation: string,
+  options: LineLimit & LineEndOptions<Unterminated>,
+  dropsMarks: boolean = false
+): LineRules => ({
+  maxLineLength: check.limit(operation, "maxLineLength", options.maxLineLength ?? maxItemLength),
+  keepsEndings: options.keepEndings ?? false,
+  splitsOnCR: options.splitOnCR ?? true,
+  unterminated: check.oneOf(operation, "unterminated", options.unterminated ?? "emit", ["emit", "drop", "fail"]),
+  dropsMarks
+})
+
+/** `length` is that of the last line, and `position` where the input ended. */
+export const lineUnterminated = (origin: Origin, length: number, position: number): EOFException =>
+  new EOFException({
+    expected: length + 1,
+    actual: length,
+    position,
+    path: origin.path,
+    message: `${nameOf(origin)} ended at offset ${position}, inside a line. Check that it is complete, or pass unterminated: "emit".`
+  })
 
 export const lineTooLong = (limit: number, path: string | undefined, line?: number): LimitExceededException =>
   new LimitExceededException({
@@ -21,89 +52,125 @@ export const lineTooLong = (limit: number, path: string | undefined, line?: numb
       "characters. Check that this is text, or raise maxLineLength."
   })
 
-export class LineSplitter implements Machine<string, string, LimitExceededException> {
-  private readonly partial = new TextBacklog()
-  private isAfterCR = false
-  private lineCount = 0
+/** Is told where lines begin, as indexes into the text that is being pushed. */
+export interface LineObserver {
+  /** A line has been put out, and the next begins here. */
+  ended(index: number): void
+  /** The next line begins here after all, since an LF has followed a CR. */
+  moved(index: number): void
+}
 
-  /** `isFromStart` says whether line numbers mean anything. */
+export class LineSplitter implements Machine<string, string, LimitExceededException | EOFException> {
+  private readonly partial = new TextBacklog()
+  private partialHasMark = false
+  /** A line that ends in CR, and is kept until it is known whether an LF belongs to it. */
+  private waiting: string | undefined
+  private lineCount = 0
+  private charCount = 0
+
+  /** `start` says whether the text begins with the input, so that line numbers mean something, or else what it follows. */
   constructor(
-    private readonly maxLength: number,
-    private readonly path: string | undefined,
-    private readonly isFromStart: boolean = true
+    private readonly rules: LineRules,
+    private readonly origin: Origin,
+    private readonly start: "first line" | "later line" | "after CR" = "first line",
+    private readonly observer?: LineObserver,
+    private isAfterCR: boolean = start === "after CR"
   ) {}
 
   /** The number of the line that is being read. */
   get line(): number | undefined {
-    return this.isFromStart ? this.lineCount + 1 : undefined
+    return this.start === "first line" ? this.lineCount + 1 : undefined
   }
 
   get hasPartialLine(): boolean {
-    return this.partial.length > 0
+    return this.partial.length > (this.partialHasMark ? 1 : 0)
   }
 
   push(text: string, out: Array<string>): void {
     if (text === "") return
-    const { maxLength, partial } = this
-    const countBefore = out.length
+    const { dropsMarks, keepsEndings, maxLineLength, splitsOnCR } = this.rules
     let start = this.isAfterCR && text.charCodeAt(0) === LF ? 1 : 0
-    let carried = partial.length
+    if (this.waiting !== undefined) this.release(out, start)
+    else if (start === 1) this.observer?.moved(1)
+    const isUsual = splitsOnCR && !keepsEndings && !(dropsMarks && text.includes(mark))
+    const { observer } = this
+    let isCarried = this.partial.length > 0
     // Each terminator is searched for again only once it has been passed, so neither search is ever repeated.
     let lf = text.indexOf("\n", start)
-    let cr = text.indexOf("\r", start)
+    let cr = splitsOnCR ? text.indexOf("\r", start) : -1
     while (lf !== -1 || cr !== -1) {
       const end = cr === -1 || (lf !== -1 && lf < cr) ? lf : cr
-      if (carried + end - start > maxLength) break
-      if (carried === 0) {
+      const next = end === cr && lf === cr + 1 ? end + 2 : end + 1
+      if (isUsual && !isCarried && end - start <= maxLineLength) {
         out.push(text.slice(start, end))
+        observer?.ended(next)
       } else {
-        partial.append(text.slice(start, end))
-        out.push(partial.take(partial.length))
-        carried = 0
+        this.finishLine(text, start, end, next, out)
+        isCarried = false
       }
-      start = end === cr && lf === cr + 1 ? end + 2 : end + 1
+      this.lineCount++
+      start = next
       if (end === cr) cr = text.indexOf("\r", start)
       if (lf !== -1 && lf < start) lf = text.indexOf("\n", start)
     }
-    this.lineCount += out.length - countBefore
-    if (carried + text.length - start > maxLength) throw lineTooLong(maxLength, this.path, this.line)
-    if (start < text.length) partial.append(text.slice(start))
-    this.isAfterCR = text.endsWith("\r")
+    this.charCount += text.length
+    this.isAfterCR = splitsOnCR && text.endsWith("\r")
+    if (start === text.length) return
+    if (!isCarried) this.partialHasMark = this.isMarkAt(text, start)
+    // A last CR may yet turn out to be part of the terminator.
+    this.checkLength(
+      this.partial.length + text.length - start - (this.partialHasMark ? 1 : 0) - (text.endsWith("\r") ? 1 : 0)
+    )
+    this.partial.append(text.slice(start))
   }
 
-  end(out: Array<string>): void {
-    if (this.hasPartialLine) out.push(this.partial.take(this.partial.length))
-  }
-}
-
-/** Rewrites text so that each line, the last one too, ends in one LF. */
-export class LineNormalizer implements Machine<string, string, never> {
-  private last = "\n"
-
-  push(text: string, out: Array<string>): void {
-    if (text === "") return
-    const rest = this.last === "\r" && text.charCodeAt(0) === LF ? text.slice(1) : text
-    out.push(rest.replace(/\r\n?/g, "\n"))
-    this.last = text[text.length - 1]
+  salvage(out: Array<string>): void {
+    if (this.waiting !== undefined) this.release(out, 0)
   }
 
-  end(out: Array<string>): void {
-    if (this.last !== "\n" && this.last !== "\r") out.push("\n")
+  /** `position` is where the input ended, if that is not counted in characters, and `isCut` whether inside one. */
+  end(out: Array<string>, position: number = this.charCount, isCut: boolean = false): void {
+    this.salvage(out)
+    if (!this.hasPartialLine && !isCut) return
+    const line = this.takeLine("")
+    this.checkLength(line.length)
+    if (this.rules.unterminated === "fail") throw lineUnterminated(this.origin, line.length, position)
+    if (this.rules.unterminated === "emit") out.push(line)
   }
-}
 
-/** Follows the line number through text that is not being split. */
-export class LineCounter {
-  line = 1
-  private isAfterCR = false
+  private isMarkAt(text: string, index: number): boolean {
+    return this.rules.dropsMarks && text[index] === mark && (this.lineCount > 0 || this.start !== "first line")
+  }
 
-  push(text: string): void {
-    if (text === "") return
-    if (this.isAfterCR && text.charCodeAt(0) === LF) this.line--
-    for (let at = text.indexOf("\n"); at !== -1; at = text.indexOf("\n", at + 1)) this.line++
-    for (let at = text.indexOf("\r"); at !== -1; at = text.indexOf("\r", at + 1)) {
-      if (text.charCodeAt(at + 1) !== LF) this.line++
+  private takeLine(last: string): string {
+    const { partial } = this
+    const hasMark = partial.length > 0 ? this.partialHasMark : this.isMarkAt(last, 0)
+    if (partial.length > 0) partial.append(last)
+    const line = partial.length > 0 ? partial.take(partial.length) : last
+    this.partialHasMark = false
+    return hasMark ? line.slice(1) : line
+  }
+
+  private finishLine(text: string, start: number, end: number, next: number, out: Array<string>): void {
+    const { keepsEndings, splitsOnCR } = this.rules
+    const line = this.takeLine(text.slice(start, end))
+    const length = !splitsOnCR && line.endsWith("\r") ? line.length - 1 : line.length
+    this.checkLength(length)
+    if (keepsEndings && next === text.length && text.endsWith("\r")) {
+      this.waiting = `${line}\r`
+      return
     }
-    this.isAfterCR = text.endsWith("\r")
+    out.push(keepsEndings ? line + text.slice(end, next) : line.slice(0, length))
+    this.observer?.ended(next)
+  }
+
+  private release(out: Array<string>, lfCount: number): void {
+    out.push(this.waiting + "\n".repeat(lfCount))
+    this.waiting = undefined
+    this.observer?.ended(lfCount)
+  }
+
+  private checkLength(length: number): void {
+    if (length > this.rules.maxLineLength) throw lineTooLong(this.rules.maxLineLength, this.origin.path, this.line)
   }
 }

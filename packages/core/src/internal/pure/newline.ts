@@ -21,19 +21,23 @@ export const newlineOf = (operation: string, charset: Charset, path: string | un
   })
 }
 
-const isLineEndAt = (bytes: Uint8Array, { cr, lf }: Newline, at: number): boolean =>
-  holdsAt(bytes, lf, at) || holdsAt(bytes, cr, at)
+export const isLFAt = (bytes: Uint8Array, { lf, otherLf }: Newline, at: number): boolean =>
+  holdsAt(bytes, lf, at) || (otherLf !== undefined && holdsAt(bytes, otherLf, at))
 
-/** The offset of the first CR or LF, or -1. */
-export const findLineEnd = (bytes: Uint8Array, newline: Newline): number => {
+const isLineEndAt = (bytes: Uint8Array, newline: Newline, takesCR: boolean, at: number): boolean =>
+  isLFAt(bytes, newline, at) || (takesCR && holdsAt(bytes, newline.cr, at))
+
+/** The offset of the first LF, or CR if that counts, from `from` on; or -1. */
+export const findLineEnd = (bytes: Uint8Array, newline: Newline, takesCR: boolean, from: number = 0): number => {
   const width = newline.lf.length
-  for (let at = 0; at + width <= bytes.length; at += width) if (isLineEndAt(bytes, newline, at)) return at
+  for (let at = from; at + width <= bytes.length; at += width) if (isLineEndAt(bytes, newline, takesCR, at)) return at
   return -1
 }
 
-/** The offset of the last CR or LF that is whole before `end`, or -1. */
-export const findLastLineEnd = (bytes: Uint8Array, newline: Newline, end: number): number => {
+/** The offset of the last one that is whole before `end`, or -1. */
+export const findLastLineEnd = (bytes: Uint8Array, newline: Newline, takesCR: boolean, end: number): number => {
   const width = newline.lf.length
-  for (let at = end - (end % width) - width; at >= 0; at -= width) if (isLineEndAt(bytes, newline, at)) return at
+  for (let at = end - (end % width) - width; at >= 0; at -= width)
+    if (isLineEndAt(bytes, newline, takesCR, at)) return at
   return -1
 }

@@ -6,6 +6,7 @@
 import * as Cause from "effect/Cause"
 import * as Channel from "effect/Channel"
 import * as Chunk from "effect/Chunk"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
@@ -22,7 +23,7 @@ export const isV4 = "reasons" in Cause.empty
 export type Pull<A, E, R> = Effect.Effect<ReadonlyArray<A> | undefined, E, R>
 
 const hasTypeId = (value: unknown, name: string): boolean =>
-  typeof value === "object" && value !== null && (isV4 ? `~${name}` : Symbol.for(name)) in value
+  Object(value) === value && (isV4 ? `~${name}` : Symbol.for(name)) in (value as object)
 
 export const isStream = (value: unknown): value is Stream.Stream<unknown, unknown, unknown> =>
   hasTypeId(value, "effect/Stream")
@@ -186,3 +187,9 @@ export const breathe: Effect.Effect<boolean> = /* @__PURE__ */ Effect.suspend(()
   queueMicrotask(() => (canWait = true))
   return Effect.flatMap(yieldNow(), () => Effect.as(canWait ? Effect.promise(nextTurn) : Effect.void, canWait))
 })
+
+/** The tag of a service. The majors name its type differently, so that is taken from a function that both have. */
+export type ServiceTag<I, S> = Parameters<typeof Context.make<I, S>>[0] & Effect.Effect<S, never, I>
+
+export const serviceTag = <I, S>(key: string): ServiceTag<I, S> =>
+  Reflect.get(Context, isV4 ? "Service" : "GenericTag")(key)

@@ -1,19 +1,9 @@
 /** Small Effect helpers that work under both majors. */
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import { dual } from "effect/Function"
 import { CharacterCodingException, EOFException, IOException, LimitExceededException } from "../../Errors.js"
 import type { Interval } from "../../Options.js"
 import { badArgument } from "../pure/check.js"
-import { isStream } from "./effectMajors.js"
-
-/** `dual`, for the functions whose subject is a Stream and whose other arguments are not. */
-export const dualStream = <
-  DataLast extends (...args: Array<never>) => unknown,
-  DataFirst extends (...args: Array<never>) => unknown
->(
-  body: DataFirst
-): DataLast & DataFirst => dual((args) => isStream(args[0]), body as never)
 
 /**
  * The synchronous internals throw the library's errors; this is where they become typed. `E` is the caller's word for

@@ -1,6 +1,17 @@
 /** What Effect lacks, or its majors disagree on. Other packages get these. */
-export { asFinalizer, childScope, forkNow, hasFailure, inScope, type Pull } from "./effectMajors.js"
-export { attempt, checked, dualStream, millis, pause, pendingWork, pollWhile, recover } from "./effects.js"
+export { dualStream } from "./duals.js"
+export {
+  asFinalizer,
+  childScope,
+  forkNow,
+  hasFailure,
+  inScope,
+  type Pull,
+  type ServiceTag,
+  serviceTag
+} from "./effectMajors.js"
+export { attempt, checked, millis, pause, pendingWork, pollWhile, recover } from "./effects.js"
+export { ownBytes } from "./ownBytes.js"
 export { acquireIn, closingOnFailure, scopedResource, withScope } from "./scope.js"
 export { Mutex } from "./signal.js"
 export { closeTyped, onClose, type OwnScope } from "./typedClose.js"

@@ -20,6 +20,7 @@ interface Info {
   readonly mode: number
   readonly uid: Option.Option<number>
   readonly gid: Option.Option<number>
+  readonly nlink: Option.Option<number | bigint>
   readonly atime: Option.Option<Date>
   readonly mtime: Option.Option<Date>
 }
@@ -60,6 +61,7 @@ const toFileInfo = (path: string, info: Info): FileInfo => {
     mode: info.mode & 0o7777,
     uid: Option.getOrUndefined(info.uid),
     gid: Option.getOrUndefined(info.gid),
+    links: Option.getOrUndefined(Option.map(info.nlink, Number)),
     times: modified === undefined ? undefined : { accessed: accessed ?? modified, modified }
   }
 }

@@ -2,8 +2,8 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import type { IOException } from "effect-ioutils"
-import { lineSettings } from "#core/charsets"
+import type { EOFException, IOException, Unterminated } from "effect-ioutils"
+import { LineDecoder, lineSettings } from "#core/charsets"
 import { batchesOf, itemStream, linesOfBytes } from "#core/operators"
 import { atEnd, streamOfBatches } from "#core/ports"
 import { bufferSize, bytes, check } from "#core/pure"
@@ -16,21 +16,22 @@ import { asTextFile, nextLineStart, openForLines } from "./textFile.js"
 
 const name = "Files.lines"
 
-const checkBounds = (operation: string, options: LineRangeOptions): readonly [number, number] => {
+const checkBounds = (operation: string, options: LineRangeOptions<Unterminated>): readonly [number, number] => {
   const start = check.count(operation, "start", options.start ?? 0)
   const end = check.limit(operation, "end", options.end ?? Infinity)
   if (start > end) throw check.badArgument(operation, `start (${start}) is after end (${end})`)
   return [start, end]
 }
 
-export const hasLineRange = ({ end, start }: LineRangeOptions): boolean => start !== undefined || end !== undefined
+export const hasLineRange = ({ end, start }: LineRangeOptions<Unterminated>): boolean =>
+  start !== undefined || end !== undefined
 
 export const linesInRange = <E, R>(
   operation: string,
   open: (scope: Scope.Scope) => Effect.Effect<Seekable<E>, E | IOException, R>,
-  options: LineRangeOptions
-): Stream.Stream<string, E | TextError, R> =>
-  streamOfBatches<string, E | TextError, R>((scope) =>
+  options: LineRangeOptions<Unterminated>
+): Stream.Stream<string, E | TextError | EOFException, R> =>
+  streamOfBatches<string, E | TextError | EOFException, R>((scope) =>
     Effect.gen(function* () {
       const [start, end] = yield* attempt(() => checkBounds(operation, options))
       const settings = yield* lineSettings(operation, options)
@@ -40,15 +41,15 @@ export const linesInRange = <E, R>(
       // Past this, the last line is too long, and the decoder will say so before it gets there.
       const to = yield* nextLineStart(file, end, end + file.format.maxLineBytes)
       const { next } = yield* file.at(from).open(scope, { borrows: true, bufferSize, limit: to - from })
-      return batchesOf(bytes, next, file.format.decoderAt(from))
+      return batchesOf(bytes, next, new LineDecoder(settings, file.format.startAt(from)))
     })
   )
 
 export const lines = <R>(
   disk: DiskOf<R>,
   path: Path,
-  options: LineRangeOptions
-): Stream.Stream<string, TextError, R> =>
+  options: LineRangeOptions<Unterminated>
+): Stream.Stream<string, TextError | EOFException, R> =>
   hasLineRange(options)
     ? linesInRange<never, R>(name, (scope) => openForLines(disk, scope, name, path), options)
     : itemStream(linesOfBytes(name, fileInput(disk, name, path, {}), options))

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type CharacterCodingException, IOException, type LimitExceededException } from "effect-ioutils"
-import type { LineFormat, LineSettings } from "#core/charsets"
+import type { LineFormat, LineSettings, Window } from "#core/charsets"
 import { detectLineFormat, lengthOf, read } from "#core/operators"
 import { blockSize } from "#core/pure"
 import type { Path } from "../../Files.js"
@@ -17,9 +17,10 @@ export interface TextFile<E = never> extends Seekable<E> {
 
 export const asTextFile = <E>(
   file: Seekable<E>,
-  settings: LineSettings
+  settings: LineSettings,
+  isLive: boolean = false
 ): Effect.Effect<TextFile<E>, E | CharacterCodingException | IOException> =>
-  Effect.map(detectLineFormat(file.at(0), settings), (format) => ({ ...file, format }))
+  Effect.map(detectLineFormat(file.at(0), settings, isLive), (format) => ({ ...file, format }))
 
 /** Opens a file that counts as being read until the scope closes. */
 export const openForLines = <R>(
@@ -50,27 +51,26 @@ export const nextLineStart = Effect.fnUntraced(function* <E>(file: TextFile<E>, 
   return most
 })
 
-export interface Window {
-  readonly start: number
-  readonly bytes: Uint8Array
-}
+/** A line end needs this much before it in a window: it may be the second half of a CRLF, or part of one in UTF-16. */
+export const lookBehind = ({ width }: LineFormat): number => 2 * width
 
-/** The bytes before `end`, from the start of the file or from far enough back to show a whole line end. */
+/** The bytes up to `to`, from the start of the file or from far enough back to show a whole line end before `end`. */
 export const windowBefore = (
   file: TextFile,
-  end: number
+  end: number,
+  to: number = end
 ): Effect.Effect<Window, LimitExceededException | IOException> =>
   Effect.gen(function* () {
     const { format, path } = file
     const { width } = format
     for (let size = blockSize; ; size *= 2) {
       const start = Math.max(0, end - (end % width) - size)
-      const held = yield* read(file.at(start), end - start)
-      if (held.length < end - start) {
+      const held = yield* read(file.at(start), to - start)
+      if (held.length < to - start) {
         const message = `${path} shrank while it was being read backwards. Read it again.`
         return yield* new IOException({ reason: "ResourceChanged", operation: "read", path, message })
       }
-      if (start === 0 || format.findLastEnd(held) >= width) return { start, bytes: held }
+      if (start === 0 || format.findLastEnd(held, end - start) >= lookBehind(format)) return { start, bytes: held }
       if (size > format.maxLineBytes) return yield* format.tooLong()
     }
   })

@@ -4,7 +4,7 @@ import type * as Scope from "effect/Scope"
 import { IOException } from "effect-ioutils"
 import { toStream } from "#core/ports"
 import { bytes, check } from "#core/pure"
-import { checked, scopedResource } from "#core/runtime"
+import { checked, ownBytes, scopedResource } from "#core/runtime"
 import type { OpenOptions, Path, RandomAccessFile } from "../../Files.js"
 import { tolerating } from "../disk/errorCode.js"
 import {
@@ -46,7 +46,7 @@ const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => 
       changing("write", () => writeAll(file, bytes.accept("write", data), check.count("write", "offset", offset))),
     truncate: (newSize) => changing("truncate", () => handle.truncate(check.count("truncate", "size", newSize))),
     sync: handle.sync,
-    stream: (options = {}) => toStream(withReadOptions("stream", whole, options))
+    stream: (options = {}) => ownBytes(toStream(withReadOptions("stream", whole, options)))
   }
 }
 

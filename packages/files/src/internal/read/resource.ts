@@ -2,15 +2,43 @@
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { check } from "#core/pure"
-import { withScope } from "#core/runtime"
+import { checked, withScope } from "#core/runtime"
+import { tolerating } from "../disk/errorCode.js"
 import { type DiskOf, startCall } from "../disk/openFile.js"
+import { toPath } from "../disk/path.js"
 
-/** `name` is a relative path, so the characters that mean something in a URL are escaped. */
-export const resourceURL = (name: string, base: string | URL): Effect.Effect<URL, IOException> =>
+/** `name` is a path, so the characters that mean something in a URL are escaped. */
+const resolved = (name: string, base: string | URL): Effect.Effect<URL, IOException> =>
   Effect.try({
     try: () => new URL(name.replace(/[%#?:\s]/g, encodeURIComponent), new URL(base)),
     catch: () =>
       check.badArgument("Files.resourceToURL", "expected a name and a file: URL to start from, such as import.meta.url")
+  })
+
+/** A leading `/` is the root of the class path in Java. Here that is the package of `base`, or else its folder. */
+export const resourceURL = <R>(
+  diskOf: DiskOf<R>,
+  name: string,
+  base: string | URL
+): Effect.Effect<URL, IOException, R> =>
+  Effect.gen(function* () {
+    const plain = yield* resolved(name, base)
+    if (!name.startsWith("/")) return plain
+    const disk = yield* diskOf
+    const exists = (url: URL): Effect.Effect<unknown, IOException> =>
+      tolerating(
+        ["NotFound", "NotDirectory", "PermissionDenied"],
+        checked(() => disk.stat(toPath("Files.resourceToURL", url)))
+      )
+    const own = new URL(".", base)
+    let root = own
+    while (root.pathname !== "/" && !(yield* exists(new URL("package.json", root)))) root = new URL("..", root)
+    const [inPackage, beside] = yield* Effect.forEach([root.pathname === "/" ? own : root, own], (folder) =>
+      resolved(`.${name}`, folder)
+    )
+    // Last, it may be an absolute path.
+    for (const url of [inPackage, beside, plain]) if (yield* exists(url)) return url
+    return inPackage
   })
 
 export const findResource = <R>(
@@ -18,7 +46,7 @@ export const findResource = <R>(
   name: string,
   base: string | URL
 ): Effect.Effect<URL, IOException, R> =>
-  Effect.tap(resourceURL(name, base), (url) =>
+  Effect.tap(resourceURL(disk, name, base), (url) =>
     withScope((scope) =>
       Effect.flatMap(startCall(disk, scope, "Files.resourceToURL", url), (call) => call.disk.stat(call.path))
     )

@@ -1,10 +1,10 @@
 /** Reading at offsets, from a file on a disk or anywhere else. */
 import * as Effect from "effect/Effect"
-import type { Count, EOFException, IOException } from "effect-ioutils"
+import type { Bytes, Count, EOFException, IOException } from "effect-ioutils"
 import { read } from "#core/operators"
 import type { Input } from "#core/ports"
 import { check, endedEarly } from "#core/pure"
-import { checked } from "#core/runtime"
+import { checked, ownBytes } from "#core/runtime"
 import type { OpenFile } from "../disk/openFile.js"
 import { inputAt } from "./readAhead.js"
 
@@ -20,13 +20,13 @@ export const seekableFile = (file: OpenFile): Seekable<never> => ({
 })
 
 interface OffsetReads<E> {
-  readonly read: (offset: Count, length: Count) => Effect.Effect<Uint8Array, E | IOException>
-  readonly readFully: (offset: Count, length: Count) => Effect.Effect<Uint8Array, E | EOFException | IOException>
+  readonly read: (offset: Count, length: Count) => Effect.Effect<Bytes, E | IOException>
+  readonly readFully: (offset: Count, length: Count) => Effect.Effect<Bytes, E | EOFException | IOException>
 }
 
 export const offsetReads = <E>({ at, path }: Seekable<E>, size: Effect.Effect<number, IOException>): OffsetReads<E> => {
   const readAt: OffsetReads<E>["read"] = (offset, length) =>
-    checked(() => read(at(check.count("read", "offset", offset)), length))
+    checked(() => ownBytes(read(at(check.count("read", "offset", offset)), length)))
   return {
     read: readAt,
     readFully: Effect.fnUntraced(function* (offset, length) {

@@ -10,8 +10,9 @@ import type { Path, WriteOptions } from "../../Files.js"
 import { tolerating } from "../disk/errorCode.js"
 import { followLinks } from "../disk/links.js"
 import { type DiskOf, type FileCall, isDirectory, openSequential, startCall, writeAll } from "../disk/openFile.js"
-import { descriptorOf, folderOf } from "../disk/path.js"
+import { descriptorOf, folderOf, toPath } from "../disk/path.js"
 import { refuseCopyOntoItself, WriteGuard } from "../disk/sameFile.js"
+import { headOf, markingIfEmpty } from "./appendedText.js"
 import { checkWritable, type Destination, type WriteExtras, type WriteSettings } from "./destination.js"
 import { holdingBack } from "./holdBack.js"
 import { openAsItIs, openInPlace } from "./inPlace.js"
@@ -100,7 +101,8 @@ const openGuarded = Effect.fnUntraced(function* (
     const destination = yield* openInPlace(call, targetScope, settings)
     if (!append) guard.noteEmptied()
     if (existing === undefined && feed.origin.isOpaque) yield* guard.watch(scope, yield* destination.handle.stat)
-    return writingTo(call, destination, guard)
+    const target = writingTo(call, destination, guard)
+    return append ? markingIfEmpty(target, destination.handle, feed) : target
   })
   if (existing !== undefined) yield* guard.watch(scope, existing)
   if (existing === undefined || !feed.origin.isOpaque || !feed.canWait) return yield* open(scope)
@@ -172,6 +174,7 @@ export const fileOutput = <R>(
 ): Output<Uint8Array, number, never, R> => ({
   kind: bytes,
   borrows: true,
+  head: options.append ? Effect.flatMap(disk, (found) => checked(() => headOf(found, toPath(name, path)))) : undefined,
   open: (scope, feed) =>
     checked(() => {
       checkWriteOptions(name, options)

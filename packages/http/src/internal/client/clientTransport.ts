@@ -29,17 +29,22 @@ interface ClientResponse {
 /** Sees a request just before it is sent. For one of ours, it gives what to make of the client's `fetch`. */
 export type LastLook = (request: ClientRequest) => ((send: Fetch) => Fetch) | undefined
 
-/** `url` is a string, because the client would write the query of a `URL` anew. */
+/** `url` is a string, because the client would write the query of a `URL` anew. What the middleware adds to it may be a key. */
 export type ClientGet = (
   url: string,
   headers: Readonly<Record<string, string>>,
-  lastLook: LastLook
+  lastLook: LastLook,
+  dropsParameters: boolean
 ) => Effect.Effect<ClientResponse, unknown, Scope.Scope>
 
-/** The service does not say whether it decompresses. Those built on `fetch` do, and keep its `Response` as `source`. */
-const fetchedBy = (response: object): Response | undefined => {
-  if ("original" in response) return fetchedBy(response.original as object)
-  return "source" in response && response.source instanceof Response ? response.source : undefined
+/** What the reply is read from. The service does not say whether it decompresses; it does if this is a `Response`. */
+const sourceOf = (response: object): unknown =>
+  "original" in response ? sourceOf(response.original as object) : Reflect.get(response, "source")
+
+/** Whether the middleware has read the body, which would leave it empty for us. */
+const isUsedUp = (source: unknown): boolean => {
+  const { body, bodyUsed, readableDidRead } = Object(source)
+  return Boolean(bodyUsed ?? readableDidRead ?? body?.readableDidRead)
 }
 
 /** The reply that a client which filters statuses has failed with. */
@@ -75,19 +80,22 @@ export const clientTransport = (get: ClientGet): Transport => ({
           })
         return (send) => steered(send, { ...rules, isAway })
       }
-      const answered = recover(silently(get(url.href, headers, lastLook)), (error) => {
+      const answered = recover(silently(get(url.href, headers, lastLook, rules.isAway)), (error) => {
         const response = rejectedIn(error)
         if (response === undefined) return Effect.fail(error)
         return response.status < 300 ? Effect.fail(new Refusal("", response.status)) : Effect.succeed(response)
       })
-      return Effect.map(answered, (response) => {
+      return Effect.flatMap(answered, (response) => {
         const header: Reply["header"] = (name) =>
           Object.hasOwn(response.headers, name) ? response.headers[name] : undefined
-        const source = fetchedBy(response)
+        const source = sourceOf(response)
+        if (response.status < 300 && isUsedUp(source))
+          return Effect.fail(new Refusal("has no body left, since the client's middleware has read it"))
         const { status, stream: body } = response
-        const reply: Reply =
-          source === undefined ? { status, header, body, decompresses: false } : fetchReply(source, header, body)
-        return { ...reply, url: reply.url ?? (last?.href === first?.href ? undefined : last?.href) }
+        const reply: Reply = !(source instanceof Response)
+          ? { status, header, body, decompresses: false }
+          : fetchReply(source, header, body)
+        return Effect.succeed({ ...reply, url: reply.url ?? (last?.href === first?.href ? undefined : last?.href) })
       })
     })
 })

@@ -6,17 +6,23 @@ import { bytes } from "#core/pure"
 import type { Reply, SendRules, Transport } from "../../Transport.js"
 import { Refusal } from "../exchange/failures.js"
 import { withoutSecrets } from "../exchange/request.js"
-import { hiddenEncoding, rawInit } from "./undici.js"
+import { hiddenEncoding, isNodesOwn, rawInit } from "./undici.js"
 
 export type Fetch = typeof globalThis.fetch
 
 /** A browser drops these at a redirect to another origin, or does not let them be set. */
 const droppedByFetch = ["authorization", "proxy-authorization", "cookie", "host"]
 
-/** A page or a worker, where a redirect can be followed or refused, but not looked at. */
+/** The replies that came through a `fetch` of the user's. */
+const wrapped = /* @__PURE__ */ new WeakSet<Response>()
+
+/** A page or a worker. */
 const isBrowser = (): boolean => "document" in globalThis || "importScripts" in globalThis
 
-/** A `fetch` that keeps to the rules, and leaves redirects to us wherever it can. */
+/**
+ * A `fetch` that keeps to the rules. Redirects are left to us, unless it is as good to let it follow them: a browser
+ * will not show them, and a wrapper may add a token to each request that we make, which `fetch` itself would drop.
+ */
 export const steered =
   (send: Fetch, { httpsOnly, isAway, isSecret }: SendRules): Fetch =>
   async (url, init = {}) => {
@@ -24,8 +30,11 @@ export const steered =
     const headers = isAway ? withoutSecrets(given, isSecret) : given
     const secret = Object.keys(headers).find((name) => isSecret(name) && !droppedByFetch.includes(name))
     const own = init.redirect === "error" || init.redirect === "manual" ? init.redirect : undefined
-    const redirect = own ?? (isBrowser() && secret === undefined && !httpsOnly ? "follow" : "manual")
+    const forwards = droppedByFetch.some((name) => name in headers && !isSecret(name))
+    const mayFollow = !isNodesOwn(send) && secret === undefined && !httpsOnly && !forwards
+    const redirect = own ?? (mayFollow ? "follow" : "manual")
     const response = await send(url, { ...init, ...rawInit(send, init), headers, redirect })
+    if (!isNodesOwn(send) && !isBrowser()) wrapped.add(response)
     if (response.type !== "opaqueredirect") return response
     const risk =
       secret === undefined
@@ -42,7 +51,10 @@ export const fetchReply = (response: Response, header: Reply["header"], body: Re
     body: response.body === null ? Stream.empty : body,
     decompresses: undecoded === undefined,
     url: response.redirected ? response.url : undefined,
-    mayHideEncoding: response.type === "cors" && header("content-encoding") === undefined
+    mayAddSecrets: wrapped.has(response),
+    // Node calls a reply "cors" too, after a redirect to another origin, but hides nothing.
+    mayHideEncoding:
+      response.type === "cors" && (isBrowser() || !response.redirected) && header("content-encoding") === undefined
   }
 }
 

@@ -17,7 +17,7 @@ const globalDispatchers = (): Array<Dispatcher | undefined> =>
   [1, 2].map((version) => Reflect.get(globalThis, Symbol.for(`undici.globalDispatcher.${version}`)))
 
 /** A wrapper may bring a dispatcher of its own, such as a proxy's, which ours must not displace. */
-const isNodesOwn = (send: unknown): boolean =>
+export const isNodesOwn = (send: unknown): boolean =>
   typeof send === "function" && Function.prototype.toString.call(send).includes("internal/deps/undici")
 
 const isUntouched = (dispatcher: Dispatcher | undefined): boolean => {

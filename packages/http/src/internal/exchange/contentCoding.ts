@@ -29,6 +29,8 @@ export const codingsToUndo = (request: Request, reply: Reply): Array<string> => 
 /** Why the body cannot be given as it is wanted, if it cannot. */
 export const codingProblem = (request: Request, reply: Reply): string | undefined => {
   const codings = codingsToUndo(request, reply)
+  if (/gzip|deflate|compress/i.test(reply.header("transfer-encoding") ?? ""))
+    return "is compressed by a Transfer-Encoding that was not asked for"
   if (reply.decompresses) {
     const isKeptHidden = reply.mayHideEncoding && knownCodings.some(request.keeps)
     return codings.length === codingsOf(reply).length && !isKeptHidden

@@ -36,7 +36,7 @@ const unescapeBytes = (text: string): string =>
 
 /** `Host` is no secret, but means nothing to another server. */
 const credential =
-  /auth|cookie|key|token|secret|passw|passphrase|pwd|credential|session|signature|jwt|bearer|[cx]srf|^host$/
+  /auth|cookie|key|token|secret|passw|passphrase|pwd|credential|session|signature|jwt|bearer|[cx]srf|\b(sig|otp)\b|^host$/
 
 const secrecy = (operation: string, forwarded: ReadonlyArray<string>): Request["isSecret"] => {
   if (!Array.isArray(forwarded) || forwarded.some((name) => typeof name !== "string"))

@@ -7,7 +7,7 @@ import type { LineRangeOptions, TextError } from "effect-ioutils/files"
 import { itemStream, linesOfBytes } from "#core/operators"
 import { atEnd, makeInput, type OpenInput, toStream } from "#core/ports"
 import { blockSize, bytes, check, closed, partOf } from "#core/pure"
-import { checked, onClose, scopedResource, withScope } from "#core/runtime"
+import { checked, onClose, ownBytes, scopedResource, withScope } from "#core/runtime"
 import { hasLineRange, linesInRange } from "#files/lines"
 import { checkRange, offsetReads, type Seekable, withBufferSize } from "#files/read"
 import type { HttpError, RemoteFile, RequestOptions } from "../../Http.js"
@@ -29,7 +29,7 @@ const openRemote = <E, R>(
     const { request } = call
     const ranged = (start: number, end: number): HttpCall => ({
       ...call,
-      request: { ...request, start, end, seen: { answer: false, body: false } }
+      request: { ...request, start, end, seen: { ...request.seen } }
     })
     const { origin, transfer } = yield* withScope((probe) => openBody(ranged(0, 1), probe, {}, options))
     const pinned = transfer.version!
@@ -101,18 +101,20 @@ export const openRemoteFile = <R, E, R2>(
         size,
         ...offsetReads(remote, size),
         stream: (range = {}) =>
-          toStream(
-            makeInput<Uint8Array, EOFException, never>(bytes, (runScope, hints) => {
-              const { length, offset } = checkRange("stream", range)
-              const limit = Math.min(length, hints.limit ?? Infinity)
-              return Effect.map(
-                remote.at(offset).open(runScope, { ...withBufferSize("stream", hints, range), limit }),
-                (source) => ({
-                  ...source,
-                  origin: partOf(source.origin, offset, length)
-                })
-              )
-            })
+          ownBytes(
+            toStream(
+              makeInput<Uint8Array, EOFException, never>(bytes, (runScope, hints) => {
+                const { length, offset } = checkRange("stream", range)
+                const limit = Math.min(length, hints.limit ?? Infinity)
+                return Effect.map(
+                  remote.at(offset).open(runScope, { ...withBufferSize("stream", hints, range), limit }),
+                  (source) => ({
+                    ...source,
+                    origin: partOf(source.origin, offset, length)
+                  })
+                )
+              })
+            )
           )
       }
     })

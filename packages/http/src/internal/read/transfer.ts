@@ -148,7 +148,8 @@ export class Transfer {
   /** Asks where the first bytes came from, and if that is refused, at the caller's URL. */
   private connect(): Effect.Effect<void, HttpError> {
     return Effect.flatMap(Clock.currentTimeMillis, (now) => {
-      const direct = this.bound?.address
+      const { bound } = this
+      const direct = bound?.address?.isAway && bound.mayAddSecrets ? undefined : bound?.address
       const atHome = this.ask({ url: this.request.url, isAway: false })
       const asked =
         direct === undefined || direct.url.href === this.request.url.href

@@ -10,6 +10,9 @@ import { labelOf, type Request } from "../exchange/request.js"
 export interface Version {
   /** Where its first bytes came from, if that is still known. */
   address: Address | undefined
+  readonly mayAddSecrets?: boolean | undefined
+  /** The names in `Vary`. */
+  readonly vary: string
   /** Whether a final URL, without its query, is that of this version. */
   readonly isAt: (place: string) => Effect.Effect<boolean>
   /** Without one, nothing can be added to what has been delivered. */
@@ -62,6 +65,8 @@ export const versionOf = (request: Request, reply: Answer, { isRange, size }: Ex
   const hasTrueOffsets = !isDecoded(request, reply) && (isRange || !reply.mayHideEncoding)
   return {
     address: reply.address,
+    mayAddSecrets: reply.mayAddSecrets,
+    vary: (reply.header("vary") ?? "").toLowerCase().replace(/\s/g, ""),
     isAt: (other) => Effect.succeed(other === place),
     validator: hasTrueOffsets ? strongValidator(reply) : undefined,
     size,

@@ -124,9 +124,9 @@ export class PartialFile {
       return this.reading(
         this.pathOf(record.id),
         Effect.fnUntraced(function* (file) {
-          const { codings, id, length, place, size, validator } = record
+          const { codings, id, length, place, size, validator, vary } = record
           const isWanted =
-            record.request === (yield* requestHash(id, request)) &&
+            record.request === (yield* requestHash(id, request, vary)) &&
             (codings === "" || request.keeps(codings.split(",").at(-1)!))
           if (!isWanted) return undefined
           let crc = 0
@@ -137,25 +137,30 @@ export class PartialFile {
             })
           )
           const isAt: Version["isAt"] = (other) => Effect.map(saltedHash(id, other), (hash) => hash === place)
-          const version = { address: undefined, codings, isAt, size: size ?? undefined, validator }
+          const version = { address: undefined, codings, isAt, size: size ?? undefined, validator, vary }
           return count === length && crc === record.crc32 ? { record, version, owner: file.info.uid } : undefined
         })
       )
     })
   }
 
-  private newRecord({ address, codings, size, validator }: Version): Effect.Effect<ResumeRecord> {
+  private newRecord({ address, codings, size, validator, vary }: Version): Effect.Effect<ResumeRecord> {
     const id = randomId()
-    return Effect.zipWith(requestHash(id, this.request), saltedHash(id, labelOf(address!.url)), (request, place) => ({
-      id,
-      request,
-      place,
-      validator: validator!,
-      codings,
-      size: size ?? null,
-      length: 0,
-      crc32: 0
-    }))
+    return Effect.zipWith(
+      requestHash(id, this.request, vary),
+      saltedHash(id, labelOf(address!.url)),
+      (request, place) => ({
+        id,
+        request,
+        place,
+        validator: validator!,
+        codings,
+        vary,
+        size: size ?? null,
+        length: 0,
+        crc32: 0
+      })
+    )
   }
 
   private lost(): IOException {

@@ -12,6 +12,7 @@ export interface ResumeRecord {
   readonly place: string
   readonly validator: string
   readonly codings: string
+  readonly vary: string
   readonly size: number | null
   /** How many bytes of the partial file count, and their CRC-32. */
   readonly length: number
@@ -32,16 +33,16 @@ const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (val
 /** Nothing, for a record that is damaged or of a later version. */
 export const decodeRecord = (stored: Uint8Array): ResumeRecord | undefined => {
   try {
-    const { codings, crc32, id, length, place, request, size, validator, ...rest } = JSON.parse(
+    const { codings, crc32, id, length, place, request, size, validator, vary, ...rest } = JSON.parse(
       new TextDecoder().decode(stored).split("\n")[0]
     )
     const isSound =
-      [id, request, place, validator, codings].every((field) => typeof field === "string") &&
+      [id, request, place, validator, codings, vary].every((field) => typeof field === "string") &&
       [length, crc32, size === null ? 0 : size].every(isCount) &&
       /^[\da-f]{16}$/.test(id) &&
       /^[ -~\x80-\xff]+$/.test(validator)
     return isSound && rest.format === format && rest.version === 1
-      ? { id, request, place, validator, codings, size, length, crc32 }
+      ? { id, request, place, validator, codings, vary, size, length, crc32 }
       : undefined
   } catch {
     return undefined
@@ -54,5 +55,11 @@ export const saltedHash = (id: string, text: string): Effect.Effect<string> =>
     (digest) => toHex(new Uint8Array(digest))
   )
 
-export const requestHash = (id: string, { end, start, url }: Request): Effect.Effect<string> =>
-  saltedHash(id, `${start}-${end === Infinity ? "" : end} ${url.href}`)
+/** Two variants of a resource may share a date, so the headers that choose between them count. */
+export const requestHash = (id: string, { end, headers, start, url }: Request, vary: string): Effect.Effect<string> => {
+  const choosing = Object.keys(headers).filter(
+    (name) => name.startsWith("accept") || vary === "*" || vary.split(",").includes(name)
+  )
+  const lines = choosing.toSorted().map((name) => `\n${name}: ${headers[name]}`)
+  return saltedHash(id, `${start}-${end === Infinity ? "" : end} ${url.href}${lines.join("")}`)
+}

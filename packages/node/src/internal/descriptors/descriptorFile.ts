@@ -34,6 +34,7 @@ export const toFileInfo = (path: string, stats: fs.BigIntStats): FileInfo => ({
   mode: Number(stats.mode) & 0o7777,
   uid: Number(stats.uid),
   gid: Number(stats.gid),
+  links: Number(stats.nlink),
   times: { accessed: toMillis(stats.atimeNs), modified: toMillis(stats.mtimeNs) }
 })
 

@@ -38,13 +38,16 @@ const readChunk = (
 
 const ignore = (): void => {}
 
-/** Ends when the system has taken the bytes. If it is interrupted, the stream may still be holding them. */
-export const writeChunk = (writable: Writable, name: string, bytes: Uint8Array): Effect.Effect<void, IOException> =>
+/** Waits for the callback of a write or of an end, or for a close, after which that may never come. */
+const untilTaken = (writable: Writable, name: string, start: (done: (error?: Error | null) => void) => void): Effect.Effect<void, IOException> =>
   Effect.tryPromise({
     try: () =>
       new Promise<void>((resolve, reject) => {
+        const onClose = (): void => reject(writable.errored ?? { code: "EPIPE" })
         // The callback gets the error first. The event that follows it would end the process if nobody listened.
-        writable.once("error", ignore).write(bytes, (error) => {
+        writable.once("error", ignore).once("close", onClose)
+        start((error) => {
+          writable.off("close", onClose)
           if (error) return reject(writable.errored ?? error)
           writable.off("error", ignore)
           resolve()
@@ -52,6 +55,13 @@ export const writeChunk = (writable: Writable, name: string, bytes: Uint8Array):
       }),
     catch: (cause) => fromSystemError("write", name, cause)
   })
+
+/** Ends when the system has taken the bytes. If it is interrupted, the stream may still be holding them. */
+export const writeChunk = (writable: Writable, name: string, bytes: Uint8Array): Effect.Effect<void, IOException> =>
+  untilTaken(writable, name, (done) => writable.write(bytes, done))
+
+export const endWritable = (writable: Writable, name: string): Effect.Effect<void, IOException> =>
+  untilTaken(writable, name, (done) => (writable.writableFinished ? done() : writable.end(done)))
 
 /** Reads as a system call would: some bytes, or 0 at the end. */
 export const readInto = (readable: Readable, name: string, buffer: Uint8Array): Effect.Effect<number, IOException> =>

@@ -42,6 +42,14 @@ export const skipFully = <A extends Data>(input: A, length: Count): Delivery<A> 
     : skip(input, length)
 
 /**
+ * The first `length`, or less.
+ *
+ * @since 0.2.0
+ */
+export const take = <A extends Data>(input: A, length: Count): Delivery<A> =>
+  isLimit(length) ? { value: part(input, 0, length) } : { value: part(input, 0, 0), error: badArgument }
+
+/**
  * The input, cut at `max` with an error if it is longer.
  *
  * @since 0.1.0

@@ -1,7 +1,7 @@
 /** The model of records and frames. */
-import type { Count, FrameOptions } from "effect-ioutils"
+import type { Count, FrameOptions, ItemLimit, Splitter } from "effect-ioutils"
 import type { Delivery } from "../../Outcome.js"
-import { badArgument, eof, exceeded, invalidData, isLimit, maxItem, varintAt, varintBytes } from "./basics.js"
+import { badArgument, eof, exceeded, invalidData, isCount, isLimit, maxItem, varintAt, varintBytes } from "./basics.js"
 import { buffer } from "./common.js"
 
 const prefixSizes = { u8: 1, u16be: 2, u16le: 2, u32be: 4, u32le: 4 }
@@ -77,6 +77,32 @@ export const encodeFrames = (
       if (prefix.endsWith("be")) digits.reverse()
     }
     value = Uint8Array.from([...value, ...digits, ...message])
+  }
+  return { value }
+}
+
+/**
+ * The items that a splitter finds. It is told of the end only once it has asked for more than there is.
+ *
+ * @since 0.2.0
+ */
+export const splitWith = <A>(
+  input: Uint8Array,
+  splitter: Splitter<A>,
+  { maxLength = maxItem }: ItemLimit = {}
+): Delivery<Array<A>> => {
+  const value: Array<A> = []
+  if (!isLimit(maxLength)) return { value, error: badArgument }
+  for (let at = 0, atEnd = false; at < input.length;) {
+    const bytes = input.slice(at, at + Number(maxLength) + 1)
+    const found = splitter(bytes, atEnd)
+    if (found !== undefined && !(isCount(found.length) && found.length >= 1 && found.length <= bytes.length))
+      return { value, error: badArgument }
+    if ((found ?? bytes).length > maxLength) return { value, error: exceeded("maxLength", maxLength) }
+    if (found === undefined && atEnd) return { value, error: eof(bytes.length + 1, bytes.length, input.length) }
+    if (found === undefined) atEnd = true
+    else value.push(found.item)
+    at += found?.length ?? 0
   }
   return { value }
 }

@@ -1,7 +1,7 @@
 /** The readers as a state machine. */
 import * as Option from "effect/Option"
-import type { CopyRange, Count, Decoding, LineLimit } from "effect-ioutils"
-import type { Data, Delivery, Failure, Outcome } from "../../Outcome.js"
+import type { CopyRange, Count, Decoding, LineEndOptions, LineLimit, Unterminated } from "effect-ioutils"
+import type { Data, Failure, Outcome } from "../../Outcome.js"
 import {
   asDelimiter,
   badArgument,
@@ -15,10 +15,11 @@ import {
   part,
   varintAt
 } from "./basics.js"
-import { utf8 } from "./charsets.js"
+import { named } from "./charsets.js"
 import { copyLarge } from "./common.js"
+import { decode, type Decoded, decodeLocating, evidentCharset, foreignAt } from "./decoding.js"
+import { splitLines, type Splitting } from "./lines.js"
 import { type Format, numberOf, sizeOf } from "./numbers.js"
-import { decode, evidentCharset } from "./text.js"
 
 /**
  * All that there is to a reader.
@@ -30,6 +31,8 @@ export interface ReaderState<A extends Data> {
   readonly position: number
   /** The charset that a `readLine` at the start of the input has detected. */
   readonly charset?: string
+  /** Whether a byte-order mark showed that. */
+  readonly isMarked?: boolean
 }
 
 /**
@@ -42,7 +45,7 @@ export type ReaderCommand =
   | { readonly call: "read" | "readFully" | "peek" | "skip" | "skipFully" | "take"; readonly length: Count }
   | { readonly call: "exhausted" | "position" | "rest" }
   | { readonly call: "readUntil"; readonly delimiter: string; readonly maxLength?: Count }
-  | ({ readonly call: "readLine" } & LineLimit)
+  | ({ readonly call: "readLine" } & LineLimit & LineEndOptions<Unterminated>)
   | ({ readonly call: "copyTo" } & CopyRange)
 
 /**
@@ -72,31 +75,46 @@ const located = (error: Failure, position: number): Failure =>
     ? { _tag: error._tag, charset: error.charset, position: error.position + position }
     : error
 
-const readLine = ({ charset = "UTF-8", input, position }: ReaderState<Data>, max: Count): Move => {
+const readLine = ({ charset = "UTF-8", input, isMarked, position }: ReaderState<Data>, options: Splitting): Move => {
+  const { maxLineLength: max = maxItem, splitOnCR = true, unterminated = "emit" } = options
   const rest = part(input, position)
   const encoded = (text: string): Data =>
     typeof rest === "string"
       ? text
-      : Uint8Array.from(
-          [...text].flatMap((unit) => evidentCharset(rest, { charset }, false)!.write(unit.charCodeAt(0))!)
-        )
-  const terminators = ["\r\n", "\r", "\n"].map(encoded)
+      : Uint8Array.from([...text].flatMap((unit) => named(charset).write(unit.charCodeAt(0))!))
+  const terminators = (splitOnCR ? ["\r\n", "\r", "\n"] : ["\n"]).map(encoded)
+  const width = encoded("\n").length
   const terminatorAt = (at: number): Data | undefined =>
     terminators.find((each) => find(part(rest, at, at + each.length), each) === 0)
   let end = 0
-  while (end < rest.length && terminatorAt(end) === undefined) end += terminators[1].length
-  const content = part(rest, 0, end)
+  while (end < rest.length && terminatorAt(end) === undefined) end += width
+  const whole = part(rest, 0, end + (terminatorAt(end)?.length ?? 0))
   // No charset takes more than four bytes for a character, so a reader gives up on such a line before it decodes it.
-  if (content.length > (Number(max) + 3) * 4) return [{ error: exceeded("maxLineLength", max) }]
-  const { error, value }: Delivery<string> =
-    typeof content === "string" ? { value: content } : decode(content, { charset, keepBom: position > 0 })
-  if (error !== undefined) return [{ error: located(error, position) }]
-  if (value.length > max) return [{ error: exceeded("maxLineLength", max) }]
-  const terminator = terminatorAt(end)
-  return [
-    { value: terminator === undefined && value === "" ? Option.none() : Option.some(value) },
-    content.length + (terminator?.length ?? 0)
-  ]
+  if (Math.min(end, rest.length) > (Number(max) + 3) * 4) return [{ error: exceeded("maxLineLength", max) }]
+
+  let decoded: Decoded = { value: whole as string, offsets: [] }
+  if (typeof whole !== "string") {
+    const context = {
+      heedsControls: false,
+      allowsCut: unterminated !== "emit",
+      evident: { charset: named(charset), by: "name" }
+    } as const
+    decoded = decodeLocating(whole, { keepBom: position > 0 }, context)
+    const earlyNul = isMarked ? -1 : whole.slice(0, Math.max(0, 1024 - position)).indexOf(0)
+    const foreign = [earlyNul, foreignAt(part(rest as Uint8Array, 0, end + 2))].filter(
+      (at) => charset === "UTF-8" && at !== -1 && at <= end
+    )
+    const at = Math.min(
+      ...foreign,
+      decoded.error?._tag === "CharacterCodingException" ? decoded.error.position : Infinity
+    )
+    if (at !== Infinity) return [{ error: { _tag: "CharacterCodingException", charset, position: position + at } }]
+  }
+  const marksFrom = typeof whole === "string" || position === 0 ? undefined : 0
+  const { error, value } = splitLines(decoded.value, options, { isCut: decoded.isCut, end: input.length, marksFrom })
+  return error === undefined
+    ? [{ value: value.length === 0 ? Option.none() : Option.some(value[0]) }, whole.length]
+    : [{ error }]
 }
 
 const move = (state: ReaderState<Data>, command: ReaderCommand | ByteReaderCommand): Move => {
@@ -153,14 +171,12 @@ const move = (state: ReaderState<Data>, command: ReaderCommand | ByteReaderComma
         : [{ value: part(rest, 0, found) }, found + delimiter.length]
     }
     case "readLine":
-      return isLimit(command.maxLineLength ?? 0)
-        ? readLine(state, command.maxLineLength ?? maxItem)
-        : [{ error: badArgument }]
+      return isLimit(command.maxLineLength ?? 0) ? readLine(state, command) : [{ error: badArgument }]
     case "readNumber":
       return isShort ? [{ error: short(length) }] : [{ value: numberOf(command.format, head as Uint8Array) }, length]
     case "readString": {
       if (isShort) return [{ error: short(length) }]
-      const { error, value } = decode(head as Uint8Array, command, false)
+      const { error, value } = decode(head as Uint8Array, command, { heedsControls: false })
       return error === undefined ? [{ value }, length] : [{ error: located(error, position) }]
     }
     case "readVarint": {
@@ -183,7 +199,13 @@ export const stepReader = <A extends Data>(
   const { input, position } = state
   const detects =
     command.call === "readLine" && position === 0 && typeof input !== "string" && isLimit(command.maxLineLength ?? 0)
-  const informed = detects ? { ...state, charset: (evidentCharset(input, {}, true) ?? utf8).name } : state
+  const informed = detects
+    ? {
+        ...state,
+        charset: evidentCharset(input, {}, true).charset.name,
+        isMarked: evidentCharset(input, {}, true).by === "mark"
+      }
+    : state
   const [outcome, consumed = 0] = move(informed, command)
   return [outcome, { ...informed, position: position + consumed }]
 }

@@ -3,8 +3,11 @@
  *
  * @since 0.1.0
  */
-import { makeMemoryDisk } from "./internal/memoryDisk.js"
-import { Tree } from "./internal/tree.js"
+import * as Layer from "effect/Layer"
+import { FilesService } from "./FilesService.js"
+import { makeMemoryDisk } from "./internal/memory/memoryDisk.js"
+import { Tree } from "./internal/memory/tree.js"
+import { makeFiles } from "./makeFiles.js"
 import type { MemoryDisk, Options } from "./MemoryDiskTypes.js"
 
 export type * from "./MemoryDiskTypes.js"
@@ -25,3 +28,14 @@ export type * from "./MemoryDiskTypes.js"
  */
 export const make = (files: Readonly<Record<string, Uint8Array | string>> = {}, options: Options = {}): MemoryDisk =>
   makeMemoryDisk(Tree.of(files), options)
+
+/**
+ * Provides `FilesService` on a new disk that holds `files`.
+ *
+ * @category layers
+ * @since 0.2.0
+ */
+export const layer = (
+  files: Readonly<Record<string, Uint8Array | string>> = {},
+  options: Options = {}
+): Layer.Layer<FilesService> => Layer.sync(FilesService, () => makeFiles(make(files, options)))

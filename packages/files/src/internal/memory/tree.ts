@@ -1,10 +1,11 @@
 /** The files and folders of a memory disk, as they are and as they were last synced. Failures throw a system code. */
-import type { FileTimes } from "effect-ioutils/files"
+import type { FileTimes } from "../../Disk.js"
 
 let nodeCount = 0
 
 export class Node {
   readonly id = `memory:${nodeCount++}`
+  links = 0
   uid = 0
   gid = 0
   /** Never changed in place, so that `syncedData` can share it. */
@@ -40,7 +41,7 @@ export class Node {
     node.data = this.syncedData
     node.target = this.target
     for (const [name, child] of keepsNames ? this.entries : this.syncedEntries)
-      node.entries.set(name, child.survivor(keepsNames))
+      node.entries.set(name, Object.assign(child.survivor(keepsNames), { links: 1 }))
     node.sync()
     return node
   }
@@ -101,8 +102,11 @@ export class Tree {
   link(path: string, node: Node | undefined): void {
     const { entries } = this.folderOf(path)
     const name = namesOf(path).at(-1) ?? refuse("EISDIR")
-    if (node === undefined) entries.delete(name)
-    else entries.set(name, node)
+    const old = entries.get(name)
+    if (old !== undefined) old.links--
+    if (node === undefined) return void entries.delete(name)
+    node.links++
+    entries.set(name, node)
   }
 
   makeFolders(path: string, mode: number = 0o755): void {

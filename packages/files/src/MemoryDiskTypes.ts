@@ -3,7 +3,7 @@
  *
  * @since 0.1.0
  */
-import type { Disk } from "effect-ioutils/files"
+import type { Disk } from "./Disk.js"
 
 /**
  * The name of a call of the disk or of an open file.

@@ -1,8 +1,9 @@
 /** The `Disk` calls over a `Tree`, with their faults. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
-import { type Access, type DiskFile, type FileInfo, fromSystemError } from "effect-ioutils/files"
-import type { DiskCall, DiskOperation, MemoryDisk, Options } from "../MemoryDiskTypes.js"
+import type { Access, DiskFile, FileInfo } from "../../Disk.js"
+import type { DiskCall, DiskOperation, MemoryDisk, Options } from "../../MemoryDiskTypes.js"
+import { fromSystemError } from "../../SystemError.js"
 import { Node, refuse, Tree } from "./tree.js"
 
 const umask = 0o022
@@ -25,14 +26,15 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
       }
     })
 
-  const infoOf = ({ data, gid, id, mode, times, type, uid }: Node): FileInfo => ({
+  const infoOf = ({ data, gid, id, links, mode, times, type, uid }: Node): FileInfo => ({
     type,
     size: reportedSize(data.length),
     id,
     mode,
     uid,
     gid,
-    times
+    times,
+    links
   })
 
   const writeTo = (node: Node, bytes: Uint8Array, position: number, most: number): number => {

@@ -1,0 +1,44 @@
+/** Line ends in text that is not being split. */
+import type { Machine } from "./machine.js"
+
+const LF = 10
+
+/** Rewrites text so that each line, the last one too, ends in one LF. */
+export class LineNormalizer implements Machine<string, string, never> {
+  private last = ""
+  private hasPartialLine = false
+
+  /** `dropsMarks` is for a U+FEFF at the start of a later line. */
+  constructor(private readonly dropsMarks: boolean) {}
+
+  push(text: string, out: Array<string>): void {
+    if (text === "") return
+    const isAtLineStart = this.last === "\r" || this.last === "\n"
+    const normal = (isAtLineStart ? this.last + text : text)
+      .replace(this.dropsMarks ? /\r\n?\ufeff?|\n\ufeff/g : /\r\n?/g, "\n")
+      .slice(isAtLineStart ? 1 : 0)
+    out.push(normal)
+    this.last = text[text.length - 1]
+    if (normal !== "") this.hasPartialLine = !normal.endsWith("\n")
+  }
+
+  end(out: Array<string>): void {
+    if (this.hasPartialLine) out.push("\n")
+  }
+}
+
+/** Follows the line number through text that is not being split. */
+export class LineCounter {
+  line = 1
+  private isAfterCR = false
+
+  push(text: string): void {
+    if (text === "") return
+    if (this.isAfterCR && text.charCodeAt(0) === LF) this.line--
+    for (let at = text.indexOf("\n"); at !== -1; at = text.indexOf("\n", at + 1)) this.line++
+    for (let at = text.indexOf("\r"); at !== -1; at = text.indexOf("\r", at + 1)) {
+      if (text.charCodeAt(at + 1) !== LF) this.line++
+    }
+    this.isAfterCR = text.endsWith("\r")
+  }
+}

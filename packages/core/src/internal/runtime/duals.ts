@@ -1,0 +1,107 @@
+/** Functions that take their subject first or through `pipe`, and that say what is wrong with a call that is neither. */
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { IOException } from "../../Errors.js"
+import { badArgument, show } from "../pure/check.js"
+import { isSink, isStream } from "./effectMajors.js"
+
+type Arguments = ReadonlyArray<unknown>
+type AnyFunction = (...args: Array<never>) => unknown
+
+/**
+ * A call such as `toString("a.txt")` may be a path where a Stream belongs, or bad options on their way into `pipe`. So its
+ * result serves as both: it is the function for `pipe`, and inherits from the Effect or Stream that fails.
+ */
+const dualWhere = (
+  isFirst: (args: Arguments) => boolean,
+  isLast: (args: Arguments) => boolean,
+  body: AnyFunction,
+  mend: (args: Arguments) => Arguments
+): unknown => {
+  const call = body as (...args: Arguments) => object
+  return (...args: Arguments) => {
+    if (isFirst(args)) return call(...args)
+    const piped = (self: unknown): object => call(self, ...args)
+    return isLast(args) ? piped : Object.setPrototypeOf(piped, call(...mend(args)))
+  }
+}
+
+/** Whether it could be options, a count or a callback, and is nothing that holds data. */
+const isSetting = (value: unknown): boolean =>
+  value !== null && typeof value !== "string" && kindOf(value) === undefined
+
+const kindOf = (value: unknown): keyof typeof streamAdvice | "a Stream" | undefined => {
+  const has = (member: PropertyKey): boolean => Object(value)[member] !== undefined
+  if (typeof value === "string" || value instanceof URL) return "a path or a string"
+  if (typeof value !== "object" || value === null) return undefined
+  if (isSink(value)) return "a Sink"
+  if (Effect.isEffect(value)) return "an Effect"
+  if (isStream(value)) return "a Stream"
+  if (has("on") && (has("read") || has("write"))) return "a Node stream"
+  if (has("getReader") || has("arrayBuffer")) return "a web stream or a body"
+  if (has("readFully")) return "a reader"
+  if (has("byteLength")) return "bytes"
+  return has(Symbol.iterator) || has(Symbol.asyncIterator) ? "an iterable" : has("then") ? "an Effect" : undefined
+}
+
+const streamAdvice = {
+  "a path or a string": "For a file, pass Files.stream(path); for text, toInputStream(text)",
+  "a Node stream": "Pass NodeStream.fromReadable of it, from @effect/platform-node; for a socket, see NodeIO.duplex",
+  "a web stream or a body": "Pass Stream.fromReadableStream of it",
+  "a reader": "Pass its rest",
+  bytes: "Pass Stream.make(bytes)",
+  "an iterable": "Pass Stream.fromIterable or Stream.fromAsyncIterable of it",
+  "an Effect": "Run it first, or pass Stream.unwrap of it",
+  "a Sink": "The Stream comes first, and then the Sink"
+}
+
+export const notAStream = (value: unknown): IOException => {
+  const kind = kindOf(value)
+  const got = kind === undefined || kind === "a Stream" ? show(value) : `${kind}. ${streamAdvice[kind]}`
+  return badArgument("read", `expected an Effect Stream, but got ${got}`)
+}
+
+export const notASink = (value: unknown): IOException => {
+  const kind = kindOf(value)
+  const advice =
+    kind === "a Node stream"
+      ? "Pass NodeSink.fromWritable of it, from @effect/platform-node, or NodeIO.stdout"
+      : "Pass one after the data, such as Files.sink(path)"
+  return badArgument("write", `expected an Effect Sink, but got ${kind ?? show(value)}. ${advice}`)
+}
+
+const swapped = (): Stream.Stream<never, IOException> =>
+  Stream.fail(badArgument("read", "the arguments are swapped. Pass the Stream first"))
+
+/** For the functions whose subject is a Stream, and whose other arguments are not. */
+export const dualStream = <DataLast extends AnyFunction, DataFirst extends AnyFunction>(
+  body: DataFirst
+): DataLast & DataFirst =>
+  dualWhere(
+    (args) => isStream(args[0]),
+    (args) => isSetting(args[0]) && !isStream(args[1]),
+    body,
+    ([first, second, ...rest]) => (isStream(second) ? [swapped(), first, ...rest] : [first, second, ...rest])
+  ) as DataLast & DataFirst
+
+/** For the functions of a subject and a Sink. With the two swapped, the message says where a Sink goes. */
+export const dualSink = <DataLast extends AnyFunction, DataFirst extends AnyFunction>(
+  body: DataFirst
+): DataLast & DataFirst =>
+  dualWhere(
+    (args) => isSink(args[1]),
+    (args) => isSink(args[0]) && isSetting(args[1]),
+    body,
+    ([first, second, ...rest]) => (isSink(first) ? [second, second] : [first, second, ...rest])
+  ) as DataLast & DataFirst
+
+/** For the functions of two Streams. */
+export const dualStreams = <DataLast extends AnyFunction, DataFirst extends AnyFunction>(
+  body: DataFirst
+): DataLast & DataFirst =>
+  dualWhere(
+    (args) => isStream(args[1]),
+    (args) => isStream(args[0]) && isSetting(args[1]),
+    body,
+    (args) => args
+  ) as DataLast & DataFirst

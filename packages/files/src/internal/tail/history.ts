@@ -1,0 +1,175 @@
+/** Finding the next file to read among those of a log, while rotation may be moving them. */
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
+import type { IOException } from "effect-ioutils"
+import { childScope, closeTyped, closingOnFailure, withScope } from "#core/runtime"
+import { tolerating } from "../disk/errorCode.js"
+import { type FileCall, type OpenFile, openSeekable } from "../disk/openFile.js"
+import { bytesAt, holds, idOf, type Mark, markAt, tailSize } from "./checkpoint.js"
+import { areAlike, type Generation, generationsOf, hasGap } from "./siblings.js"
+
+/** What the follower knows of its past. */
+export interface Past {
+  /** The ends of some files that are older than the one that was being read, oldest first. */
+  readonly older: ReadonlyArray<Mark>
+  /** The ids of the compressed files that were there then, if that is known. */
+  readonly packed?: ReadonlyArray<string> | undefined
+}
+
+/** What to go on from. */
+export type Lead =
+  /** A file that is still open, and has been read to its end. */
+  | { readonly _tag: "Finished"; readonly id: string }
+  /** A place in some content, which may be in any file by now. `markAt` knows some earlier places. */
+  | { readonly _tag: "Within"; readonly mark: Mark; readonly markAt?: (offset: number) => Mark | undefined }
+  | { readonly _tag: "None" }
+
+export interface OpenGeneration {
+  readonly file: OpenFile
+  readonly close: Effect.Effect<void, IOException>
+  readonly past: Past
+}
+
+export interface Next {
+  /** Nothing, while no file has anything new. */
+  readonly opened: (OpenGeneration & { readonly head: Uint8Array }) | undefined
+  /** Whether it holds the content of the lead. */
+  readonly continues: boolean
+  readonly warning: string | undefined
+}
+
+export const openGeneration = Effect.fnUntraced(function* (call: FileCall, parent: Scope.Scope) {
+  const scope = yield* childScope(parent)
+  return {
+    file: yield* closingOnFailure(scope, openSeekable(call, scope)),
+    close: Effect.suspend(() => closeTyped(scope, Exit.void))
+  }
+})
+
+const isReadable = ({ info, isPacked }: Generation): boolean => !isPacked && info.size > 0
+
+/** Nothing, if it has gone or may not be read. */
+const lookInto = <A>(
+  { disk }: FileCall,
+  { path }: Generation,
+  use: (file: OpenFile) => Effect.Effect<A, IOException>
+): Effect.Effect<A | undefined, IOException> =>
+  tolerating(
+    ["NotFound", "PermissionDenied"],
+    withScope((scope) => Effect.flatMap(openSeekable({ disk, path, tally: { bytes: 0 } }, scope), use))
+  )
+
+/** The newest are the likeliest to be there at the next look, unless they get compressed; the oldest may be strays that stay. */
+const marksAtEachEnd = 3
+
+export const pastBefore = (
+  call: FileCall,
+  all: ReadonlyArray<Generation>,
+  count: number
+): Effect.Effect<Past, IOException> => {
+  const chosen = all
+    .slice(0, count)
+    .filter(isReadable)
+    .filter((_, i, { length }) => i < marksAtEachEnd || i >= length - marksAtEachEnd)
+  return Effect.map(
+    Effect.forEach(chosen, (each) => lookInto(call, each, (file) => markAt(file, file.info.size))),
+    (marks) => ({
+      older: marks.filter((mark) => mark !== undefined),
+      packed: all.filter(({ isPacked }) => isPacked).map(({ info }) => info.id)
+    })
+  )
+}
+
+interface Choice {
+  /** Where in the listing to go on. */
+  readonly from: number
+  readonly continues?: boolean
+  /** Where the file of the lead is, if it is still there. */
+  readonly own?: number
+  readonly hasLoss?: boolean
+}
+
+const chooseFrom: (
+  call: FileCall,
+  all: ReadonlyArray<Generation>,
+  past: Past,
+  lead: Lead
+) => Effect.Effect<Choice, IOException> = Effect.fnUntraced(function* (call, all, past, lead) {
+  const own = lead._tag === "Finished" ? all.findIndex(({ info }) => info.id === lead.id) : -1
+  if (own !== -1) return { from: own + 1, own }
+  const has = (i: number, mark: Mark | undefined): Effect.Effect<boolean | undefined, IOException> =>
+    i >= 0 && isReadable(all[i]) && all[i].info.size >= (mark?.offset ?? Infinity)
+      ? lookInto(call, all[i], (file) => holds(file, mark))
+      : Effect.succeed(false)
+  let from = all.length
+  for (; from > 0; from--) {
+    const { info, path } = all[from - 1]
+    if (
+      path !== call.path &&
+      (yield* has(
+        from - 1,
+        past.older.findLast(({ id }) => id === idOf(info))
+      ))
+    )
+      break
+  }
+  if (lead._tag !== "Within") {
+    // One new compressed file may be the one that was finished.
+    return {
+      from,
+      hasLoss: all.filter(({ info, isPacked }) => isPacked && past.packed?.includes(info.id) === false).length > 1
+    }
+  }
+  const unread = [...all.keys()].slice(from)
+  const renamed = unread.filter((i) => all[i].path !== call.path && idOf(all[i].info) === lead.mark.id)
+  // Of several that fit, the oldest repeats lines where a newer one could lose them. The last may be a copy that was under way.
+  for (const i of [...renamed, ...unread, from - 1]) if (yield* has(i, lead.mark)) return { from: i, continues: true }
+  // A copy that was made a moment before the last lines were read.
+  const first = unread.find((i) => isReadable(all[i]) && all[i].path !== call.path)
+  if (first !== undefined && (yield* has(first, lead.markAt?.(all[first].info.size))))
+    return { from: first + 1, own: first }
+  return { from, hasLoss: true }
+})
+
+/** Fails with `PermissionDenied` if the next file may not be read, unless that is a rotated one and `skipsDenied`. */
+export const findNext = (
+  call: FileCall,
+  scope: Scope.Scope,
+  past: Past,
+  lead: Lead,
+  skipsDenied: boolean
+): Effect.Effect<Next, IOException> =>
+  Effect.gen(function* () {
+    for (;;) {
+      const all = yield* generationsOf(call)
+      const { continues = false, from, hasLoss, own } = yield* chooseFrom(call, all, past, lead)
+      let opened: Next["opened"]
+      let index = from
+      let hasSkipped = false
+      for (; index < all.length; index++) {
+        const { path } = all[index]
+        // The size of the log itself may lie.
+        if (!isReadable(all[index]) && path !== call.path) continue
+        const open = openGeneration({ ...call, path }, scope)
+        const next = yield* tolerating(
+          skipsDenied && path !== call.path ? ["NotFound", "PermissionDenied"] : ["NotFound"],
+          open
+        )
+        hasSkipped ||= next === undefined
+        if (next === undefined) continue
+        const head = yield* bytesAt({ ...next.file, tally: { bytes: 0 } }, 0, tailSize)
+        opened = head.length === 0 ? undefined : { ...next, head, past: yield* pastBefore(call, all, index) }
+        if (opened !== undefined) break
+        yield* next.close
+      }
+      const isSame = opened === undefined || opened.file.info.id === all[index].info.id
+      if (isSame && areAlike(all, yield* generationsOf(call))) {
+        const skips = opened !== undefined && (hasSkipped || (own !== undefined && hasGap(all.slice(own, index + 1))))
+        const isLost = skips || (hasLoss && (lead._tag === "Within" || opened !== undefined))
+        const warning = `Lines of ${call.path} may be lost: a file of it was emptied, deleted or compressed before it was read to its end. Going on with the oldest that is left.`
+        return { opened, continues: continues && index === from, warning: isLost ? warning : undefined }
+      }
+      yield* opened?.close ?? Effect.void
+    }
+  })

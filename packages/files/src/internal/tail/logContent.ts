@@ -1,0 +1,133 @@
+/** One content of a log, being read. It may move to another file, when it is copied and the original is emptied. */
+import * as Effect from "effect/Effect"
+import type { IOException } from "effect-ioutils"
+import { type Detected, type LineError, type LineSettings, type LineStart, LocatingDecoder } from "#core/charsets"
+import { crc32 } from "#core/compression"
+import { runStep } from "#core/operators"
+import { blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"
+import { bytesAt, checkpointsAfter, headSize, idOf, type Mark, tailSize } from "./checkpoint.js"
+import type { Lead, OpenGeneration } from "./history.js"
+import { holeSize } from "./lineStart.js"
+
+/** Makes an item of a line. The checkpoint costs something, so it is made on demand, and only during the call. */
+export type MakeItem<A> = (text: string, checkpoint: () => string) => A
+
+export type Lines<A> = readonly [items: Array<A>, failure?: Effect.Effect<never, LineError>]
+
+export class LogContent<A> {
+  private position: number
+  /** The last bytes that were read: all that the decoder may still hold back, and a block. */
+  private readonly recent = new ByteBacklog()
+  private head: Uint8Array
+  private headCrc: number | undefined
+  private decoder: LocatingDecoder<A> | undefined
+  private id = 0
+  private encode = checkpointsAfter(undefined)
+  /** What the file must still start with, until any of it has been read. */
+  private expected: Uint8Array | undefined
+
+  private constructor(
+    public source: OpenGeneration,
+    private readonly settings: LineSettings,
+    private readonly make: MakeItem<A>,
+    private readonly start: LineStart,
+    [head, tail]: readonly [Uint8Array, Uint8Array]
+  ) {
+    this.position = start.position
+    this.head = head
+    this.recent.append(tail)
+    this.moveTo(source)
+  }
+
+  /** At offset 0, `start.detected` is the charset of the content before, which holds if a hole has taken the mark. */
+  static open<A>(
+    source: OpenGeneration & { readonly head?: Uint8Array },
+    settings: LineSettings,
+    make: MakeItem<A>,
+    start: LineStart
+  ): Effect.Effect<LogContent<A>, IOException> {
+    const { position } = start
+    const known = Effect.zip(
+      bytesAt(source.file, 0, Math.min(position, headSize)),
+      bytesAt(source.file, Math.max(0, position - tailSize), position)
+    )
+    return Effect.map(known, (bytes) => {
+      const content = new LogContent(source, settings, make, start, bytes)
+      content.expected = position === 0 ? source.head : undefined
+      return content
+    })
+  }
+
+  moveTo(source: OpenGeneration): void {
+    this.source = source
+    this.id = idOf(source.file.info)
+    this.encode = checkpointsAfter(source.past.older.at(-1))
+  }
+
+  get detected(): Detected | undefined {
+    return this.decoder?.lines.detected ?? this.start.detected
+  }
+
+  /** What to look for once the file no longer holds this content. */
+  get lead(): Lead {
+    const mark = this.decoder === undefined && this.start.position === 0 ? undefined : this.markAt(this.position)
+    return mark === undefined ? { _tag: "None" } : { _tag: "Within", mark, markAt: (offset) => this.markAt(offset) }
+  }
+
+  private markAt(offset: number): Mark | undefined {
+    const end = this.recent.length - (this.position - offset)
+    const start = end - Math.min(offset, tailSize)
+    if (start < 0 || offset > this.position) return undefined
+    const head = offset < headSize ? crc32(this.head.subarray(0, offset)) : (this.headCrc ??= crc32(this.head))
+    return { offset, id: this.id, head, tail: crc32(this.recent.view(start).subarray(0, end - start)) }
+  }
+
+  /** Each read starts a little way back. If those bytes have changed, the file was emptied, even if it has grown since. */
+  readonly read: Effect.Effect<Lines<A> | "at the end" | "gone", IOException> = Effect.suspend(() => {
+    const overlap = this.recent.view(Math.max(0, this.recent.length - tailSize))
+    const from = this.position - overlap.length
+    return Effect.map(bytesAt(this.source.file, from, this.position + blockSize), (block) => {
+      if (!holdsAt(block, this.expected ?? overlap, 0)) return "gone"
+      this.expected = undefined
+      if (block.length === overlap.length) return "at the end"
+      return runStep<A, LineError>((out) => this.take(block.subarray(overlap.length), out))
+    })
+  })
+
+  private take(piece: Uint8Array, out: Array<A>): void {
+    const { position, recent, start } = this
+    if (position < headSize) this.head = joinBytes([this.head, piece.subarray(0, headSize - position)])
+    recent.drop(Math.max(0, recent.length - 2 * blockSize))
+    recent.append(piece)
+    this.position += piece.length
+    const wide = start.detected?.charset.newline?.lf.length === 1 ? undefined : start.detected
+    const hole =
+      this.decoder !== undefined || start.position > 0
+        ? 0
+        : holeSize(
+            piece,
+            this.settings.decoding.charset ?? (piece[0] + piece[1] === 0 ? wide?.charset : undefined),
+            position === 0
+          )
+    if (hole === piece.length) return
+    const from =
+      start.position > 0
+        ? start
+        : { origin: start.origin, position: position + hole, detected: position + hole > 0 ? wide : undefined }
+    this.decoder ??= new LocatingDecoder(this.settings, from, (text, _, end) =>
+      this.make(text, () => this.encode(this.markAt(end)!))
+    )
+    this.decoder.push(piece.subarray(hole), out)
+  }
+
+  /** The lines that wait only for a sample. */
+  settle(): Lines<A> {
+    return runStep<A, LineError>((out) => this.decoder?.settle(out))
+  }
+
+  /** The last line, if it is wanted, and whether one was dropped. */
+  leave(): readonly [Lines<A>, hasDropped: boolean] {
+    const lines = runStep<A, LineError>((out) => this.decoder?.end(out))
+    return [lines, this.decoder?.lines.wasUnterminated === true && this.settings.rules.unterminated === "drop"]
+  }
+}

@@ -1,0 +1,50 @@
+/** What an append has to know and do so that a file keeps one charset, and one mark. */
+import * as Effect from "effect/Effect"
+import type { IOException } from "effect-ioutils"
+import { read } from "#core/operators"
+import type { Feed, OpenOutput } from "#core/ports"
+import { joinBytes, noBytes } from "#core/pure"
+import { Mutex, withScope } from "#core/runtime"
+import type { Disk } from "../../Disk.js"
+import { tolerating } from "../disk/errorCode.js"
+import { openFile } from "../disk/openFile.js"
+import { descriptorOf } from "../disk/path.js"
+import { inputAt } from "../read/readAhead.js"
+import type { Destination } from "./destination.js"
+
+/** As long as the longest mark. */
+const headSize = 4
+
+/** Nothing, for what is no regular file. One that may be written but not read is taken to have no mark. */
+export const headOf = (disk: Disk, path: string): Effect.Effect<Uint8Array | undefined, IOException> =>
+  Effect.gen(function* () {
+    if (descriptorOf(path) !== undefined) return undefined
+    const info = yield* tolerating(["NotFound", "NotDirectory", "PermissionDenied"], disk.stat(path))
+    if (info !== undefined && info.type !== "File") return undefined
+    const head = withScope((scope) =>
+      Effect.flatMap(openFile({ disk, path, tally: { bytes: 0 } }, scope), (file) => read(inputAt(file, 0), headSize))
+    )
+    return (info?.size ? yield* tolerating(["NotFound", "PermissionDenied"], head) : undefined) ?? noBytes
+  })
+
+/** Two fibers must not both find a file empty. */
+const firstWrites = /* @__PURE__ */ new Mutex()
+
+/** The target, putting the mark of its feed before the first piece if the file is still empty. */
+export const markingIfEmpty = <T extends OpenOutput<Uint8Array, number, never>>(
+  target: T,
+  handle: Destination["handle"],
+  feed: Feed
+): T => {
+  let hasWritten = false
+  const write = (piece: Uint8Array): Effect.Effect<void, IOException> =>
+    Effect.suspend(() => {
+      const mark = hasWritten ? undefined : feed.mark
+      hasWritten = true
+      if (mark === undefined) return piece.length === 0 ? Effect.void : target.write(piece)
+      return firstWrites.run(
+        Effect.flatMap(handle.stat, ({ size }) => (size === 0 ? target.write(joinBytes([mark, piece])) : write(piece)))
+      )
+    })
+  return { ...target, write, end: Effect.andThen(write(noBytes), target.end) }
+}

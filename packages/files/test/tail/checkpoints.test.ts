@@ -1,0 +1,179 @@
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as Stream from "effect/Stream"
+import { makeFiles } from "effect-ioutils/files"
+import { MemoryDisk } from "effect-ioutils/testing"
+import * as fc from "fast-check"
+import { expect } from "vitest"
+import { collect, fork, logging, onClock, property, test, utf8 } from "#test/run"
+
+/** A tail of `/log` that moves only when it is told to. `poll` gives the lines that it has found since the last. */
+const tailing = Effect.fnUntraced(function* (disk, options) {
+  const [lines, warnings] = [[], []]
+  let onSleep
+  let wake
+  const asleep = () => new Promise((resolve) => (onSleep = resolve))
+  const sleep = () => Effect.promise(() => new Promise((resolve) => onSleep((wake = resolve) && undefined)))
+  const first = asleep()
+  const run = Stream.runForEach(makeFiles(disk).tail("/log", options), (line) => Effect.sync(() => lines.push(line)))
+  const fiber = yield* fork(logging(onClock(run, sleep), warnings))
+  const until = (promise) =>
+    Effect.raceFirst(
+      Effect.promise(() => promise),
+      Fiber.join(fiber)
+    )
+  yield* until(first)
+  const once = Effect.suspend(() => until([asleep(), wake()][0]))
+  return {
+    poll: Effect.map(Effect.all([once, once, once]), () => lines.splice(0)),
+    stop: Fiber.interrupt(fiber),
+    warnings
+  }
+})
+
+const textsOf = (lines) => lines.map(({ text }) => text)
+
+const write = (disk, path, access, content) =>
+  Effect.flatMap(disk.open(path, access), (file) =>
+    Effect.andThen(file.write(typeof content === "string" ? utf8(content) : content, undefined), file.close)
+  )
+
+const rotate = Effect.fnUntraced(function* (disk, how) {
+  for (let n = Object.keys(disk.files()).length; n > 0; n--)
+    yield* Effect.ignore(disk.rename(`/log.${n}`, `/log.${n + 1}`))
+  yield* how === "rename" ? disk.rename("/log", "/log.1") : write(disk, "/log.1", "w", disk.files()["/log"])
+  yield* write(disk, "/log", "w", "")
+})
+
+const action = fc.oneof(
+  {
+    arbitrary: fc.record({
+      does: fc.constant("append"),
+      size: fc.constantFrom(0, 0, 300, 1100),
+      ending: fc.constantFrom("\n", "\r\n")
+    }),
+    weight: 4
+  },
+  { arbitrary: fc.record({ does: fc.constantFrom("half a line", "rename", "copy", "poll", "poll") }), weight: 5 },
+  fc.record({ does: fc.constant("restart"), at: fc.nat() })
+)
+
+property(
+  "through appends, rotations, polls and restarts, every whole line arrives once and in order",
+  [fc.array(action, { maxLength: 25, size: "max" }), fc.boolean()],
+  function* (actions, canList) {
+    const disk = MemoryDisk.make({ "/log": "", "/log.1": "ancient\n", "/log.bak": "never\n" })
+    const seen = canList ? disk : { ...disk, list: undefined }
+    const written = []
+    let half = ""
+    let delivered = []
+    let tail = yield* tailing(seen, { from: "start" })
+    for (const [i, { at, does, ending, size }] of [...actions, { does: "poll" }].entries()) {
+      if (does === "append") yield* write(disk, "/log", "a", `line ${i}${"é".repeat(size)}${ending}`)
+      if (does === "append") written.push(`${half}line ${i}${"é".repeat(size)}`)
+      if (does === "half a line") yield* write(disk, "/log", "a", `half ${i} `)
+      if (does === "rename" || does === "copy") yield* rotate(disk, does)
+      half = does === "half a line" ? `${half}half ${i} ` : does === "poll" || does === "restart" ? half : ""
+      if (does === "poll") expect(textsOf((delivered = [...delivered, ...(yield* tail.poll)]))).toEqual(written)
+      if (does === "restart" && delivered.length > 0) {
+        expect(tail.warnings.filter((warning) => !warning.includes("middle of a line"))).toEqual([])
+        yield* tail.stop
+        delivered = delivered.slice(0, 1 + (at % delivered.length))
+        tail = yield* tailing(seen, { after: delivered.at(-1).checkpoint })
+      }
+    }
+    yield* tail.stop
+    expect(disk.openHandles()).toEqual([])
+  },
+  150
+)
+
+const checkpointAfter = (files, index) =>
+  Effect.map(
+    collect(Stream.take(makeFiles(MemoryDisk.make(files)).tail("/log", { from: "start" }), index + 1)),
+    (lines) => lines[index].checkpoint
+  )
+
+const resumed = Effect.fnUntraced(function* (after, files) {
+  const { poll, warnings } = yield* tailing(MemoryDisk.make(files), { after })
+  return [textsOf(yield* poll).join(""), warnings.length]
+})
+
+test("siblings are the name and a number or a date, in their order, and nothing else", function* () {
+  const after = yield* checkpointAfter({ "/log": "a\n" }, 0)
+  const decoys = {
+    "/log.bak": "a\nX\n",
+    "/log.1.old": "X\n",
+    "/log-copy": "X\n",
+    "/log2": "X\n",
+    "/log-7": "X\n",
+    "/log": "e\n"
+  }
+  for (const names of [
+    [".3", ".2", ".1"],
+    ["-20261231", "-20270101", "-20270101-2"],
+    [".2026-09-30_23", ".2026-10-01_00", ".2026-10-01_01"],
+    ["-1790000000", "-1790000001", "-1800000000"]
+  ])
+    expect(
+      yield* resumed(after, {
+        ...decoys,
+        [`/log${names[2]}`]: "d\n",
+        [`/log${names[0]}`]: "a\nb\n",
+        [`/log${names[1]}`]: "c\n"
+      })
+    ).toEqual(["bcde", 0])
+  expect(yield* resumed(after, { "/log.10": "a\nb\n", "/log.9": "c\n" })).toEqual(["bc", 0])
+})
+
+test("lines that are gone for good are warned of, and it goes on with the oldest that is left", function* () {
+  const after = yield* checkpointAfter({ "/log": "a\n" }, 0)
+  expect(yield* resumed(after, { "/log.2.gz": "?", "/log.1": "c\n", "/log": "d\n" })).toEqual(["cd", 1])
+  expect(yield* resumed(after, { "/log": "b\nc\n" })).toEqual(["bc", 1])
+  for (const middle of [{ "/log.2.gz": "?" }, {}])
+    expect(yield* resumed(after, { "/log.3": "a\nb\n", ...middle, "/log.1": "d\n", "/log": "" })).toEqual(["bd", 1])
+})
+
+test("files that start alike are told apart by the one that came before", function* () {
+  for (const [rotations, expected] of [
+    [[], "new"],
+    [["copy"], "newbannerlater"],
+    [["rename"], "newbannerlater"]
+  ]) {
+    const disk = MemoryDisk.make({ "/log.1": "banner\nold\n", "/log": "banner\nnew\n" })
+    const [{ checkpoint }] = yield* collect(Stream.take(makeFiles(disk).tail("/log", { from: "start" }), 1))
+    for (const how of rotations) yield* Effect.andThen(rotate(disk, how), write(disk, "/log", "a", "banner\nlater\n"))
+    expect(textsOf(yield* (yield* tailing(disk, { after: checkpoint })).poll).join("")).toBe(expected)
+  }
+})
+
+test("a copy that lacks the last lines that were read is not read again", function* () {
+  const disk = MemoryDisk.make({ "/log": "a\nb\n" })
+  const { poll } = yield* tailing(disk, { from: "start" })
+  yield* Effect.andThen(write(disk, "/log.1", "w", "a\n"), write(disk, "/log", "w", "c\n"))
+  expect(textsOf(yield* poll)).toEqual(["a", "b", "c"])
+})
+
+test("last gives that many whole lines, and then the rest with no gap", function* () {
+  for (const [last, expected] of [
+    [0, "d"],
+    [1, "cd"],
+    [2, "bcd"],
+    [3, "abcd"],
+    [9, "abcd"]
+  ]) {
+    const disk = MemoryDisk.make({ "/log": "a\r\nb\nc\r" })
+    const { poll } = yield* tailing(disk, { last })
+    yield* write(disk, "/log", "a", "\nd\n")
+    expect(textsOf(yield* poll).join(",")).toBe([...expected].join(","))
+  }
+})
+
+test("a checkpoint of format version 1 opens, and any other string is BadArgument", function* () {
+  const sample = "tail1.6-c117a20b-13261d95-13261d95.11-581ef3b1-bdeffc10-bdeffc10"
+  expect(yield* resumed(sample, { "/log.2": "older\n", "/log.1": "first line\nsecond line\n", "/log": "!\n" })).toEqual(
+    ["second line!", 0]
+  )
+  for (const after of ["", "5", sample.slice(0, -1), sample.replace("tail1", "tail2")])
+    expect(yield* Effect.flip(resumed(after, { "/log": "" }))).toMatchObject({ reason: "BadArgument" })
+})

@@ -1,0 +1,72 @@
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { Closeable, IOUtils } from "effect-ioutils"
+import { NodeIO } from "effect-ioutils/node"
+import { connect, createServer } from "node:net"
+import { PassThrough } from "node:stream"
+import { expect } from "vitest"
+import { eventually, isSame, noise, test } from "#test/run"
+import { listening } from "#test/server"
+
+const connected = (handle) =>
+  Effect.flatMap(
+    listening(createServer({ allowHalfOpen: true }, (socket) => handle(socket.on("error", () => {})))),
+    (port) => {
+      const socket = connect(port, "127.0.0.1")
+      return Effect.map(NodeIO.duplex(socket), (ends) => ({ ...ends, socket }))
+    }
+  )
+
+test("a socket that is still connecting echoes more than any buffer holds, and close ends only the sending side", function* () {
+  const data = noise(12_000_000)
+  const { reader, writer } = yield* connected((socket) => socket.pipe(socket))
+  const [, echoed] = yield* Effect.all(
+    [Effect.andThen(writer.write(data), writer.close), IOUtils.toByteArray(reader.rest)],
+    { concurrency: 2 }
+  )
+  expect(isSame(echoed, data)).toBe(true)
+})
+
+test("an answer can follow the other side's end, and the scope sends it and destroys the socket", function* () {
+  let answer = ""
+  const port = yield* listening(
+    createServer({ allowHalfOpen: true }, (peer) => peer.end("ping").on("data", (bytes) => (answer += bytes)))
+  )
+  const socket = connect(port, "127.0.0.1")
+  yield* Closeable.scoped(
+    Effect.flatMap(NodeIO.duplex(socket), ({ reader, writer }) =>
+      Effect.flatMap(IOUtils.toString(reader.rest), (text) => writer.writeString(`${text}!`))
+    )
+  )
+  yield* eventually(() => answer === "ping!")
+  expect(socket.destroyed).toBe(true)
+})
+
+test("both sides have back-pressure", function* () {
+  const { reader, socket, writer } = yield* connected((peer) => peer.write(new Uint8Array(64_000_000)))
+  yield* reader.readUint8
+  expect(yield* Effect.timeoutOption(writer.write(new Uint8Array(64_000_000)), 200)).toEqual(Option.none())
+  expect([socket.bytesRead, socket.writableLength].every((count) => count < 8_000_000)).toBe(true)
+  yield* Effect.ignore(writer.close)
+})
+
+test("a reset is a typed error, with or without data before it", function* () {
+  for (const before of ["", "some"]) {
+    const { reader, writer } = yield* connected((peer) =>
+      peer.once("data", () => peer.write(before, () => peer.resetAndDestroy()))
+    )
+    yield* Effect.andThen(writer.writeLine("go"), writer.flush)
+    expect(yield* Effect.flip(IOUtils.consume(reader.rest)), before).toMatchObject({ reason: "Closed" })
+  }
+})
+
+test("a refused connection is ConnectionFailed, and any Duplex will do", function* () {
+  const port = yield* Effect.scoped(listening(createServer()))
+  expect(yield* Effect.flip((yield* NodeIO.duplex(connect(port, "127.0.0.1"))).reader.readUint8)).toMatchObject({
+    reason: "ConnectionFailed"
+  })
+  const { reader, writer } = yield* NodeIO.duplex(new PassThrough())
+  yield* Effect.andThen(writer.writeLine("a"), writer.close)
+  expect([yield* reader.readLine(), yield* reader.exhausted]).toEqual([Option.some("a"), true])
+  expect((yield* Effect.flip(NodeIO.duplex("a"))).reason).toBe("BadArgument")
+})

@@ -1,0 +1,81 @@
+import * as Effect from "effect/Effect"
+import * as Schema from "effect/Schema"
+import {
+  CharacterCodingException,
+  EOFException,
+  IOException,
+  IOUtils,
+  LimitExceededException,
+  reasons
+} from "effect-ioutils"
+import { FilesService, makeFiles } from "effect-ioutils/files"
+import { HttpService } from "effect-ioutils/http"
+import { MemoryDisk } from "effect-ioutils/memory"
+import { expect } from "vitest"
+import { ErrorSchema, rpc } from "#platform"
+import { isV4, test } from "#test/run"
+import { serve } from "#test/server"
+import { adapters, tempFolder } from "#test/system"
+
+const shouted = (path) =>
+  Effect.gen(function* () {
+    const Files = yield* FilesService
+    yield* IOUtils.write("!", Files.sink(path, { append: true }))
+    return yield* IOUtils.toString(Files.stream(path))
+  })
+
+test("one program runs on each adapter's layer, and on a new memory disk each time", function* () {
+  const { url } = yield* serve((_, response) => response.end("text"))
+  for (const { layer } of adapters) {
+    const path = (yield* tempFolder())("a.txt")
+    const program = Effect.flatMap(HttpService, (Http) => Effect.andThen(Http.download(url, path), shouted(path)))
+    expect(yield* Effect.provide(program, layer)).toBe("text!")
+  }
+  const inMemory = Effect.provide(shouted("/a.txt"), MemoryDisk.layer({ "/a.txt": "text" }))
+  expect([yield* inMemory, yield* inMemory]).toEqual(["text!", "text!"])
+})
+
+const errors = [
+  new EOFException({ expected: 2, actual: 1, position: 1 }),
+  new LimitExceededException({ limit: 1, option: "maxBytes", path: "a" }),
+  new CharacterCodingException({ charset: "UTF-8", position: 1, line: 2, message: "bad" }),
+  ...reasons.map((reason) => new IOException({ reason, operation: "GET", status: 404, cause: "SECRET" }))
+]
+const fieldsOf = (error) => [error.constructor, error.message, { ...error, cause: undefined }]
+
+test("an error comes through JSON as an instance of its class, without its cause", function* () {
+  for (const error of errors) {
+    for (const schema of [ErrorSchema[error._tag], ErrorSchema.Any]) {
+      const json = JSON.stringify(Schema.encodeSync(isV4 ? Schema.toCodecJson(schema) : schema)(error))
+      const back = Schema.decodeUnknownSync(schema)(JSON.parse(json))
+      expect([fieldsOf(back), back.cause, json.includes("SECRET")]).toEqual([fieldsOf(error), undefined, false])
+    }
+  }
+})
+
+test("and so it does as the error of an RPC", function* () {
+  const { failingOverRpc } = yield* Effect.promise(rpc)
+  expect((yield* failingOverRpc(errors)).map(fieldsOf)).toEqual(errors.map(fieldsOf))
+})
+
+test("a resource name with a leading slash starts at the root of the package", function* () {
+  const Files = makeFiles(
+    MemoryDisk.make({
+      "/app/package.json": "{}",
+      "/app/data/a": "root",
+      "/app/src/data/a": "beside",
+      "/loose/b": "loose",
+      "/c": "absolute"
+    })
+  )
+  const read = (name, base) => Files.resourceToString(name, `file://${base}/main.js`)
+  expect(
+    yield* Effect.all([
+      read("/data/a", "/app/src"),
+      read("data/a", "/app/src"),
+      read("/b", "/loose"),
+      read("/c", "/app/src")
+    ])
+  ).toEqual(["root", "beside", "loose", "absolute"])
+  expect(yield* Effect.flip(read("/none", "/app/src"))).toMatchObject({ reason: "NotFound", path: "/app/none" })
+})

@@ -1,0 +1,102 @@
+/**
+ * The four errors as Schemas of Effect 4. Each comes back as an instance of its class, with its fields and message.
+ * `cause` is not sent.
+ *
+ * @since 0.2.0
+ */
+import * as Schema from "effect/Schema"
+import * as SchemaTransformation from "effect/SchemaTransformation"
+import * as Errors from "effect-ioutils"
+import { sentFields } from "#core/pure"
+
+const schemaOf = <A extends Error, I extends object, Encoded>(
+  ErrorClass: new (fields: I) => A,
+  wire: Schema.Codec<I, Encoded>
+): Schema.Codec<A, Encoded> =>
+  wire.pipe(
+    Schema.decodeTo(
+      Schema.instanceOf(ErrorClass) as Schema.Codec<A>,
+      SchemaTransformation.transform({
+        decode: (fields) => new ErrorClass(fields),
+        encode: (error) => sentFields(error) as I
+      })
+    )
+  )
+
+const common = { path: /* @__PURE__ */ Schema.optional(Schema.String), message: Schema.String }
+
+/**
+ * The Schema of `EOFException`.
+ *
+ * @category schemas
+ * @since 0.2.0
+ */
+export const EOFException = /* @__PURE__ */ schemaOf(
+  Errors.EOFException,
+  /* @__PURE__ */ Schema.TaggedStruct("EOFException", {
+    expected: Schema.Number,
+    actual: Schema.Number,
+    position: Schema.Number,
+    ...common
+  })
+)
+
+/**
+ * The Schema of `IOException`.
+ *
+ * @category schemas
+ * @since 0.2.0
+ */
+export const IOException = /* @__PURE__ */ schemaOf(
+  Errors.IOException,
+  /* @__PURE__ */ Schema.TaggedStruct("IOException", {
+    reason: Schema.Literals(Errors.reasons),
+    operation: Schema.String,
+    status: Schema.optional(Schema.Number),
+    ...common
+  })
+)
+
+/**
+ * The Schema of `LimitExceededException`.
+ *
+ * @category schemas
+ * @since 0.2.0
+ */
+export const LimitExceededException = /* @__PURE__ */ schemaOf(
+  Errors.LimitExceededException,
+  /* @__PURE__ */ Schema.TaggedStruct("LimitExceededException", {
+    limit: Schema.Number,
+    option: Schema.String,
+    ...common
+  })
+)
+
+/**
+ * The Schema of `CharacterCodingException`.
+ *
+ * @category schemas
+ * @since 0.2.0
+ */
+export const CharacterCodingException = /* @__PURE__ */ schemaOf(
+  Errors.CharacterCodingException,
+  /* @__PURE__ */ Schema.TaggedStruct("CharacterCodingException", {
+    charset: Schema.String,
+    position: Schema.Number,
+    line: Schema.optional(Schema.Number),
+    ...common
+  })
+)
+
+/**
+ * Any of the four.
+ *
+ * @category schemas
+ * @since 0.2.0
+ */
+export const Any = /* @__PURE__ */ Schema.Union([
+  EOFException,
+  IOException,
+  LimitExceededException,
+  CharacterCodingException
+])

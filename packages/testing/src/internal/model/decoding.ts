@@ -1,0 +1,177 @@
+/** The model of decoding. */
+import type { Decoding } from "effect-ioutils"
+import type { Delivery } from "../../Outcome.js"
+import { type ModelCharset, named, utf8 } from "./charsets.js"
+
+const BOM = 0xfeff
+
+const asText = (bytes: Uint8Array): string => Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")
+
+const isMarked = (bytes: Uint8Array, name: string): boolean => bytes.length > 0 && named(name).read(bytes, 0)[1] === BOM
+
+/** A character below U+0900 among the first 256 bytes, taken in the units of a wide charset. */
+const bearsOut = (bytes: Uint8Array, name: string): boolean => {
+  const width = name.includes("16") ? 2 : 4
+  return Array.from({ length: 256 / width }, (_, i) =>
+    named(name).read(bytes.subarray(i * width, (i + 1) * width), 0)
+  ).some(([size, codePoint = 0]) => size === width && codePoint > 0 && codePoint < 0x900)
+}
+
+export interface Evident {
+  readonly charset: ModelCharset
+  readonly by: "name" | "mark" | "shape" | "default"
+  /** The charset that was named, if the mark contradicts it. */
+  readonly contradicted?: string
+}
+
+/** The charset that the options or the first bytes point to. */
+export const evidentCharset = (bytes: Uint8Array, { charset, keepBom }: Decoding, heedsControls: boolean): Evident => {
+  const marks = ["UTF-8", "UTF-32LE", "UTF-32BE", "UTF-16LE", "UTF-16BE"].filter((name) => isMarked(bytes, name))
+  const byMark = (): Evident => ({ charset: named(marks[0]), by: "mark" })
+  if (charset !== undefined && charset !== null) {
+    const { name } = named(charset)
+    const own = marks.find((mark) => mark.startsWith(name))
+    if (own !== undefined || marks.length === 0) return { charset: named(own ?? name), by: "name" }
+    if (name.startsWith("UTF")) return { ...byMark(), contradicted: name }
+    const yields = name !== "ISO-8859-1" && !keepBom && (marks[0] === "UTF-8" || bearsOut(bytes, marks[0]))
+    return yields ? byMark() : { charset: named(name), by: "name" }
+  }
+  if (marks.length > 0) return byMark()
+  const shape = heedsControls ? asText(bytes.slice(0, 4)).replace(/[ -~\t\r\n]/g, "a") : ""
+  const order = shape === "a\0a\0" ? "LE" : shape === "\0a\0a" ? "BE" : undefined
+  return order === undefined ? { charset: utf8, by: "default" } : { charset: named(`UTF-16${order}`), by: "shape" }
+}
+
+const claimedSize = (lead: number): number => (lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc0 ? 2 : 1)
+
+/** The characters that start and end in the first 32 bytes of the non-ASCII run at `start`, if all are UTF-8. */
+const utf8Run = (bytes: Uint8Array, start: number): string | undefined => {
+  let text = ""
+  for (let at = start; bytes[at] >= 0x80;) {
+    const tail = bytes.slice(at + 1, start + 32)
+    const runsOn = at + 1 + tail.length === start + 32 && tail.every((byte) => byte >= 0x80 && byte < 0xc0)
+    if (at >= start + 32 || (at + claimedSize(bytes[at]) > start + 32 && runsOn)) return text
+    const [size, codePoint] = utf8.read(bytes, at)
+    if (codePoint === undefined) return undefined
+    text += String.fromCodePoint(codePoint)
+    at += size
+  }
+  return text
+}
+
+/** Whether a run that a Western page reads as `read` could be the end of a word: a letter, and what closes it. */
+const isPlausible = (previous: string, read: string, next: string): boolean => {
+  const [, word, quotes, signs, dash] = /^(\p{L}+)([’”“‘»«›‹…]*)([\xa0®©™°¹²³†‡•·]*)([–—\xad]?)$/u.exec(read) ?? []
+  if (word === undefined || /[ÂÃ]./.test(word)) return false
+  if (/\p{Ll}\p{Lu}|\p{Lu}\p{Lu}\p{Ll}/u.test(previous + word + (word === read ? next : ""))) return false
+  const goesOn = word !== read && /[a-z]/i.test(next)
+  if (/[a-z]/i.test(previous) || !/[ÂÃ]/.test(word[0])) return !goesOn || dash !== "" || quotes === "’"
+  return !goesOn && signs + dash === ""
+}
+
+/** Whether a run of UTF-8 starts here, for characters that `page` has too, and makes no sense in `page`. */
+const mixesIn = (bytes: Uint8Array, at: number, page: ModelCharset): boolean => {
+  const meant = bytes[at] >= 0x80 && !(bytes[at - 1] >= 0x80) ? utf8Run(bytes, at) : undefined
+  if (meant === undefined || [...meant].some((each) => each !== "\ufeff" && !page.write(each.codePointAt(0)!)))
+    return false
+  const end = at + new TextEncoder().encode(meant).length
+  const read = Array.from(bytes.slice(at, end), (_, i) => String.fromCodePoint(page.read(bytes, at + i)[1] ?? 0xfffd))
+  return !isPlausible(
+    asText(bytes.slice(0, at)).slice(-1),
+    read.join(""),
+    end - at < 32 ? asText(bytes.slice(end, end + 1)) : ""
+  )
+}
+
+/* oxlint-disable no-control-regex */
+const utf16Line =
+  /((?<!\0)\0|[\x01-\x08])[\r\n]\0|(?<=^|[\r\n])(\0[ -~\t\r\n]){2}|(?<=(^|[\r\n])[ -~\t\r\n])\0[ -~\t\r\n]\0/
+const shift = /\x1b(\$[@B]|\$\([CDOPQ]|\$\)C|\(I)/
+
+/** Where UTF-16 lines or ISO-2022 text begin, or -1. */
+export const foreignAt = (bytes: Uint8Array): number =>
+  asText(bytes).search(new RegExp(`${utf16Line.source}|${shift.source}`))
+
+/** Whether the bytes from `at` on are the start of a character, by the length that it claims. */
+const isCutAt = (bytes: Uint8Array, at: number, { name, read }: ModelCharset): boolean => {
+  const rest = bytes.slice(at)
+  if (name === "UTF-8")
+    return claimedSize(rest[0]) > rest.length && rest.slice(1).every((byte) => byte >= 0x80 && byte < 0xc0)
+  const isHigh = (rest[name.endsWith("LE") ? 1 : 0] & 0xfc) === 0xd8
+  return (
+    name.startsWith("UTF") && read(bytes, at)[1] === undefined && rest.length < (name.includes("32") || isHigh ? 4 : 2)
+  )
+}
+
+export interface Decoded extends Delivery<string> {
+  /** The offset of the bytes of each code unit, and then that of the end. */
+  readonly offsets: ReadonlyArray<number>
+  readonly isCut?: boolean
+}
+
+export interface Context {
+  readonly heedsControls?: boolean
+  /** Whether an end inside a character only sets `isCut`. */
+  readonly allowsCut?: boolean
+  /** What the start of the input has shown, if these bytes are not that start. */
+  readonly evident?: Evident
+}
+
+export const decodeLocating = (bytes: Uint8Array, options: Decoding, context: Context = {}): Decoded => {
+  const { allowsCut = false, heedsControls = true, evident = evidentCharset(bytes, options, heedsControls) } = context
+  const isStrict = options.onMalformed !== "replace"
+  const offsets: Array<number> = []
+  let { charset } = evident
+  let value = ""
+  const failAt = (position: number, name: string = charset.name): Decoded => {
+    const line = value.split(/\r\n|\r|\n/).length
+    return {
+      value,
+      offsets: [...offsets, position],
+      error: { _tag: "CharacterCodingException", charset: name, position, line }
+    }
+  }
+  if (evident.contradicted !== undefined && isStrict) return failAt(0, evident.contradicted)
+
+  const isUnnamed = heedsControls && isStrict && charset === utf8 && (options.charset ?? undefined) === undefined
+  let foreign = isUnnamed ? foreignAt(bytes) : -1
+  let fallback = charset === utf8 && evident.by !== "mark" ? (options.fallbackCharset ?? undefined) : undefined
+  let page: ModelCharset | undefined
+  for (let position = 0; position < bytes.length;) {
+    if (bytes[position] >= 0x80 && fallback !== undefined) {
+      const sample = bytes.slice(Math.max(0, position - 4096), position + 61_440)
+      const name =
+        utf8Run(bytes, position) !== undefined
+          ? undefined
+          : typeof fallback === "function"
+            ? fallback(sample)
+            : fallback
+      const picked = name === undefined || name === null ? undefined : named(name)
+      if (picked !== undefined && (position === 0 || !/16|32/.test(picked.name))) charset = picked
+      if (!charset.name.startsWith("UTF")) page = charset
+      if (/16|32/.test(charset.name)) foreign = -1
+      fallback = undefined
+    }
+    if (allowsCut && isCutAt(bytes, position, charset)) return { value, offsets: [...offsets, position], isCut: true }
+    const [size, codePoint] = charset.read(bytes, position)
+    const isEarlyNul =
+      isUnnamed && evident.by !== "mark" && !/16|32/.test(charset.name) && codePoint === 0 && position < 1024
+    const isWrong =
+      codePoint === undefined ||
+      isEarlyNul ||
+      position === foreign ||
+      (page !== undefined && mixesIn(bytes, position, page))
+    if (isWrong && isStrict) return failAt(position)
+    const character =
+      position > 0 || codePoint !== BOM || options.keepBom ? String.fromCodePoint(codePoint ?? 0xfffd) : ""
+    offsets.push(...character.split("").map(() => position))
+    value += character
+    position += size
+  }
+  return { value, offsets: [...offsets, bytes.length] }
+}
+
+export const decode = (bytes: Uint8Array, options: Decoding = {}, context?: Context): Delivery<string> => {
+  const { error, value } = decodeLocating(bytes, options, context)
+  return error === undefined ? { value } : { value, error }
+}

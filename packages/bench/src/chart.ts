@@ -6,7 +6,7 @@ const x = (factor: number): number => Math.round(460 + Math.log2(factor) * 62)
 
 export const chart = (rows: ReadonlyArray<Row>): string => {
   const height = (rows.length + 3) * rowHeight
-  const grid = [0.25, 0.5, 1, 2, 4, 8, 16, 32].map(
+  const grid = [0.5, 1, 2, 4, 8, 16, 32].map(
     (factor) =>
       `<line x1="${x(factor)}" x2="${x(factor)}" y1="40" y2="${height - 30}" stroke="${factor === 1 ? "#555" : "#ddd"}"/>` +
       `<text x="${x(factor)}" y="${height - 14}" text-anchor="middle">${factor}×</text>`
@@ -24,7 +24,7 @@ export const chart = (rows: ReadonlyArray<Row>): string => {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="840" height="${height}" font-family="sans-serif" font-size="13" fill="#222">`,
     `<rect width="100%" height="100%" fill="#fff"/>`,
-    `<text x="420" y="24" text-anchor="middle" font-weight="bold">Speed-up of our slowest adapter over the fastest peer</text>`,
+    `<text x="420" y="24" text-anchor="middle" font-weight="bold">Speed-up over the peer, on Node ${Number.parseInt(process.versions.node)} and the slower major of Effect</text>`,
     ...grid,
     ...bars,
     "</svg>\n"

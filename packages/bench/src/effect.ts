@@ -9,7 +9,8 @@ import type { Contender, Context } from "./job.js"
 type Program = Effect<unknown, unknown>
 
 type Kit = typeof Core &
-  Pick<typeof Adapter, "Files" | "Http"> & {
+  typeof Adapter &
+  Pick<typeof import("effect-ioutils/files"), "makeFiles"> & {
     readonly Effect: typeof import("effect/Effect")
     readonly Stream: typeof import("effect/Stream")
     readonly fs: FileSystem
@@ -47,17 +48,22 @@ const contender = (
           for (const element of chunk) use(element)
         })
       )
-    const library = { ...(await import("effect-ioutils")), ...(await import(`effect-ioutils/${entry}`)) }
+    const library = {
+      ...(await import("effect-ioutils")),
+      ...(await import("effect-ioutils/files")),
+      ...(await import(`effect-ioutils/${entry}`))
+    }
     const program = make({ ...library, Effect, Stream, each, fs: await provided(FileSystem) }, context)
     return () => provided(program)
   }
 })
 
-export const ours = (make: Make): Array<Contender> => [
-  contender("/node", "ours", 3, "node", make),
-  contender("/platform", "ours", 3, "platform", make),
-  contender("/platform-v4", "ours", 4, "platform-v4", make)
-]
-
 export const perMajor = (name: string, role: "ours" | "peer" | "aside", make: Make): Array<Contender> =>
   ([3, 4] as const).map((major) => contender(`${name}, Effect ${major}`, role, major, "node", make))
+
+/** Through `/node` on both majors, and as asides through the other adapters. */
+export const ours = (make: Make, name: string = "ours", role: "ours" | "aside" = "ours"): Array<Contender> => [
+  ...perMajor(name, role, make),
+  contender(`${name}, /platform`, "aside", 3, "platform", make),
+  contender(`${name}, /platform-v4`, "aside", 4, "platform-v4", make)
+]

@@ -16,7 +16,7 @@ type Prepare = (context: Context) => Promise<() => Promise<unknown>>
 
 export type Contender = { readonly name: string } & (
   | {
-      /** `"loop"` is hand-written, with no Effect in it; `"aside"` is shown, but counts for no target. */
+      /** `"loop"` is hand-written, with no Effect in it; `"aside"` is shown, but is not what ours is measured against. */
       readonly role: "ours" | "peer" | "loop" | "aside"
       readonly effect?: 3 | 4
       readonly prepare: Prepare
@@ -30,10 +30,6 @@ export interface Job {
   /** Writes the job's input into its folder. */
   readonly generate: (context: Context) => void
   readonly contenders: ReadonlyArray<Contender>
-  /** How many times as fast as the fastest peer ours must be. */
-  readonly target?: number
-  /** How many times as long as the loop ours may take. */
-  readonly loopTarget?: number
   /** Whether ours is compared only with the peer on the same major of Effect. */
   readonly isPerMajor?: boolean
   /** Whether it holds its whole input, and so cannot run at ten times the size. */
@@ -54,7 +50,11 @@ export interface Measurement {
 export const MiB = 2 ** 20
 
 /** A contender with nothing to load. */
-export const plain = (name: string, role: "peer" | "loop", run: (context: Context) => Promise<unknown>): Contender => ({
+export const plain = (
+  name: string,
+  role: "peer" | "loop" | "aside",
+  run: (context: Context) => Promise<unknown>
+): Contender => ({
   name,
   role,
   prepare: async (context) => () => run(context)

@@ -16,6 +16,7 @@ const { positionals, values } = parseArgs({
     folder: { type: "string", default: existsSync("/dev/shm") ? "/dev/shm" : tmpdir() },
     chart: { type: "string" },
     profile: { type: "string" },
+    all: { type: "boolean" },
     growth: { type: "boolean" },
     sweep: { type: "boolean" }
   }
@@ -30,19 +31,21 @@ const chosen = jobs.filter(({ id }) => positionals.length === 0 || positionals.s
 if (chosen.length === 0) throw new Error(`The jobs are: ${jobs.map(({ id }) => id).join(", ")}`)
 
 const oursOnly = async (job: Job, changes: Partial<Settings>): Promise<Row> => {
-  const contenders = job.contenders.filter(({ name, role }) => role === "ours" && name !== "/platform")
+  const contenders = job.contenders.filter(({ role }) => role === "ours")
   return { job, results: await measure(job, contenders, { ...settings, ...changes }) }
 }
 
 const compareWithPeers = async (): Promise<void> => {
   const withJava = hasJava()
   const rows: Array<Row> = []
-  for (const job of chosen.filter(({ target }) => target !== undefined)) {
+  for (const job of chosen.filter(({ contenders }) => contenders.some(({ role }) => role === "peer"))) {
     const row = {
       job,
       results: await measure(
         job,
-        job.contenders.filter(({ role }) => withJava || role !== "java"),
+        job.contenders.filter(({ role }) =>
+          role === "java" || role === "aside" ? values.all && (withJava || role !== "java") : true
+        ),
         settings
       )
     }

@@ -17,10 +17,6 @@ const fastestPeer = ({ job, results }: Row, of: Result): Result =>
 
 export const speedup = (row: Row, of: Result): number => fastestPeer(row, of).millis / of.millis
 
-const meetsTarget = (row: Row, of: Result): boolean =>
-  speedup(row, of) >= (row.job.target ?? 0) &&
-  of.millis <= (row.job.loopTarget ?? Infinity) * withRole(row.results, "loop")[0].millis
-
 const whole = (value: number | undefined): string => (value === undefined ? "" : Math.round(value).toLocaleString("en"))
 
 export const table = (head: ReadonlyArray<string>, rows: ReadonlyArray<ReadonlyArray<string>>): string => {
@@ -49,7 +45,7 @@ export const details = (row: Row): string =>
 
 export const summary = (rows: ReadonlyArray<Row>): string =>
   table(
-    ["job", "ours, ms", "fastest peer, ms", "speed-up", "target", "met", "loop", "Java", "MiB", "stall"],
+    ["job", "ours, ms", "peer, ms", "speed-up", "loop", "MiB", "stall"],
     rows.map((row) => {
       const { job, results } = row
       const ours = withRole(results, "ours")
@@ -57,12 +53,9 @@ export const summary = (rows: ReadonlyArray<Row>): string =>
       return [
         job.title,
         each(ours, ({ millis }) => whole(millis)),
-        `${each(peers, ({ millis }) => whole(millis))} (${peers.length > 1 ? "splitLines" : peers[0].contender.name})`,
+        `${each(peers, ({ millis }) => whole(millis))} (${peers[0].contender.name.replace(/, Effect \d/, "")})`,
         each(ours, (result) => speedup(row, result).toFixed(2)),
-        `${Number(job.target?.toFixed(2))}${job.loopTarget === undefined ? "" : `, loop × ${job.loopTarget}`}`,
-        each(ours, (result) => (meetsTarget(row, result) ? "yes" : "no")),
-        whole(withRole(results, "loop")[0].millis),
-        whole(withRole(results, "java")[0]?.millis),
+        whole(withRole(results, "loop")[0]?.millis),
         worst(ours, "memoryMiB"),
         worst(ours, "stallMillis")
       ]

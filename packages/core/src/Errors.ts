@@ -46,7 +46,29 @@ export class EOFException extends Data.TaggedError("EOFException")<{
  * @category errors
  * @since 0.2.0
  */
-export const reasons = ["AlreadyExists", "BadArgument", "ChecksumMismatch", "Closed", "CloseFailed", "ConnectionFailed", "HttpStatus", "InvalidData", "IsDirectory", "NoSpace", "NotDirectory", "NotFound", "NotSeekable", "OutOfMemory", "PermissionDenied", "ResourceChanged", "SameFile", "TimedOut", "TooManyOpenFiles", "Unknown", "UnsupportedCharset"] as const
+export const reasons = [
+  "AlreadyExists",
+  "BadArgument",
+  "ChecksumMismatch",
+  "Closed",
+  "CloseFailed",
+  "ConnectionFailed",
+  "HttpStatus",
+  "InvalidData",
+  "IsDirectory",
+  "NoSpace",
+  "NotDirectory",
+  "NotFound",
+  "NotSeekable",
+  "OutOfMemory",
+  "PermissionDenied",
+  "ResourceChanged",
+  "SameFile",
+  "TimedOut",
+  "TooManyOpenFiles",
+  "Unknown",
+  "UnsupportedCharset"
+] as const
 
 /**
  * Why an `IOException` happened.

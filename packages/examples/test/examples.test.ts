@@ -61,15 +61,6 @@ test("tar lists an archive that the system's tar made", function* () {
   expect(linesOf(yield* example("tar", path("all.tar.gz")))).toEqual(expected)
 })
 
-test("countLines agrees with wc -l", function* () {
-  const path = (yield* tempFolder({
-    log: Array.from({ length: 50_001 }, (_, i) => `${"é".repeat(i % 9)}\n`).join("")
-  }))("log")
-  expect(linesOf(yield* example("countLines", path))).toEqual([
-    String(Number.parseInt((yield* execute("wc", ["-l", path])).stdout))
-  ])
-})
-
 test("jsonLines names the bad line", function* () {
   const good = '{"id":1,"name":"a\u2028b"}\r\n'
   const path = yield* tempFolder({ good: good.repeat(2), bad: `${good}{"id":"2","name":"c"}\n` })

@@ -33,7 +33,7 @@ const known: Record<string, readonly [Reason, string]> = {
   ENFILE: tooMany,
   EPIPE: gone,
   ECONNRESET: ["Closed", "the other end has reset the connection"],
-  ERR_STREAM_DESTROYED: gone,
+  ERR_STREAM_DESTROYED: ["Closed", "it has been destroyed"],
   ERR_STREAM_WRITE_AFTER_END: ["Closed", "it has been ended"],
   ECONNREFUSED: unreachable,
   ENOTFOUND: unreachable,

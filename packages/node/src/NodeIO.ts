@@ -138,17 +138,19 @@ export const compress = /* @__PURE__ */ dualStream<
 export const decompress = /* @__PURE__ */ dualStream<
   (
     format?: Format | "auto"
-  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | EOFException | IOException, R>,
+  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Bytes, E | EOFException | IOException, R>,
   <E, R>(
     self: Stream.Stream<Uint8Array, E, R>,
     format?: Format | "auto"
-  ) => Stream.Stream<Uint8Array, E | EOFException | IOException, R>
+  ) => Stream.Stream<Bytes, E | EOFException | IOException, R>
 >((self, format = "auto") =>
-  toStream(
-    makeInput(bytes, (scope, hints) => {
-      const packing = check.oneOf("decompress", "format", format, [...compressionFormats, "auto"])
-      return decompressed(fromStream(bytes, self), packing).open(scope, hints)
-    })
+  ownBytes(
+    toStream(
+      makeInput(bytes, (scope, hints) => {
+        const packing = check.oneOf("decompress", "format", format, [...compressionFormats, "auto"])
+        return decompressed(fromStream(bytes, self), packing).open(scope, hints)
+      })
+    )
   )
 )
 

@@ -8,7 +8,7 @@ import * as Layer from "effect/Layer"
 import { type Disk, type Files as FilesOf, FilesService, makeFiles } from "effect-ioutils/files"
 import { fetchTransport, type Http as HttpOf, HttpService, makeHttp, type Transport } from "effect-ioutils/http"
 import type { Agent } from "node:http"
-import { nodeDisk } from "./internal/disk.js"
+import { nodeBlockingDisk, nodeDisk } from "./internal/disk.js"
 import { defaultTransport, overNodeHttp } from "./internal/transport.js"
 
 export * as NodeIO from "./NodeIO.js"
@@ -20,6 +20,15 @@ export * as NodeIO from "./NodeIO.js"
  * @since 0.1.0
  */
 export const disk: Disk = nodeDisk
+
+/**
+ * `node:fs` as a `Disk` that makes its system calls on the calling thread, for command-line tools and workers. Small
+ * files take a fraction of the time. A call holds up the event loop for as long as it takes; between calls it still turns.
+ *
+ * @category adapters
+ * @since 0.2.0
+ */
+export const blockingDisk: Disk = nodeBlockingDisk
 
 /**
  * `fetch` as a `Transport`.

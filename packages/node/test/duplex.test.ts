@@ -3,7 +3,7 @@ import * as Option from "effect/Option"
 import { Closeable, IOUtils } from "effect-ioutils"
 import { NodeIO } from "effect-ioutils/node"
 import { connect, createServer } from "node:net"
-import { PassThrough } from "node:stream"
+import { Duplex, PassThrough } from "node:stream"
 import { expect } from "vitest"
 import { eventually, isSame, noise, test } from "#test/run"
 import { listening } from "#test/server"
@@ -48,6 +48,30 @@ test("both sides have back-pressure", function* () {
   expect(yield* Effect.timeoutOption(writer.write(new Uint8Array(64_000_000)), 200)).toEqual(Option.none())
   expect([socket.bytesRead, socket.writableLength].every((count) => count < 8_000_000)).toBe(true)
   yield* Effect.ignore(writer.close)
+})
+
+test("a scope that ends well delivers all, though the other side has sent what nobody reads", function* () {
+  let count = 0
+  const late = (peer) =>
+    setTimeout(
+      () =>
+        peer
+          .on("data", ({ length }) => (count += length))
+          .on("end", () => peer.end())
+          .write("hello"),
+      50
+    )
+  const port = yield* listening(createServer({ allowHalfOpen: true }, late))
+  yield* Closeable.scoped(
+    Effect.flatMap(NodeIO.duplex(connect(port, "127.0.0.1")), ({ writer }) => writer.write(new Uint8Array(1_000_000)))
+  )
+  expect(count).toBe(1_000_000)
+})
+
+test("a scope that fails, or has nothing to send, does not wait for the other side", function* () {
+  const deaf = () => NodeIO.duplex(new Duplex({ read() {}, write() {}, final() {} }))
+  const failing = Effect.flatMap(deaf(), ({ writer }) => Effect.andThen(writer.writeLine("x"), Effect.fail("no")))
+  expect(yield* Effect.flip(Closeable.scoped(Effect.andThen(Closeable.scoped(deaf()), failing)))).toBe("no")
 })
 
 test("a reset is a typed error, with or without data before it", function* () {

@@ -20,7 +20,7 @@ export interface Options {
   readonly seed?: number | undefined
   /** How many cases to try. Default 200. */
   readonly runs?: number | undefined
-  /** How long one case may take before it counts as a hang, in real milliseconds. Default 5,000. */
+  /** How long one case may take before it counts as a hang, in real milliseconds. Default 2,000. */
   readonly timeoutMillis?: number | undefined
 }
 

@@ -358,6 +358,9 @@ describe("bytes hold to the model", () => {
     expect(yield* observeJoined(noBytes, IOUtils.verify(yield* open(input), checksum))).toEqual(
       Model.verify(input, checksum)
     )
+    if (input.length === 0) return
+    const exact = yield* observe(IOUtils.readFully(IOUtils.verify(yield* open(input), checksum), input.length))
+    expect(exact.error).toEqual(Model.verify(input, checksum).error)
   })
 
   const framed = fc.array(fc.oneof(fc.constantFrom(0, 0, 1, 2, 0x80, 0xff), fc.nat(255)), {

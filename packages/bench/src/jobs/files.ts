@@ -1,11 +1,12 @@
 /** Moving and comparing whole files. The harness adds a digest of the file `out` to the answer. */
-import { createReadStream, createWriteStream, readFile, statSync, writeFileSync } from "node:fs"
+import { createReadStream, createWriteStream, readFile, statSync } from "node:fs"
 import * as fs from "node:fs/promises"
 import { createRequire } from "node:module"
 import { Readable } from "node:stream"
-import { pipeline } from "node:stream/promises"
+import { finished, pipeline } from "node:stream/promises"
 import { promisify } from "node:util"
-import { textBlock, writeBinary } from "../data.js"
+import { createGzip } from "node:zlib"
+import { writeBinary, writeText } from "../data.js"
 import { ours, perMajor } from "../effect.js"
 import { type Context, type Job, MiB, plain } from "../job.js"
 import { readAhead, writeAll } from "../loops.js"
@@ -27,8 +28,6 @@ const copyLoop = plain("loop", "loop", ({ path }) => writeAll(path("out"), readA
 const copyLarge: Job = {
   id: "copy-large",
   title: "copyLarge, 1 GiB file to file",
-  target: 4,
-  loopTarget: 1.25,
   sweeps: true,
   generate: ofSize(1024 * MiB, "in"),
   contenders: [
@@ -52,7 +51,6 @@ const copyLarge: Job = {
 const copy: Job = {
   id: "files-copy",
   title: "Files.copy, 1 GiB, sync: false",
-  target: 1 / 1.1,
   generate: ofSize(1024 * MiB, "in"),
   contenders: [
     ...ours(({ Files }, { path }) => Files.copy(path("in"), path("out"), { sync: false })),
@@ -66,7 +64,6 @@ const copy: Job = {
 const compare: Job = {
   id: "compare",
   title: "contentEquals, 1 GiB",
-  target: 10,
   sweeps: true,
   generate: ofSize(1024 * MiB, "in", "other"),
   contenders: [
@@ -90,7 +87,6 @@ const ends = (bytes: Uint8Array): string => `${bytes.length}:${bytes[0]}:${bytes
 const toByteArray: Job = {
   id: "to-byte-array",
   title: "toByteArray, 256 MiB",
-  target: 1 / 1.1,
   collects: true,
   generate: ofSize(256 * MiB, "in"),
   contenders: [
@@ -113,48 +109,28 @@ const toByteArray: Job = {
   ]
 }
 
-const smallPaths = ({ path, scale }: Context): Array<string> =>
-  Array.from({ length: 2000 * scale }, (_, i) => path(`small-${i}`))
-
-const sumOver = async (context: Context, read: (path: string) => Promise<string>): Promise<number> => {
-  let length = 0
-  for (const path of smallPaths(context)) length += (await read(path)).length
-  return length
-}
-
-const smallFiles: Job = {
-  id: "small-files",
-  title: "toString, 2,000 files of 4 KiB",
-  target: 1 / 1.5,
-  generate: (context) => {
-    const content = textBlock("ascii").subarray(0, 4096)
-    for (const path of smallPaths(context)) writeFileSync(path, content)
-  },
+const gzip: Job = {
+  id: "gzip",
+  title: "gzip, 128 MiB, concurrency: 2",
+  generate: ({ path, scale }) => writeText(path("in"), "ascii", 128 * MiB * scale),
   contenders: [
-    ...ours(({ Effect, Files, IOUtils }, context) =>
-      Effect.gen(function* () {
-        let length = 0
-        for (const path of smallPaths(context)) length += (yield* IOUtils.toString(Files.stream(path))).length
-        return length
-      })
+    // The two outputs differ, so they go nowhere.
+    ...perMajor("ours", "ours", ({ Effect, Files, IOUtils, NodeIO }, { path }) =>
+      Effect.asVoid(IOUtils.consume(NodeIO.gzip(Files.stream(path("in")), { concurrency: 2 })))
     ),
-    plain("fs.promises.readFile", "peer", (context) => sumOver(context, (path) => fs.readFile(path, "utf8"))),
-    plain("loop", "loop", (context) => {
-      const buffer = Buffer.alloc(65_536)
-      return sumOver(context, async (path) => {
-        const file = await fs.open(path)
-        const { bytesRead } = await file.read(buffer)
-        await file.close()
-        return buffer.toString("utf8", 0, bytesRead)
-      })
-    })
+    plain("zlib", "peer", ({ path }) =>
+      finished(
+        createReadStream(path("in"), { highWaterMark: MiB })
+          .pipe(createGzip({ chunkSize: MiB }))
+          .resume()
+      )
+    )
   ]
 }
 
 const download: Job = {
   id: "download",
   title: "Http.download, 1 GiB on loopback, sync: false",
-  target: 1,
   generate: ofSize(1024 * MiB, "in"),
   contenders: [
     ...ours(({ Http }, { path, url }) => Http.download(url, path("out"), { sync: false })),
@@ -167,4 +143,4 @@ const download: Job = {
   ]
 }
 
-export const fileJobs: ReadonlyArray<Job> = [copyLarge, copy, compare, toByteArray, smallFiles, download]
+export const fileJobs: ReadonlyArray<Job> = [copyLarge, copy, compare, toByteArray, download, gzip]

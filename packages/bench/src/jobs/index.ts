@@ -2,5 +2,6 @@ import type { Job } from "../job.js"
 import { fileJobs } from "./files.js"
 import { itemJobs } from "./items.js"
 import { lineJobs, shapeJobs } from "./lines.js"
+import { smallFileJobs } from "./smallFiles.js"
 
-export const jobs: ReadonlyArray<Job> = [...lineJobs, ...fileJobs, ...itemJobs, ...shapeJobs]
+export const jobs: ReadonlyArray<Job> = [...lineJobs, ...fileJobs, ...smallFileJobs, ...itemJobs, ...shapeJobs]

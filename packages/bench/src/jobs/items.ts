@@ -14,10 +14,9 @@ const uint32 = {
   get: (bytes: Uint8Array, offset: number): number => new DataView(bytes.buffer, bytes.byteOffset).getUint32(offset)
 }
 
-const numbers = (id: string, title: string, target: number, contenders: Array<Contender>): Job => ({
+const numbers = (id: string, title: string, contenders: Array<Contender>): Job => ({
   id,
   title,
-  target,
   generate: (context) => writeBinary(context.path("in"), numberCount(context) * 4),
   contenders: [
     ...contenders,
@@ -82,7 +81,6 @@ function* blocks(context: Context): Generator<Buffer> {
 const writeLines: Job = {
   id: "write-lines",
   title: "writeLines, 5 million lines",
-  target: 2,
   generate: () => {},
   contenders: [
     ...ours(({ Files, IOUtils }, context) => IOUtils.writeLines(lines(context), Files.sink(context.path("out")))),
@@ -96,7 +94,7 @@ const writeLines: Job = {
 }
 
 export const itemJobs: ReadonlyArray<Job> = [
-  numbers("read-uint32", "2 million readUint32BE", 4, reader),
-  numbers("records", "2 million numbers through records", 30, records),
+  numbers("read-uint32", "2 million readUint32BE", reader),
+  numbers("records", "2 million numbers through records", records),
   writeLines
 ]

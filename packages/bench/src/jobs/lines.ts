@@ -1,8 +1,9 @@
 /** Reading lines. The answer is their number and their total length. */
 import { once } from "node:events"
-import { createReadStream } from "node:fs"
+import { createReadStream, writeFileSync } from "node:fs"
 import { createRequire } from "node:module"
 import { createInterface } from "node:readline"
+import { createGunzip, gzipSync } from "node:zlib"
 import { textBlock, writeText } from "../data.js"
 import { ours, perMajor } from "../effect.js"
 import { type Contender, type Context, type Job, MiB, plain } from "../job.js"
@@ -18,42 +19,89 @@ const use = (line: string): void => {
 }
 const answer = (): string => `${count}:${length}`
 
-const counting = (name: string, role: "peer" | "loop", run: (path: string) => Promise<unknown>): Contender =>
+const counting = (name: string, role: "peer" | "loop" | "aside", run: (path: string) => Promise<unknown>): Contender =>
   plain(name, role, ({ path }) => run(path("in")).then(answer))
 
-const readline = (path: string): ReturnType<typeof createInterface> =>
-  createInterface({ input: createReadStream(path), crlfDelay: Infinity })
+const readline = (input: NodeJS.ReadableStream): ReturnType<typeof createInterface> =>
+  createInterface({ input, crlfDelay: Infinity })
 
-const ofFile = (kind: "ascii" | "mixed", title: string, target: number): Job => ({
+const byEvents = counting("readline", "peer", (path) => once(readline(createReadStream(path)).on("line", use), "close"))
+
+const ofText =
+  (kind: "ascii" | "mixed"): Job["generate"] =>
+  ({ path, scale }) =>
+    writeText(path("in"), kind, 256 * MiB * scale)
+
+const ofFile = (kind: "ascii" | "mixed", title: string): Job => ({
   id: `lines-${kind}`,
-  title: `lines of 256 MiB, ${title}`,
-  target,
+  title: `forEachLine, 256 MiB of ${title}`,
   sweeps: kind === "ascii",
-  generate: ({ path, scale }) => writeText(path("in"), kind, 256 * MiB * scale),
+  generate: ofText(kind),
   contenders: [
-    ...ours(({ each, Effect, Files, IOUtils }, { bufferSize, path }) =>
-      Effect.map(each(IOUtils.lineIterator(Files.stream(path("in"), { bufferSize })), use), answer)
+    ...ours(({ Effect, Files, IOUtils }, { bufferSize, path }) =>
+      Effect.map(IOUtils.forEachLine(Files.stream(path("in"), { bufferSize }), use), answer)
     ),
-    counting("readline, events", "peer", (path) => once(readline(path).on("line", use), "close")),
-    counting("readline, for await", "peer", async (path) => {
-      for await (const line of readline(path)) use(line)
+    byEvents,
+    ...ours(
+      ({ each, Effect, Files }, { path }) => Effect.map(each(Files.lines(path("in")), use), answer),
+      "chunks of lines",
+      "aside"
+    ),
+    ...perMajor("locatedLines", "aside", ({ each, Effect, Files, IOUtils }, { path }) =>
+      Effect.map(
+        each(IOUtils.locatedLines(Files.stream(path("in"))), ({ text }) => use(text)),
+        answer
+      )
+    ),
+    counting("readline, for await", "aside", async (path) => {
+      for await (const line of readline(createReadStream(path))) use(line)
     }),
-    counting("split2", "peer", (path) => once(createReadStream(path).pipe(require("split2")()).on("data", use), "end")),
-    ...perMajor("splitLines", "peer", ({ each, Effect, fs, Stream }, { path }) =>
+    counting("split2", "aside", (path) =>
+      once(createReadStream(path).pipe(require("split2")()).on("data", use), "end")
+    ),
+    ...perMajor("splitLines", "aside", ({ each, Effect, fs, Stream }, { path }) =>
       Effect.map(each(Stream.splitLines(Stream.decodeText(fs.stream(path("in")))), use), answer)
     ),
-    ...(kind === "mixed"
-      ? []
-      : perMajor("ours with an Effect for each line", "aside", ({ Effect, Files, Stream }, { path }) =>
-          Effect.map(
-            Stream.runForEach(Files.lines(path("in")), (line) => Effect.sync(() => use(line))),
-            answer
-          )
-        )),
     { name: "Commons IO", role: "java", arguments: ["lines", "in"] },
     counting("loop", "loop", (path) => splitLines(readAhead(path), use))
   ]
 })
+
+const effectPerLine: Job = {
+  id: "lines-run-for-each",
+  title: "the same ASCII with Stream.runForEach",
+  generate: ofText("ascii"),
+  contenders: [
+    ...perMajor("ours", "ours", ({ Effect, Files, Stream }, { path }) =>
+      Effect.map(
+        Stream.runForEach(Files.lines(path("in")), (line) => Effect.sync(() => use(line))),
+        answer
+      )
+    ),
+    byEvents
+  ]
+}
+
+const gzipped: Job = {
+  id: "lines-gunzip",
+  title: "forEachLine through gunzip",
+  generate: ({ path, scale }) =>
+    writeFileSync(path("in"), gzipSync(Buffer.concat(Array(Math.round(256 * scale)).fill(textBlock("ascii"))))),
+  contenders: [
+    ...perMajor("ours", "ours", ({ Effect, Files, IOUtils, NodeIO }, { path }) =>
+      Effect.map(IOUtils.forEachLine(NodeIO.gunzip(Files.stream(path("in"))), use), answer)
+    ),
+    counting("zlib and readline", "peer", (path) =>
+      once(readline(createReadStream(path).pipe(createGunzip())).on("line", use), "close")
+    ),
+    counting("zlib in blocks of 1 MiB and readline", "aside", (path) =>
+      once(
+        readline(createReadStream(path, { highWaterMark: MiB }).pipe(createGunzip({ chunkSize: MiB }))).on("line", use),
+        "close"
+      )
+    )
+  ]
+}
 
 function* slices(bytes: Buffer, size: number): Generator<Buffer> {
   for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size)
@@ -66,13 +114,12 @@ const chunksOf = ({ scale }: Context): Array<Buffer> => {
 
 const foreign: Job = {
   id: "lines-foreign",
-  title: "lines from a Stream of 64 KiB chunks",
-  target: 1,
+  title: "forEachLine on a Stream of 64 KiB chunks",
   isPerMajor: true,
   generate: () => {},
   contenders: [
-    ...perMajor("lineIterator", "ours", ({ each, Effect, IOUtils, Stream }, context) =>
-      Effect.map(each(IOUtils.lineIterator(Stream.fromIteratorSucceed(chunksOf(context).values(), 1)), use), answer)
+    ...perMajor("ours", "ours", ({ Effect, IOUtils, Stream }, context) =>
+      Effect.map(IOUtils.forEachLine(Stream.fromIteratorSucceed(chunksOf(context).values(), 1), use), answer)
     ),
     ...perMajor("splitLines", "peer", ({ each, Effect, Stream }, context) =>
       Effect.map(
@@ -96,23 +143,25 @@ const awkward = (id: string, title: string, fill: string, size: number, chunkSiz
   id: `shape-${id}`,
   title,
   generate: () => {},
-  contenders: perMajor("lineIterator", "ours", ({ each, Effect, IOUtils, Stream }, { scale }) => {
+  contenders: perMajor("ours", "ours", ({ Effect, IOUtils, Stream }, { scale }) => {
     const bytes = Buffer.alloc(size * scale, fill)
     const chunks = Stream.fromIteratorSucceed(slices(bytes, chunkSize), 1)
-    return Effect.map(each(IOUtils.lineIterator(chunks), use), answer)
+    return Effect.map(IOUtils.forEachLine(chunks, use), answer)
   })
 })
 
 export const lineJobs: ReadonlyArray<Job> = [
-  ofFile("ascii", "ASCII", 2.5),
-  ofFile("mixed", "mixed UTF-8", 1.4),
+  ofFile("ascii", "ASCII"),
+  ofFile("mixed", "mixed UTF-8"),
+  effectPerLine,
+  gzipped,
   foreign
 ]
 
 export const shapeJobs: ReadonlyArray<Job> = [
   awkward("long", "one line of 5 MiB", "a", 5 * MiB, 65_536),
-  awkward("lf", "5 MiB of LF", "\n", 5 * MiB, 65_536),
-  awkward("cr", "5 MiB of CR", "\r", 5 * MiB, 65_536),
+  awkward("lf", "10 MiB of LF", "\n", 10 * MiB, 65_536),
+  awkward("cr", "10 MiB of CR", "\r", 10 * MiB, 65_536),
   awkward("bytes", "one line in 100,000 one-byte chunks", "a", 100_000, 1),
   awkward("chunk", "lines in one chunk of 50 MiB", `${"a".repeat(79)}\n`, 50 * MiB, Infinity)
 ]

@@ -111,6 +111,7 @@ describe("with no charset named", () => {
       wide("ok\n").swap16(),
       wide("мир\r\n"),
       wide("мир\n"),
+      wide("мир\n").swap16(),
       wide("\ufeffok\n")
     ])
       expect(yield* linesOf(Buffer.concat([utf8(ascii), lines]))).toMatchObject({

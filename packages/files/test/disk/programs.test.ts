@@ -11,7 +11,7 @@ import * as fs from "node:fs"
 import { expect } from "vitest"
 import { FileModel, heading } from "#test/fileModel"
 import { property, utf8 } from "#test/run"
-import { adapters, openDescriptors, tempFolder } from "#test/system"
+import { fileAdapters, openDescriptors, tempFolder } from "#test/system"
 
 const plainName = fc.constantFrom("a", "b", "c")
 const name = fc.constantFrom("a", "b", "c", "soft")
@@ -167,7 +167,7 @@ const program = fc.array(step, { maxLength: 25, size: "max" })
 
 for (const [where, setUp, cases] of [
   ["the memory disk", onMemory, 80],
-  ...adapters.map((adapter) => [adapter.name, onReal(adapter.disk), 12])
+  ...fileAdapters.map((adapter) => [adapter.name, onReal(adapter.disk), 12])
 ]) {
   property(
     `on ${where}, every file holds what the model says after each step`,

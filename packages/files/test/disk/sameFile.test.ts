@@ -9,7 +9,7 @@ import { NodeIO } from "effect-ioutils/node"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { describe, expect } from "vitest"
 import { eventually, fork, isSame, test, utf8 } from "#test/run"
-import { adapters, tempFolder } from "#test/system"
+import { fileAdapters, tempFolder } from "#test/system"
 
 const append = { append: true }
 const atomic = { atomic: true }
@@ -20,7 +20,7 @@ const same = (chunk) => chunk
 const refused = { reason: "SameFile", message: expect.stringContaining("atomic: true") }
 
 const backends = [
-  ...adapters.map(({ Files, name }) => ({
+  ...fileAdapters.map(({ Files, name }) => ({
     name,
     make: (content) => Effect.map(tempFolder({ f: content }), (path) => ({ Files, f: path("f") }))
   })),

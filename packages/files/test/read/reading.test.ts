@@ -9,7 +9,7 @@ import * as fs from "node:fs"
 import { pathToFileURL } from "node:url"
 import { describe, expect } from "vitest"
 import { collect, effort, hex, isSame, noise, test, traced, utf8 } from "#test/run"
-import { adapters, evaluate, isLinux, openDescriptors, start, tempFolder } from "#test/system"
+import { fileAdapters, evaluate, isLinux, openDescriptors, start, tempFolder } from "#test/system"
 
 const GiB = 2 ** 30
 const large = noise(5_000_003)
@@ -22,7 +22,7 @@ const sparse = (path) => {
   return path
 }
 
-describe.each(adapters)("reading through $name", ({ disk, Files, name }) => {
+describe.each(fileAdapters)("reading through $name", ({ disk, Files, name }) => {
   test("the adapter conforms", function* () {
     yield* Check.diskConforms(Effect.isEffect(disk) ? yield* disk : disk, effort(100))
   })

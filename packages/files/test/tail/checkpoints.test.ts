@@ -5,7 +5,7 @@ import { makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { expect } from "vitest"
-import { collect, fork, logging, onClock, property, test, utf8 } from "#test/run"
+import { collect, fork, hex, logging, onClock, property, test, utf8 } from "#test/run"
 
 /** A tail of `/log` that moves only when it is told to. `poll` gives the lines that it has found since the last. */
 const tailing = Effect.fnUntraced(function* (disk, options) {
@@ -111,6 +111,7 @@ test("siblings are the name and a number or a date, in their order, and nothing 
   }
   for (const names of [
     [".3", ".2", ".1"],
+    [".261231", ".270101", ".270102"],
     ["-20261231", "-20270101", "-20270101-2"],
     [".2026-09-30_23", ".2026-10-01_00", ".2026-10-01_01"],
     ["-1790000000", "-1790000001", "-1800000000"]
@@ -150,8 +151,43 @@ test("files that start alike are told apart by the one that came before", functi
 test("a copy that lacks the last lines that were read is not read again", function* () {
   const disk = MemoryDisk.make({ "/log": "a\nb\n" })
   const { poll } = yield* tailing(disk, { from: "start" })
-  yield* Effect.andThen(write(disk, "/log.1", "w", "a\n"), write(disk, "/log", "w", "c\n"))
-  expect(textsOf(yield* poll)).toEqual(["a", "b", "c"])
+  yield* Effect.andThen(write(disk, "/log.1", "w", "a\n"), write(disk, "/log", "w", ""))
+  const before = yield* poll
+  yield* write(disk, "/log", "a", "c\n")
+  expect(textsOf([...before, ...(yield* poll)])).toEqual(["a", "b", "c"])
+})
+
+test("a truncation inside a character or a CRLF, or one that takes a wide mark, spoils no later line", function* () {
+  const wide = (text) => Buffer.from(text, "utf16le")
+  for (const [first, second, expected] of [
+    [hex("61 0A C3"), hex("A9 62 0A 63 0A"), ["a", "b", "c"]],
+    ["a\r", "\nb\r\n", ["a", "b"]],
+    [wide("\ufeffa\n"), wide("日本\n"), ["a", "日本"]],
+    ["\n", "", [""]]
+  ]) {
+    const disk = MemoryDisk.make({ "/log": first })
+    const { poll } = yield* tailing(disk, { from: "start" })
+    yield* Effect.andThen(rotate(disk, "copy"), write(disk, "/log", "a", second))
+    expect(textsOf(yield* poll)).toEqual(expected)
+  }
+})
+
+test("siblings are found after a change to dates, and beside the target of a link", function* () {
+  const after = yield* checkpointAfter({ "/log.1": "old\n", "/log": "a\n" }, 0)
+  const disk = MemoryDisk.make({ "/log.1": "old\n", "/log": "c\n" })
+  yield* write(disk, "/log-20261220", "w", "a\nb\n")
+  const linked = MemoryDisk.make({ "/real/app.1": "a\nb\n", "/real/app": "c\n" })
+  linked.symlink("real/app", "/log")
+  for (const each of [disk, linked]) expect(textsOf(yield* (yield* tailing(each, { after })).poll)).toEqual(["b", "c"])
+})
+
+test("a file that was compressed before it was seen is warned of", function* () {
+  const after = yield* checkpointAfter({ "/log": "a\n" }, 0)
+  expect(yield* resumed(after, { "/log-20260101": "a\n", "/log-20260102.gz": "?", "/log": "d\n" })).toEqual(["d", 1])
+  const disk = MemoryDisk.make({ "/log": "" })
+  const { poll, warnings } = yield* tailing(disk, {})
+  yield* Effect.andThen(write(disk, "/log.1.gz", "w", "?"), write(disk, "/log", "a", "b\n"))
+  expect([textsOf(yield* poll), warnings.length]).toEqual([["b"], 1])
 })
 
 test("last gives that many whole lines, and then the rest with no gap", function* () {

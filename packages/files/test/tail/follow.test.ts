@@ -6,7 +6,7 @@ import { Check, MemoryDisk } from "effect-ioutils/testing"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
 import { collect, eventually, fork, hex, onClock, test, utf8 } from "#test/run"
-import { adapters, openDescriptors, tempFolder } from "#test/system"
+import { fileAdapters, openDescriptors, tempFolder } from "#test/system"
 import { unprivileged } from "#test/user"
 
 const inMemory = (content, options) => makeFiles(MemoryDisk.make({ "/file": content }, options))
@@ -48,7 +48,7 @@ test("a function as the fallback gets what the file holds, and an unterminated l
   expect(yield* Check.observeStream(removing)).toMatchObject({ value: ["a"], error: { _tag: "EOFException" } })
 })
 
-describe.each(adapters)("following through $name", ({ Files }) => {
+describe.each(fileAdapters)("following through $name", ({ Files }) => {
   /** Starts to follow. `polled` waits until the follower has looked at the file and found nothing new. */
   const following = Effect.fnUntraced(function* (path, options) {
     let sleeps = 0

@@ -4,11 +4,11 @@ import { Closeable, IOUtils, Text } from "effect-ioutils"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
 import { hex, test } from "#test/run"
-import { adapters, tempFolder } from "#test/system"
+import { fileAdapters, tempFolder } from "#test/system"
 
 const append = { append: true }
 
-describe.each(adapters)("appending text through $name", ({ Files }) => {
+describe.each(fileAdapters)("appending text through $name", ({ Files }) => {
   const withWriter = (path, use) => Closeable.scoped(Effect.flatMap(Files.writer(path, append), use))
   /** Each appends `a` and a line end. */
   const ways = {
@@ -48,6 +48,11 @@ describe.each(adapters)("appending text through $name", ({ Files }) => {
       }
     })
   }
+
+  test("a mark at the start of the text itself is no second one", function* () {
+    const add = (f) => IOUtils.write("\ufeffa", Files.sink(f, append))
+    expect(yield* after(undefined, (f) => Effect.andThen(add(f), add(f)))).toBe("EFBBBF6161")
+  })
 
   test("raw bytes, and the strings of a binary format, are appended as they are", function* () {
     expect(yield* after("FFFE", (f) => IOUtils.write(hex("EFBBBF61"), Files.sink(f, append)))).toBe("FFFEEFBBBF61")

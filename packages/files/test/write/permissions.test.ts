@@ -5,7 +5,7 @@ import { IOUtils } from "effect-ioutils"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
 import { noise, test, utf8 } from "#test/run"
-import { adapters, tempFolder, textOf } from "#test/system"
+import { fileAdapters, tempFolder, textOf } from "#test/system"
 import { asRoot, hasRoot, unprivileged } from "#test/user"
 
 const atomic = { atomic: true }
@@ -15,7 +15,7 @@ const stateOf = (path) => {
   return { uid, gid, mode: mode & 0o7777, text: textOf(path) }
 }
 
-describe.each(adapters)("through $name", ({ Files }) => {
+describe.each(fileAdapters)("through $name", ({ Files }) => {
   const ways = (path, options) => [
     IOUtils.write("new", Files.sink(path("f"), options)),
     Stream.run(Stream.succeed(utf8("new")), Files.sink(path("f"), options)),

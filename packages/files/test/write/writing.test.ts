@@ -8,14 +8,14 @@ import { Faulty } from "effect-ioutils/testing"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
 import { chunks, eventually, fork, hex, isSame, noise, test, utf8 } from "#test/run"
-import { adapters, isLinux, openDescriptors, start, tempFolder, textOf } from "#test/system"
+import { fileAdapters, isLinux, openDescriptors, start, tempFolder, textOf } from "#test/system"
 
 const large = noise(300_000)
 const atomic = { atomic: true }
 const modeOf = (path) => fs.statSync(path).mode & 0o7777
 const broken = Faulty.stream([utf8("partial data")], { failAt: 7 }).stream
 
-describe.each(adapters)("writing through $name", ({ disk, Files }) => {
+describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
   test("a Sink replaces, appends, takes empty chunks and counts", function* () {
     const path = yield* tempFolder({ file: "old content" })
     expect(yield* Stream.run(chunks("61 / / 62"), Files.sink(path("file")))).toBe(2)

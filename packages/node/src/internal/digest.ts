@@ -41,7 +41,7 @@ export const digest = <E, R>(
   Effect.flatMap(openDigest(algorithm), ({ end, write }) => Effect.andThen(forEachPiece(input, write), end))
 
 export const checksum = (algorithm: string, hex: string): Checksum => {
-  const expected = hex.trim().toLowerCase()
+  const expected = String(hex).trim().toLowerCase()
   const start: Checksum["start"] = () => {
     const { length } = startHash(algorithm).digest("hex")
     if (expected.length !== length || /[^\da-f]/.test(expected)) {

@@ -1,15 +1,15 @@
 /** The `Disk` over `node:fs`. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
-import type { Access, Disk, DiskFile } from "effect-ioutils/files"
+import type { Access, Disk } from "effect-ioutils/files"
 import { constants } from "node:fs"
-import * as fs from "node:fs/promises"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { pollWhile } from "#core/runtime"
 import { codeOf } from "#files/disk"
-import { namedFile, openByName, systemCall, toFileInfo } from "./descriptors/descriptorFile.js"
+import { namedFile, toFileInfo } from "./descriptors/descriptorFile.js"
 import { openInherited } from "./descriptors/inherited.js"
+import { onThisThread, onThreadPool, type SystemCall } from "./descriptors/systemCalls.js"
 
 const { O_APPEND, O_CREAT, O_EXCL, O_NONBLOCK, O_RDONLY, O_RDWR, O_TRUNC, O_WRONLY } = constants
 
@@ -22,22 +22,10 @@ const flags: Record<Access, number> = {
 }
 
 /** With `O_NONBLOCK`, a named pipe refuses a writer until it has a reader. */
-const awaitsReader = (path: string, error: IOException): Effect.Effect<boolean> =>
+const awaitsReader = (call: SystemCall, path: string, error: IOException): Effect.Effect<boolean> =>
   codeOf(error) === "ENXIO"
-    ? Effect.promise(() =>
-        fs.stat(path).then(
-          (stats) => stats.isFIFO(),
-          () => false
-        )
-      )
+    ? Effect.match(call("stat", path, "stat", path), { onSuccess: (stats) => stats.isFIFO(), onFailure: () => false })
     : Effect.succeed(false)
-
-/** `O_NONBLOCK` means nothing to a regular file. It keeps a pipe from holding a thread where nothing could interrupt it. */
-const open = (path: string, access: Access, mode?: number): Effect.Effect<DiskFile, IOException> =>
-  Effect.map(
-    pollWhile(openByName(path, flags[access] | (O_NONBLOCK ?? 0), mode), (error) => awaitsReader(path, error)),
-    (fd) => namedFile(fd, path)
-  )
 
 /**
  * libuv cuts a time down to the microsecond, so one that a double holds as a little less is raised to the next double.
@@ -50,20 +38,30 @@ const toSeconds = (millis: number): string => {
   return String(isLow ? seconds + Math.abs(seconds) * Number.EPSILON : seconds)
 }
 
-export const nodeDisk: Disk = {
-  open,
-  stat: (path) =>
-    systemCall("stat", path, () => fs.stat(path, { bigint: true }).then((stats) => toFileInfo(path, stats))),
-  readLink: (path) => systemCall("readlink", path, () => fs.readlink(path)),
-  rename: (from, to) => systemCall("replace", to, () => fs.rename(from, to)),
-  remove: (path) => systemCall("remove", path, () => fs.rm(path, { recursive: true })),
-  makeDirectory: (path) => Effect.asVoid(systemCall("create", path, () => fs.mkdir(path, { recursive: true }))),
-  makeTempDirectory: (prefix) => systemCall("create", "a temporary folder", () => fs.mkdtemp(join(tmpdir(), prefix))),
-  chmod: (path, mode) => systemCall("chmod", path, () => fs.chmod(path, mode)),
-  chown: (path, uid, gid) => systemCall("chown", path, () => fs.chown(path, uid, gid)),
-  copyFile: (from, to) => systemCall("copy to", to, () => fs.copyFile(from, to, constants.COPYFILE_FICLONE)),
-  list: (folder) => systemCall("list", folder, () => fs.readdir(folder)),
+const diskOn = (call: SystemCall): Disk => ({
+  open: (path, access, mode) => {
+    // `O_NONBLOCK` means nothing to a regular file. It keeps a pipe from holding a thread where nothing could interrupt it.
+    const open = call("open", path, "open", path, flags[access] | (O_NONBLOCK ?? 0), mode)
+    return Effect.map(access === "r" ? open : pollWhile(open, (error) => awaitsReader(call, path, error)), (fd) =>
+      namedFile(call, fd, path)
+    )
+  },
+  stat: (path) => Effect.map(call("stat", path, "stat", path, { bigint: true }), (stats) => toFileInfo(path, stats)),
+  readLink: (path) => call("readlink", path, "readlink", path),
+  rename: (from, to) => call("replace", to, "rename", from, to),
+  remove: (path) => call("remove", path, "rm", path, { recursive: true }),
+  makeDirectory: (path) => Effect.asVoid(call("create", path, "mkdir", path, { recursive: true })),
+  makeTempDirectory: (prefix) =>
+    Effect.suspend(() => call("create", "a temporary folder", "mkdtemp", join(tmpdir(), prefix))),
+  chmod: (path, mode) => call("chmod", path, "chmod", path, mode),
+  chown: (path, uid, gid) => call("chown", path, "chown", path, uid, gid),
+  copyFile: (from, to) => call("copy to", to, "copyFile", from, to, constants.COPYFILE_FICLONE),
+  list: (folder) => call("list", folder, "readdir", folder),
   setTimes: (path, { accessed, modified }) =>
-    systemCall("set the times of", path, () => fs.utimes(path, toSeconds(accessed), toSeconds(modified))),
+    call("set the times of", path, "utimes", path, toSeconds(accessed), toSeconds(modified)),
   openDescriptor: openInherited
-}
+})
+
+export const nodeDisk: Disk = /* @__PURE__ */ diskOn(onThreadPool)
+
+export const nodeBlockingDisk: Disk = /* @__PURE__ */ diskOn(onThisThread)

@@ -1,13 +1,14 @@
 /** A Node `Duplex` as a reader and a writer. */
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import type { ByteReader, ByteWriter, IOException, WriterOptions } from "effect-ioutils"
 import { fromSystemError } from "effect-ioutils/files"
 import type { Duplex } from "node:stream"
 import { openByteReaderNow, openByteWriter } from "#core/cursors"
-import { atEnd, makeInput, type Output, piecesOf } from "#core/ports"
+import { atEnd, drain, makeInput, type Output, piecesOf } from "#core/ports"
 import { bytes, check, noBytes } from "#core/pure"
-import { inScope, onClose, scopedResource } from "#core/runtime"
+import { inScope, onClose, pause, type Pull, scopedResource } from "#core/runtime"
 import { codeOf } from "#files/disk"
 import { endWritable, writeChunk } from "./descriptors/streams.js"
 import { readerOf } from "./readable.js"
@@ -29,6 +30,26 @@ const checkEnd = (stream: Duplex): Effect.Effect<undefined, IOException> =>
     })
   })
 
+/** Up to this much is on its way as soon as it is written. */
+const sentAtOnce = 65_536
+const lingerMillis = 2000
+
+/** The system resets a socket that is closed while bytes arrive for it, and drops what it has yet to send. */
+const linger = (stream: Duplex, arrivals: Pull<Uint8Array, unknown, never>): Effect.Effect<unknown> =>
+  "localPort" in stream && !stream.destroyed
+    ? Effect.raceFirst(
+        Effect.interruptible(
+          Effect.ignore(
+            drain(
+              Effect.map(arrivals, (batch) => batch && noBytes),
+              () => Effect.void
+            )
+          )
+        ),
+        pause(lingerMillis)
+      )
+    : Effect.void
+
 export const openDuplex = (
   stream: Duplex,
   options: WriterOptions = {}
@@ -42,8 +63,10 @@ export const openDuplex = (
       throw check.badArgument("duplex", `expected a Node Duplex such as a socket, but got ${check.show(stream)}`)
     stream.allowHalfOpen = true
     const arrivals = readerOf(stream)
-    let hasReadFailure = false
-    let hasWritten = false
+    /** Whether somebody knows that the exchange has failed. */
+    let isGivenUp = false
+    let writtenCount = 0
+    let isClosing = false
     const pull = Effect.flatMap(
       Effect.mapError(arrivals, (cause) => fromSystemError("read", name, cause)),
       (batch) => (batch === undefined ? checkEnd(stream) : Effect.succeed(batch))
@@ -53,7 +76,7 @@ export const openDuplex = (
         origin: {},
         next: piecesOf(
           bytes,
-          Effect.tapError(pull, () => Effect.sync(() => (hasReadFailure = true))),
+          Effect.tapError(pull, () => Effect.sync(() => (isGivenUp = true))),
           hints
         )
       })
@@ -64,17 +87,29 @@ export const openDuplex = (
       open: () =>
         Effect.succeed({
           write: (piece) => {
-            hasWritten = true
+            writtenCount += piece.length
             return writeChunk(stream, name, piece)
           },
-          // A connection that has gone before anything was written has lost nothing.
-          end: Effect.suspend(() => (stream.destroyed && !hasWritten ? Effect.void : endWritable(stream, name))),
-          isAbandoned: () => hasReadFailure
+          // With nothing written, nothing is lost, so a connection that has gone or has not come is not waited for.
+          end: Effect.suspend(() =>
+            (stream.destroyed || isClosing) && writtenCount === 0 ? Effect.void : endWritable(stream, name)
+          ),
+          isAbandoned: () => isGivenUp
         })
     }
     const opened = Effect.all({ reader: openByteReaderNow(input), writer: openByteWriter(output, options) })
+    const destroy = Effect.sync(() => stream.destroy())
+    const release = (): Effect.Effect<unknown> =>
+      Effect.andThen(isGivenUp || writtenCount <= sentAtOnce ? Effect.void : linger(stream, arrivals), destroy)
+    // This comes first, so that a scope that fails does not wait for the other side to take what is buffered.
+    const noteClosing = onClose(scope, (exit) =>
+      Effect.sync(() => {
+        isClosing = true
+        isGivenUp ||= Exit.isFailure(exit)
+      })
+    )
     return Effect.andThen(
-      onClose(scope, () => Effect.sync(() => stream.destroy())),
-      inScope(scope, opened)
+      onClose(scope, release),
+      Effect.tap(inScope(scope, opened), () => noteClosing)
     )
   })

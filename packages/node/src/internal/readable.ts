@@ -8,7 +8,7 @@ import type { Pull } from "#core/runtime"
 /** The stream is paused while this much is waiting. */
 const capacity = bufferSize
 
-/** It fails with the stream's own error, after all that came before it. A close before the end is `ECONNRESET`. */
+/** It fails with the stream's own error, after all that came before it. A close before the end is a failure too. */
 export const readerOf = (readable: Readable): Pull<Uint8Array, unknown, never> => {
   let arrived: Array<Uint8Array> = []
   let size = 0
@@ -19,7 +19,7 @@ export const readerOf = (readable: Readable): Pull<Uint8Array, unknown, never> =
     wake?.()
   }
   const onClose = (): void =>
-    finish(readable.readableEnded ? atEnd : Effect.fail(readable.errored ?? { code: "ECONNRESET" }))
+    finish(readable.readableEnded ? atEnd : Effect.fail(readable.errored ?? { code: "ERR_STREAM_DESTROYED" }))
   readable
     .on("error", (error) => finish(Effect.fail(error)))
     .on("end", onClose)

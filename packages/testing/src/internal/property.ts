@@ -15,10 +15,12 @@ export interface Counterexample {
 /** What is wrong with one case, or `undefined`. */
 export type Verdict = string | undefined
 
+const hung = "It did not end"
+
 const judge = async (trial: Effect.Effect<Verdict>, timeoutMillis: number): Promise<Verdict> => {
   const stop = new AbortController()
   const hang = new Promise<Verdict>((resolve) =>
-    stop.signal.addEventListener("abort", () => resolve(`It did not end within ${timeoutMillis} ms.`))
+    stop.signal.addEventListener("abort", () => resolve(`${hung} within ${timeoutMillis} ms.`))
   )
   const timer = setTimeout(() => stop.abort(), timeoutMillis)
   const run = Effect.runPromiseExit(trial, { signal: stop.signal })
@@ -34,18 +36,21 @@ export const search = <A, R>(
   claim: string,
   cases: fc.Arbitrary<A>,
   test: (input: A) => Effect.Effect<Verdict, never, R>,
-  { runs = 200, seed = Date.now() ^ (Math.random() * 2 ** 31), timeoutMillis = 5000 }: Options
+  { runs = 200, seed = Date.now() ^ (Math.random() * 2 ** 31), timeoutMillis = 2000 }: Options
 ): Effect.Effect<Counterexample | undefined, never, R> =>
   Effect.flatMap(Effect.context<R>(), (context) =>
     Effect.promise(async (signal) => {
       // fast-check only ever moves on to a case that fails, so the last failure is that of the shrunk one.
       let problem: Verdict
+      let hasHung = false
       const property = fc.asyncProperty(cases, async (input) => {
         const trial = Effect.provide(
           Effect.suspend(() => test(input)),
           context
         )
-        const verdict = signal.aborted ? undefined : await judge(trial, timeoutMillis)
+        const verdict = signal.aborted || hasHung ? undefined : await judge(trial, timeoutMillis)
+        // Each try at shrinking a hang could take as long again.
+        hasHung ||= verdict?.startsWith(hung) === true
         problem = verdict ?? problem
         return verdict === undefined
       })

@@ -7,7 +7,7 @@ import { Arbitrary, Faulty, MemoryDisk } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { readFileSync } from "node:fs"
 import { expect } from "vitest"
-import { adapters, openDescriptors, tempFolder } from "./system.js"
+import { fileAdapters, openDescriptors, tempFolder } from "./system.js"
 
 /** Gives `value`, and when the scope closes, expects that nothing is left open. */
 const watching = (countOpen, value) =>
@@ -50,7 +50,7 @@ const memoryFile = fc.tuple(sizes, sizes, fc.constantFrom(...Object.keys(lies)))
 )
 
 const realFile = fc
-  .tuple(fc.constantFrom(...adapters), sizes)
+  .tuple(fc.constantFrom(...fileAdapters), sizes)
   .map(([{ Files, name }, bufferSize]) =>
     named(`${name} file, bufferSize ${bufferSize}`, (content) =>
       Effect.flatMap(tempFolder({ in: content }), (path) =>
@@ -84,7 +84,7 @@ const memorySink = sizes.map((maxTransfer) =>
   })
 )
 
-const realSink = fc.constantFrom(...adapters).map(({ Files, name }) =>
+const realSink = fc.constantFrom(...fileAdapters).map(({ Files, name }) =>
   named(`${name} file`, () =>
     Effect.flatMap(tempFolder({ out: "" }), (path) =>
       watching(() => openDescriptors(path()).length, {

@@ -1,5 +1,6 @@
 /** Real files, real adapters and real child processes. */
 import * as Effect from "effect/Effect"
+import { makeFiles } from "effect-ioutils/files"
 import * as node from "effect-ioutils/node"
 import { spawn } from "node:child_process"
 import * as fs from "node:fs"
@@ -11,6 +12,12 @@ import { isV4 } from "./run.js"
 import { asRoot, isDemoted, nobody } from "./user.js"
 
 export const adapters = [{ ...node, name: "node" }, { ...platform }]
+
+/** The adapters, and the other disks on the real file system. */
+export const fileAdapters = [
+  ...adapters,
+  { name: "blockingDisk", disk: node.blockingDisk, Files: makeFiles(node.blockingDisk) }
+]
 
 export const root = fileURLToPath(new URL("../../../../", import.meta.url))
 

@@ -74,10 +74,10 @@ const looksWestern = (bytes: Uint8Array): boolean => {
     const [before, after] = [text[index - 1] ?? "", text[index + run.length] ?? " "]
     const isInsideWord = /[a-z]/i.test(before) && /[a-z]/i.test(after)
     if (run.length > 3 || (isInsideWord && /[^\p{L}’–—…·´\xa0\xad]/u.test(run))) return false
-        const isWordOrSign = /^[àáåèéíö\P{L}]+$/iu.test(run) && (before !== "" || runs.length > 1)
+    const isWordOrSign = /^[àáåèéíö\P{L}]+$/iu.test(run) && (before !== "" || runs.length > 1)
     return /[a-z\d]/i.test(before + after) || isWordOrSign
   }
-const characters = [...runs.map(([run]) => run.toLowerCase()).join("")]
+  const characters = [...runs.map(([run]) => run.toLowerCase()).join("")]
   const fits = (alphabet: string): boolean =>
     characters.filter((each) => !(alphabet + signs).includes(each)).length <= characters.length / 50
   return runs.filter(isAmongLetters).length >= 0.9 * runs.length && alphabets.some(fits)

@@ -2,6 +2,7 @@
 import type { Charset, Decode } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
 import { ByteBacklog } from "../pure/backlog.js"
+import { LineCounter } from "../pure/lineCounter.js"
 import { joinBytes, noBytes } from "../pure/memory.js"
 import { nameOf, type Origin } from "../pure/origin.js"
 import { adviceFor } from "./advice.js"
@@ -88,7 +89,9 @@ export class Decoder {
     const start = this.position
     if (this.from.position === 0 && start < headSize)
       this.head = joinBytes([this.head.subarray(0, start), input.subarray(0, headSize - start)])
-    this.detected ??= choose(this.settings, this.from.origin.declared, input, isLast)
+    const isLoneLine =
+      this.isImpatient && this.from.purpose === "locate" && input.length === 1 && (input[0] === 10 || input[0] === 13)
+    this.detected ??= choose(this.settings, this.from.origin.declared, input, isLast || isLoneLine)
     if (this.detected === undefined) this.sendFirstEarly(input, emit)
     else
       for (let goesOn = true; goesOn;)
@@ -98,7 +101,7 @@ export class Decoder {
     else if (used < input.length) (this.held ??= new ByteBacklog()).append(input.subarray(used))
   }
 
-  /** Stops waiting for a sample, when no more is coming for now. */
+  /** Stops waiting for a sample or for a second byte, when no more is coming for now. */
   settle(emit: Emit): void {
     this.isImpatient = true
     this.push(noBytes, false, emit)
@@ -249,8 +252,17 @@ export class Decoder {
 }
 
 /** Decodes bytes that are all there. */
-export const decodeWhole = (settings: DecodeSettings, from: Start, bytes: Uint8Array): string => {
+export const decodeWhole = (
+  settings: DecodeSettings,
+  from: Start & { readonly countsLines?: boolean },
+  bytes: Uint8Array
+): string => {
   let whole = ""
-  new Decoder(settings, from).push(bytes, true, (text) => (whole += text))
+  const line = (): number => {
+    const counter = new LineCounter()
+    counter.push(whole)
+    return counter.line
+  }
+  new Decoder(settings, from.countsLines ? { ...from, line } : from).push(bytes, true, (text) => (whole += text))
   return whole
 }

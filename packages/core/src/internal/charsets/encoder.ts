@@ -15,6 +15,8 @@ export interface EncodeSettings {
   readonly onMalformed: OnMalformed
   /** `"withText"` leaves an empty output without a mark, as Java's UTF-16 does. */
   readonly mark: "always" | "withText" | "never"
+  /** Whether a U+FEFF at the start of the text is left out, as it would be a second mark. */
+  readonly dropsMark?: boolean
 }
 
 export class Encoder implements Machine<string, Uint8Array, CharacterCodingException> {
@@ -34,7 +36,9 @@ export class Encoder implements Machine<string, Uint8Array, CharacterCodingExcep
   }
 
   push(piece: string, out: Array<Uint8Array>): void {
-    const text = this.held + piece
+    const dropsFirst = this.settings.dropsMark && this.position === 0 && this.held === "" && piece[0] === "\ufeff"
+    if (dropsFirst) this.position++
+    const text = this.held + (dropsFirst ? piece.slice(1) : piece)
     const wholeLength = isHighSurrogate(text.charCodeAt(text.length - 1)) ? text.length - 1 : text.length
     this.held = text.slice(wholeLength)
     this.put(text.slice(0, wholeLength), false, out)

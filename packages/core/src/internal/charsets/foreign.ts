@@ -35,7 +35,7 @@ const nul = /* @__PURE__ */ Uint8Array.of(0)
 /** The high byte of a character below U+0900: a control, which no text has before a line end. */
 export const isHighByte = (byte: number): boolean => byte <= 8
 
-/** A line end between a high byte and a NUL, or two ASCII characters in 16-bit units at the start of a line. */
+/** A line end between high bytes, or two ASCII characters in 16-bit units at the start of a line. */
 const findUtf16 = (passage: Passage): Finding | undefined => {
   const { bytes, isLast } = passage
   for (let at = indexOf(bytes, nul); at !== -1; at = bytes.indexOf(0, at + 1)) {
@@ -44,7 +44,10 @@ const findUtf16 = (passage: Passage): Finding | undefined => {
     if (at >= 2 && isLineEnd(previous) && bytes[at - 2] !== 0 && isHighByte(bytes[at - 2]))
       return { at: at - 2, kind: "UTF-16" }
     const patterns: Signatures<"UTF-16"> = [
-      ["UTF-16", [0, isLineEnd, 0]],
+      [
+        "UTF-16",
+        byteAt(passage, at - 2) !== 0 && isHighByte(byteAt(passage, at - 2)) ? [0, isLineEnd] : [0, isLineEnd, 0]
+      ],
       ...(isLineEnd(previous) ? [["UTF-16", [0, isAsciiText, 0, isAsciiText]] as const] : []),
       ...(isAsciiText(previous) && isLineEnd(byteAt(passage, at - 2)) ? [["UTF-16", [0, isAsciiText, 0]] as const] : [])
     ]

@@ -106,7 +106,7 @@ export const appendSettings = (
   }
   const charset = marked ?? settings.charset
   return [
-    { ...settings, charset, mark: "never" },
+    { ...settings, charset, mark: "never", dropsMark: head.length > 0 || settings.mark !== "never" },
     settings.mark === "never" ? undefined : charset.encoder("fail")("\ufeff", true).bytes
   ]
 }

@@ -51,12 +51,7 @@ export class LineDecoder implements Machine<Uint8Array, string, LineError> {
     { detected, isAfterCR, origin, position }: LineStart,
     private readonly locator?: Locator
   ) {
-    this.splitter = new LineSplitter(
-      rules,
-      origin,
-      position === 0 ? "first line" : isAfterCR ? "after CR" : "later line",
-      locator
-    )
+    this.splitter = new LineSplitter(rules, origin, position === 0 ? "first line" : "later line", locator, isAfterCR)
     this.decoder = new Decoder(decoding, {
       origin,
       position,

@@ -19,6 +19,7 @@ import type { Origin } from "../pure/origin.js"
 import { childScope, forkNow, hasFailure } from "../runtime/effectMajors.js"
 import { withMark } from "../runtime/effectMarks.js"
 import { attempt, raise } from "../runtime/effects.js"
+import { Pacer } from "../runtime/pacer.js"
 import { Signal } from "../runtime/signal.js"
 import { onClose } from "../runtime/typedClose.js"
 
@@ -27,7 +28,10 @@ export const more: unique symbol = /* @__PURE__ */ Symbol("more")
 
 export type Step<B> = () => B | typeof more
 
-/** Reads from the backlog never wait, so a larger fill would hold up the event loop for longer. */
+/** Reads from the backlog never wait, so now and then one looks at the clock. */
+const readsPerLook = 1024
+
+/** Enough to make the trip to another thread a small part of the work. */
 const fillSize = 4 * blockSize
 
 export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
@@ -42,6 +46,8 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   private version = 0
   private failure: Cause.Cause<E | IOException> | undefined
   private isClosed = false
+  private readCount = 0
+  private readonly pacer = new Pacer()
   private seek: OpenInput<A, E, unknown>["seek"]
 
   private readonly holders: Holders
@@ -80,6 +86,7 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   /** Runs `step` until it has enough. `X` is what it throws. */
   read<Out, X = never>(step: Step<Out>): Effect.Effect<Out, E | X | IOException> {
     const tryStep: Effect.Effect<Out, E | X | IOException> = Effect.suspend(() => {
+      if (++this.readCount % readsPerLook === 0) return this.pacer.before(tryStep)
       this.holders.note()
       try {
         const result = this.isClosed || (this.pendingLF !== undefined && !this.resolveLF()) ? more : step()

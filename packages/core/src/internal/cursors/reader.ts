@@ -49,9 +49,18 @@ export const readsInto = <A extends Piece, E, B extends ArrayLike<unknown>>(
   filler: (operation: string, buffer: B) => (start: number, count: number) => void
 ): {
   readonly readInto: (buffer: B, offset?: Count, length?: Count) => Effect.Effect<number, E | IOException>
-  readonly readFullyInto: (buffer: B, offset?: Count, length?: Count) => Effect.Effect<void, E | EOFException | IOException>
+  readonly readFullyInto: (
+    buffer: B,
+    offset?: Count,
+    length?: Count
+  ) => Effect.Effect<void, E | EOFException | IOException>
 } => {
-  const region = (operation: string, buffer: B, offset: Count = 0, length?: Count): readonly [number, (count: number) => number] => {
+  const region = (
+    operation: string,
+    buffer: B,
+    offset: Count = 0,
+    length?: Count
+  ): readonly [number, (count: number) => number] => {
     const start = check.count(operation, "offset", offset)
     const put = filler(operation, buffer)
     const end = check.within(operation, buffer.length, start, length ?? Math.max(0, buffer.length - start))

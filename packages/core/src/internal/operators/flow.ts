@@ -105,15 +105,29 @@ export const verify = <E, R>(
       )
     }
     const hash = checksum.start()
-    return Effect.map(input.open(scope, hints), (source) => {
-      const compare = attempt(() => {
-        const actual = hash.digest()
-        if (actual === checksum.expected) return
-        const message = `${nameOf(source.origin)} has the checksum ${actual}, not ${checksum.expected}. It is damaged or another version.`
-        throw new IOException({ reason: "ChecksumMismatch", operation, path: source.origin.path, message })
-      })
-      return watched<Uint8Array, E, R, never, never>(source, (piece) => Effect.sync(() => hash.update(piece)), compare)
-    })
+    const { limit = Infinity } = hints
+    return Effect.map(
+      input.open(scope, { ...hints, borrows: hints.borrows && limit === Infinity, limit: limit + 1 }),
+      (source) => {
+        const compare = attempt(() => {
+          const actual = hash.digest()
+          if (actual === checksum.expected) return
+          const message = `${nameOf(source.origin)} has the checksum ${actual}, not ${checksum.expected}. It is damaged or another version.`
+          throw new IOException({ reason: "ChecksumMismatch", operation, path: source.origin.path, message })
+        })
+        const checking = watched<Uint8Array, E, R, never, never>(
+          source,
+          (piece) => Effect.sync(() => hash.update(piece)),
+          compare
+        )
+        let count = 0
+        // A consumer that knows the length will not ask again, so the end is looked for before its last piece.
+        const next = Effect.tap(checking.next, (piece) =>
+          piece !== undefined && (count += piece.length) === limit ? checking.next : Effect.void
+        )
+        return { ...checking, next }
+      }
+    )
   })
 
 /** A throttle releases at most this much time's worth at once, and saves up no more while it is idle. */

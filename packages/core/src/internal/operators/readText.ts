@@ -13,7 +13,7 @@ import type {
   Unterminated,
   UnterminatedError
 } from "../../Options.js"
-import { Decoder } from "../charsets/decoder.js"
+import { Decoder, decodeWhole } from "../charsets/decoder.js"
 import { LineFormat } from "../charsets/lineFormat.js"
 import { decodeSettings, lineSettings } from "../charsets/settings.js"
 import { LineDecoder, type LineSettings, LocatingDecoder, textDecoder } from "../charsets/textMachines.js"
@@ -24,7 +24,8 @@ import { text } from "../pure/kind.js"
 import { lineRules, type LineRules, LineSplitter } from "../pure/lineSplitter.js"
 import type { Machine } from "../pure/machine.js"
 import { noBytes } from "../pure/memory.js"
-import { attempt, checked, pendingWork } from "../runtime/effects.js"
+import type { Origin } from "../pure/origin.js"
+import { attempt, checked, pendingWork, raise } from "../runtime/effects.js"
 import { withScope } from "../runtime/scope.js"
 import { byteLimit, readAll, textLimit } from "./collect.js"
 import { bounded } from "./slice.js"
@@ -46,8 +47,37 @@ export const withinMaxBytes = <E, R>(
 export const toString = <E, R>(
   input: Input<Uint8Array, E, R>,
   options: Decoding & ByteLimit & TextLimit
-): Effect.Effect<string, E | CharacterCodingException | LimitExceededException | IOException, R> =>
-  readAll("toString", decode("toString", withinMaxBytes("toString", input, options), options), textLimit(options))
+): Effect.Effect<string, E | CharacterCodingException | LimitExceededException | IOException, R> => {
+  const name = "toString"
+  const { readWhole } = input
+  if (readWhole === undefined)
+    return readAll(name, decode(name, withinMaxBytes(name, input, options), options), textLimit(options))
+  return Effect.flatMap(decodeSettings(name, options), (settings) =>
+    checked(() => {
+      const maxLength = check.limit(name, "maxLength", textLimit(options).max)
+      const most = Math.min(check.limit(name, "maxBytes", byteLimit(options).max), maxLength)
+      const onWhole = (
+        whole: Uint8Array,
+        origin: Origin
+      ): Effect.Effect<string, CharacterCodingException | LimitExceededException> => {
+        try {
+          const all = decodeWhole(settings, { origin, position: 0, countsLines: true }, whole)
+          // A user's charset may make several characters of a byte.
+          if (all.length > maxLength)
+            throw new LimitExceededException({ limit: maxLength, option: "maxLength", path: origin.path })
+          return Effect.succeed(all)
+        } catch (thrown) {
+          return raise(thrown)
+        }
+      }
+      return readWhole<string, E | CharacterCodingException | LimitExceededException | IOException, never>(
+        most,
+        onWhole,
+        (opened) => toString(opened, options)
+      )
+    })
+  )
+}
 
 /** Only `unterminated: "fail"` throws `EOFException`, and the machines do not know that from their types. */
 export type LinesError<U> = CharacterCodingException | LimitExceededException | UnterminatedError<U>

@@ -10,6 +10,7 @@ import type { Machine } from "../pure/machine.js"
 import { derivedFrom, type Origin } from "../pure/origin.js"
 import type { Pull } from "../runtime/effectMajors.js"
 import { raise } from "../runtime/effects.js"
+import { Pacer } from "../runtime/pacer.js"
 
 /** What a step of a machine has put out, and the failure that is to follow it, if it threw. */
 export const runStep = <Out, X>(step: (out: Array<Out>) => void): readonly [Array<Out>, Effect.Effect<never, X>?] => {
@@ -22,18 +23,25 @@ export const runStep = <Out, X>(step: (out: Array<Out>) => void): readonly [Arra
   }
 }
 
+/** A longer array is a large object to V8: slow to fill, and kept until a full collection. Dense input gets smaller pieces. */
+const maxBatchLength = 8192
+
 export const batchesOf = <In extends Piece, Out, X, E, R>(
   kind: Kind<In>,
   next: OpenInput<In, E, R>["next"],
   machine: Machine<In, Out, X>
 ): Pull<Out, E | X | IOException, R> => {
   type Step = Pull<Out, E | X | IOException, R>
-  const size = machine.maxPieceSize ?? blockSize
+  const maxSize = machine.maxPieceSize ?? blockSize
+  const pacer = new Pacer()
+  let size = maxSize
   let rest: In | undefined
   let ending: Step | undefined
   const run = (step: (out: Array<Out>) => void): Step => {
     const [out, failure] = runStep<Out, X>(step)
     ending = failure ?? ending
+    if (out.length > maxBatchLength) size = Math.ceil((size * maxBatchLength) / (2 * out.length))
+    else if (out.length < maxBatchLength / 4) size = Math.min(2 * size, maxSize)
     return Effect.succeed(out)
   }
   const feed = (piece: In): Step => {
@@ -51,7 +59,8 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
       return Effect.succeed(runStep<Out, X>((out) => machine.salvage?.(out))[0])
     }
   })
-  return Effect.suspend(() => ending ?? (rest === undefined ? refill : feed(rest)))
+  const step = Effect.suspend(() => ending ?? (rest === undefined ? refill : feed(rest)))
+  return Effect.suspend(() => pacer.before(step))
 }
 
 /** A recipe for the items that a machine makes of an input. */

@@ -81,7 +81,7 @@ export const joinLines = <E, R>(lines: Lines<E, R>, options: LineEnding): Input<
   const open = (scope: Scope.Scope): Effect.Effect<Pull<string, E | IOException, R>, never, R> => {
     const ending = lineEndingOf("writeLines", options)
     if (!isStream(lines)) return pullIterable(lines, ending, scope)
-        let failure: Effect.Effect<never, IOException> | undefined
+    let failure: Effect.Effect<never, IOException> | undefined
     const join = (batch: ReadonlyArray<Line>): Array<string> => {
       const [blocks, thrown] = runStep<string, IOException>((out) => {
         for (const [block] of blocksOf(batch, ending)) out.push(block)
@@ -90,10 +90,12 @@ export const joinLines = <E, R>(lines: Lines<E, R>, options: LineEnding): Input<
       return blocks
     }
     return Effect.map(toPull(lines, scope), (pull) =>
-      Effect.suspend((): Pull<string, E | IOException, R> => failure ?? Effect.map(pull, (batch) => batch && join(batch)))
+      Effect.suspend(
+        (): Pull<string, E | IOException, R> => failure ?? Effect.map(pull, (batch) => batch && join(batch))
+      )
     )
   }
-return uncut(fromBatches(text, open, { isOpaque: isStream(lines) }))
+  return uncut(fromBatches(text, open, { isOpaque: isStream(lines) }))
 }
 
 /** Writes some lines as bytes, in pieces of whole lines. */

@@ -12,8 +12,9 @@ import type { Kind, Piece } from "../pure/kind.js"
 import type { Origin } from "../pure/origin.js"
 import { evenOut } from "../pure/pieces.js"
 import { notAStream } from "../runtime/duals.js"
-import { breathe, childScope, fromPull, isStream, type Pull, toPull } from "../runtime/effectMajors.js"
+import { childScope, fromPull, isStream, type Pull, toPull } from "../runtime/effectMajors.js"
 import { attempt, checked } from "../runtime/effects.js"
+import { Pacer } from "../runtime/pacer.js"
 import { closingOnFailure, withScope } from "../runtime/scope.js"
 import { closeTyped } from "../runtime/typedClose.js"
 
@@ -43,6 +44,17 @@ export interface ReadHints {
 export interface Input<A extends Piece, E, R> {
   readonly kind: Kind<A>
   readonly open: (scope: Scope.Scope, hints: ReadHints) => Effect.Effect<OpenInput<A, E, R>, E | IOException, R>
+  /**
+   * A short way for a consumer that wants all of it, which may spare the scope. It gives the whole to `onWhole`, already
+   * closed, if that is at hand and not longer than `most`; and else it gives `onOpen` an input to open once.
+   */
+  readonly readWhole?:
+    | (<B, E2, R2>(
+        most: number,
+        onWhole: (whole: A, origin: Origin) => Effect.Effect<B, E2, R2>,
+        onOpen: (input: Input<A, E, never>) => Effect.Effect<B, E2, R2>
+      ) => Effect.Effect<B, E | E2 | IOException, R | R2>)
+    | undefined
 }
 
 /** `open` may throw a `BadArgument`. */
@@ -53,10 +65,6 @@ export const makeInput = <A extends Piece, E, R>(kind: Kind<A>, open: Input<A, E
 
 export const atEnd: Effect.Effect<undefined> = /* @__PURE__ */ Effect.succeed(undefined)
 
-/** In-memory work between two turns of the event loop. Each piece counts for a little more than its length. */
-const workPerBreath = 2 * bufferSize
-const workPerPiece = 64
-
 /** The pieces of some batches, evened out in size. It pauses now and then, so that a long job can be interrupted. */
 export const piecesOf = <A extends Piece, E, R>(
   kind: Kind<A>,
@@ -65,16 +73,10 @@ export const piecesOf = <A extends Piece, E, R>(
 ): OpenInput<A, E, R>["next"] => {
   let pieces: Iterator<A, void> = [].values()
   let more = pull
-  let work = 0
-  const next: OpenInput<A, E, R>["next"] = checked(() => {
-    if (work > workPerBreath) {
-      return Effect.flatMap(breathe, (hasTurned) => {
-        work = hasTurned ? 0 : workPerBreath
-        return next
-      })
-    }
+  const pacer = new Pacer()
+  const next: OpenInput<A, E, R>["next"] = Effect.suspend(() => pacer.before(take))
+  const take: typeof next = checked(() => {
     const { done, value } = pieces.next()
-    work += workPerPiece + (done ? 0 : value.length)
     if (!done) return Effect.succeed(value)
     return Effect.flatMap(more, (batch) => {
       if (batch === undefined) return (more = atEnd)

@@ -22,4 +22,8 @@ export const closed = (operation: string, problem: string, path?: string): IOExc
 
 /** The fields of an error as plain data, less its `cause` and those that it does not have. */
 export const sentFields = (error: Error): object =>
-  Object.fromEntries(Object.entries({ ...error, message: error.message }).filter(([name, value]) => name !== "cause" && value !== undefined))
+  Object.fromEntries(
+    Object.entries({ ...error, message: error.message }).filter(
+      ([name, value]) => name !== "cause" && value !== undefined
+    )
+  )

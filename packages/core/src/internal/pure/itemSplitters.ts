@@ -3,7 +3,7 @@ import { type EOFException, LimitExceededException } from "../../Errors.js"
 import type { FrameOptions, FramePrefix, ItemLimit } from "../../Options.js"
 import { type Backlog, ByteBacklog } from "./backlog.js"
 import * as check from "./check.js"
-import { blockSize, maxItemLength } from "./defaults.js"
+import { maxItemLength } from "./defaults.js"
 import { endedEarly } from "./failures.js"
 import type { Kind, Piece } from "./kind.js"
 import type { Machine } from "./machine.js"
@@ -94,8 +94,6 @@ export const recordParser = <A>(
   const backlog = new ByteBacklog()
   let position = 0
   return {
-    // An array of many more results would be a large object to V8, and take three times as long to fill.
-    maxPieceSize: Math.min(size * 8192, blockSize),
     push: (piece, out) => {
       backlog.append(piece)
       position += piece.length

@@ -12,7 +12,10 @@ export const lineEndingOf = (operation: string, options: LineEnding): string => 
 export const terminated = (line: Line, ending: string): string => {
   if (typeof line === "string") return line + ending
   if (Object(line) !== line && typeof line !== "symbol") return `${line ?? ""}${ending}`
-  throw badArgument("writeLine", `a line must be a string or a number, but is ${show(line)}. Turn it into text first, as with JSON.stringify`)
+  throw badArgument(
+    "writeLine",
+    `a line must be a string or a number, but is ${show(line)}. Turn it into text first, as with JSON.stringify`
+  )
 }
 
 /** The lines with their endings, in batches of one block each. Those before a bad one come before it throws. */

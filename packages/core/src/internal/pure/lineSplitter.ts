@@ -68,13 +68,13 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
   private lineCount = 0
   private charCount = 0
 
-  /** `start` says whether the text begins with the input, so that line numbers mean something, or else what it follows. */
+  /** `start` says whether the text begins with the input, so that line numbers mean something. */
   constructor(
     private readonly rules: LineRules,
     private readonly origin: Origin,
-    private readonly start: "first line" | "later line" | "after CR" = "first line",
+    private readonly start: "first line" | "later line" = "first line",
     private readonly observer?: LineObserver,
-    private isAfterCR: boolean = start === "after CR"
+    private isAfterCR: boolean = false
   ) {}
 
   /** The number of the line that is being read. */

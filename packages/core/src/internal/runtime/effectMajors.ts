@@ -179,13 +179,13 @@ export const forkNow = <A, E, R>(
 
 /**
  * Lets timers and I/O run. Effect 3 yields to microtasks only, so it takes a real turn of the event loop too, unless
- * no microtask ran: then this may be `runSync`, which cannot wait. It says whether the loop has turned.
+ * no microtask ran: then this may be `runSync`, which cannot wait.
  */
-export const breathe: Effect.Effect<boolean> = /* @__PURE__ */ Effect.suspend(() => {
-  if (isV4) return Effect.as(yieldNow(), true)
+export const breathe: Effect.Effect<void> = /* @__PURE__ */ Effect.suspend(() => {
+  if (isV4) return yieldNow()
   let canWait = false
   queueMicrotask(() => (canWait = true))
-  return Effect.flatMap(yieldNow(), () => Effect.as(canWait ? Effect.promise(nextTurn) : Effect.void, canWait))
+  return Effect.flatMap(yieldNow(), () => (canWait ? Effect.promise(nextTurn) : Effect.void))
 })
 
 /** The tag of a service. The majors name its type differently, so that is taken from a function that both have. */
@@ -193,3 +193,8 @@ export type ServiceTag<I, S> = Parameters<typeof Context.make<I, S>>[0] & Effect
 
 export const serviceTag = <I, S>(key: string): ServiceTag<I, S> =>
   Reflect.get(Context, isV4 ? "Service" : "GenericTag")(key)
+
+/** Waits for a callback, which is cheaper than for a promise. Nothing is called back on interruption. */
+export const fromCallback: <A, E>(
+  register: (resume: (result: Effect.Effect<A, E>) => void) => void
+) => Effect.Effect<A, E> = /* @__PURE__ */ Reflect.get(Effect, isV4 ? "callback" : "async")

@@ -4,6 +4,7 @@ export {
   asFinalizer,
   childScope,
   forkNow,
+  fromCallback,
   hasFailure,
   inScope,
   type Pull,
@@ -12,6 +13,7 @@ export {
 } from "./effectMajors.js"
 export { attempt, checked, millis, pause, pendingWork, pollWhile, recover } from "./effects.js"
 export { ownBytes } from "./ownBytes.js"
+export { Pacer } from "./pacer.js"
 export { acquireIn, closingOnFailure, scopedResource, withScope } from "./scope.js"
 export { Mutex } from "./signal.js"
 export { closeTyped, onClose, type OwnScope } from "./typedClose.js"

@@ -22,16 +22,6 @@ export interface ReadProgress {
 /** For a reader that does not go from start to end. It counts until it is closed. */
 const anywhere: ReadProgress = { hasEnded: () => false, hasReached: () => false, stop: () => {} }
 
-interface Reading extends ReadProgress {
-  readonly trail: Trail
-  readonly openedAt: number
-  /** Whether a write has found it at the end. What is added after that does not make it short again. */
-  wasAtEnd?: boolean
-}
-
-/** A Stream closes when it is over. Until then it counts, so that the size of a file never decides what is refused. */
-const isOver = ({ hasEnded, trail }: Reading): boolean => hasEnded() && trail.filling !== "no reader"
-
 /** Who has each file open, by its id. */
 type Register<A> = Map<string, Set<A>>
 
@@ -39,36 +29,67 @@ const readings: Register<Reading> = /* @__PURE__ */ new Map()
 const guards: Register<WriteGuard> = /* @__PURE__ */ new Map()
 
 /** The readers that do not yet know which file they are getting. */
-const opening = /* @__PURE__ */ new Set<Trail>()
+const opening = /* @__PURE__ */ new Set<Reading>()
 
 /** Orders readers and writers. */
 let openCount = 0
 
-const signIn = <A>(register: Register<A>, scope: Scope.Scope, id: string, entry: A): Effect.Effect<unknown> =>
-  acquireIn(
-    scope,
-    Effect.sync(() => register.set(id, (register.get(id) ?? new Set<A>()).add(entry))),
-    () => Effect.sync(() => register.get(id)?.delete(entry) && register.get(id)?.size === 0 && register.delete(id))
-  )
+/** Gives the way to sign out. */
+const signIn = <A>(register: Register<A>, id: string, entry: A): (() => void) => {
+  const entries = (register.get(id) ?? new Set<A>()).add(entry)
+  register.set(id, entries)
+  return () => void (entries.delete(entry) && entries.size === 0 && register.delete(id))
+}
 
-/** Opens a file, and counts it as being read until the scope closes. It fails if the file is what its data is going into. */
+/** One reader, from just before it opens its file until `end`. Make it in the code that reads. */
+export class Reading {
+  readonly trail: Trail
+  progress = anywhere
+  openedAt = 0
+  /** Whether a write has found it at the end. What is added after that does not make it short again. */
+  wasAtEnd = false
+  private signOut: (() => void) | undefined
+
+  constructor(scope?: Scope.Scope) {
+    this.trail = new Trail(scope)
+    opening.add(this)
+  }
+
+  /** Counts it as a reader of its file, or gives a failure if that file is what its data is going into. */
+  start({ id, type }: FileInfo, progress: ReadProgress = anywhere): Effect.Effect<never, IOException> | undefined {
+    opening.delete(this)
+    if (type !== "File") return undefined
+    for (const guard of guards.get(id) ?? []) if (this.trail.feeds(guard.feed)) return guard.refuse(ownInput)
+    this.progress = progress
+    this.openedAt = ++openCount
+    this.signOut = signIn(readings, id, this)
+    return undefined
+  }
+
+  end(): void {
+    opening.delete(this)
+    this.signOut?.()
+  }
+
+  /** A Stream closes when it is over. Until then it counts, so that the size of a file never decides what is refused. */
+  get isOver(): boolean {
+    return this.progress.hasEnded() && this.trail.filling !== "no reader"
+  }
+}
+
+/** Opens a file, and counts it as being read until the scope closes. */
 export const asReading = <F extends { readonly info: FileInfo; readonly progress?: ReadProgress }, E, R>(
   scope: Scope.Scope,
   open: Effect.Effect<F, E, R>
 ): Effect.Effect<F, E | IOException, R> =>
-  Effect.suspend(() => {
-    const trail = new Trail(scope)
-    opening.add(trail)
-    const signedIn = Effect.tap(open, ({ info, progress = anywhere }): Effect.Effect<unknown, IOException> => {
-      if (info.type !== "File") return Effect.void
-      const fed = [...(guards.get(info.id) ?? [])].find((guard) => trail.feeds(guard.feed))
-      return fed?.refuse(ownInput) ?? signIn(readings, scope, info.id, { ...progress, trail, openedAt: ++openCount })
-    })
-    return Effect.ensuring(
-      signedIn,
-      Effect.sync(() => opening.delete(trail))
-    )
-  })
+  Effect.flatMap(
+    acquireIn(
+      scope,
+      Effect.sync(() => new Reading(scope)),
+      (reading) => Effect.sync(() => reading.end())
+    ),
+    (reading) => Effect.tap(open, ({ info, progress }) => reading.start(info, progress) ?? Effect.void)
+  )
 
 const ownInput = "it is also the input of this write"
 
@@ -117,12 +138,16 @@ export class WriteGuard {
 
   /** Whether the input is opening a file, which may turn out to be this one. */
   get isInputOpening(): boolean {
-    return [...opening].some((trail) => trail.feeds(this.feed))
+    return [...opening].some(({ trail }) => trail.feeds(this.feed))
   }
 
   watch(scope: Scope.Scope, { id, size }: FileInfo): Effect.Effect<unknown> {
     this.file = { id, size }
-    return signIn(guards, scope, id, this)
+    return acquireIn(
+      scope,
+      Effect.sync(() => signIn(guards, id, this)),
+      Effect.sync
+    )
   }
 
   /** Run it before each write. */
@@ -130,7 +155,7 @@ export class WriteGuard {
     if (this.hasRefused) return this.checkEnd
     const { feed, readers } = this
     const isOwn = (reader: Reading): boolean =>
-      (reader.openedAt > this.openedAt || !isOver(reader)) && reader.trail.feeds(feed)
+      (reader.openedAt > this.openedAt || !reader.isOver) && reader.trail.feeds(feed)
     if (readers.some(isOwn)) return this.refuse(ownInput)
     const wouldChase = (reader: Reading): boolean =>
       this.isShort(reader) && (this.appends || reader.openedAt > this.openedAt) && reader.trail.isHeldByWriter(feed)
@@ -157,7 +182,7 @@ export class WriteGuard {
   noteEmptied(): void {
     if (this.file !== undefined && this.file.size > 0) this.damage = "emptied"
     if (this.file !== undefined) this.file.size = 0
-    for (const reader of this.readers) reader.stop()
+    for (const reader of this.readers) reader.progress.stop()
   }
 
   noteWritten(byteCount: number): void {
@@ -178,7 +203,7 @@ export class WriteGuard {
 
   /** A `ByteReader` or `TextReader` is at the end once its last byte has been taken, even if it does not know yet. */
   private isShort(reader: Reading): boolean {
-    reader.wasAtEnd ||= reader.trail.filling === "an empty reader" && reader.hasReached(this.file?.size ?? 0)
-    return !isOver(reader) && !reader.wasAtEnd
+    reader.wasAtEnd ||= reader.trail.filling === "an empty reader" && reader.progress.hasReached(this.file?.size ?? 0)
+    return !reader.isOver && !reader.wasAtEnd
   }
 }

@@ -18,3 +18,17 @@ export const openSpan = (scope: Scope.Scope, name: string, attributes: Record<st
     const record = Effect.sync(() => span.attribute("io.bytes", tally.bytes))
     return Effect.as(Scope.addFinalizer(scope, record), tally)
   })
+
+/** The same around one Effect. */
+export const withSpan = <A, E, R>(
+  name: string,
+  attributes: Record<string, unknown>,
+  use: (tally: Tally) => Effect.Effect<A, E, R>
+): Effect.Effect<A, E, R> =>
+  Effect.useSpan(name, { attributes, ...withoutStack }, (span) => {
+    const tally: Tally = { bytes: 0 }
+    return Effect.ensuring(
+      use(tally),
+      Effect.sync(() => span.attribute("io.bytes", tally.bytes))
+    )
+  })

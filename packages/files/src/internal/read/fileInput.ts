@@ -1,12 +1,12 @@
 /** Reading a file by its path. */
-import * as Effect from "effect/Effect"
 import { skip, take } from "#core/operators"
 import { type Input, makeInput, type ReadHints } from "#core/ports"
 import { bytes, check } from "#core/pure"
 import type { Disk } from "../../Disk.js"
 import type { ByteRange, Path, ReadOptions } from "../../Files.js"
-import { type DiskOf, openSequential, startCall } from "../disk/openFile.js"
-import { readingInput } from "./readAhead.js"
+import { type DiskOf, openSequential } from "../disk/openFile.js"
+import { namedInput, readingInput } from "./readAhead.js"
+import { readSmallFile } from "./smallFile.js"
 
 export const checkRange = (
   operation: string,
@@ -41,10 +41,9 @@ export const fileInput = <R>(
   path: Path,
   options: ReadOptions
 ): Input<Uint8Array, never, R> => {
-  const whole = readingInput((scope) =>
-    Effect.flatMap(startCall(disk, scope, name, path), (call) => openSequential(call, scope, "r"))
-  )
-  return withReadOptions(name, whole, options)
+  const whole = namedInput(disk, name, path)
+  const isWhole = options.offset === undefined && options.length === undefined && options.bufferSize === undefined
+  return isWhole ? { ...whole, readWhole: readSmallFile(disk, name, path) } : withReadOptions(name, whole, options)
 }
 
 /** A descriptor of this process, which messages call `label`. It opens no span. */

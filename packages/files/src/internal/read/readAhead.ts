@@ -6,7 +6,8 @@ import type { IOException } from "effect-ioutils"
 import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "#core/ports"
 import { allocate, blockSize, bytes, fileBufferSize, noBytes } from "#core/pure"
 import { checked, forkNow } from "#core/runtime"
-import type { OpenFile } from "../disk/openFile.js"
+import type { Path } from "../../Files.js"
+import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/openFile.js"
 import { asReading, type ReadProgress } from "../disk/sameFile.js"
 
 /** Enough to learn that a file has ended where it said it would. */
@@ -116,4 +117,9 @@ export const readingInput = <R>(
       scope,
       Effect.map(open(scope), (file) => ({ info: file.info, ...readAhead(file, scope, start, hints) }))
     )
+  )
+
+export const namedInput = <R>(disk: DiskOf<R>, name: string, path: Path): Input<Uint8Array, never, R> =>
+  readingInput((scope) =>
+    Effect.flatMap(startCall(disk, scope, name, path), (call) => openSequential(call, scope, "r"))
   )

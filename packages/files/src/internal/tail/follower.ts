@@ -3,7 +3,7 @@ import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { EOFException, IOException } from "effect-ioutils"
-import type { Detected, LineSettings, LineStart } from "#core/charsets"
+import type { LineSettings, LineStart } from "#core/charsets"
 import type { Pull } from "#core/runtime"
 import type { TextError } from "../../Files.js"
 import { tolerating } from "../disk/errorCode.js"
@@ -11,7 +11,7 @@ import type { FileCall } from "../disk/openFile.js"
 import type { Mark } from "./checkpoint.js"
 import { findNext, type Lead, type Next, type OpenGeneration, type Past } from "./history.js"
 import { startAfter } from "./lineStart.js"
-import { type Lines, LogContent, type MakeItem } from "./logContent.js"
+import { type Ending, type Lines, LogContent, type MakeItem } from "./logContent.js"
 
 export type FollowError = TextError | EOFException
 
@@ -26,7 +26,7 @@ export class Follower<A> {
   private next: Next["opened"]
   /** The place of a checkpoint, until it has been looked for. */
   private resumesAt: Mark | undefined
-  private lastDetected: Detected | undefined
+  private last: Ending | undefined
   /** How the files looked before they were last read to their ends. */
   private lastSeen: string | undefined
   private quietPolls = 0
@@ -48,6 +48,10 @@ export class Follower<A> {
   }
 
   readonly pull: Pull<A, FollowError, never> = Effect.suspend(() => this.step)
+
+  private get noLead(): Lead {
+    return { _tag: "None", hasLeft: this.last !== undefined }
+  }
 
   /** Gives out some lines, and goes on with `then` unless a failure follows them. */
   private give([items, failure]: Lines<A>, then: Pull<A, FollowError, never>): Pull<A, FollowError, never> {
@@ -73,7 +77,7 @@ export class Follower<A> {
       const [lines, hasDropped] = content.leave()
       this.content = undefined
       this.isDeleted = false
-      this.lastDetected = content.detected
+      this.last = content.ending
       const warning = hasDropped
         ? Effect.logWarning(`${this.call.path} was replaced or emptied in the middle of a line`)
         : Effect.void
@@ -87,11 +91,11 @@ export class Follower<A> {
     this.next = undefined
     return next === undefined
       ? this.give([[]], this.wait)
-      : this.begin(next, { origin: { path: next.file.path }, position: 0, detected: this.lastDetected })
+      : this.begin(next, { origin: { path: next.file.path }, position: 0 })
   })
 
   private begin(source: OpenGeneration, start: LineStart): Pull<A, FollowError, never> {
-    return Effect.flatMap(LogContent.open(source, this.settings, this.make, start), (content) => {
+    return Effect.flatMap(LogContent.open(source, this.settings, this.make, start, this.last), (content) => {
       this.content = content
       return this.adopt(source)
     })
@@ -109,6 +113,9 @@ export class Follower<A> {
       const isImpatient = now - (this.deniedSince ?? now) >= deniedPatienceMillis
       const found = findNext(this.call, this.scope, this.past, lead, isImpatient)
       return Effect.tap(tolerating(isImpatient ? [] : ["PermissionDenied"], found), (next) => {
+        // A file that seems finished may turn out to have been emptied, and is then not among the older ones.
+        if (next !== undefined && next.opened === undefined)
+          this.past = lead._tag === "Finished" ? { ...this.past, packed: next.past.packed } : next.past
         this.deniedSince = next === undefined ? (this.deniedSince ?? now) : undefined
         return next?.warning === undefined ? Effect.void : Effect.logWarning(next.warning)
       })
@@ -118,8 +125,7 @@ export class Follower<A> {
   /** Looks for the content that was being read, or that of a checkpoint; and failing that, for what follows it. */
   private readonly seek: Pull<A, FollowError, never> = Effect.suspend(() => {
     const { content, resumesAt } = this
-    const lead: Lead =
-      content?.lead ?? (resumesAt === undefined ? { _tag: "None" } : { _tag: "Within", mark: resumesAt })
+    const lead: Lead = content?.lead ?? (resumesAt === undefined ? this.noLead : { _tag: "Within", mark: resumesAt })
     const unwanted = this.next?.close ?? Effect.void
     this.next = undefined
     return Effect.flatMap(Effect.andThen(unwanted, this.find(lead)), (found) => {
@@ -165,7 +171,7 @@ export class Follower<A> {
         this.lastSeen = seen
         if (hasName) return this.give([[]], this.read)
         return Effect.flatMap(
-          this.find(file === undefined ? { _tag: "None" } : { _tag: "Finished", id: file.info.id }),
+          this.find(file === undefined ? this.noLead : { _tag: "Finished", id: file.info.id }),
           (found) => {
             this.next = found?.opened
             this.isDeleted = file !== undefined && own?.links === 0

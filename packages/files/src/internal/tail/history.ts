@@ -23,7 +23,8 @@ export type Lead =
   | { readonly _tag: "Finished"; readonly id: string }
   /** A place in some content, which may be in any file by now. `markAt` knows some earlier places. */
   | { readonly _tag: "Within"; readonly mark: Mark; readonly markAt?: (offset: number) => Mark | undefined }
-  | { readonly _tag: "None" }
+  /** Nothing is open. `hasLeft` says whether a file was read since the past was taken. */
+  | { readonly _tag: "None"; readonly hasLeft: boolean }
 
 export interface OpenGeneration {
   readonly file: OpenFile
@@ -34,6 +35,7 @@ export interface OpenGeneration {
 export interface Next {
   /** Nothing, while no file has anything new. */
   readonly opened: (OpenGeneration & { readonly head: Uint8Array }) | undefined
+  readonly past: Past
   /** Whether it holds the content of the lead. */
   readonly continues: boolean
   readonly warning: string | undefined
@@ -115,10 +117,13 @@ const chooseFrom: (
       break
   }
   if (lead._tag !== "Within") {
-    // One new compressed file may be the one that was finished.
+    // A new compressed file is no loss if it is one that we have seen: an older one, or the one that was finished.
+    const seen =
+      past.older.filter(({ id }) => !all.some(({ info }) => idOf(info) === id)).length +
+      (lead._tag === "Finished" || lead.hasLeft ? 1 : 0)
     return {
       from,
-      hasLoss: all.filter(({ info, isPacked }) => isPacked && past.packed?.includes(info.id) === false).length > 1
+      hasLoss: all.filter(({ info, isPacked }) => isPacked && past.packed?.includes(info.id) === false).length > seen
     }
   }
   const unread = [...all.keys()].slice(from)
@@ -166,9 +171,14 @@ export const findNext = (
       const isSame = opened === undefined || opened.file.info.id === all[index].info.id
       if (isSame && areAlike(all, yield* generationsOf(call))) {
         const skips = opened !== undefined && (hasSkipped || (own !== undefined && hasGap(all.slice(own, index + 1))))
-        const isLost = skips || (hasLoss && (lead._tag === "Within" || opened !== undefined))
+        const isLost = skips || hasLoss
         const warning = `Lines of ${call.path} may be lost: a file of it was emptied, deleted or compressed before it was read to its end. Going on with the oldest that is left.`
-        return { opened, continues: continues && index === from, warning: isLost ? warning : undefined }
+        return {
+          opened,
+          past: opened?.past ?? (own === undefined && !hasLoss ? past : yield* pastBefore(call, all, from)),
+          continues: continues && index === from,
+          warning: isLost ? warning : undefined
+        }
       }
       yield* opened?.close ?? Effect.void
     }

@@ -1,7 +1,14 @@
 /** One content of a log, being read. It may move to another file, when it is copied and the original is emptied. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
-import { type Detected, type LineError, type LineSettings, type LineStart, LocatingDecoder } from "#core/charsets"
+import {
+  type Detected,
+  type LineError,
+  type LineSettings,
+  type LineStart,
+  LocatingDecoder,
+  markOf
+} from "#core/charsets"
 import { crc32 } from "#core/compression"
 import { runStep } from "#core/operators"
 import { blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"
@@ -13,6 +20,13 @@ import { holeSize } from "./lineStart.js"
 export type MakeItem<A> = (text: string, checkpoint: () => string) => A
 
 export type Lines<A> = readonly [items: Array<A>, failure?: Effect.Effect<never, LineError>]
+
+/** How the content before ended. A truncation may have come in the middle of a character or of a CRLF. */
+export interface Ending {
+  readonly detected: Detected | undefined
+  readonly isInLine: boolean
+  readonly isAfterCR: boolean
+}
 
 export class LogContent<A> {
   private position: number
@@ -31,6 +45,7 @@ export class LogContent<A> {
     private readonly settings: LineSettings,
     private readonly make: MakeItem<A>,
     private readonly start: LineStart,
+    private readonly before: Ending | undefined,
     [head, tail]: readonly [Uint8Array, Uint8Array]
   ) {
     this.position = start.position
@@ -39,12 +54,12 @@ export class LogContent<A> {
     this.moveTo(source)
   }
 
-  /** At offset 0, `start.detected` is the charset of the content before, which holds if a hole has taken the mark. */
   static open<A>(
     source: OpenGeneration & { readonly head?: Uint8Array },
     settings: LineSettings,
     make: MakeItem<A>,
-    start: LineStart
+    start: LineStart,
+    before?: Ending
   ): Effect.Effect<LogContent<A>, IOException> {
     const { position } = start
     const known = Effect.zip(
@@ -52,7 +67,7 @@ export class LogContent<A> {
       bytesAt(source.file, Math.max(0, position - tailSize), position)
     )
     return Effect.map(known, (bytes) => {
-      const content = new LogContent(source, settings, make, start, bytes)
+      const content = new LogContent(source, settings, make, start, before, bytes)
       content.expected = position === 0 ? source.head : undefined
       return content
     })
@@ -64,14 +79,22 @@ export class LogContent<A> {
     this.encode = checkpointsAfter(source.past.older.at(-1))
   }
 
-  get detected(): Detected | undefined {
-    return this.decoder?.lines.detected ?? this.start.detected
+  get ending(): Ending {
+    const detected = this.decoder?.lines.detected ?? this.start.detected
+    const cr = detected?.charset.newline?.cr
+    const isAfterCR =
+      cr !== undefined &&
+      this.settings.rules.splitsOnCR &&
+      holdsAt(this.recent.view(0), cr, this.recent.length - cr.length)
+    return { detected, isAfterCR, isInLine: this.decoder?.lines.wasUnterminated === true }
   }
 
   /** What to look for once the file no longer holds this content. */
   get lead(): Lead {
     const mark = this.decoder === undefined && this.start.position === 0 ? undefined : this.markAt(this.position)
-    return mark === undefined ? { _tag: "None" } : { _tag: "Within", mark, markAt: (offset) => this.markAt(offset) }
+    return mark === undefined
+      ? { _tag: "None", hasLeft: false }
+      : { _tag: "Within", mark, markAt: (offset) => this.markAt(offset) }
   }
 
   private markAt(offset: number): Mark | undefined {
@@ -100,24 +123,29 @@ export class LogContent<A> {
     recent.drop(Math.max(0, recent.length - 2 * blockSize))
     recent.append(piece)
     this.position += piece.length
-    const wide = start.detected?.charset.newline?.lf.length === 1 ? undefined : start.detected
-    const hole =
-      this.decoder !== undefined || start.position > 0
-        ? 0
-        : holeSize(
-            piece,
-            this.settings.decoding.charset ?? (piece[0] + piece[1] === 0 ? wide?.charset : undefined),
-            position === 0
-          )
-    if (hole === piece.length) return
-    const from =
-      start.position > 0
-        ? start
-        : { origin: start.origin, position: position + hole, detected: position + hole > 0 ? wide : undefined }
+    const from = this.decoder !== undefined || start.position > 0 ? start : this.firstLineIn(piece, position)
+    if (from.position >= this.position) return
     this.decoder ??= new LocatingDecoder(this.settings, from, (text, _, end) =>
       this.make(text, () => this.encode(this.markAt(end)!))
     )
-    this.decoder.push(piece.subarray(hole), out)
+    this.decoder.push(piece.subarray(Math.max(0, from.position - position)), out)
+  }
+
+  /** Passes over a hole, and over the rest of a character that was cut. A wide charset holds on without a new mark. */
+  private firstLineIn(piece: Uint8Array, position: number): LineStart {
+    const { detected, isAfterCR, isInLine } = this.before ?? {}
+    const { charset, fallback } = this.settings.decoding
+    const isWide =
+      (detected?.charset.newline?.lf.length ?? 1) > 1 && piece.includes(0) && markOf(piece, true) === undefined
+    let skipped = holeSize(piece, isWide ? detected?.charset : charset, position === 0)
+    const isUtf8 = (detected?.charset ?? charset)?.name === "UTF-8" || (detected ?? charset ?? fallback) === undefined
+    if (isUtf8 && (isInLine || position + skipped > 0)) while ((piece[skipped] & 0xc0) === 0x80) skipped++
+    return {
+      origin: this.start.origin,
+      position: position + skipped,
+      detected: isWide ? detected : undefined,
+      isAfterCR
+    }
   }
 
   /** The lines that wait only for a sample. */

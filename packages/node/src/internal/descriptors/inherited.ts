@@ -6,8 +6,9 @@ import { isatty } from "node:tty"
 import { isMainThread } from "node:worker_threads"
 import { joinBytes } from "#core/pure"
 import { tolerating } from "#files/disk"
-import { descriptorFile, openByName, statsOf } from "./descriptorFile.js"
+import { descriptorFile, statsOf } from "./descriptorFile.js"
 import { readInto, writeChunk } from "./streams.js"
+import { onThreadPool } from "./systemCalls.js"
 
 /** Through Node's own stream, which may hold bytes that it has read ahead. */
 const standardInput = (file: DiskFile, path: string): DiskFile => ({
@@ -29,17 +30,23 @@ const standardOutput = (file: DiskFile, fd: number, path: string): DiskFile => (
 /** A pipe or a terminal is the same when it is opened anew, and can then be waited for without holding a thread. */
 const reopened = (file: DiskFile, fd: number, access: "r" | "a", path: string): Effect.Effect<DiskFile> =>
   Effect.match(
-    openByName(`/dev/fd/${fd}`, (access === "r" ? constants.O_RDONLY : constants.O_WRONLY) | constants.O_NONBLOCK),
+    onThreadPool(
+      "open",
+      path,
+      "open",
+      `/dev/fd/${fd}`,
+      (access === "r" ? constants.O_RDONLY : constants.O_WRONLY) | constants.O_NONBLOCK
+    ),
     {
-      onSuccess: (own) => descriptorFile(own, path),
+      onSuccess: (own) => descriptorFile(onThreadPool, own, path),
       onFailure: () => file
     }
   )
 
 export const openInherited: Disk["openDescriptor"] = Effect.fnUntraced(function* (fd, access, path) {
-  const stats = yield* tolerating(["EBADF"], statsOf(fd, path))
+  const stats = yield* tolerating(["EBADF"], statsOf(onThreadPool, fd, path))
   if (stats === undefined) return yield* fromSystemError("open", path, { code: "ENOENT" })
-  const file: DiskFile = { ...descriptorFile(fd, path), close: Effect.void }
+  const file: DiskFile = { ...descriptorFile(onThreadPool, fd, path), close: Effect.void }
   if (access === "r" && fd === 0) return standardInput(file, path)
   // To a file, Node's own stream blocks the event loop and takes a short write for a whole one.
   const isStandard = access === "a" && (fd === 1 || fd === 2) && !(stats.isFile() && isMainThread)

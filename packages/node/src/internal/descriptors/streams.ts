@@ -39,7 +39,11 @@ const readChunk = (
 const ignore = (): void => {}
 
 /** Waits for the callback of a write or of an end, or for a close, after which that may never come. */
-const untilTaken = (writable: Writable, name: string, start: (done: (error?: Error | null) => void) => void): Effect.Effect<void, IOException> =>
+const untilTaken = (
+  writable: Writable,
+  name: string,
+  start: (done: (error?: Error | null) => void) => void
+): Effect.Effect<void, IOException> =>
   Effect.tryPromise({
     try: () =>
       new Promise<void>((resolve, reject) => {

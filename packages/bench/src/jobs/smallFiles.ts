@@ -1,0 +1,70 @@
+/** Many small files. */
+import { writeFileSync } from "node:fs"
+import * as fs from "node:fs/promises"
+import { textBlock } from "../data.js"
+import { ours, perMajor } from "../effect.js"
+import { type Context, type Job, plain } from "../job.js"
+
+const content = textBlock("ascii").toString("utf8", 0, 4096)
+
+const pathsOf = ({ path, scale }: Context): Array<string> =>
+  Array.from({ length: 10_000 * scale }, (_, i) => path(`small-${i}`))
+
+/** Each of `lanes` loops takes its share of the paths. */
+const shares = (context: Context, lanes: number): Array<Array<string>> =>
+  Array.from({ length: lanes }, (_, lane) => pathsOf(context).filter((_path, i) => i % lanes === lane))
+
+const generate: Job["generate"] = (context) => pathsOf(context).forEach((path) => writeFileSync(path, content))
+
+const reading = (id: string, title: string, lanes: number, blocks: boolean): Job => {
+  const read: Parameters<typeof ours>[0] = ({ blockingDisk, Effect, Files, IOUtils, makeFiles }, context) => {
+    const { stream } = blocks ? makeFiles(blockingDisk) : Files
+    let length = 0
+    const lane = (paths: Array<string>) =>
+      Effect.gen(function* () {
+        for (const path of paths) {
+          const text = yield* IOUtils.toString(stream(path))
+          length += text.length
+        }
+      })
+    return Effect.map(Effect.forEach(shares(context, lanes), lane, { concurrency: lanes }), () => length)
+  }
+  const peer = plain("fs.promises.readFile", "peer", async (context) => {
+    let length = 0
+    const lane = async (paths: Array<string>): Promise<void> => {
+      for (const path of paths) {
+        const text = await fs.readFile(path, "utf8")
+        length += text.length
+      }
+    }
+    await Promise.all(shares(context, lanes).map(lane))
+    return length
+  })
+  return {
+    id: `small-${id}`,
+    title,
+    generate,
+    contenders: [...(blocks ? perMajor("ours", "ours", read) : ours(read)), peer]
+  }
+}
+
+const writing: Job = {
+  id: "small-write",
+  title: "write, 10,000 files of 4 KiB",
+  generate,
+  contenders: [
+    ...ours(({ Effect, Files, IOUtils }, context) =>
+      Effect.forEach(pathsOf(context), (path) => IOUtils.write(content, Files.sink(path)), { discard: true })
+    ),
+    plain("fs.promises.writeFile", "peer", async (context) => {
+      for (const path of pathsOf(context)) await fs.writeFile(path, content)
+    })
+  ]
+}
+
+export const smallFileJobs: ReadonlyArray<Job> = [
+  reading("read", "toString, 10,000 files of 4 KiB", 1, false),
+  reading("concurrent", "the same, 16 at a time", 16, false),
+  reading("blocking", "the same on blockingDisk", 1, true),
+  writing
+]

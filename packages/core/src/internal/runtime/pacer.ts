@@ -1,0 +1,19 @@
+/** Keeps a long job from holding up the event loop, so that timers run and it can be interrupted. */
+import * as Effect from "effect/Effect"
+import { breathe } from "./effectMajors.js"
+
+/** A turn costs some microseconds, so this is cheap, and short enough not to be noticed. */
+const millisPerTurn = 8
+
+export class Pacer {
+  private dueAt = performance.now() + millisPerTurn
+
+  /** `effect`, after a turn of the event loop if one is due. */
+  before<A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
+    if (performance.now() < this.dueAt) return effect
+    return Effect.flatMap(breathe, () => {
+      this.dueAt = performance.now() + millisPerTurn
+      return effect
+    })
+  }
+}

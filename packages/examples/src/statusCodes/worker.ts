@@ -1,0 +1,13 @@
+// One thread of the pool.
+import * as NodeWorkerRunner from "@effect/platform-node/NodeWorkerRunner"
+import * as RpcServer from "@effect/rpc/RpcServer"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { Calls, Handlers } from "./protocol.js"
+
+RpcServer.layer(Calls).pipe(
+  Layer.provide([Handlers, RpcServer.layerProtocolWorkerRunner]),
+  Layer.provide(NodeWorkerRunner.layer),
+  NodeWorkerRunner.launch,
+  Effect.runFork
+)

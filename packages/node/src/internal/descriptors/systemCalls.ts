@@ -1,0 +1,65 @@
+/** The two ways to make a call of `node:fs`: on the thread pool, or on this thread. */
+import * as Effect from "effect/Effect"
+import type { IOException } from "effect-ioutils"
+import { fromSystemError } from "effect-ioutils/files"
+import * as fs from "node:fs"
+import { fromCallback, Pacer } from "#core/runtime"
+
+/** What each call gives. */
+interface Results {
+  open: number
+  fstat: fs.BigIntStats
+  read: number
+  write: number
+  ftruncate: void
+  fsync: void
+  close: void
+  stat: fs.BigIntStats
+  readlink: string
+  readdir: Array<string>
+  rename: void
+  rm: void
+  mkdir: unknown
+  mkdtemp: string
+  chmod: void
+  chown: void
+  copyFile: void
+  utimes: void
+}
+
+/** `operation` and `path` are for the error. The call cannot be interrupted, since the system may be using its arguments. */
+export type SystemCall = <Name extends keyof Results>(
+  operation: string,
+  path: string,
+  name: Name,
+  ...args: Array<unknown>
+) => Effect.Effect<Results[Name], IOException>
+
+const onDescriptors = new Set<keyof Results>(["open", "fstat", "read", "write", "ftruncate", "fsync", "close"])
+
+export const onThreadPool: SystemCall = (operation, path, name, ...args) =>
+  Effect.uninterruptible(
+    fromCallback((resume) => {
+      const done = (error: unknown, value?: never): void =>
+        resume(error ? Effect.fail(fromSystemError(operation, path, error)) : Effect.succeed(value!))
+      try {
+        if (onDescriptors.has(name)) Reflect.apply(fs[name], undefined, [...args, done])
+        else Reflect.get(fs.promises, name)(...args).then((value: never) => done(null, value), done)
+      } catch (error) {
+        done(error)
+      }
+    })
+  )
+
+const pacer = /* @__PURE__ */ new Pacer()
+
+export const onThisThread: SystemCall = (operation, path, name, ...args) => {
+  const call = Effect.suspend(() => {
+    try {
+      return Effect.succeed(Reflect.apply(fs[`${name}Sync`], undefined, args))
+    } catch (error) {
+      return Effect.fail(fromSystemError(operation, path, error))
+    }
+  })
+  return Effect.suspend(() => pacer.before(call))
+}

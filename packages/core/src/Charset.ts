@@ -7,7 +7,7 @@ import type * as Effect from "effect/Effect"
 import type { Charset } from "./CharsetTypes.js"
 import type { IOException } from "./Errors.js"
 import * as registry from "./internal/charsets/registry.js"
-import * as singleByte from "./internal/charsets/singleByte.js"
+import * as singleByte from "./internal/charsets/tableCharset.js"
 
 import { names as builtInNames } from "./internal/charsets/names.js"
 

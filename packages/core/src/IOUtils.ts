@@ -632,7 +632,7 @@ export const write = /* @__PURE__ */ dualSink<
 >((data, sink, options = {}) =>
   typeof data === "string"
     ? writeString(data, output(sink), options)
-    : copying.write(fromValue(bytes, data ?? noBytes), output(sink))
+    : copying.writeValue(data ?? noBytes, output(sink))
 )
 
 /**

@@ -1,6 +1,8 @@
 /** Moving and comparing whole files. The harness adds a digest of the file `out` to the answer. */
+import { once } from "node:events"
 import { createReadStream, createWriteStream, readFile, statSync } from "node:fs"
 import * as fs from "node:fs/promises"
+import { get } from "node:http"
 import { createRequire } from "node:module"
 import { Readable } from "node:stream"
 import { finished, pipeline } from "node:stream/promises"
@@ -139,7 +141,11 @@ const download: Job = {
         sizeOfOut(context)
       )
     ),
-    plain("loop", "loop", async ({ path, url }) => writeAll(path("out"), (await fetch(url)).body!))
+    plain("node:http and writes of 4 MiB", "loop", async (context) => {
+      const [response] = await once(get(context.url), "response")
+      await pipeline(response, createWriteStream(context.path("out"), { highWaterMark: 4 * MiB }))
+      return sizeOfOut(context)()
+    })
   ]
 }
 

@@ -88,7 +88,7 @@ export class Decoder {
     const input = this.held?.length ? this.held.view(0) : piece
     const start = this.position
     if (this.from.position === 0 && start < headSize)
-      this.head = joinBytes([this.head.subarray(0, start), input.subarray(0, headSize - start)])
+      this.head = joinBytes([start === 0 ? noBytes : this.head.subarray(0, start), input.subarray(0, headSize - start)])
     const isLoneLine =
       this.isImpatient && this.from.purpose === "locate" && input.length === 1 && (input[0] === 10 || input[0] === 13)
     this.detected ??= choose(this.settings, this.from.origin.declared, input, isLast || isLoneLine)
@@ -208,7 +208,8 @@ export class Decoder {
     this.multiByteCount += byteCount - text.length
     if (byteCount > 0)
       this.before = joinBytes([
-        this.before.subarray(Math.max(0, this.before.length + byteCount - keptSize)),
+        // The first view of a small array is dear: V8 has to move it off the heap.
+        byteCount >= keptSize ? noBytes : this.before.subarray(Math.max(0, this.before.length + byteCount - keptSize)),
         used.subarray(-keptSize)
       ])
     if (text !== "") {

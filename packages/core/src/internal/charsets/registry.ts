@@ -5,7 +5,7 @@ import { IOException } from "../../Errors.js"
 import { show } from "../pure/check.js"
 import { attempt } from "../runtime/effects.js"
 import { canonicalName, codePageNames, markedNames, multiByteNames, nearestName, unicodeNames } from "./names.js"
-import { codePage, singleByte } from "./singleByte.js"
+import { singleByte } from "./singleByte.js"
 import { utf16, utf16be, utf16le, utf32, utf32be, utf32le, utf8, withMarkImplied } from "./unicode.js"
 
 const unsupported = (message: string, cause?: unknown): IOException =>
@@ -25,6 +25,7 @@ const loaders = {
   multiByte: async (): Promise<Make> => (await import("./multiByte.js")).multiByte,
   codePage: async (): Promise<Make> => {
     const { codePageTables } = await import("./codePageTables.js")
+    const { codePage } = await import("./tableCharset.js")
     return (name) => codePage(name, codePageTables[name])
   }
 }
@@ -50,7 +51,7 @@ const make: Make = (name) => {
   if (name in markedNames) return withMarkImplied(make(name.replace("-BOM", "")))
   if (name in unicodeNames)
     return [utf8, utf16, utf16be, utf16le, utf32, utf32be, utf32le].find((each) => each.name === name)!
-  return name === "US-ASCII" ? codePage(name, "") : singleByte(name)
+  return singleByte(name)
 }
 
 /** By the name as it was given, of which a program has few, and by its canonical form. */
@@ -69,15 +70,12 @@ export const loadedCharset = (name: string): Charset => {
 
 /** Lets `loadedCharset` take any name. */
 export const loadAll: Effect.Effect<unknown, IOException> = /* @__PURE__ */ Effect.suspend(() =>
-  Effect.andThen(load("multiByte"), load("codePage"))
+  Effect.flatMap(load("multiByte"), () => load("codePage"))
 )
 
 export const forName = (name: string): Effect.Effect<Charset, IOException> =>
   Effect.suspend(() => {
     const known = made.get(name)
     if (known !== undefined) return Effect.succeed(known)
-    return Effect.andThen(
-      load(groupOf(canonicalName(name) ?? "")),
-      attempt(() => loadedCharset(name))
-    )
+    return Effect.flatMap(load(groupOf(canonicalName(name) ?? "")), () => attempt(() => loadedCharset(name)))
   })

@@ -3,10 +3,11 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { EOFException, IOException } from "../../Errors.js"
 import type { CopyOptions } from "../../Options.js"
-import { drain, type Input } from "../ports/input.js"
+import { drain, fromValue, type Input } from "../ports/input.js"
 import { openLazily, type Output } from "../ports/output.js"
 import { Feed } from "../ports/trail.js"
 import * as check from "../pure/check.js"
+import { bufferSize as smallSize } from "../pure/defaults.js"
 import type { Piece } from "../pure/kind.js"
 import { childScope } from "../runtime/effectMajors.js"
 import { withMark } from "../runtime/effectMarks.js"
@@ -56,3 +57,17 @@ export const write = <A extends Piece, E, R, E2, R2>(
   output: Output<A, unknown, E2, R2>,
   bufferSize?: number
 ): Effect.Effect<void, E | E2 | IOException, R | R2> => Effect.asVoid(transfer(input, output, bufferSize))
+
+/** `write` for a value, by the output's short way if it is small. */
+export const writeValue = <A extends Piece, E, R>(
+  value: A,
+  output: Output<A, unknown, E, R>
+): Effect.Effect<void, E | IOException, R> =>
+  checked(() => {
+    const { kind, writeWhole } = output
+    const whole = kind.accept("write", value)
+    if (writeWhole === undefined || whole.length > smallSize) return write(fromValue(kind, whole), output)
+    const feed = new Feed(true)
+    feed.origin = {}
+    return Effect.asVoid(writeWhole(whole, feed))
+  })

@@ -122,7 +122,7 @@ export const verify = <E, R>(
         )
         let count = 0
         // A consumer that knows the length will not ask again, so the end is looked for before its last piece.
-        const next = Effect.tap(checking.next, (piece) =>
+        const next = Effect.tap(checking.next, (piece): Effect.Effect<unknown, E | IOException, R> =>
           piece !== undefined && (count += piece.length) === limit ? checking.next : Effect.void
         )
         return { ...checking, next }

@@ -4,7 +4,7 @@ import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { IOException } from "../../Errors.js"
 import { atEnd, type Input, makeInput, type OpenInput, piecesOf, streamOfBatches } from "../ports/input.js"
-import { blockSize, bufferSize } from "../pure/defaults.js"
+import { blockSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
 import type { Machine } from "../pure/machine.js"
 import { derivedFrom, type Origin } from "../pure/origin.js"
@@ -77,7 +77,7 @@ export const transduce =
   ): Items<Out, E | X, R> =>
   (scope) =>
     Effect.flatMap(settings, (checkedSettings) =>
-      Effect.map(input.open(scope, { borrows: true, bufferSize }), ({ next, origin }) => ({
+      Effect.map(input.open(scope, { borrows: true }), ({ next, origin }) => ({
         origin,
         pull: batchesOf(input.kind, next, makeMachine(checkedSettings, origin))
       }))

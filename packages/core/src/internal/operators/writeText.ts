@@ -4,17 +4,17 @@ import * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { CharacterCodingException, IOException } from "../../Errors.js"
 import type { Encoding, Line, LineEnding } from "../../Options.js"
-import { Encoder, type EncodeSettings } from "../charsets/encoder.js"
+import { Encoder, encodeWhole, type EncodeSettings } from "../charsets/encoder.js"
 import { appendSettings, encodeSettings } from "../charsets/settings.js"
 import { atEnd, fromBatches, fromValue, type Input, makeInput, pullOf } from "../ports/input.js"
 import type { Output } from "../ports/output.js"
 import { badArgument, show } from "../pure/check.js"
-import { wholeWriteSize } from "../pure/defaults.js"
+import { blockSize, wholeWriteSize } from "../pure/defaults.js"
 import { blocksOf, lineEndingOf } from "../pure/joinLines.js"
 import { bytes, type Piece, text } from "../pure/kind.js"
 import { isStream, type Pull, toPull } from "../runtime/effectMajors.js"
 import { attempt, checked } from "../runtime/effects.js"
-import { write } from "./copy.js"
+import { write, writeValue } from "./copy.js"
 import { itemInput, runStep, transduce } from "./transduce.js"
 
 const encodeWith = <E, R>(
@@ -52,9 +52,14 @@ export const writeString = <E, R>(
   output: Output<Uint8Array, unknown, E, R>,
   options: Encoding
 ): Effect.Effect<void, E | CharacterCodingException | IOException, R> =>
-  Effect.flatMap(fitted(output, encodeSettings("write", options, true)), ([settings, target]) =>
-    write(encodeWith(fromValue(text, value), Effect.succeed(settings)), target)
-  )
+  Effect.flatMap(fitted(output, encodeSettings("write", options, true)), ([settings, target]) => {
+    const inPieces = (): Effect.Effect<void, E | CharacterCodingException | IOException, R> =>
+      write(encodeWith(fromValue(text, value), Effect.succeed(settings)), target)
+    if (target.writeWhole === undefined || value.length > blockSize) return inPieces()
+    // What precedes a bad character is written before the error, which takes the long way.
+    const [[whole]] = runStep<Uint8Array, CharacterCodingException>((out) => out.push(encodeWhole(settings, value)))
+    return whole === undefined ? inPieces() : writeValue(whole, target)
+  })
 
 export type Lines<E, R> = Iterable<Line> | Stream.Stream<Line, E, R>
 

@@ -45,7 +45,7 @@ export interface Input<A extends Piece, E, R> {
   readonly kind: Kind<A>
   readonly open: (scope: Scope.Scope, hints: ReadHints) => Effect.Effect<OpenInput<A, E, R>, E | IOException, R>
   /**
-   * A short way for a consumer that wants all of it, which may spare the scope. It gives the whole to `onWhole`, already
+   * A short way for a consumer that wants all of it, which may spare the scope. It lends the whole to `onWhole`, already
    * closed, if that is at hand and not longer than `most`; and else it gives `onOpen` an input to open once.
    */
   readonly readWhole?:

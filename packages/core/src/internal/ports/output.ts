@@ -34,6 +34,8 @@ export interface Output<A extends Piece, Z, E, R> {
    */
   readonly head?: Effect.Effect<Uint8Array | undefined, IOException, R> | undefined
   readonly open: (scope: Scope.Scope, feed: Feed) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
+  /** A short way to write a small value that is all there, which may spare the scope. */
+  readonly writeWhole?: ((value: A, feed: Feed) => Effect.Effect<unknown, E | IOException, R>) | undefined
 }
 
 /** Opens an output with the first piece or at the end, so that an input that fails at once leaves it untouched. */

@@ -16,6 +16,21 @@ export class Pipe<A extends Piece, E> {
   /** With a capacity of 0, an offer waits until the consumer is done with the piece. */
   constructor(private readonly capacity: number) {}
 
+  /** Made once: a wait that was made for each piece would keep that piece alive in Effect 3. */
+  private readonly room = Effect.map(
+    this.signal.until(() => this.isAbandoned || this.hasRoom),
+    () => this.hasRoom
+  )
+
+  private readonly arrival = Effect.andThen(
+    this.signal.update(() => (this.isStarved = this.queue.length === 0 && this.ending === undefined)),
+    this.signal.until(() => this.queue.length > 0 || this.ending !== undefined)
+  )
+
+  private get hasRoom(): boolean {
+    return this.capacity === 0 ? this.isStarved : this.size <= this.capacity
+  }
+
   /** Waits while more than the capacity is queued. It gives false if the consumer has gone. */
   offer(piece: A): Effect.Effect<boolean> {
     const add = this.signal.update(() => {
@@ -23,11 +38,7 @@ export class Pipe<A extends Piece, E> {
       this.size += piece.length
       this.isStarved = false
     })
-    const hasRoom = (): boolean => (this.capacity === 0 ? this.isStarved : this.size <= this.capacity)
-    const room = this.signal.until(() => this.isAbandoned || hasRoom())
-    return Effect.suspend(() =>
-      this.isAbandoned ? Effect.succeed(false) : Effect.map(Effect.andThen(add, room), hasRoom)
-    )
+    return Effect.suspend(() => (this.isAbandoned ? Effect.succeed(false) : Effect.flatMap(add, () => this.room)))
   }
 
   /** Says what comes after the queued pieces: an end, or a failure. Only the first call counts. */
@@ -51,9 +62,6 @@ export class Pipe<A extends Piece, E> {
         batch
       )
     }
-    if (this.ending !== undefined) return this.ending
-    const starve = this.signal.update(() => (this.isStarved = this.queue.length === 0 && this.ending === undefined))
-    const arrival = this.signal.until(() => this.queue.length > 0 || this.ending !== undefined)
-    return Effect.flatMap(Effect.andThen(starve, arrival), () => this.take)
+    return this.ending ?? Effect.flatMap(this.arrival, () => this.take)
   })
 }

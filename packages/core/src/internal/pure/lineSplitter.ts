@@ -33,7 +33,7 @@ export const lineRules = (
 })
 
 /** `length` is that of the last line, and `position` where the input ended. */
-export const lineUnterminated = (origin: Origin, length: number, position: number): EOFException =>
+const lineUnterminated = (origin: Origin, length: number, position: number): EOFException =>
   new EOFException({
     expected: length + 1,
     actual: length,
@@ -67,6 +67,8 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
   private waiting: string | undefined
   private lineCount = 0
   private charCount = 0
+  /** How many lines `splitAtLF` found last time. */
+  private lastCount = 0
 
   /** `start` says whether the text begins with the input, so that line numbers mean something. */
   constructor(
@@ -98,7 +100,12 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     // Each terminator is searched for again only once it has been passed, so neither search is ever repeated.
     let lf = text.indexOf("\n", start)
     let cr = splitsOnCR ? text.indexOf("\r", start) : -1
+    const isPlain = isUsual && observer === undefined && text.length <= maxLineLength
     while (lf !== -1 || cr !== -1) {
+      if (isPlain && !isCarried && cr === -1) {
+        start = this.splitAtLF(text, start, out)
+        break
+      }
       const end = cr === -1 || (lf !== -1 && lf < cr) ? lf : cr
       const next = end === cr && lf === cr + 1 ? end + 2 : end + 1
       if (isUsual && !isCarried && end - start <= maxLineLength) {
@@ -136,6 +143,19 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     this.checkLength(line.length)
     if (this.rules.unterminated === "fail") throw lineUnterminated(this.origin, line.length, position)
     if (this.rules.unterminated === "emit") out.push(line)
+  }
+
+  /** The usual case, in a loop with nothing else in it. It gives the index after the last LF. */
+  private splitAtLF(text: string, from: number, out: Array<string>): number {
+    const before = out.length
+    let count = before
+    let start = from
+    // Growing an array step by step would cost a quarter of the time.
+    out.length += Math.min(this.lastCount + (this.lastCount >> 3), text.length)
+    for (let end; (end = text.indexOf("\n", start)) !== -1; start = end + 1) out[count++] = text.slice(start, end)
+    out.length = count
+    this.lineCount += this.lastCount = count - before
+    return start
   }
 
   private isMarkAt(text: string, index: number): boolean {

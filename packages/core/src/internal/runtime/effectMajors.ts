@@ -53,7 +53,9 @@ export const childScope = (parent: Scope.Scope): Effect.Effect<Parameters<typeof
 /** Effect 4 shows a stream the scope that it is pulled in, which would hide the `Scope` that the stream asks for. */
 const withCallersScope = <A, E, R>(stream: Stream.Stream<A, E, R>): Effect.Effect<Stream.Stream<A, E, R>> =>
   Effect.map(Effect.serviceOption(Scope.Scope), (scope) =>
-    isV4 && Option.isSome(scope) ? Stream.provideService(stream, Scope.Scope, scope.value) : stream
+    isV4 && Option.isSome(scope)
+      ? (Stream.provideContext as any)(stream, Context.make(Scope.Scope, scope.value))
+      : stream
   )
 
 /** Uses the channel's pull, because in Effect 3 the stream's own keeps only the first error of a cause. */
@@ -194,7 +196,23 @@ export type ServiceTag<I, S> = Parameters<typeof Context.make<I, S>>[0] & Effect
 export const serviceTag = <I, S>(key: string): ServiceTag<I, S> =>
   Reflect.get(Context, isV4 ? "Service" : "GenericTag")(key)
 
-/** Waits for a callback, which is cheaper than for a promise. Nothing is called back on interruption. */
+/** Waits for a callback, which is cheaper than for a promise. An Effect that `register` gives is run on interruption. */
 export const fromCallback: <A, E>(
-  register: (resume: (result: Effect.Effect<A, E>) => void) => void
+  register: (resume: (result: Effect.Effect<A, E>) => void) => Effect.Effect<void> | void
 ) => Effect.Effect<A, E> = /* @__PURE__ */ Reflect.get(Effect, isV4 ? "callback" : "async")
+
+/**
+ * A function for one call, which then lets go of `f`. In Effect 3, V8 puts parts of `async`, `uninterruptible` and `onExit`
+ * straight into the old generation, where they keep all that they refer to alive until a full collection.
+ */
+export const forOneCall = <A, B>(f: (argument: A) => B): ((argument: A) => B) => {
+  return (argument) => {
+    const call = f
+    f = undefined as never
+    return call(argument)
+  }
+}
+
+/** `Effect.suspend` for one run, to pass to those three. */
+export const lightly = <A, E, R>(make: () => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.suspend(forOneCall<void, Effect.Effect<A, E, R>>(make))

@@ -4,6 +4,8 @@ export {
   asFinalizer,
   childScope,
   forkNow,
+  forOneCall,
+  lightly,
   fromCallback,
   hasFailure,
   inScope,
@@ -14,6 +16,6 @@ export {
 export { attempt, checked, millis, pause, pendingWork, pollWhile, recover } from "./effects.js"
 export { ownBytes } from "./ownBytes.js"
 export { Pacer } from "./pacer.js"
-export { acquireIn, closingOnFailure, scopedResource, withScope } from "./scope.js"
+export { acquireIn, closingOnFailure, scopedResource, using, withScope } from "./scope.js"
 export { Mutex } from "./signal.js"
 export { closeTyped, onClose, type OwnScope } from "./typedClose.js"

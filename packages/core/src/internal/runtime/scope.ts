@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import { IOException } from "../../Errors.js"
-import { asFinalizer, childScope } from "./effectMajors.js"
+import { asFinalizer, childScope, forOneCall, lightly } from "./effectMajors.js"
 import { checked } from "./effects.js"
 import { type AnyExit, closeTyped, onClose, type OwnScope } from "./typedClose.js"
 
@@ -48,6 +48,28 @@ export const acquireIn = <A, E, R>(
       )
     )
   )
+
+/** Opens, uses and closes one resource, at a fraction of the cost of a scope. A failed close is typed, and kept. */
+export const using = <H, A, E, R>(
+  open: Effect.Effect<H, IOException>,
+  use: (resource: H) => Effect.Effect<A, E, R>,
+  close: (resource: H | undefined) => Effect.Effect<void, IOException>
+): Effect.Effect<A, E | IOException, R> =>
+  Effect.suspend(() => {
+    let resource: H | undefined
+    const run = (restore: <B, E2, R2>(effect: Effect.Effect<B, E2, R2>) => Effect.Effect<B, E2, R2>) =>
+      Effect.matchCauseEffect(
+        Effect.flatMap(open, (opened) => {
+          resource = opened
+          return restore(lightly(() => use(opened)))
+        }),
+        {
+          onSuccess: (value) => Effect.as(close(resource), value),
+          onFailure: (cause) => Effect.ensuring(Effect.failCause(cause), asFinalizer(close(resource)))
+        }
+      )
+    return Effect.uninterruptibleMask(forOneCall(run))
+  })
 
 export const closeFailed = (cause: unknown): IOException =>
   cause instanceof IOException

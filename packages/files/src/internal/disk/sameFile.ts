@@ -141,11 +141,16 @@ export class WriteGuard {
     return [...opening].some(({ trail }) => trail.feeds(this.feed))
   }
 
-  watch(scope: Scope.Scope, { id, size }: FileInfo): Effect.Effect<unknown> {
+  /** Enough for data that is all in memory, which no reader can turn out to feed. */
+  know({ id, size }: FileInfo): void {
     this.file = { id, size }
+  }
+
+  watch(scope: Scope.Scope, info: FileInfo): Effect.Effect<unknown> {
+    this.know(info)
     return acquireIn(
       scope,
-      Effect.sync(() => signIn(guards, id, this)),
+      Effect.sync(() => signIn(guards, info.id, this)),
       Effect.sync
     )
   }

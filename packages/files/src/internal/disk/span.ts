@@ -1,7 +1,8 @@
 /** The one tracing span of an operation. */
 import * as Effect from "effect/Effect"
-import * as Scope from "effect/Scope"
-import { inScope } from "#core/runtime"
+import type * as Scope from "effect/Scope"
+import type * as Tracer from "effect/Tracer"
+import { inScope, lightly } from "#core/runtime"
 
 /** The bytes that an operation has moved. */
 export interface Tally {
@@ -11,13 +12,28 @@ export interface Tally {
 /** A stack trace would only point here, and costs as much as a small read. Effect 4 takes none anyway. */
 const withoutStack = { captureStackTrace: false }
 
-/** Opens a span that ends with the scope, and then has the tally as `io.bytes`. */
+class SpanTally implements Tally {
+  private count = 0
+
+  constructor(private readonly span: Tracer.Span) {
+    this.bytes = 0
+  }
+
+  get bytes(): number {
+    return this.count
+  }
+
+  set bytes(count: number) {
+    this.span.attribute("io.bytes", (this.count = count))
+  }
+}
+
+/** Opens a span that ends with the scope, and has the tally as `io.bytes`. */
 export const openSpan = (scope: Scope.Scope, name: string, attributes: Record<string, unknown>): Effect.Effect<Tally> =>
-  Effect.flatMap(inScope(scope, Effect.makeSpanScoped(name, { attributes, ...withoutStack })), (span) => {
-    const tally: Tally = { bytes: 0 }
-    const record = Effect.sync(() => span.attribute("io.bytes", tally.bytes))
-    return Effect.as(Scope.addFinalizer(scope, record), tally)
-  })
+  Effect.map(
+    inScope(scope, Effect.makeSpanScoped(name, { attributes, ...withoutStack })),
+    (span) => new SpanTally(span)
+  )
 
 /** The same around one Effect. */
 export const withSpan = <A, E, R>(
@@ -25,10 +41,4 @@ export const withSpan = <A, E, R>(
   attributes: Record<string, unknown>,
   use: (tally: Tally) => Effect.Effect<A, E, R>
 ): Effect.Effect<A, E, R> =>
-  Effect.useSpan(name, { attributes, ...withoutStack }, (span) => {
-    const tally: Tally = { bytes: 0 }
-    return Effect.ensuring(
-      use(tally),
-      Effect.sync(() => span.attribute("io.bytes", tally.bytes))
-    )
-  })
+  Effect.useSpan(name, { attributes, ...withoutStack }, (span) => lightly(() => use(new SpanTally(span))))

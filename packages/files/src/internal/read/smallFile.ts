@@ -5,8 +5,8 @@
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { type Input, makeInput } from "#core/ports"
-import { allocate, bufferSize, bytes, type Origin } from "#core/pure"
-import { asFinalizer, checked, onClose } from "#core/runtime"
+import { allocate, blockSize, bufferSize, bytes, type Origin } from "#core/pure"
+import { checked, onClose, using } from "#core/runtime"
 import type { DiskFile, FileInfo } from "../../Disk.js"
 import type { Path } from "../../Files.js"
 import { type DiskOf, isDirectory, type OpenFile } from "../disk/openFile.js"
@@ -14,6 +14,10 @@ import { descriptorOf, toPath } from "../disk/path.js"
 import { Reading } from "../disk/sameFile.js"
 import { type Tally, withSpan } from "../disk/span.js"
 import { namedInput, readingInput } from "./readAhead.js"
+
+/** Buffers to use again. A new one for each file would cost as much as its read, and pile up until a collection. */
+const spares: Array<Uint8Array> = []
+const maxSpares = 16
 
 export const readSmallFile =
   <R>(diskOf: DiskOf<R>, name: string, given: Path): NonNullable<Input<Uint8Array, never, R>["readWhole"]> =>
@@ -24,49 +28,52 @@ export const readSmallFile =
   ) =>
     Effect.flatMap(diskOf, (disk) => {
       type Result = Effect.Effect<B, E2 | IOException, R2>
-      const call = (path: string, tally: Tally): Result =>
-        Effect.uninterruptibleMask((restore) => {
-          const reading = new Reading()
-          let close: Effect.Effect<void, IOException> = Effect.void
-          const release = Effect.suspend(() => {
-            const closing = close
-            close = Effect.void
-            reading.end()
-            return closing
+      const call = (path: string, tally: Tally): Result => {
+        let reading: Reading | undefined
+        let isClosed = false
+        const close = (handle: DiskFile | undefined): Effect.Effect<void, IOException> => {
+          if (isClosed) return Effect.void
+          isClosed = true
+          reading?.end()
+          return handle?.close ?? Effect.void
+        }
+        const goOn = (handle: DiskFile, info: FileInfo): Effect.Effect<Result, E2 | IOException, R2> => {
+          const file: OpenFile = { disk, path, tally, handle, info, isSeekable: info.type === "File" }
+          const input = makeInput<Uint8Array, never, never>(bytes, (scope, hints) => {
+            reading?.end()
+            return Effect.andThen(
+              onClose(scope, () => close(handle)),
+              readingInput(() => Effect.succeed(file)).open(scope, hints)
+            )
           })
-          const goOn = (file: OpenFile): Result =>
-            onOpen(
-              makeInput(bytes, (scope, hints) => {
-                reading.end()
-                return Effect.andThen(
-                  onClose(scope, () => release),
-                  readingInput(() => Effect.succeed(file)).open(scope, hints)
-                )
-              })
-            )
-          const read = (handle: DiskFile, info: FileInfo): Result => {
-            const { size, type } = info
-            const file = (): OpenFile => ({ disk, path, tally, handle, info, isSeekable: type === "File" })
-            if (type === "Directory") return Effect.fail(isDirectory("read", path))
-            if (type !== "File" || size === 0 || size > Math.min(most, bufferSize)) return goOn(file())
-            const buffer = allocate(size + 1)
-            return (
-              reading.start(info) ??
-              Effect.flatMap(handle.read(buffer, 0), (count) => {
-                if (count !== size) return goOn(file())
-                tally.bytes = size
-                return Effect.flatMap(Effect.uninterruptible(release), () =>
-                  onWhole(buffer.subarray(0, size), { path })
-                )
-              })
-            )
+          return Effect.map(onOpen(input), Effect.succeed)
+        }
+        /** Gives what is left to do once the file is closed. */
+        const read = (handle: DiskFile, info: FileInfo): Effect.Effect<Result, E2 | IOException, R2> => {
+          const { size, type } = info
+          if (type === "Directory") return Effect.fail(isDirectory("read", path))
+          if (type !== "File" || size === 0 || size > Math.min(most, bufferSize)) return goOn(handle, info)
+          const memory = size < blockSize ? (spares.pop() ?? allocate(blockSize)) : allocate(size + 1)
+          const finish = (): Result => {
+            const result = onWhole(memory.subarray(0, size), { path })
+            if (memory.length === blockSize && spares.length < maxSpares) spares.push(memory)
+            return result
           }
-          const opened = Effect.flatMap(disk.open(path, "r"), (handle) => {
-            close = handle.close
-            return restore(Effect.flatMap(handle.stat, (info) => read(handle, info)))
-          })
-          return Effect.ensuring(opened, asFinalizer(release))
+          return (
+            reading!.start(info) ??
+            Effect.flatMap(handle.read(memory.subarray(0, size + 1), 0), (count) => {
+              if (count !== size) return goOn(handle, info)
+              tally.bytes = size
+              return Effect.succeed(Effect.suspend(finish))
+            })
+          )
+        }
+        const open = Effect.suspend(() => {
+          reading = new Reading()
+          return disk.open(path, "r")
         })
+        return Effect.flatten(using(open, (handle) => Effect.flatMap(handle.stat, (info) => read(handle, info)), close))
+      }
       return checked((): Effect.Effect<B, E2 | IOException, R | R2> => {
         const path = toPath(name, given)
         if (descriptorOf(path) !== undefined) return onOpen(namedInput(Effect.succeed(disk), name, path))

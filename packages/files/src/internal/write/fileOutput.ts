@@ -5,18 +5,18 @@ import type { IOException } from "effect-ioutils"
 import type { Feed, OpenOutput, Output } from "#core/ports"
 import { blockSize, ByteBacklog, bytes, check } from "#core/pure"
 import { checked, childScope } from "#core/runtime"
-import type { Disk, FileInfo } from "../../Disk.js"
+import type { Disk } from "../../Disk.js"
 import type { Path, WriteOptions } from "../../Files.js"
-import { tolerating } from "../disk/errorCode.js"
-import { followLinks } from "../disk/links.js"
-import { type DiskOf, type FileCall, isDirectory, openSequential, startCall, writeAll } from "../disk/openFile.js"
-import { descriptorOf, folderOf, toPath } from "../disk/path.js"
+import { type DiskOf, type FileCall, openSequential, startCall, writeAll } from "../disk/openFile.js"
+import { folderOf, toPath } from "../disk/path.js"
 import { refuseCopyOntoItself, WriteGuard } from "../disk/sameFile.js"
 import { headOf, markingIfEmpty } from "./appendedText.js"
 import { checkWritable, type Destination, type WriteExtras, type WriteSettings } from "./destination.js"
 import { holdingBack } from "./holdBack.js"
 import { openAsItIs, openInPlace } from "./inPlace.js"
+import { locate } from "./place.js"
 import { blaming, openReplacement } from "./replace.js"
+import { writeSmallFile } from "./smallWrite.js"
 
 interface OpenFileOutput extends OpenOutput<Uint8Array, number, never> {
   /** The file that will replace the target, if the write is atomic. */
@@ -110,29 +110,6 @@ const openGuarded = Effect.fnUntraced(function* (
   return yield* holdingBack(scope, guard, open)
 })
 
-interface Place {
-  readonly existing: FileInfo | undefined
-  /** Where the links of the path lead, if that matters. */
-  readonly finalPath: string
-  readonly descriptor: number | undefined
-  /** Whether it is a file that can be emptied or replaced, or will be one. */
-  readonly isRegular: boolean
-}
-
-/** Finds out what a write would go to. */
-export const locate = (
-  { descriptor: given, disk, path }: FileCall,
-  isAtomic: boolean
-): Effect.Effect<Place, IOException> =>
-  Effect.gen(function* () {
-    const named = given ?? descriptorOf(path)
-    const existing = named === undefined ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
-    if (existing?.type === "Directory") return yield* isDirectory("write", path)
-    const finalPath = existing !== undefined || isAtomic ? yield* followLinks(disk, path) : path
-    const descriptor = named ?? descriptorOf(finalPath)
-    return { descriptor, existing, finalPath, isRegular: descriptor === undefined && existing?.type !== "Other" }
-  })
-
 export const openFileOutput = (
   call: FileCall,
   scope: Scope.Scope,
@@ -179,5 +156,9 @@ export const fileOutput = <R>(
     checked(() => {
       checkWriteOptions(name, options)
       return Effect.flatMap(startCall(disk, scope, name, path), (call) => openFileOutput(call, scope, options, feed))
-    })
+    }),
+  writeWhole:
+    options.append || options.atomic || options.sync || options.mode !== undefined
+      ? undefined
+      : writeSmallFile(disk, name, path, options, (call, scope, feed) => openFileOutput(call, scope, options, feed))
 })

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { fromSystemError } from "effect-ioutils/files"
 import * as fs from "node:fs"
-import { fromCallback, Pacer } from "#core/runtime"
+import { forOneCall, fromCallback, Pacer } from "#core/runtime"
 
 /** What each call gives. */
 interface Results {
@@ -35,21 +35,32 @@ export type SystemCall = <Name extends keyof Results>(
   ...args: Array<unknown>
 ) => Effect.Effect<Results[Name], IOException>
 
-const onDescriptors = new Set<keyof Results>(["open", "fstat", "read", "write", "ftruncate", "fsync", "close"])
+/** Their callbacks cost less than their promises, most of all when they fail. */
+const withCallback = new Set<keyof Results>([
+  "open",
+  "fstat",
+  "read",
+  "write",
+  "ftruncate",
+  "fsync",
+  "close",
+  "stat",
+  "readlink"
+])
 
-export const onThreadPool: SystemCall = (operation, path, name, ...args) =>
-  Effect.uninterruptible(
-    fromCallback((resume) => {
-      const done = (error: unknown, value?: never): void =>
-        resume(error ? Effect.fail(fromSystemError(operation, path, error)) : Effect.succeed(value!))
-      try {
-        if (onDescriptors.has(name)) Reflect.apply(fs[name], undefined, [...args, done])
-        else Reflect.get(fs.promises, name)(...args).then((value: never) => done(null, value), done)
-      } catch (error) {
-        done(error)
-      }
-    })
-  )
+export const onThreadPool: SystemCall = (operation, path, name, ...args) => {
+  const start = (resume: (result: Effect.Effect<never, IOException>) => void): void => {
+    const done = (error: unknown, value?: never): void =>
+      resume(error ? Effect.fail(fromSystemError(operation, path, error)) : Effect.succeed(value!))
+    try {
+      if (withCallback.has(name)) Reflect.apply(fs[name], undefined, [...args, done])
+      else Reflect.get(fs.promises, name)(...args).then((value: never) => done(null, value), done)
+    } catch (error) {
+      done(error)
+    }
+  }
+  return Effect.suspend(() => Effect.uninterruptible(fromCallback(forOneCall(start))))
+}
 
 const pacer = /* @__PURE__ */ new Pacer()
 

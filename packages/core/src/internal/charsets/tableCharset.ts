@@ -1,0 +1,57 @@
+/** Charsets from a table of the character of each byte: a user's own, and the DOS and EBCDIC pages. */
+import type { Charset } from "../../CharsetTypes.js"
+import { stateless } from "./stateless.js"
+import { builtIn } from "./traits.js"
+
+const unassigned = 0xfffd
+
+/** More arguments than this could overflow the stack. */
+const maxArguments = 8192
+
+/** `oneWay` has characters that are written as another. */
+const tableCharset = (name: string, table: string, oneWay: Record<string, string>): Charset => {
+  const units = Uint16Array.from({ length: 256 }, (_, byte) =>
+    byte < table.length ? table.charCodeAt(byte) : unassigned
+  )
+  const bytesOf = (character: string): Array<number> =>
+    [...units.keys()].filter((byte) => units[byte] === character.charCodeAt(0))
+  const codes = new Map(Object.entries(oneWay).map(([from, to]) => [from.charCodeAt(0), bytesOf(to)[0]]))
+  for (let byte = 255; byte >= 0; byte--) codes.set(units[byte], byte)
+  codes.delete(unassigned)
+  const refuse = (): never => {
+    throw new RangeError(`Not in ${name}`)
+  }
+  const decodeLoosely = (bytes: Uint8Array): string => {
+    let text = ""
+    for (let from = 0; from < bytes.length; from += maxArguments) {
+      const part = new Uint16Array(bytes.subarray(from, from + maxArguments))
+      for (let i = 0; i < part.length; i++) part[i] = units[part[i]]
+      text += Reflect.apply(String.fromCharCode, undefined, part)
+    }
+    return text
+  }
+  const [lf, otherLf, ...moreLfs] = bytesOf("\n").map((byte) => Uint8Array.of(byte))
+  const [cr, ...moreCrs] = bytesOf("\r").map((byte) => Uint8Array.of(byte))
+  return stateless({
+    name,
+    newline: lf && cr && moreLfs.length + moreCrs.length === 0 ? { lf, cr, ...(otherLf && { otherLf }) } : undefined,
+    replacement: "?",
+    wholeLength: (bytes) => bytes.length,
+    decodeStrictly: (bytes) => {
+      const text = decodeLoosely(bytes)
+      return text.includes("\ufffd") ? refuse() : text
+    },
+    decodeLoosely,
+    encodeStrictly: (text) => new Uint8Array(text.length).map((_, i) => codes.get(text.charCodeAt(i)) ?? refuse())
+  })
+}
+
+export const fromTable = (name: string, table: string): Charset => tableCharset(name, table, {})
+
+/** A table of 128 characters follows ASCII. A whole one is EBCDIC, where Java writes U+0085 as a line end. */
+export const codePage = (name: string, table: string): Charset => {
+  const isAsciiBased = table.length < 256
+  const ascii = String.fromCharCode(...Array.from({ length: 128 }, (_, byte) => byte))
+  const charset = isAsciiBased ? tableCharset(name, ascii + table, {}) : tableCharset(name, table, { "\x85": "\n" })
+  return builtIn(charset, { family: "single-byte", isAsciiBased })
+}

@@ -1,0 +1,31 @@
+/** What a path leads to, for a write. */
+import * as Effect from "effect/Effect"
+import type { IOException } from "effect-ioutils"
+import type { FileInfo } from "../../Disk.js"
+import { tolerating } from "../disk/errorCode.js"
+import { followLinks } from "../disk/links.js"
+import { type FileCall, isDirectory } from "../disk/openFile.js"
+import { descriptorOf } from "../disk/path.js"
+
+interface Place {
+  readonly existing: FileInfo | undefined
+  /** Where the links of the path lead, if that matters. */
+  readonly finalPath: string
+  readonly descriptor: number | undefined
+  /** Whether it is a file that can be emptied or replaced, or will be one. */
+  readonly isRegular: boolean
+}
+
+/** Finds out what a write would go to. */
+export const locate = (
+  { descriptor: given, disk, path }: FileCall,
+  isAtomic: boolean
+): Effect.Effect<Place, IOException> =>
+  Effect.gen(function* () {
+    const named = given ?? descriptorOf(path)
+    const existing = named === undefined ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
+    if (existing?.type === "Directory") return yield* isDirectory("write", path)
+    const finalPath = existing !== undefined || isAtomic ? yield* followLinks(disk, path) : path
+    const descriptor = named ?? descriptorOf(finalPath)
+    return { descriptor, existing, finalPath, isRegular: descriptor === undefined && existing?.type !== "Other" }
+  })

@@ -1,8 +1,8 @@
 // `npm run test:package`: installs the package from a tarball and from a git URL, and uses it under both majors of Effect.
 import assert from "node:assert/strict"
 import { spawnSync } from "node:child_process"
-import { readFileSync, writeFileSync } from "node:fs"
-import { join } from "node:path"
+import { readdirSync, readFileSync, writeFileSync } from "node:fs"
+import { dirname, join } from "node:path"
 import { pathToFileURL } from "node:url"
 import { makeProject, pack, root, run, stacks } from "./project.mjs"
 
@@ -39,6 +39,25 @@ const typeCheck = (project, compiler) => {
   )
 }
 
+/** Each link of the installed manual leads to a file that was packed, and to a heading that it has. */
+const checkLinks = (project) => {
+  const installed = join(project, "node_modules/effect-ioutils")
+  const pages = ["README.md", ...readdirSync(join(installed, "docs")).map((name) => `docs/${name}`)]
+  for (const page of pages.filter((name) => name.endsWith(".md")).map((name) => join(installed, name))) {
+    const prose = readFileSync(page, "utf8").replace(/^```.*?^```/gms, "")
+    for (const [link, file, anchor] of prose.matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)) {
+      const target = readFileSync(file === "" ? page : join(dirname(page), file), "utf8")
+      const anchors = [...target.matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-")
+      )
+      assert.ok(anchor === "" || anchors.includes(anchor), `${page} has a dead link: ${link}`)
+    }
+  }
+}
+
 const tarball = pack()
 console.log(run(root, "npx", "publint", "run", "--strict", tarball))
 console.log(run(root, "npx", "attw", tarball, "--profile", "esm-only", "--format", "ascii", "--quiet"))
@@ -58,6 +77,8 @@ for (const [name, source] of Object.entries({ tarball, "git URL": `git+${pathToF
     for (const compiler of ["ts5", "ts7"]) typeCheck(project, compiler)
     assert.equal(run(project, "node", "example.js"), printed)
     assert.equal(run(project, "node", "entries.js"), "LOG1 2\n")
+    assert.equal(run(project, "node", "--print", 'typeof require("effect-ioutils/node").Files.stream'), "function\n")
+    checkLinks(project)
     console.log(`From the ${name}, with ${packages[0]}: it type-checks and runs.`)
   }
 }

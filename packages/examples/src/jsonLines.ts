@@ -1,15 +1,17 @@
 // jsonLines.js FILE: validates a JSON Lines file, and names its first bad line.
-import { Console, Effect, Schema, Stream } from "effect"
+import { Console, Effect, Schema } from "effect"
+import { IOUtils } from "effect-ioutils"
 import { Files } from "effect-ioutils/node"
 import { runMain } from "./runMain.js"
 
 const decodeUser = Schema.decode(Schema.parseJson(Schema.Struct({ id: Schema.Int, name: Schema.String })))
 
-const users = Files.lines(process.argv[2]).pipe(
-  Stream.zipWithIndex,
-  Stream.mapEffect(([line, index]) =>
-    Effect.mapError(decodeUser(line), ({ message }) => new Error(`Line ${index + 1}: ${message}`))
-  )
-)
+const program = Effect.suspend(() => {
+  let number = 0
+  return IOUtils.forEachLine(Files.stream(process.argv[2]), (line) => {
+    number++
+    return Effect.mapError(decodeUser(line), ({ message }) => new Error(`Line ${number}: ${message}`))
+  })
+})
 
-runMain(Effect.flatMap(Stream.runCount(users), (count) => Console.log(`${count} valid lines`)))
+runMain(Effect.flatMap(program, (count) => Console.log(`${count} valid lines`)))

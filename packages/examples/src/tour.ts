@@ -1,7 +1,7 @@
 // npm start [-- FILE]: the main calls, on @effect/platform.
 import { FileSystem } from "@effect/platform/FileSystem"
 import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
-import { Console, Effect, Stream } from "effect"
+import { Console, Effect } from "effect"
 import { IOUtils } from "effect-ioutils"
 import { Files } from "effect-ioutils/platform"
 import { resolve } from "node:path"
@@ -22,7 +22,7 @@ const tour = Effect.gen(function* () {
   yield* Console.log(`Copied the ${count} bytes after that`)
   yield* Console.log(`The copy is identical: ${yield* IOUtils.contentEquals(body, Files.stream(copy))}`)
 
-  yield* Stream.runCount(IOUtils.lineIterator(file)).pipe(
+  yield* IOUtils.forEachLine(file, () => {}).pipe(
     Effect.flatMap((lines) => Console.log(`It has ${lines} lines`)),
     Effect.catchTag("CharacterCodingException", ({ message }) => Console.log(`No lines counted: ${message}`))
   )

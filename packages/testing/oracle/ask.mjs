@@ -69,7 +69,7 @@ const ofCharset = (name) =>
       : name === "EUC-KR"
         ? ["a한글\n"]
         : scripts
-const lacking = ["ISO-8859-10", "ISO-8859-14", "macintosh", "x-mac-cyrillic"]
+const lacking = ["ISO-8859-10", "ISO-8859-14", "macintosh", "x-mac-cyrillic", "x-user-defined"]
 const legacy = Charset.names.filter((name) => !Model.charsets.includes(name) && !lacking.includes(name))
 const written = ask(legacy.flatMap((name) => ofCharset(name).map((value) => ["write", toWord(value), name])))
 const readBack = written.map(([question, answer]) => ["toString", answer, question.split(" ")[2]])

@@ -9,6 +9,18 @@ export const differences = [
     options: { onMalformed: "replace" },
     ours: "befbfbd"
   },
+  {
+    name: "a surrogate in UTF-8 is three bad bytes",
+    question: "toString beda080 UTF-8",
+    options: { onMalformed: "replace" },
+    ours: "tfffdfffdfffd"
+  },
+  {
+    name: "a lone surrogate in UTF-16 spares the next character",
+    question: "toString bd83d0061 UTF-16BE",
+    options: { onMalformed: "replace" },
+    ours: "tfffd0061"
+  },
   { name: "a UTF-8 mark is stripped", question: "toString befbbbf61 UTF-8", ours: "t0061" },
   { name: "a UTF-16LE mark is stripped", question: "toString bfffe6100 UTF-16LE", ours: "t0061" },
   {

@@ -1,6 +1,6 @@
 /** What to tell someone whose bytes do not decode, from the bytes at hand. */
 import { joinBytes } from "../pure/memory.js"
-import { compressedSignatures, findSignature, type Signatures } from "../pure/signatures.js"
+import { commonPackings, findSignature, type Signatures } from "../pure/signatures.js"
 import { type Detected, markOf } from "./detect.js"
 import type { Finding } from "./foreign.js"
 import { singleByte } from "./singleByte.js"
@@ -38,7 +38,7 @@ const documents = (): Signatures<string> => [
 const formatAdvice = (head: Uint8Array): string | undefined => {
   const document = findSignature(documents(), head, true)
   if (typeof document === "string") return `It is not text: it looks like ${document}.`
-  const packing = findSignature(compressedSignatures, head, true)
+  const packing = findSignature(commonPackings, head, true)
   if (typeof packing !== "string") return undefined
   return `It looks compressed with ${packing}: ${packing === "gzip" || packing === "zstd" ? "pass it through NodeIO.decompress" : "unpack it"} first.`
 }
@@ -85,6 +85,9 @@ const looksWestern = (bytes: Uint8Array): boolean => {
 
 const replacing = 'onMalformed: "replace" reads on.'
 
+const notTheFallback = `It may mix charsets, or be in another than the fallbackCharset; ${replacing}`
+const ifDamaged = `If it is cut or damaged, ${replacing}`
+
 const utf8Advice = ({ before, isCut, multiByteCount, rest }: Evidence, hasFallback: boolean): string => {
   const { text } = utf8.decoder("replace")(rest, false)
   const badCount = text.split("\ufffd").length - 1
@@ -93,11 +96,11 @@ const utf8Advice = ({ before, isCut, multiByteCount, rest }: Evidence, hasFallba
     return `It looks like UTF-8 that is cut inside a character; ${replacing}`
   if (goodCount >= Math.max(1, badCount))
     return `It looks like UTF-8 that is damaged here, or it may mix charsets; ${replacing}`
-  if (hasFallback) return `It may mix charsets, or be in another than the fallbackCharset; ${replacing}`
+  if (hasFallback) return notTheFallback
   const advice = looksWestern(joinBytes([before.subarray(-1), rest]))
     ? 'It looks Western. If it came from Excel on Windows, pass fallbackCharset: "windows-1252", or charset: "windows-1252" to allow no other.'
     : "It looks like a legacy charset, which has to be named: pass it as charset, or pass a function that detects it as fallbackCharset."
-  return `${advice} If it is cut or damaged, ${replacing}`
+  return `${advice} ${ifDamaged}`
 }
 
 /** Enough to judge by. */
@@ -125,12 +128,12 @@ export const adviceFor = (
   if (kind === "ISO-2022-JP") return 'Pass charset: "ISO-2022-JP", or "UTF-8" to keep the escapes.'
   if (kind === "ISO-2022-KR") return 'Convert it with iconv first, or pass charset: "UTF-8" to keep the escapes.'
   const isWide = traitsOf(charset)?.family === "unicode" && charset.name !== "UTF-8"
-  if (isWide && by !== "name") return `If it is cut or damaged, ${replacing}`
+  if (isWide && by !== "name") return ifDamaged
   const marked = markOf(rest, true)
   if (!isWide && ((typeof marked === "object" && marked !== utf8) || looksUtf16(rest.subarray(0, 64))))
     return `It looks like UTF-16 from here: ${wide} for that part.`
   if (charset.name === "UTF-8") return utf8Advice({ ...evidence, rest }, hasFallback)
   return by === "fallback"
-    ? `It may mix charsets, or be in another than the fallbackCharset; ${replacing}`
-    : `Pass the charset that it was saved in, such as charset: "UTF-8". If it is cut or damaged, ${replacing}`
+    ? notTheFallback
+    : `Pass the charset that it was saved in, such as charset: "UTF-8". ${ifDamaged}`
 }

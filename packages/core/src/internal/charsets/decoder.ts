@@ -51,7 +51,7 @@ export class Decoder {
   position: number
   isCut = false
   private decode: Decode | undefined
-  private held: ByteBacklog | undefined
+  private readonly held = new ByteBacklog()
   private head = noBytes
   /** The last bytes that were decoded. */
   private before: Uint8Array
@@ -79,13 +79,14 @@ export class Decoder {
 
   /** The offset after the last byte that has arrived. */
   get endPosition(): number {
-    return this.position + (this.held?.length ?? 0)
+    return this.position + this.held.length
   }
 
   /** Emits the text that is complete, and then throws if a bad byte follows it. */
   push(piece: Uint8Array, isLast: boolean, emit: Emit): void {
-    if (this.held?.length) this.held.append(piece)
-    const input = this.held?.length ? this.held.view(0) : piece
+    const { held } = this
+    if (held.length > 0) held.append(piece)
+    const input = held.length > 0 ? held.view(0) : piece
     const start = this.position
     if (this.from.position === 0 && start < headSize)
       this.head = joinBytes([start === 0 ? noBytes : this.head.subarray(0, start), input.subarray(0, headSize - start)])
@@ -97,8 +98,8 @@ export class Decoder {
       for (let goesOn = true; goesOn;)
         goesOn = this.advance(this.detected, input.subarray(this.position - start), isLast, emit)
     const used = this.position - start
-    if (input !== piece) this.held!.drop(used)
-    else if (used < input.length) (this.held ??= new ByteBacklog()).append(input.subarray(used))
+    if (input !== piece) held.drop(used)
+    else if (used < input.length) held.append(input.subarray(used))
   }
 
   /** Stops waiting for a sample or for a second byte, when no more is coming for now. */

@@ -23,11 +23,7 @@ type Make = (name: string) => Charset
 
 const loaders = {
   multiByte: async (): Promise<Make> => (await import("./multiByte.js")).multiByte,
-  codePage: async (): Promise<Make> => {
-    const { codePageTables } = await import("./codePageTables.js")
-    const { codePage } = await import("./tableCharset.js")
-    return (name) => codePage(name, codePageTables[name])
-  }
+  codePage: async (): Promise<Make> => (await import("./codePages.js")).codePage
 }
 
 type Group = keyof typeof loaders

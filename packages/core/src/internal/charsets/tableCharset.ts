@@ -1,7 +1,6 @@
 /** Charsets from a table of the character of each byte: a user's own, and the DOS and EBCDIC pages. */
 import type { Charset } from "../../CharsetTypes.js"
 import { stateless } from "./stateless.js"
-import { builtIn } from "./traits.js"
 
 const unassigned = 0xfffd
 
@@ -9,7 +8,7 @@ const unassigned = 0xfffd
 const maxArguments = 8192
 
 /** `oneWay` has characters that are written as another. */
-const tableCharset = (name: string, table: string, oneWay: Record<string, string>): Charset => {
+export const tableCharset = (name: string, table: string, oneWay: Record<string, string>): Charset => {
   const units = Uint16Array.from({ length: 256 }, (_, byte) =>
     byte < table.length ? table.charCodeAt(byte) : unassigned
   )
@@ -47,11 +46,3 @@ const tableCharset = (name: string, table: string, oneWay: Record<string, string
 }
 
 export const fromTable = (name: string, table: string): Charset => tableCharset(name, table, {})
-
-/** A table of 128 characters follows ASCII. A whole one is EBCDIC, where Java writes U+0085 as a line end. */
-export const codePage = (name: string, table: string): Charset => {
-  const isAsciiBased = table.length < 256
-  const ascii = String.fromCharCode(...Array.from({ length: 128 }, (_, byte) => byte))
-  const charset = isAsciiBased ? tableCharset(name, ascii + table, {}) : tableCharset(name, table, { "\x85": "\n" })
-  return builtIn(charset, { family: "single-byte", isAsciiBased })
-}

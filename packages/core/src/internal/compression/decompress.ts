@@ -6,7 +6,7 @@ import { blockSize, bufferSize } from "../pure/defaults.js"
 import { bytes } from "../pure/kind.js"
 import { holdsAt } from "../pure/memory.js"
 import { derivedFrom } from "../pure/origin.js"
-import { compressedSignatures, findSignature, undecided } from "../pure/signatures.js"
+import { allPackings, findSignature, undecided } from "../pure/signatures.js"
 import type { Pull } from "../runtime/effectMajors.js"
 import { gzipMagic, GzipTrailer, skipGzipHeader } from "./gzipMember.js"
 import { Intake } from "./intake.js"
@@ -105,7 +105,7 @@ const sniff = <E, R>(
   Effect.gen(function* () {
     for (let length = 1; ; length++) {
       const head = yield* intake.peek(length)
-      const format = findSignature(compressedSignatures, head, head.length < length)
+      const format = findSignature(allPackings(), head, head.length < length)
       if (format === undecided) continue
       if (format === undefined || format === "gzip" || format === "zstd") return format
       const message = `${path ?? "The input"} is compressed with ${format}, which is not supported. Unpack it with its own tool.`

@@ -151,7 +151,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     let count = before
     let start = from
     // Growing an array step by step would cost a quarter of the time.
-    out.length += Math.min(this.lastCount + (this.lastCount >> 3), text.length)
+    out.length += this.lastCount + (this.lastCount >> 3)
     for (let end; (end = text.indexOf("\n", start)) !== -1; start = end + 1) out[count++] = text.slice(start, end)
     out.length = count
     this.lineCount += this.lastCount = count - before

@@ -97,7 +97,7 @@ type Acquire = Effect.Effect<Pull<unknown, unknown, unknown>, never, Scope.Scope
 
 const fromPullV4 = (acquire: Acquire): unknown =>
   Stream.unwrap(
-    Effect.zipWith(acquire, Stream.toPull(Stream.empty), (pull, done) => {
+    Effect.zipWith(acquire, Channel.toPull(Stream.toChannel(Stream.empty)), (pull, done) => {
       const next: any = Effect.flatMap(pull, (batch): any => (batch === undefined ? done : Effect.succeed(batch)))
       return Stream.fromPull(Effect.succeed(next))
     })
@@ -205,13 +205,13 @@ export const fromCallback: <A, E>(
  * A function for one call, which then lets go of `f`. In Effect 3, V8 puts parts of `async`, `uninterruptible` and `onExit`
  * straight into the old generation, where they keep all that they refer to alive until a full collection.
  */
-export const forOneCall = <A, B>(f: (argument: A) => B): ((argument: A) => B) => {
-  return (argument) => {
+export const forOneCall =
+  <A, B>(f: (argument: A) => B): ((argument: A) => B) =>
+  (argument) => {
     const call = f
     f = undefined as never
     return call(argument)
   }
-}
 
 /** `Effect.suspend` for one run, to pass to those three. */
 export const lightly = <A, E, R>(make: () => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>

@@ -16,6 +16,10 @@ type Target = OpenOutput<Uint8Array, number, never>
 /** Short enough not to be noticed in a live log, and long enough for an input to get to its next part. */
 const holdMillis = 20
 
+/** In steps, so that a moment in which the process does not run, as in a collection, does not use the time up. */
+const holdFor = (millis: number): Effect.Effect<void> =>
+  Effect.flatMap(pause(1), () => (millis > 1 ? holdFor(millis - 1) : Effect.void))
+
 export const holdingBack = Effect.fnUntraced(function* (
   scope: Scope.Scope,
   guard: WriteGuard,
@@ -38,7 +42,7 @@ export const holdingBack = Effect.fnUntraced(function* (
 
   // What came before a failure of the input is written, as it would have been without the wait.
   yield* onClose(scope, () => (isUnreported && !guard.hasRefused ? target : Effect.void))
-  const waited = Effect.repeat(pause(holdMillis), { while: () => guard.isInputOpening })
+  const waited = Effect.repeat(holdFor(holdMillis), { while: () => guard.isInputOpening })
   yield* forkNow(scope, Effect.andThen(waited, Effect.ignore(target)))
 
   const using = <A>(use: (target: Target) => Effect.Effect<A, IOException>): Effect.Effect<A, IOException> =>

@@ -1,17 +1,29 @@
-// `npm run test:mutants`: mutation testing of the synchronous internals, which is too slow for CI.
-export default {
-  testRunner: "vitest",
-  vitest: { configFile: "scripts/vitest.mutants.config.ts", related: false },
-  mutate: [
+// `npm run test:mutants`, which is too slow for CI. `MUTANTS=tail npx stryker run` does one part.
+const parts = {
+  plain: [
     "packages/core/src/internal/pure/!(host*|index).ts",
     "packages/core/src/internal/charsets/{decoder,detect,encoder,lineFormat,textMachines}.ts"
   ],
+  "same-file": ["packages/files/src/internal/disk/sameFile.ts", "packages/core/src/internal/ports/trail.ts"],
+  resume: ["packages/http/src/internal/save/{partialFile,resumeRecord}.ts"],
+  tail: ["packages/files/src/internal/tail/*.ts"]
+}
+
+const part = process.env.MUTANTS
+
+export default {
+  testRunner: "vitest",
+  vitest: { configFile: "scripts/mutants/vitest.config.ts", related: false },
+  mutate: parts[part],
+  thresholds: { high: 90, low: 90, break: 90 },
+  incremental: true,
+  incrementalFile: `reports/${part}.json`,
   ignorePatterns: ["docs", "dist"],
   disableTypeChecks: false,
   inPlace: false,
   tsconfigFile: "none",
   concurrency: 2,
   timeoutMS: 4000,
-  reporters: ["clear-text", "progress-append-only", "json"],
+  reporters: ["clear-text", "progress-append-only"],
   clearTextReporter: { reportTests: false, logTests: false, allowColor: false }
 }

@@ -18,7 +18,7 @@ const require = createRequire(import.meta.url)
 const ofSize =
   (size: number, ...names: Array<string>) =>
   ({ path, scale }: Context): void =>
-    names.forEach((name) => writeBinary(path(name), size * scale))
+    names.forEach((name) => writeBinary(path(name), Math.round(size * scale)))
 
 const sizeOfOut =
   ({ path }: Context) =>

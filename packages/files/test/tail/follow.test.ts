@@ -7,7 +7,7 @@ import * as fs from "node:fs"
 import { describe, expect } from "vitest"
 import { collect, eventually, fork, hex, onClock, test, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder } from "#test/system"
-import { unprivileged } from "#test/user"
+import { canBeUser, unprivileged } from "#test/user"
 
 const inMemory = (content, options) => makeFiles(MemoryDisk.make({ "/file": content }, options))
 
@@ -137,17 +137,18 @@ describe.each(fileAdapters)("following through $name", ({ Files }) => {
     expect(yield* after(() => ["a\n", "b\n", "c\n"].forEach(rotate))).toEqual(["a", "b", "c"])
   })
 
-  test("waits for a new file that is unreadable for a moment, and for one that is missing", function* () {
-    yield* unprivileged
-    const path = yield* tempFolder()
-    expect(yield* Effect.flip(collect(Files.follow(path("log"))))).toMatchObject({ reason: "NotFound" })
-    const { after } = yield* following(path("log"), { waitForFile: true })
-    expect(yield* after(() => fs.writeFileSync(path("log"), "a\n"))).toEqual(["a"])
-    expect(
-      yield* after(() => [fs.renameSync(path("log"), path("old")), fs.writeFileSync(path("log"), "b\n", { mode: 0 })])
-    ).toEqual([])
-    expect(yield* after(() => fs.chmodSync(path("log"), 0o644))).toEqual(["b"])
-  })
+  if (canBeUser)
+    test("waits for a new file that is unreadable for a moment, and for one that is missing", function* () {
+      yield* unprivileged
+      const path = yield* tempFolder()
+      expect(yield* Effect.flip(collect(Files.follow(path("log"))))).toMatchObject({ reason: "NotFound" })
+      const { after } = yield* following(path("log"), { waitForFile: true })
+      expect(yield* after(() => fs.writeFileSync(path("log"), "a\n"))).toEqual(["a"])
+      expect(
+        yield* after(() => [fs.renameSync(path("log"), path("old")), fs.writeFileSync(path("log"), "b\n", { mode: 0 })])
+      ).toEqual([])
+      expect(yield* after(() => fs.chmodSync(path("log"), 0o644))).toEqual(["b"])
+    })
 
   test("closes a deleted file once it is read", function* () {
     const path = yield* tempFolder({ log: "a\nb\nc\n" })

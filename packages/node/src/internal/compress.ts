@@ -5,7 +5,7 @@ import type { BrotliOptions, ZlibOptions } from "node:zlib"
 import { type CompressionFormat, compressionFormats, engineFor, findZlib, lacksZstd, Pump } from "#core/compression"
 import { inBlocks } from "#core/operators"
 import { type Input, makeInput, piecesOf } from "#core/ports"
-import { blockSize, bufferSize, bytes, check, derivedFrom } from "#core/pure"
+import { blockSize, bytes, check, derivedFrom } from "#core/pure"
 import type { CompressOptions } from "../CompressionTypes.js"
 import { parallelGzip } from "./parallelGzip.js"
 
@@ -53,16 +53,17 @@ export const compress = <E, R>(
     const makeEngine = engineFor(format, "compress")
     if (makeEngine === undefined) throw check.badArgument(operation, lacksZstd)
     const failed = (cause: unknown): IOException => new IOException({ reason: "Unknown", operation, cause })
+    const step = format === "gzip" && !flush ? "gzipped" : "compressed"
     // Equal blocks give the same output under any chunking, and spare small chunks a trip to the thread pool each.
-    const blocks = flush
-      ? input
-      : inBlocks(input, concurrency > 1 ? bufferSize : blockSize, format === "gzip" ? "gzipped" : "compressed")
+    const isRegrouped = !flush && concurrency === 1
     return Effect.gen(function* () {
-      const { next, origin } = yield* blocks.open(scope, {})
+      const { next, origin } = yield* isRegrouped
+        ? inBlocks(input, blockSize, step).open(scope, {})
+        : input.open(scope, { borrows: !flush })
       const pull =
         concurrency > 1
           ? yield* parallelGzip(scope, next, { concurrency, level }, failed)
           : (yield* Pump.open(scope)).run(makeEngine(engineOptions(format, level, flush)), next, failed)
-      return { next: piecesOf(bytes, pull, hints), origin: flush ? derivedFrom(origin, "compressed") : origin }
+      return { next: piecesOf(bytes, pull, hints), origin: isRegrouped ? origin : derivedFrom(origin, step) }
     })
   })

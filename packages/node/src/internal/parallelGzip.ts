@@ -7,8 +7,8 @@ import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
 import { findZlib, gzipHeader, GzipTrailer } from "#core/compression"
 import { atEnd, type OpenInput } from "#core/ports"
-import { joinBytes, noBytes } from "#core/pure"
-import { onClose, type Pull } from "#core/runtime"
+import { allocate, bufferSize, joinBytes, noBytes } from "#core/pure"
+import { checked, onClose, type Pull } from "#core/runtime"
 
 /** As far back as deflate can refer. */
 const windowSize = 32_768
@@ -16,6 +16,7 @@ const windowSize = 32_768
 /** A last block that holds nothing. */
 const finalBlock = (): Uint8Array => Uint8Array.of(3, 0)
 
+/** It only borrows the pieces of `next`. */
 export const parallelGzip = <E, R>(
   scope: Scope.Scope,
   next: OpenInput<Uint8Array, E, R>["next"],
@@ -26,11 +27,17 @@ export const parallelGzip = <E, R>(
   const trailer = new GzipTrailer()
   /** In order. As many wait as run, so that a thread finds work as soon as it is free. */
   const results: Array<Promise<Uint8Array | Error>> = [Promise.resolve(gzipHeader())]
+  /** Memory for the blocks in `results`, the one before them, and the one being filled. New blocks would pile up. */
+  const ring: Array<Uint8Array> = []
+  let turn = 0
+  let filled = 0
+  let rest = noBytes
   let dictionary: Uint8Array | undefined
   let hasEnded = false
   let isClosed = false
 
-  const start = (block: Uint8Array): void => {
+  const start = (): void => {
+    const block = ring[turn].subarray(0, filled)
     const options = {
       level,
       ...(dictionary && { dictionary }),
@@ -44,7 +51,19 @@ export const parallelGzip = <E, R>(
     results.push(results.at(-concurrency)?.then(deflate) ?? deflate())
     dictionary = block.subarray(-windowSize)
     trailer.add(block)
+    turn = (turn + 1) % (2 * concurrency + 2)
+    filled = 0
   }
+
+  const fill = (piece: Uint8Array): typeof step =>
+    checked(() => {
+      const part = piece.subarray(0, bufferSize - filled)
+      ring[turn] ??= allocate(bufferSize)
+      ring[turn].set(part, filled)
+      rest = piece.subarray(part.length)
+      if ((filled += part.length) === bufferSize) start()
+      return step
+    })
 
   const step: Pull<Uint8Array, E | IOException, R> = Effect.suspend((): typeof step => {
     if (hasEnded || results.length >= 2 * concurrency) {
@@ -55,10 +74,12 @@ export const parallelGzip = <E, R>(
         (result) => (result instanceof Error ? Effect.fail(failed(result)) : Effect.succeed([result]))
       )
     }
-    return Effect.flatMap(next, (block) => {
-      hasEnded = block === undefined
-      if (block === undefined) results.push(Promise.resolve(joinBytes([finalBlock(), trailer.bytes])))
-      else start(block)
+    if (rest.length > 0) return fill(rest)
+    return Effect.flatMap(next, (piece) => {
+      if (piece !== undefined) return fill(piece)
+      hasEnded = true
+      if (filled > 0) start()
+      results.push(Promise.resolve(joinBytes([finalBlock(), trailer.bytes])))
       return step
     })
   })

@@ -13,9 +13,9 @@ import { asRoot, isDemoted, nobody } from "./user.js"
 
 export const adapters = [{ ...node, name: "node" }, { ...platform }]
 
-/** The adapters, and the other disks on the real file system. */
+/** The adapters, and the other disks on the real file system. For mutants of the logic above them, one is enough. */
 export const fileAdapters = [
-  ...adapters,
+  ...(process.env.MUTANTS ? [] : adapters),
   { name: "blockingDisk", disk: node.blockingDisk, Files: makeFiles(node.blockingDisk) }
 ]
 

@@ -1,7 +1,11 @@
 /** Running as an ordinary user. Root changes only its effective user, so that it can still set up another user's files. */
 import * as Effect from "effect/Effect"
+import { isMainThread } from "node:worker_threads"
 
 export const hasRoot = process.getuid?.() === 0
+
+/** Root cannot step down in a thread, where the mutants are tested. */
+export const canBeUser = !hasRoot || isMainThread
 
 export const nobody = 65_534
 

@@ -7,8 +7,13 @@ const unassigned = 0xfffd
 /** More arguments than this could overflow the stack. */
 const maxArguments = 8192
 
-/** `oneWay` has characters that are written as another. */
-export const tableCharset = (name: string, table: string, oneWay: Record<string, string>): Charset => {
+/** `oneWay` has characters that are written as another, and `replacement` is written for those that it lacks. */
+export const tableCharset = (
+  name: string,
+  table: string,
+  oneWay: Record<string, string> = {},
+  replacement: string = "?"
+): Charset => {
   const units = Uint16Array.from({ length: 256 }, (_, byte) =>
     byte < table.length ? table.charCodeAt(byte) : unassigned
   )
@@ -34,7 +39,7 @@ export const tableCharset = (name: string, table: string, oneWay: Record<string,
   return stateless({
     name,
     newline: lf && cr && moreLfs.length + moreCrs.length === 0 ? { lf, cr, ...(otherLf && { otherLf }) } : undefined,
-    replacement: "?",
+    replacement,
     wholeLength: (bytes) => bytes.length,
     decodeStrictly: (bytes) => {
       const text = decodeLoosely(bytes)
@@ -45,4 +50,4 @@ export const tableCharset = (name: string, table: string, oneWay: Record<string,
   })
 }
 
-export const fromTable = (name: string, table: string): Charset => tableCharset(name, table, {})
+export const fromTable = (name: string, table: string): Charset => tableCharset(name, table)

@@ -35,10 +35,16 @@ export const openSpan = (scope: Scope.Scope, name: string, attributes: Record<st
     (span) => new SpanTally(span)
   )
 
-/** The same around one Effect. */
+/** The same around one Effect. The span does not get the result: it would keep a file's content alive, and show it to a tracer. */
 export const withSpan = <A, E, R>(
   name: string,
   attributes: Record<string, unknown>,
   use: (tally: Tally) => Effect.Effect<A, E, R>
 ): Effect.Effect<A, E, R> =>
-  Effect.useSpan(name, { attributes, ...withoutStack }, (span) => lightly(() => use(new SpanTally(span))))
+  Effect.suspend(() => {
+    const results: Array<A> = []
+    const spanned = Effect.useSpan(name, { attributes, ...withoutStack }, (span) =>
+      lightly(() => Effect.map(use(new SpanTally(span)), (result) => void results.push(result)))
+    )
+    return Effect.map(spanned, () => results.splice(0)[0])
+  })

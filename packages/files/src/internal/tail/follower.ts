@@ -29,6 +29,7 @@ export class Follower<A> {
   private last: Ending | undefined
   /** How the files looked before they were last read to their ends. */
   private lastSeen: string | undefined
+  private isDeleted = false
   private quietPolls = 0
   private deniedSince: number | undefined
   private step: Pull<A, FollowError, never>
@@ -67,8 +68,6 @@ export class Follower<A> {
       return this.give(content.settle(), this.next !== undefined || this.isDeleted ? this.leave(this.enter) : this.wait)
     })
   })
-
-  private isDeleted = false
 
   private leave(then: Pull<A, FollowError, never>): Pull<A, FollowError, never> {
     return Effect.suspend(() => {

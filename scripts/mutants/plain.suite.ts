@@ -1,0 +1,11 @@
+// The tests of the plain code in `pure` and `charsets`.
+import "../../packages/core/test/charsets/text.test.js"
+import "../../packages/core/test/charsets/detection.test.js"
+import "../../packages/core/test/charsets/misreads.test.js"
+import "../../packages/core/test/operators/limits.test.js"
+import "../../packages/core/test/pure/internals.test.js"
+import "../../packages/core/test/cursors/readersAndWriters.test.js"
+import "../../packages/testing/test/model.test.js"
+import "../../packages/testing/test/stateMachines.test.js"
+import "../../packages/files/test/lines/lines.test.js"
+import "../../packages/files/test/disk/messages.test.js"

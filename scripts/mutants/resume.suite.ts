@@ -1,0 +1,2 @@
+// The tests of downloads that go on in a later call.
+import "../../packages/http/test/save/resume.test.js"

@@ -1,0 +1,3 @@
+// The tests of following and checkpoints.
+import "../../packages/files/test/tail/checkpoints.test.js"
+import "../../packages/files/test/tail/follow.test.js"

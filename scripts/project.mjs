@@ -16,7 +16,7 @@ export const run = (cwd, command, ...args) =>
 /** What a user installs beside the library, for each major of Effect. */
 export const stacks = [
   { major: 3, adapter: "platform", packages: ["effect@3", "@effect/platform@0.97", "@effect/platform-node@0.108"] },
-  { major: 4, adapter: "platform-v4", packages: ["effect@4", "@effect/platform-node@4"] }
+  { major: 4, adapter: "platform-v4", packages: ["effect@4", "@effect/platform-node@4.2"] }
 ]
 
 /** Packs the library, and gives the tarball's path. */

@@ -167,11 +167,11 @@ export interface Http<R = never, RDisk = never> {
   readonly lines: {
     <E = never, R2 = never, U extends Unterminated = never>(
       url: string | URL,
-      options?: RequestOptions<E, R2> & LineRangeOptions<U>
+      options?: RequestOptions<E, R2> & LineRangeOptions<U> & ByteLimit
     ): Stream.Stream<string, E | HttpError | TextError, R | R2>
     <_E = never, _R2 = never, _U extends Unterminated = never>(
       url: string | URL,
-      options?: RequestOptions & LineRangeOptions
+      options?: RequestOptions & LineRangeOptions & ByteLimit
     ): Stream.Stream<string, HttpError | TextError, R>
   }
   /**

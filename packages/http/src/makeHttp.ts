@@ -34,7 +34,7 @@ export const makeHttp = <R = never, RDisk = never>(
         limited("Http.toString", bodyInput(transport, "Http.toString", url, options, true), options.maxBytes),
         options
       ),
-    lines: <E, R2>(url: string | URL, options: RequestOptions<E, R2> & LineRangeOptions = {}) =>
+    lines: <E, R2>(url: string | URL, options: RequestOptions<E, R2> & LineRangeOptions & ByteLimit = {}) =>
       remoteLines(transport, url, options),
     open: (url, options = {}) => openRemoteFile(transport, url, options),
     download: <E, R2>(url: string | URL, path: Path, options: DownloadOptions<E, R2, E, R2> & ByteLimit = {}) =>

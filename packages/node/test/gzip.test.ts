@@ -5,7 +5,7 @@ import { Files, NodeIO } from "effect-ioutils/node"
 import { Arbitrary, Check, Faulty } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { createHash } from "node:crypto"
-import { gunzipSync, gzipSync } from "node:zlib"
+import { constants, gunzipSync, gzipSync } from "node:zlib"
 import { expect } from "vitest"
 import { byteSources } from "#test/backends"
 import { effort, hex, isSame, join, noise, observeJoined, property, test, utf8 } from "#test/run"
@@ -105,4 +105,18 @@ test("bounded stops a bomb in constant memory", function* () {
 
 test("gzip and gunzip release their source however they end", function* () {
   yield* Check.releasesOnEarlyExit((stream) => NodeIO.gunzip(NodeIO.gzip(stream)), effort(60))
+})
+
+test("with concurrency, what came before a failure of the source is given out, and does not pass for whole", function* () {
+  const content = noise(3_500_000)
+  const failing = Stream.concat(Stream.succeed(content), Stream.fail("no"))
+  const parts = []
+  const error = yield* Effect.flip(
+    Stream.runForEach(NodeIO.gzip(failing, { concurrency: 2 }), (part) => Effect.sync(() => parts.push(part)))
+  )
+  expect([error, isSame(gunzipSync(Buffer.concat(parts), { finishFlush: constants.Z_SYNC_FLUSH }), content)]).toEqual([
+    "no",
+    true
+  ])
+  expect(() => gunzipSync(Buffer.concat(parts))).toThrow("unexpected end")
 })

@@ -197,3 +197,8 @@ test("EBCDIC has Java's line ends, in every call", function* () {
   expect(yield* linesOf(hex("C1 15 C2 25 C3"), { charset: "cp1047" })).toEqual(["A", "B\x85C"])
   expect([yield* saved("\n\x85", "IBM037"), yield* saved("\n\x85", "IBM1047")]).toEqual([hex("15 15"), hex("15 25")])
 })
+
+test("UTF-16 without a mark that starts in another script is not taken for two programs' work", function* () {
+  const { message } = yield* Effect.flip(IOUtils.toString(Stream.succeed(wide("Привет\nмир\n"))))
+  expect(message).toContain('It looks like UTF-16 without a mark: pass charset: "UTF-16LE"')
+})

@@ -104,3 +104,15 @@ test("chunks of mixed sizes in one batch keep their order", function* () {
   )
   expect(isSame(yield* IOUtils.toByteArray(Stream.fromIterable(parts)), Buffer.concat(parts))).toBe(true)
 })
+
+test("a slow callback of forEachLine lets timers run inside one chunk", function* () {
+  const busy = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1)
+  for (const onLine of [busy, async () => busy()]) {
+    let [count, countAtTimer] = [0, Infinity]
+    yield* IOUtils.forEachLine(IOUtils.toInputStream("a\n".repeat(200)), () => {
+      if (count++ === 5) setTimeout(() => (countAtTimer = count), 1)
+      return onLine()
+    })
+    expect(countAtTimer).toBeLessThan(150)
+  }
+})

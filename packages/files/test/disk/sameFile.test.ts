@@ -236,6 +236,79 @@ describe.each(backends)("on $name", ({ make }) => {
     yield* eventually(() => seen.at(-1) === "new")
   })
 
+  test("the message says who is harmed, and what has happened to the file", function* () {
+    const { f, Files } = yield* make("one\ntwo\n")
+    const problemOf = (write) =>
+      Effect.map(
+        Effect.flip(Effect.scoped(write)),
+        ({ message }) => /^Cannot write .*?: (.*) To rewrite/.exec(message)[1]
+      )
+    const whileReading = (options) => Effect.andThen(Files.reader(f), IOUtils.write("x", Files.sink(f, options)))
+    const late = (options) =>
+      IOUtils.copy(Stream.concat(Stream.succeed(utf8(large)), Files.stream(f)), Files.sink(f, options))
+    expect(yield* problemOf(whileReading({}))).toBe(
+      "it is still being read. Finish its reader, or end that reader's scope."
+    )
+    expect(yield* problemOf(whileReading(append))).toMatch(/^this fiber is still reading it.*scope\.$/)
+    expect(yield* problemOf(late(append))).toBe(
+      "it is also the input of this write. What had already been appended is still in it."
+    )
+    yield* IOUtils.write("", Files.sink(f))
+    expect(yield* problemOf(late({}))).toBe("it is also the input of this write.")
+    yield* IOUtils.write(large, Files.sink(`${f}2`))
+    expect(yield* holds(Files, `${f}2`, large)).toBe(true)
+  })
+
+  test("a reader counts after another has closed, in the fiber that took it over, and behind any wrapper", function* () {
+    const { f, Files } = yield* make("one\ntwo\n")
+    const reader = yield* Effect.flatMap(fork(Files.reader(f, { bufferSize: 4 })), Fiber.join)
+    yield* Effect.scoped(Files.reader(f))
+    yield* reader.readLine()
+    for (const sink of [Files.sink(f), Files.sink(f, append), Sink.map(Files.sink(f, append), String)])
+      expect(yield* Effect.flip(IOUtils.copy(heading, sink))).toMatchObject(refused)
+  })
+
+  test("a reader is short of the end while one behind it has a backlog, or if it reads backwards", function* () {
+    const readers = [
+      (Files, f) =>
+        Effect.flatMap(Files.reader(f), (inner) =>
+          Effect.tap(ByteReader.fromStream(inner.rest), (outer) => outer.readLine())
+        ),
+      (Files, f) =>
+        Effect.tap(ByteReader.fromStream(Stream.map(Files.linesReversed(f), utf8)), (reader) => reader.readFully(6))
+    ]
+    for (const read of readers) {
+      const { f, Files } = yield* make("one\ntwo\n")
+      yield* read(Files, f)
+      expect(yield* Effect.flip(IOUtils.write("x", Files.sink(f)))).toMatchObject(refused)
+    }
+  })
+
+  test("the end of a file is where its writer has moved it", function* () {
+    for (const [options, count, isRefused] of [
+      [append, 4, true],
+      [append, 6, false],
+      [{}, 1, true],
+      [{}, 2, false]
+    ]) {
+      const { f, Files } = yield* make(small)
+      const writer = yield* Files.writer(f, options)
+      const record = Effect.andThen(writer.writeString("ab"), writer.flush)
+      yield* record
+      yield* (yield* Files.reader(f, { bufferSize: 1 })).readFully(count)
+      expect(yield* Effect.match(record, { onFailure: ({ reason }) => reason, onSuccess: () => "written" })).toBe(
+        isRefused ? "SameFile" : "written"
+      )
+    }
+  })
+
+  test("an input may have read the file to its end, with a reader that is still open", function* () {
+    const { f, Files } = yield* make(small)
+    const whole = Effect.flatMap(Files.reader(f), (reader) => IOUtils.toByteArray(reader.rest))
+    yield* IOUtils.copy(Stream.fromEffect(whole), Files.sink(f, append))
+    expect(yield* holds(Files, f, small + small)).toBe(true)
+  })
+
   test("what a writer has flushed can be read back while it stays open", function* () {
     const { f, Files } = yield* make(small)
     const writer = yield* Files.writer(f)
@@ -244,4 +317,14 @@ describe.each(backends)("on $name", ({ make }) => {
       expect(yield* IOUtils.toString(Files.stream(f))).toBe(expected)
     }
   })
+})
+
+test("the old content is kept for as long as the input takes to open the file", function* () {
+  const disk = MemoryDisk.make({ "/f": small })
+  const Files = makeFiles({
+    ...disk,
+    open: (path, access) => Effect.delay(disk.open(path, access), access === "r" ? 200 : 0)
+  })
+  const error = yield* Effect.flip(IOUtils.copy(Stream.concat(heading, Files.stream("/f")), Files.sink("/f")))
+  expect([error, disk.files()["/f"]]).toMatchObject([refused, utf8(small)])
 })

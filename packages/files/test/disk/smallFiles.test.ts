@@ -5,6 +5,7 @@ import { Closeable, IOUtils } from "effect-ioutils"
 import { makeFiles } from "effect-ioutils/files"
 import { blockingDisk } from "effect-ioutils/node"
 import { MemoryDisk } from "effect-ioutils/testing"
+import { existsSync } from "node:fs"
 import { describe, expect } from "vitest"
 import { eventually, failuresOf, fork, hex, noise, test, traced, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder, textOf } from "#test/system"
@@ -103,6 +104,12 @@ describe.each(fileAdapters)("small files through $name", ({ Files }) => {
     const path = yield* tempFolder({ a: "old" })
     yield* IOUtils.write(hex(""), Files.sink(path("x/y/empty"), { createParents: true }))
     expect(textOf(path("x/y/empty"))).toBe("")
+    for (const atomic of [false, true]) {
+      const error = yield* Effect.flip(
+        IOUtils.write("a", Files.sink(`${path("folder")}/`, { atomic, createParents: true }))
+      )
+      expect([error.reason, existsSync(path("folder"))]).toEqual(["IsDirectory", false])
+    }
     const whileReading = Effect.andThen(Files.reader(path("a")), IOUtils.write("new", Files.sink(path("a"))))
     expect([(yield* Effect.flip(Closeable.scoped(whileReading))).reason, textOf(path("a"))]).toEqual([
       "SameFile",

@@ -241,12 +241,21 @@ onEachClient((Http, test) => {
     )
     for (const { url } of [declared, bomb]) {
       expect(yield* Effect.flip(Http.download(url, path("file"), { maxBytes: 1000 }))).toMatchObject(exceeded)
-      expect(yield* Effect.flip(Stream.runDrain(Http.stream(url, { maxBytes: 1000 })))).toMatchObject(exceeded)
+      for (const call of [Http.stream, Http.lines])
+        expect(yield* Effect.flip(Stream.runDrain(call(url, { maxBytes: 1000, charset: "UTF-8" })))).toMatchObject(
+          exceeded
+        )
+      expect(yield* Effect.flip(Http.open(url, { maxBytes: 1000 }))).toMatchObject({ reason: "BadArgument" })
     }
     expect([textOf(path("file")), yield* IOUtils.consume(Http.stream(bomb.url, { maxBytes: 1001 }))]).toEqual([
       "old",
       1001
     ])
+  })
+
+  test("an error in a range says where the range starts", function* () {
+    const { url } = yield* serve((request, response) => sendResource(request, response, Buffer.from("héllo")))
+    expect((yield* Effect.flip(Http.toString(url, { offset: 2 }))).message).toContain("(from offset 2) is not valid")
   })
 
   test("onResponse sees the reply whose body is used, and can refuse it", function* () {

@@ -133,31 +133,33 @@ test("a refusal in between keeps what is stored, and maxBytes counts it", functi
   expect(ranges().at(-1)).toBe("bytes=30000-")
 })
 
-test("a killed process and an interrupted fiber lose nothing that had been written", function* () {
-  const path = yield* tempFolder()
-  const { requests, url } = yield* serve((request, response, index) => {
-    if (index === 2) return sendResource(request, response, body)
-    const range = { "content-range": `bytes ${index * 50_000}-199999/200000`, etag: '"v1"' }
-    response.writeHead(206, range).write(body.subarray(index * 50_000, (index + 1) * 50_000))
+// A child process runs the built library, which has no mutants.
+if (!process.env.MUTANTS)
+  test("a killed process and an interrupted fiber lose nothing that had been written", function* () {
+    const path = yield* tempFolder()
+    const { requests, url } = yield* serve((request, response, index) => {
+      if (index === 2) return sendResource(request, response, body)
+      const range = { "content-range": `bytes ${index * 50_000}-199999/200000`, etag: '"v1"' }
+      response.writeHead(206, range).write(body.subarray(index * 50_000, (index + 1) * 50_000))
+    })
+    const stored = (length) =>
+      eventually(
+        () => fs.existsSync(named(path, ".resume")) && textOf(named(path, ".resume")).includes(`"length":${length},`)
+      )
+    const program = `const { Http } = yield* Effect.promise(() => import("effect-ioutils/node")); yield* Http.download(${JSON.stringify(url)}, ${JSON.stringify(path("file"))}, { resume: true })`
+    const { child, ended } = yield* start(process.execPath, programArguments(program))
+    yield* stored(50_000)
+    child.kill("SIGKILL")
+    yield* ended
+    const fiber = yield* fork(NodeHttp.download(url, path("file"), once))
+    yield* Effect.andThen(stored(100_000), Fiber.interrupt(fiber))
+    yield* NodeHttp.download(url, path("file"), once)
+    holdsOnly(path, body)
+    expect([requests.map(({ headers }) => headers.range), fs.statSync(path("file")).mode & 0o777]).toEqual([
+      [undefined, "bytes=50000-", "bytes=100000-"],
+      0o666 & ~process.umask()
+    ])
   })
-  const stored = (length) =>
-    eventually(
-      () => fs.existsSync(named(path, ".resume")) && textOf(named(path, ".resume")).includes(`"length":${length},`)
-    )
-  const program = `const { Http } = yield* Effect.promise(() => import("effect-ioutils/node")); yield* Http.download(${JSON.stringify(url)}, ${JSON.stringify(path("file"))}, { resume: true })`
-  const { child, ended } = yield* start(process.execPath, programArguments(program))
-  yield* stored(50_000)
-  child.kill("SIGKILL")
-  yield* ended
-  const fiber = yield* fork(NodeHttp.download(url, path("file"), once))
-  yield* Effect.andThen(stored(100_000), Fiber.interrupt(fiber))
-  yield* NodeHttp.download(url, path("file"), once)
-  holdsOnly(path, body)
-  expect([requests.map(({ headers }) => headers.range), fs.statSync(path("file")).mode & 0o777]).toEqual([
-    [undefined, "bytes=50000-", "bytes=100000-"],
-    0o666 & ~process.umask()
-  ])
-})
 
 test("downloads to one path all succeed, and leave one whole file", function* () {
   for (const suffixes of [

@@ -33,7 +33,7 @@ export const parallelGzip = <E, R>(
   let filled = 0
   let rest = noBytes
   let dictionary: Uint8Array | undefined
-  let hasEnded = false
+  let ending: Pull<Uint8Array, E | IOException, R> | undefined
   let isClosed = false
 
   const start = (): void => {
@@ -65,22 +65,27 @@ export const parallelGzip = <E, R>(
       return step
     })
 
+  /** What came before a failure is still given out, but gets no trailer. */
+  const finish = (how: typeof step): typeof step => {
+    ending = how
+    if (filled > 0) start()
+    if (how === atEnd) results.push(Promise.resolve(joinBytes([finalBlock(), trailer.bytes])))
+    return step
+  }
+
   const step: Pull<Uint8Array, E | IOException, R> = Effect.suspend((): typeof step => {
-    if (hasEnded || results.length >= 2 * concurrency) {
+    if (ending !== undefined || results.length >= 2 * concurrency) {
       const first = results.shift()
-      if (first === undefined) return atEnd
+      if (first === undefined) return ending!
       return Effect.flatMap(
         Effect.promise(() => first),
         (result) => (result instanceof Error ? Effect.fail(failed(result)) : Effect.succeed([result]))
       )
     }
     if (rest.length > 0) return fill(rest)
-    return Effect.flatMap(next, (piece) => {
-      if (piece !== undefined) return fill(piece)
-      hasEnded = true
-      if (filled > 0) start()
-      results.push(Promise.resolve(joinBytes([finalBlock(), trailer.bytes])))
-      return step
+    return Effect.matchCauseEffect(next, {
+      onSuccess: (piece) => (piece === undefined ? finish(atEnd) : fill(piece)),
+      onFailure: (cause) => finish(Effect.failCause(cause))
     })
   })
   return Effect.as(

@@ -116,7 +116,7 @@ export const adviceFor = (
   const format = formatAdvice(evidence.head)
   if (format !== undefined) return format
   const wide = 'pass charset: "UTF-16LE" or "UTF-16BE"'
-  if (kind === "NUL") {
+  if (kind === "NUL" || (kind === "UTF-16" && looksUtf16(evidence.head))) {
     const guess = looksUtf16(joinBytes([evidence.before.subarray(-16), rest.subarray(0, 64)]))
       ? "It looks like UTF-16 without a mark"
       : "It may be a binary file, or UTF-16 without a mark"

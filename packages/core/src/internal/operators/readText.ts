@@ -26,6 +26,7 @@ import type { Machine } from "../pure/machine.js"
 import { noBytes } from "../pure/memory.js"
 import type { Origin } from "../pure/origin.js"
 import { attempt, checked, pendingWork, raise } from "../runtime/effects.js"
+import { Pacer } from "../runtime/pacer.js"
 import { withScope } from "../runtime/scope.js"
 import { byteLimit, readAll, textLimit } from "./collect.js"
 import { bounded } from "./slice.js"
@@ -119,6 +120,9 @@ export const linesOfText = <E, R, U extends Unterminated>(
     (rules, origin) => new LineSplitter(rules, origin)
   )
 
+/** A slow callback must not hold up the event loop, but a look at the clock costs as much as a line. */
+const itemsPerLook = 32
+
 /** Calls `onItem` in a plain loop, which is left only for what it gives that has to be run or awaited. */
 export const forEachItem = <A, E, R, E2, R2>(
   operation: string,
@@ -134,9 +138,11 @@ export const forEachItem = <A, E, R, E2, R2>(
           type Loop = Effect.Effect<number, E | E2 | IOException, R | R2>
           let batch: ReadonlyArray<A> = []
           let done = 0
+          const pacer = new Pacer()
           let count = 0
           const goOn = (): Loop => {
             while (done < batch.length) {
+              if (done % itemsPerLook === itemsPerLook - 1 && pacer.isDue) return pacer.before(Effect.suspend(goOn))
               const result = onItem(batch[done++])
               const work = result === undefined ? undefined : pendingWork<E2, R2>(result)
               if (work !== undefined) return Effect.flatMap(work, goOn)

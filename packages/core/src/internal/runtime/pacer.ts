@@ -8,9 +8,13 @@ const millisPerTurn = 8
 export class Pacer {
   private dueAt = performance.now() + millisPerTurn
 
+  get isDue(): boolean {
+    return performance.now() >= this.dueAt
+  }
+
   /** `effect`, after a turn of the event loop if one is due. */
   before<A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
-    if (performance.now() < this.dueAt) return effect
+    if (!this.isDue) return effect
     return Effect.flatMap(breathe, () => {
       this.dueAt = performance.now() + millisPerTurn
       return effect

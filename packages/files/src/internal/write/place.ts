@@ -5,7 +5,7 @@ import type { FileInfo } from "../../Disk.js"
 import { tolerating } from "../disk/errorCode.js"
 import { followLinks } from "../disk/links.js"
 import { type FileCall, isDirectory } from "../disk/openFile.js"
-import { descriptorOf } from "../disk/path.js"
+import { baseName, descriptorOf } from "../disk/path.js"
 
 interface Place {
   readonly existing: FileInfo | undefined
@@ -24,7 +24,7 @@ export const locate = (
   Effect.gen(function* () {
     const named = given ?? descriptorOf(path)
     const existing = named === undefined ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
-    if (existing?.type === "Directory") return yield* isDirectory("write", path)
+    if (existing?.type === "Directory" || baseName(path) === "") return yield* isDirectory("write", path)
     const finalPath = existing !== undefined || isAtomic ? yield* followLinks(disk, path) : path
     const descriptor = named ?? descriptorOf(finalPath)
     return { descriptor, existing, finalPath, isRegular: descriptor === undefined && existing?.type !== "Other" }

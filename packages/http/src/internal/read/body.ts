@@ -83,7 +83,12 @@ export const openBody = <E, R>(
     const pull = Effect.tap(transfer.pull(), () => tell)
     return {
       transfer,
-      origin: { path: request.label, declared: label === undefined ? undefined : yield* declaredCharset(label) },
+      origin: {
+        path: request.label,
+        start: request.start,
+        end: request.end,
+        declared: label === undefined ? undefined : yield* declaredCharset(label)
+      },
       size: transfer.length,
       next: Effect.map(
         piecesOf(bytes, hints.borrows ? gathered(pull) : pull, {

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import type { EOFException } from "effect-ioutils"
+import type { ByteLimit, EOFException } from "effect-ioutils"
 import type { LineRangeOptions, TextError } from "effect-ioutils/files"
 import { itemStream, linesOfBytes } from "#core/operators"
 import { atEnd, makeInput, type OpenInput, toStream } from "#core/ports"
@@ -13,7 +13,15 @@ import { checkRange, offsetReads, type Seekable, withBufferSize } from "#files/r
 import type { HttpError, RemoteFile, RequestOptions } from "../../Http.js"
 import { failed } from "../exchange/failures.js"
 import { checkRequest, type Request } from "../exchange/request.js"
-import { bodyInput, type BodyOptions, type HttpCall, openBody, startHttpCall, type TransportOf } from "./body.js"
+import {
+  bodyInput,
+  type BodyOptions,
+  type HttpCall,
+  limited,
+  openBody,
+  startHttpCall,
+  type TransportOf
+} from "./body.js"
 
 interface Remote extends Seekable<EOFException> {
   readonly size: RemoteFile["size"]
@@ -80,6 +88,8 @@ const openRemote = <E, R>(
   })
 
 const checkWhole = (name: string, url: string | URL, options: RequestOptions<unknown, unknown>): Request => {
+  if ((options as ByteLimit).maxBytes !== undefined)
+    throw check.badArgument(name, "maxBytes is for a whole body, not for reading at offsets")
   if (options.offset !== undefined || options.length !== undefined)
     throw check.badArgument(name, "offset and length have no meaning here; leave them out")
   return checkRequest(name, url, options)
@@ -123,11 +133,13 @@ export const openRemoteFile = <R, E, R2>(
 export const remoteLines = <R, E, R2>(
   transport: TransportOf<R>,
   url: string | URL,
-  options: RequestOptions<E, R2> & LineRangeOptions
+  options: RequestOptions<E, R2> & LineRangeOptions & ByteLimit
 ): Stream.Stream<string, E | HttpError | TextError, R | R2> => {
   const name = "Http.lines"
-  if (!hasLineRange(options))
-    return itemStream(linesOfBytes(name, bodyInput(transport, name, url, options, true), options))
+  if (!hasLineRange(options)) {
+    const body = limited(name, bodyInput(transport, name, url, options, true), options.maxBytes)
+    return itemStream(linesOfBytes(name, body, options))
+  }
   const open = (scope: Scope.Scope): Effect.Effect<Remote, E | HttpError, R | R2> =>
     checked(() =>
       Effect.flatMap(startHttpCall(transport, scope, name, checkWhole(name, url, options)), (call) =>

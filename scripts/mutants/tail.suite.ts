@@ -1,3 +1,6 @@
 // The tests of following and checkpoints.
 import "../../packages/files/test/tail/checkpoints.test.js"
+import "../../packages/files/test/tail/mishaps.test.js"
+import "../../packages/files/test/tail/starts.test.js"
+import "../../packages/files/test/tail/siblings.test.js"
 import "../../packages/files/test/tail/follow.test.js"

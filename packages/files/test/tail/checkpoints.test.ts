@@ -1,49 +1,11 @@
 import * as Effect from "effect/Effect"
-import * as Fiber from "effect/Fiber"
 import * as Stream from "effect/Stream"
 import { makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { expect } from "vitest"
-import { collect, fork, hex, logging, onClock, property, test, utf8 } from "#test/run"
-
-/** A tail of `/log` that moves only when it is told to. `poll` gives the lines that it has found since the last. */
-const tailing = Effect.fnUntraced(function* (disk, options) {
-  const [lines, warnings] = [[], []]
-  let onSleep
-  let wake
-  const asleep = () => new Promise((resolve) => (onSleep = resolve))
-  const sleep = () => Effect.promise(() => new Promise((resolve) => onSleep((wake = resolve) && undefined)))
-  const first = asleep()
-  const run = Stream.runForEach(makeFiles(disk).tail("/log", options), (line) => Effect.sync(() => lines.push(line)))
-  const fiber = yield* fork(logging(onClock(run, sleep), warnings))
-  const until = (promise) =>
-    Effect.raceFirst(
-      Effect.promise(() => promise),
-      Fiber.join(fiber)
-    )
-  yield* until(first)
-  const once = Effect.suspend(() => until([asleep(), wake()][0]))
-  return {
-    poll: Effect.map(Effect.all([once, once, once]), () => lines.splice(0)),
-    stop: Fiber.interrupt(fiber),
-    warnings
-  }
-})
-
-const textsOf = (lines) => lines.map(({ text }) => text)
-
-const write = (disk, path, access, content) =>
-  Effect.flatMap(disk.open(path, access), (file) =>
-    Effect.andThen(file.write(typeof content === "string" ? utf8(content) : content, undefined), file.close)
-  )
-
-const rotate = Effect.fnUntraced(function* (disk, how) {
-  for (let n = Object.keys(disk.files()).length; n > 0; n--)
-    yield* Effect.ignore(disk.rename(`/log.${n}`, `/log.${n + 1}`))
-  yield* how === "rename" ? disk.rename("/log", "/log.1") : write(disk, "/log.1", "w", disk.files()["/log"])
-  yield* write(disk, "/log", "w", "")
-})
+import { collect, hex, property, test } from "#test/run"
+import { checkpointAfter, resumed, rotate, tailing, textsOf, write } from "./tailing.js"
 
 const action = fc.oneof(
   {
@@ -87,17 +49,6 @@ property(
   },
   150
 )
-
-const checkpointAfter = (files, index) =>
-  Effect.map(
-    collect(Stream.take(makeFiles(MemoryDisk.make(files)).tail("/log", { from: "start" }), index + 1)),
-    (lines) => lines[index].checkpoint
-  )
-
-const resumed = Effect.fnUntraced(function* (after, files) {
-  const { poll, warnings } = yield* tailing(MemoryDisk.make(files), { after })
-  return [textsOf(yield* poll).join(""), warnings.length]
-})
 
 test("siblings are the name and a number or a date, in their order, and nothing else", function* () {
   const after = yield* checkpointAfter({ "/log": "a\n" }, 0)
@@ -210,6 +161,6 @@ test("a checkpoint of format version 1 opens, and any other string is BadArgumen
   expect(yield* resumed(sample, { "/log.2": "older\n", "/log.1": "first line\nsecond line\n", "/log": "!\n" })).toEqual(
     ["second line!", 0]
   )
-  for (const after of ["", "5", sample.slice(0, -1), sample.replace("tail1", "tail2")])
+  for (const after of ["", "5", `x${sample}`, `${sample}x`, sample.slice(0, -1), sample.replace("tail1", "tail2")])
     expect(yield* Effect.flip(resumed(after, { "/log": "" }))).toMatchObject({ reason: "BadArgument" })
 })

@@ -108,10 +108,11 @@ export const traced = (effect) =>
     return Effect.map(Effect.exit(Effect.withTracer(effect, recorder)), (exit) => ({ exit, spans }))
   })
 
-/** Runs an Effect with a clock whose sleeps are those of `sleep`, which gets milliseconds. */
-export const onClock = (effect, sleep) =>
+/** Runs an Effect with a clock whose sleeps are those of `sleep`, which gets milliseconds, and whose time is that of `now`. */
+export const onClock = (effect, sleep, now) =>
   Clock.clockWith((real) => {
     const clock = Object.assign(Object.create(real), { sleep: (duration) => sleep(Duration.toMillis(duration)) })
+    if (now !== undefined) clock.currentTimeMillis = Effect.sync(now)
     return isV4 ? Effect.provideService(effect, Clock.Clock, clock) : Effect.withClock(effect, clock)
   })
 

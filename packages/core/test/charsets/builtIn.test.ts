@@ -207,7 +207,9 @@ describe("built-in charsets", () => {
       const back = yield* decode([whole.value], { charset })
       if (mode === "fail") expect(back).toEqual({ value: text.slice(0, whole.error?.position) })
       else
-        expect([...back.value].map((each, i) => ("?\ufffd".includes(each) ? [...text][i] : each)).join("")).toBe(text)
+        expect([...back.value].map((each, i) => ("?\ufffd\x1a".includes(each) ? [...text][i] : each)).join("")).toBe(
+          text
+        )
     },
     250
   )

@@ -7,7 +7,7 @@ import type * as Effect from "effect/Effect"
 import type { Charset } from "./CharsetTypes.js"
 import type { IOException } from "./Errors.js"
 import * as registry from "./internal/charsets/registry.js"
-import * as singleByte from "./internal/charsets/tableCharset.js"
+import * as tableCharset from "./internal/charsets/tableCharset.js"
 
 import { names as builtInNames } from "./internal/charsets/names.js"
 
@@ -48,4 +48,4 @@ export const forName: (name: string) => Effect.Effect<Charset, IOException> = re
  * @category constructors
  * @since 0.1.0
  */
-export const fromTable: (name: string, table: string) => Charset = singleByte.fromTable
+export const fromTable: (name: string, table: string) => Charset = tableCharset.fromTable

@@ -7,7 +7,7 @@ import { blockingDisk } from "effect-ioutils/node"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { existsSync } from "node:fs"
 import { describe, expect } from "vitest"
-import { eventually, failuresOf, fork, hex, noise, test, traced, utf8 } from "#test/run"
+import { eventually, failuresOf, fileSpan, fork, hex, noise, test, traced, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder, textOf } from "#test/system"
 
 const operationsOf = (disk) => disk.calls.map(({ operation }) => operation)
@@ -65,14 +65,7 @@ describe.each(Object.entries(calls))("%s of a small file", (name, call) => {
     const effect = call(makeFiles(MemoryDisk.make({ "/a": "texts" })))
     const { spans } = yield* traced(Effect.all([effect, effect]))
     const expected = [name === "write" ? "Files.sink" : "Files.stream", "/a", 5, "Ended"]
-    expect(
-      spans.map((span) => [
-        span.name,
-        span.attributes.get("file.path"),
-        span.attributes.get("io.bytes"),
-        span.status._tag
-      ])
-    ).toEqual([expected, expected])
+    expect(spans.map(fileSpan)).toEqual([expected, expected])
   })
 })
 

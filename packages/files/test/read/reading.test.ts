@@ -8,7 +8,7 @@ import { Check, MemoryDisk } from "effect-ioutils/testing"
 import * as fs from "node:fs"
 import { pathToFileURL } from "node:url"
 import { describe, expect } from "vitest"
-import { collect, effort, hex, isSame, noise, test, traced, utf8 } from "#test/run"
+import { collect, effort, hex, isSame, noise, test, traced, utf8, fileSpan } from "#test/run"
 import { fileAdapters, evaluate, isLinux, openDescriptors, start, tempFolder } from "#test/system"
 
 const GiB = 2 ** 30
@@ -193,14 +193,7 @@ describe.each(fileAdapters)("reading through $name", ({ disk, Files, name }) => 
         collect(Files.lines(path("a")))
       ])
     )
-    expect(
-      spans.map((span) => [
-        span.name,
-        span.attributes.get("file.path"),
-        span.attributes.get("io.bytes"),
-        span.status._tag
-      ])
-    ).toEqual([
+    expect(spans.map(fileSpan)).toEqual([
       ["Files.stream", path("a"), 8, "Ended"],
       ["Files.sink", path("b"), 8, "Ended"],
       ["Files.copy", path("large"), large.length, "Ended"],

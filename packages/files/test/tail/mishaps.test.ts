@@ -2,8 +2,9 @@
 import * as Effect from "effect/Effect"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { expect } from "vitest"
+import { refusing } from "#test/refusing"
 import { test } from "#test/run"
-import { checkpointAfter, refusing, resumed, rotate, tailing, textsOf, write } from "./tailing.js"
+import { checkpointAfter, resumed, rotate, tailing, textsOf, write } from "./tailing.js"
 
 const lost = expect.stringMatching(/^Lines of \/log may be lost/)
 const texts = (poll) => Effect.map(poll, (lines) => textsOf(lines).join(""))

@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { expect } from "vitest"
+import { refusing } from "#test/refusing"
 import { test } from "#test/run"
 import { areAlike, generationsOf } from "../../src/internal/tail/siblings.js"
-import { refusing } from "./tailing.js"
 
 const diskOf = (...suffixes) =>
   MemoryDisk.make(Object.fromEntries(["", ...suffixes].map((suffix) => [`/log${suffix}`, "a\n"])))

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Stream from "effect/Stream"
-import { fromSystemError, makeFiles } from "effect-ioutils/files"
+import { makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { collect, fork, logging, onClock, utf8 } from "#test/run"
 
@@ -53,14 +53,4 @@ export const checkpointAfter = (files, index) =>
 export const resumed = Effect.fnUntraced(function* (after, files) {
   const { poll, warnings } = yield* tailing(MemoryDisk.make(files), { after })
   return [textsOf(yield* poll).join(""), warnings.length]
-})
-
-/** The disk, with one call failing wherever `codeFor` gives a code for its path. */
-export const refusing = (disk, call, codeFor) => ({
-  ...disk,
-  [call]: (path, ...rest) =>
-    Effect.suspend(() => {
-      const code = codeFor(path)
-      return code ? Effect.fail(fromSystemError(call, path, { code })) : disk[call](path, ...rest)
-    })
 })

@@ -2,11 +2,11 @@
 import * as Effect from "effect/Effect"
 import * as Schedule from "effect/Schedule"
 import * as Stream from "effect/Stream"
-import { fromSystemError } from "effect-ioutils/files"
 import { makeHttp } from "effect-ioutils/http"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { createHash } from "node:crypto"
 import { expect } from "vitest"
+import { refusing } from "#test/refusing"
 import { test, utf8 } from "#test/run"
 import { decodeRecord, encodeRecord } from "../../src/internal/save/resumeRecord.js"
 
@@ -128,13 +128,8 @@ test("a fresh start removes its own strays, and nothing that only looks like one
   expect(unlisted.files()).toEqual(done)
 })
 
-const refusing = (disk, call, pattern, code) => ({
-  ...disk,
-  [call]: (...args) =>
-    args.some((each) => pattern.test(each))
-      ? Effect.fail(fromSystemError(call, args[0], { code }))
-      : disk[call](...args)
-})
+const refusingAt = (disk, call, pattern, code) =>
+  refusing(disk, call, (...args) => args.some((each) => pattern.test(each)) && code)
 
 test("where nothing can be stored or looked at, the download still succeeds", function* () {
   const refusals = [
@@ -149,7 +144,7 @@ test("where nothing can be stored or looked at, the download still succeeds", fu
   ]
   for (const refusal of refusals) {
     const disk = MemoryDisk.make()
-    expect((yield* download(refusing(disk, ...refusal))).error, String(refusal)).toBeUndefined()
+    expect((yield* download(refusingAt(disk, ...refusal))).error, String(refusal)).toBeUndefined()
     expect([disk.files()["/file"], pathOf(disk, ".tmp"), pathOf(disk, ".part")]).toEqual([
       utf8(content),
       undefined,
@@ -164,7 +159,7 @@ test("any other fault is a failure, and leaves nothing that is of no use", funct
     ["stat", /part$/, "EIO"]
   ]) {
     const disk = MemoryDisk.make()
-    expect([(yield* download(refusing(disk, ...refusal))).error?.reason, disk.files()]).toEqual(["Unknown", {}])
+    expect([(yield* download(refusingAt(disk, ...refusal))).error?.reason, disk.files()]).toEqual(["Unknown", {}])
   }
 })
 

@@ -108,6 +108,14 @@ export const traced = (effect) =>
     return Effect.map(Effect.exit(Effect.withTracer(effect, recorder)), (exit) => ({ exit, spans }))
   })
 
+/** A file call's span as its name, path, byte count and status. */
+export const fileSpan = ({ attributes, name, status }) => [
+  name,
+  attributes.get("file.path"),
+  attributes.get("io.bytes"),
+  status._tag
+]
+
 /** Runs an Effect with a clock whose sleeps are those of `sleep`, which gets milliseconds, and whose time is that of `now`. */
 export const onClock = (effect, sleep, now) =>
   Clock.clockWith((real) => {

@@ -103,9 +103,10 @@ const sniff = <E, R>(
   path: string | undefined
 ): Effect.Effect<CompressionFormat | undefined, E | IOException, R> =>
   Effect.gen(function* () {
+    const packings = allPackings()
     for (let length = 1; ; length++) {
       const head = yield* intake.peek(length)
-      const format = findSignature(allPackings(), head, head.length < length)
+      const format = findSignature(packings, head, head.length < length)
       if (format === undecided) continue
       if (format === undefined || format === "gzip" || format === "zstd") return format
       const message = `${path ?? "The input"} is compressed with ${format}, which is not supported. Unpack it with its own tool.`

@@ -16,6 +16,7 @@ import * as collect from "./internal/operators/collect.js"
 import * as compare from "./internal/operators/compare.js"
 import * as copying from "./internal/operators/copy.js"
 import * as flow from "./internal/operators/flow.js"
+import * as calling from "./internal/operators/forEachLine.js"
 import * as items from "./internal/operators/items.js"
 import * as decoding from "./internal/operators/readText.js"
 import * as slice from "./internal/operators/slice.js"
@@ -253,7 +254,7 @@ export const forEachLine = /* @__PURE__ */ dualStream<
     R | R2
   >
 >((self, onLine, options = {}) =>
-  decoding.forEachItem("forEachLine", decoding.linesOfBytes("forEachLine", input(self), options), onLine)
+  calling.forEachLine((taker) => decoding.linesOfBytes("forEachLine", input(self), options, taker), onLine)
 )
 
 /**

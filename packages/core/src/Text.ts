@@ -14,8 +14,9 @@ import * as collect from "./internal/operators/collect.js"
 import * as compare from "./internal/operators/compare.js"
 import * as copying from "./internal/operators/copy.js"
 import * as flow from "./internal/operators/flow.js"
+import * as calling from "./internal/operators/forEachLine.js"
 import * as items from "./internal/operators/items.js"
-import { collectLines, forEachItem, linesOfText } from "./internal/operators/readText.js"
+import { collectLines, linesOfText } from "./internal/operators/readText.js"
 import * as slice from "./internal/operators/slice.js"
 import { itemStream } from "./internal/operators/transduce.js"
 import * as encoding from "./internal/operators/writeText.js"
@@ -199,7 +200,9 @@ export const forEachLine = /* @__PURE__ */ dualStream<
     onLine: OnLine<E2, R2>,
     options?: LineLimit & LineEndOptions<U>
   ) => Effect.Effect<number, E | E2 | LimitExceededException | IOException | UnterminatedError<U>, R | R2>
->((self, onLine, options = {}) => forEachItem("forEachLine", linesOfText("forEachLine", input(self), options), onLine))
+>((self, onLine, options = {}) =>
+  calling.forEachLine((taker) => linesOfText("forEachLine", input(self), options, taker), onLine)
+)
 
 /**
  * The stream as bytes. A surrogate pair may span chunks. A lone surrogate, or a character that the charset lacks,

@@ -203,13 +203,14 @@ describe.each(kinds)("$name holds to the model", ({ api, content, empty, name, s
 
   property(
     "forEachLine",
-    [sources, content, lineEnds, fc.constantFrom("plain", "Effect", "Promise")],
+    [sources, content, lineEnds, fc.constantFrom("plain", "Effect", "Promise", "mixed")],
     function* (open, input, options, kind) {
       const [seen, expected] = [[], []]
       const onLine = {
         plain: (line) => seen.push(line),
         Effect: (line) => Effect.sync(() => seen.push(line)),
-        Promise: (line) => new Promise(setImmediate).then(() => seen.push(line))
+        Promise: (line) => new Promise(setImmediate).then(() => seen.push(line)),
+        mixed: (line) => (line.length % 2 === 0 ? seen.push(line) : Effect.sync(() => seen.push(line)))
       }[kind]
       const outcome = yield* observe(api.forEachLine(yield* open(input), onLine, options))
       expect([outcome, seen]).toEqual([model.forEachLine(input, (line) => expected.push(line), options), expected])

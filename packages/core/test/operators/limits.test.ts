@@ -1,3 +1,4 @@
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
@@ -115,4 +116,14 @@ test("a slow callback of forEachLine lets timers run inside one chunk", function
     })
     expect(countAtTimer).toBeLessThan(150)
   }
+})
+
+test("what a callback of forEachLine throws is a defect, even an error of the library, and no line follows it", function* () {
+  const thrown = yield* Effect.flip(IOUtils.readFully(IOUtils.toInputStream(""), 1))
+  const seen = []
+  const call = IOUtils.forEachLine(IOUtils.toInputStream("a\nb\nc\n"), (line) => {
+    if (seen.push(line) === 2) throw thrown
+  })
+  const exit = yield* Effect.exit(Effect.catchTag(call, "EOFException", () => Effect.void))
+  expect([Cause.squash(exit.cause), seen]).toEqual([thrown, ["a", "b"]])
 })

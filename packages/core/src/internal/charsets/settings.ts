@@ -4,7 +4,7 @@ import type { Charset, OnMalformed } from "../../CharsetTypes.js"
 import type { IOException } from "../../Errors.js"
 import type { Decoding, Encoding, LineOptions, Unterminated } from "../../Options.js"
 import * as check from "../pure/check.js"
-import { lineRules } from "../pure/lineSplitter.js"
+import { lineRules, type LineTaker } from "../pure/lineSplitter.js"
 import { undecided } from "../pure/signatures.js"
 import { attempt, checked } from "../runtime/effects.js"
 import { agrees, type DecodeSettings, type Fallback, markOf } from "./detect.js"
@@ -113,8 +113,9 @@ export const appendSettings = (
 
 export const lineSettings = (
   operation: string,
-  options: LineOptions<Unterminated>
+  options: LineOptions<Unterminated>,
+  taker?: LineTaker
 ): Effect.Effect<LineSettings, IOException> =>
   Effect.flatMap(decodeSettings(operation, options), (decoding) =>
-    attempt(() => ({ operation, decoding, rules: lineRules(operation, options, !decoding.keepBom) }))
+    attempt(() => ({ operation, decoding, rules: lineRules(operation, options, !decoding.keepBom, taker) }))
   )

@@ -86,7 +86,7 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   /** Runs `step` until it has enough. `X` is what it throws. */
   read<Out, X = never>(step: Step<Out>): Effect.Effect<Out, E | X | IOException> {
     const tryStep: Effect.Effect<Out, E | X | IOException> = Effect.suspend(() => {
-      if (++this.readCount % readsPerLook === 0) return this.pacer.before(tryStep)
+      if (++this.readCount % readsPerLook === 0) return this.pacer.paced(() => tryStep)
       this.holders.note()
       try {
         const result = this.isClosed || (this.pendingLF !== undefined && !this.resolveLF()) ? more : step()

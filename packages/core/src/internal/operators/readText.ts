@@ -21,12 +21,11 @@ import { type Input, withOpenInput } from "../ports/input.js"
 import * as check from "../pure/check.js"
 import { maxItemLength } from "../pure/defaults.js"
 import { text } from "../pure/kind.js"
-import { lineRules, type LineRules, LineSplitter } from "../pure/lineSplitter.js"
+import { lineRules, type LineRules, LineSplitter, type LineTaker } from "../pure/lineSplitter.js"
 import type { Machine } from "../pure/machine.js"
 import { noBytes } from "../pure/memory.js"
 import type { Origin } from "../pure/origin.js"
-import { attempt, checked, pendingWork, raise } from "../runtime/effects.js"
-import { Pacer } from "../runtime/pacer.js"
+import { attempt, checked, raise } from "../runtime/effects.js"
 import { withScope } from "../runtime/scope.js"
 import { byteLimit, readAll, textLimit } from "./collect.js"
 import { bounded } from "./slice.js"
@@ -86,11 +85,12 @@ export type LinesError<U> = CharacterCodingException | LimitExceededException | 
 export const linesOfBytes = <E, R, U extends Unterminated>(
   operation: string,
   input: Input<Uint8Array, E, R>,
-  options: LineOptions<U>
+  options: LineOptions<U>,
+  taker?: LineTaker
 ): Items<string, E | LinesError<U>, R> =>
   transduce(
     input,
-    lineSettings(operation, options),
+    lineSettings(operation, options, taker),
     (settings, origin) =>
       new LineDecoder(settings, { origin, position: 0 }) as Machine<Uint8Array, string, LinesError<U>>
   )
@@ -112,53 +112,14 @@ export const locatedLines = <E, R, U extends Unterminated>(
 export const linesOfText = <E, R, U extends Unterminated>(
   operation: string,
   input: Input<string, E, R>,
-  options: LineLimit & LineEndOptions<U>
+  options: LineLimit & LineEndOptions<U>,
+  taker?: LineTaker
 ): Items<string, E | LimitExceededException | UnterminatedError<U>, R> =>
   transduce<string, E, R, LineRules, string, LimitExceededException | UnterminatedError<U>>(
     input,
-    attempt(() => lineRules(operation, options)),
+    attempt(() => lineRules(operation, options, false, taker)),
     (rules, origin) => new LineSplitter(rules, origin)
   )
-
-/** A slow callback must not hold up the event loop, but a look at the clock costs as much as a line. */
-const itemsPerLook = 32
-
-/** Calls `onItem` in a plain loop, which is left only for what it gives that has to be run or awaited. */
-export const forEachItem = <A, E, R, E2, R2>(
-  operation: string,
-  items: Items<A, E, R>,
-  onItem: (item: A) => unknown
-): Effect.Effect<number, E | E2 | IOException, R | R2> =>
-  typeof onItem !== "function"
-    ? Effect.fail(
-        check.badArgument(operation, `expected a function to call for each line, but got ${check.show(onItem)}`)
-      )
-    : withScope((scope) =>
-        Effect.flatMap(items(scope), ({ pull }) => {
-          type Loop = Effect.Effect<number, E | E2 | IOException, R | R2>
-          let batch: ReadonlyArray<A> = []
-          let done = 0
-          const pacer = new Pacer()
-          let count = 0
-          const goOn = (): Loop => {
-            while (done < batch.length) {
-              if (done % itemsPerLook === itemsPerLook - 1 && pacer.isDue) return pacer.before(Effect.suspend(goOn))
-              const result = onItem(batch[done++])
-              const work = result === undefined ? undefined : pendingWork<E2, R2>(result)
-              if (work !== undefined) return Effect.flatMap(work, goOn)
-            }
-            return refill
-          }
-          const refill: Loop = Effect.flatMap(pull, (next) => {
-            if (next === undefined) return Effect.succeed(count)
-            batch = next
-            done = 0
-            count += next.length
-            return goOn()
-          })
-          return refill
-        })
-      )
 
 export const collectLines = <E, R>(
   lines: Items<string, E, R>,

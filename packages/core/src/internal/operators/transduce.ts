@@ -1,4 +1,4 @@
-/** Runs a synchronous machine over a source. Effect is entered once a block, never once a byte or an item. */
+/** Runs a synchronous machine over a source. Effect is entered at most once a block, never once a byte or an item. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
@@ -37,30 +37,35 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
   let size = maxSize
   let rest: In | undefined
   let ending: Step | undefined
-  const run = (step: (out: Array<Out>) => void): Step => {
+  const run = (step: (out: Array<Out>) => void): Array<Out> => {
     const [out, failure] = runStep<Out, X>(step)
     ending = failure ?? ending
     if (out.length > maxBatchLength) size = Math.ceil((size * maxBatchLength) / (2 * out.length))
     else if (out.length < maxBatchLength / 4) size = Math.min(2 * size, maxSize)
-    return Effect.succeed(out)
+    return out
   }
   const feed = (piece: In): Step => {
-    rest = piece.length > size ? kind.slice(piece, size) : undefined
-    return run((out) => machine.push(rest === undefined ? piece : kind.slice(piece, 0, size), out))
+    let batch: Array<Out>
+    rest = piece
+    do {
+      const whole: In = rest
+      rest = whole.length > size ? kind.slice(whole, size) : undefined
+      batch = run((out) => machine.push(rest === undefined ? whole : kind.slice(whole, 0, size), out))
+    } while (batch.length === 0 && rest !== undefined && ending === undefined && !pacer.isDue)
+    return Effect.succeed(batch)
   }
   const refill = Effect.matchCauseEffect(next, {
     onSuccess: (piece) => {
       if (piece !== undefined) return feed(piece)
       ending = atEnd
-      return run((out) => machine.end(out))
+      return Effect.succeed(run((out) => machine.end(out)))
     },
     onFailure: (cause) => {
       ending = Effect.failCause(cause)
       return Effect.succeed(runStep<Out, X>((out) => machine.salvage?.(out))[0])
     }
   })
-  const step = Effect.suspend(() => ending ?? (rest === undefined ? refill : feed(rest)))
-  return Effect.suspend(() => pacer.before(step))
+  return pacer.paced(() => ending ?? (rest === undefined ? refill : feed(rest)))
 }
 
 /** A recipe for the items that a machine makes of an input. */

@@ -13,7 +13,7 @@ import type { Origin } from "../pure/origin.js"
 import { evenOut } from "../pure/pieces.js"
 import { notAStream } from "../runtime/duals.js"
 import { childScope, fromPull, isStream, type Pull, toPull } from "../runtime/effectMajors.js"
-import { attempt, checked } from "../runtime/effects.js"
+import { attempt, checked, raise } from "../runtime/effects.js"
 import { Pacer } from "../runtime/pacer.js"
 import { closingOnFailure, withScope } from "../runtime/scope.js"
 import { closeTyped } from "../runtime/typedClose.js"
@@ -72,17 +72,19 @@ export const piecesOf = <A extends Piece, E, R>(
   hints: ReadHints
 ): OpenInput<A, E, R>["next"] => {
   let pieces: Iterator<A, void> = [].values()
-  let more = pull
-  const pacer = new Pacer()
-  const next: OpenInput<A, E, R>["next"] = Effect.suspend(() => pacer.before(take))
-  const take: typeof next = checked(() => {
-    const { done, value } = pieces.next()
-    if (!done) return Effect.succeed(value)
-    return Effect.flatMap(more, (batch) => {
-      if (batch === undefined) return (more = atEnd)
-      pieces = evenOut(kind, batch, hints.bufferSize ?? bufferSize)
-      return next
-    })
+  const take = (): OpenInput<A, E, R>["next"] => {
+    try {
+      const { done, value } = pieces.next()
+      return done ? more : Effect.succeed(value)
+    } catch (thrown) {
+      return raise(thrown)
+    }
+  }
+  const next = new Pacer().paced(take)
+  let more: typeof next = Effect.flatMap(pull, (batch) => {
+    if (batch === undefined) return (more = atEnd)
+    pieces = evenOut(kind, batch, hints.bufferSize ?? bufferSize)
+    return next
   })
   return next
 }

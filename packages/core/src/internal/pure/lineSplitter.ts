@@ -10,6 +10,11 @@ import { nameOf, type Origin } from "./origin.js"
 const LF = 10
 const mark = "\ufeff"
 
+/** Is offered each line as it is cut, which spares an array. From the first that it refuses, the lines of a step are put out. */
+export interface LineTaker {
+  take(line: string): boolean
+}
+
 /** The options that say what a line is, checked. */
 export interface LineRules {
   readonly maxLineLength: number
@@ -18,18 +23,21 @@ export interface LineRules {
   readonly unterminated: Unterminated
   /** Whether a U+FEFF at the start of a later line is a mark. */
   readonly dropsMarks: boolean
+  readonly taker?: LineTaker | undefined
 }
 
 export const lineRules = (
   operation: string,
   options: LineLimit & LineEndOptions<Unterminated>,
-  dropsMarks: boolean = false
+  dropsMarks: boolean = false,
+  taker?: LineTaker
 ): LineRules => ({
   maxLineLength: check.limit(operation, "maxLineLength", options.maxLineLength ?? maxItemLength),
   keepsEndings: options.keepEndings ?? false,
   splitsOnCR: options.splitOnCR ?? true,
   unterminated: check.oneOf(operation, "unterminated", options.unterminated ?? "emit", ["emit", "drop", "fail"]),
-  dropsMarks
+  dropsMarks,
+  taker
 })
 
 /** `length` is that of the last line, and `position` where the input ended. */
@@ -67,7 +75,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
   private waiting: string | undefined
   private lineCount = 0
   private charCount = 0
-  /** How many lines `splitAtLF` found last time. */
+  /** How many lines `splitAtLF` put out last time. */
   private lastCount = 0
 
   /** `start` says whether the text begins with the input, so that line numbers mean something. */
@@ -109,7 +117,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
       const end = cr === -1 || (lf !== -1 && lf < cr) ? lf : cr
       const next = end === cr && lf === cr + 1 ? end + 2 : end + 1
       if (isUsual && !isCarried && end - start <= maxLineLength) {
-        out.push(text.slice(start, end))
+        this.put(text.slice(start, end), out)
         observer?.ended(next)
       } else {
         this.finishLine(text, start, end, next, out)
@@ -142,20 +150,31 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     const line = this.takeLine("")
     this.checkLength(line.length)
     if (this.rules.unterminated === "fail") throw lineUnterminated(this.origin, line.length, position)
-    if (this.rules.unterminated === "emit") out.push(line)
+    if (this.rules.unterminated === "emit") this.put(line, out)
   }
 
-  /** The usual case, in a loop with nothing else in it. It gives the index after the last LF. */
+  /** The usual case, in loops with nothing else in them. It gives the index after the last LF. */
   private splitAtLF(text: string, from: number, out: Array<string>): number {
+    const { taker } = this.rules
     const before = out.length
-    let count = before
     let start = from
+    let end = text.indexOf("\n", start)
+    if (taker !== undefined && before === 0) {
+      for (; end !== -1 && taker.take(text.slice(start, end)); end = text.indexOf("\n", (start = end + 1)))
+        this.lineCount++
+    }
+    if (end === -1) return start
+    let count = before
     // Growing an array step by step would cost a quarter of the time.
     out.length += this.lastCount + (this.lastCount >> 3)
-    for (let end; (end = text.indexOf("\n", start)) !== -1; start = end + 1) out[count++] = text.slice(start, end)
+    for (; end !== -1; end = text.indexOf("\n", (start = end + 1))) out[count++] = text.slice(start, end)
     out.length = count
     this.lineCount += this.lastCount = count - before
     return start
+  }
+
+  private put(line: string, out: Array<string>): void {
+    if (out.length > 0 || !this.rules.taker?.take(line)) out.push(line)
   }
 
   private isMarkAt(text: string, index: number): boolean {
@@ -180,12 +199,12 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
       this.waiting = `${line}\r`
       return
     }
-    out.push(keepsEndings ? line + text.slice(end, next) : line.slice(0, length))
+    this.put(keepsEndings ? line + text.slice(end, next) : line.slice(0, length), out)
     this.observer?.ended(next)
   }
 
   private release(out: Array<string>, lfCount: number): void {
-    out.push(this.waiting + "\n".repeat(lfCount))
+    this.put(this.waiting + "\n".repeat(lfCount), out)
     this.waiting = undefined
     this.observer?.ended(lfCount)
   }

@@ -12,12 +12,12 @@ export class Pacer {
     return performance.now() >= this.dueAt
   }
 
-  /** `effect`, after a turn of the event loop if one is due. */
-  before<A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
-    if (!this.isDue) return effect
-    return Effect.flatMap(breathe, () => {
-      this.dueAt = performance.now() + millisPerTurn
-      return effect
-    })
+  readonly turn: Effect.Effect<void> = Effect.map(breathe, () => {
+    this.dueAt = performance.now() + millisPerTurn
+  })
+
+  /** `Effect.suspend`, after a turn of the event loop if one is due. */
+  paced<A, E, R>(step: () => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
+    return Effect.suspend(() => (this.isDue ? Effect.flatMap(this.turn, step) : step()))
   }
 }

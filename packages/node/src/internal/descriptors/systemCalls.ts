@@ -64,13 +64,11 @@ export const onThreadPool: SystemCall = (operation, path, name, ...args) => {
 
 const pacer = /* @__PURE__ */ new Pacer()
 
-export const onThisThread: SystemCall = (operation, path, name, ...args) => {
-  const call = Effect.suspend(() => {
+export const onThisThread: SystemCall = (operation, path, name, ...args) =>
+  pacer.paced(() => {
     try {
       return Effect.succeed(Reflect.apply(fs[`${name}Sync`], undefined, args))
     } catch (error) {
       return Effect.fail(fromSystemError(operation, path, error))
     }
   })
-  return Effect.suspend(() => pacer.before(call))
-}

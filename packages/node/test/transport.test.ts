@@ -2,6 +2,9 @@ import * as Effect from "effect/Effect"
 import { makeHttp } from "effect-ioutils/http"
 import { disk, Http, makeTransport } from "effect-ioutils/node"
 import { HttpsProxyAgent } from "https-proxy-agent"
+import { randomBytes } from "node:crypto"
+import { subscribe, unsubscribe } from "node:diagnostics_channel"
+import { once } from "node:events"
 import * as fs from "node:fs"
 import * as http from "node:http"
 import * as https from "node:https"
@@ -111,4 +114,78 @@ test("an agent takes requests through a proxy, as the manual shows", function* (
     "hello",
     [new URL(url).host]
   ])
+})
+
+const large = randomBytes(6_000_000)
+
+/** In odd pieces, so that chunks of every size arrive. */
+const inPieces = async (_, response) => {
+  for (let at = 0, size = 1; at < large.length; at += size, size = (size * 7 + 1) % 300_007) {
+    if (!response.write(large.subarray(at, at + size))) await once(response, "drain")
+  }
+  response.end()
+}
+
+test("downloads into a slow and a quick disk are whole, and leave their connection as they found it", function* () {
+  const { requests, url } = yield* serve(inPieces)
+  const path = yield* tempFolder()
+  const agent = new http.Agent({ keepAlive: true })
+  yield* Effect.addFinalizer(() => Effect.sync(() => agent.destroy()))
+  const slowly = (file) => ({ ...file, write: (...args) => Effect.delay(file.write(...args), 20) })
+  const slowDisk = { ...disk, open: (...args) => Effect.map(disk.open(...args), slowly) }
+  for (const to of [slowDisk, disk, slowDisk]) {
+    yield* makeHttp(makeTransport({ agent }), to).download(url, path("out"), { sync: false })
+    expect(fs.readFileSync(path("out")).equals(large)).toBe(true)
+    yield* Effect.sleep(5)
+    const sockets = Object.values(agent.freeSockets).flat()
+    expect(sockets.map((socket) => socket.listenerCount("data"))).toEqual([0])
+  }
+  expect(new Set(requests.map(({ socket }) => socket)).size).toBe(1)
+})
+
+test("a download leaves the chunks alone that somebody else has seen", function* () {
+  const { url } = yield* serve((_, response) => response.setHeader("content-length", large.length).end(large))
+  const path = yield* tempFolder()
+  const spying = (stream, method, keep) => {
+    const original = stream[method]
+    stream[method] = (...args) => (args.filter(Buffer.isBuffer).forEach(keep), original.apply(stream, args))
+  }
+  for (const watch of [
+    (response, keep) => response.on("data", keep),
+    (response, keep) => response.socket.on("data", keep),
+    (response, keep) => spying(response, "push", keep),
+    (response, keep) => spying(response.socket, "emit", keep)
+  ]) {
+    for (const isLate of [false, true]) {
+      const kept = []
+      let start
+      const onResponse = ({ response }) => {
+        start = () => void watch(response, (chunk) => kept.push(chunk))
+        if (!isLate) start = start()
+      }
+      subscribe("http.client.response.finish", onResponse)
+      yield* Http.download(url, path("out"), { sync: false, onProgress: () => (start = start?.()) })
+      unsubscribe("http.client.response.finish", onResponse)
+      expect(kept.length).toBeGreaterThan(10)
+      expect(kept.filter(({ length }) => length === 0)).toEqual([])
+      expect(fs.readFileSync(path("out")).equals(large)).toBe(true)
+    }
+  }
+})
+
+test("a download frees both buffers of most chunks", function* () {
+  const { url } = yield* serve((_, response) => response.end(large))
+  const path = yield* tempFolder()
+  const { postMessage } = MessagePort.prototype
+  let freed = 0
+  const spy = vi.spyOn(MessagePort.prototype, "postMessage").mockImplementation(function (message, buffers) {
+    const before = buffers?.[0]?.byteLength ?? 0
+    postMessage.call(this, message, buffers)
+    freed += before - (buffers?.[0]?.byteLength ?? 0)
+  })
+  yield* Effect.ensuring(
+    Http.download(url, path("out"), { sync: false }),
+    Effect.sync(() => spy.mockRestore())
+  )
+  expect(freed).toBeGreaterThan(large.length)
 })

@@ -62,7 +62,7 @@ export const openDuplex = (
     if (typeof stream?.read !== "function" || typeof stream.write !== "function")
       throw check.badArgument("duplex", `expected a Node Duplex such as a socket, but got ${check.show(stream)}`)
     stream.allowHalfOpen = true
-    const arrivals = readerOf(stream)
+    const arrivals = readerOf(stream).pull
     /** Whether somebody knows that the exchange has failed. */
     let isGivenUp = false
     let writtenCount = 0

@@ -2,16 +2,27 @@
 import * as Effect from "effect/Effect"
 import type { Readable } from "node:stream"
 import { atEnd } from "#core/ports"
-import { bufferSize } from "#core/pure"
+import { bufferSize, ByteBacklog } from "#core/pure"
 import type { Pull } from "#core/runtime"
 
 /** The stream is paused while this much is waiting. */
 const capacity = bufferSize
 
-/** It fails with the stream's own error, after all that came before it. A close before the end is a failure too. */
-export const readerOf = (readable: Readable): Pull<Uint8Array, unknown, never> => {
+export interface Reader {
+  /** It fails with the stream's own error, after all that came before it. A close before the end is a failure too. */
+  readonly pull: Pull<Uint8Array, unknown, never>
+  /**
+   * From now on, each chunk is copied as it comes, into memory that is lent until the next pull. Chunks that waited for
+   * their consumer would outlive collections, which costs several times the copy. `onSpent` then gets the chunk.
+   */
+  readonly lend: (onSpent: (chunk: Uint8Array) => void) => void
+}
+
+export const readerOf = (readable: Readable): Reader => {
   let arrived: Array<Uint8Array> = []
   let size = 0
+  let onSpent: ((chunk: Uint8Array) => void) | undefined
+  let [filling, lent] = [new ByteBacklog(), new ByteBacklog()]
   let ending: Effect.Effect<undefined, unknown> | undefined
   let wake: (() => void) | undefined
   const finish = (how: Effect.Effect<undefined, unknown>): void => {
@@ -26,15 +37,18 @@ export const readerOf = (readable: Readable): Pull<Uint8Array, unknown, never> =
     .on("close", onClose)
   readable.on("data", (chunk: Uint8Array) => {
     // A socket gives 64 KiB at a time, many times in one turn of the event loop. One wake-up does for them all.
-    if (arrived.push(chunk) === 1 && wake !== undefined) setImmediate(wake)
+    if (size === 0 && wake !== undefined) setImmediate(wake)
     if ((size += chunk.length) >= capacity) readable.pause()
+    if (onSpent === undefined) return void arrived.push(chunk)
+    filling.append(chunk)
+    onSpent(chunk)
   })
   if (readable.destroyed || readable.readableEnded) onClose()
   readable.resume()
 
   const pull: Pull<Uint8Array, unknown, never> = Effect.suspend(() => {
     wake = undefined
-    if (arrived.length === 0) {
+    if (arrived.length === 0 && filling.length === 0) {
       if (ending !== undefined) return ending
       const change = new Promise<void>((resolve) => (wake = resolve))
       return Effect.flatMap(
@@ -42,11 +56,11 @@ export const readerOf = (readable: Readable): Pull<Uint8Array, unknown, never> =
         () => pull
       )
     }
-    const batch = arrived
-    arrived = []
-    size = 0
+    const batch = filling.length === 0 ? arrived : [...arrived, filling.view(0)]
+    ;[arrived, size, filling, lent] = [[], 0, lent, filling]
+    filling.drop(filling.length)
     readable.resume()
     return Effect.succeed(batch)
   })
-  return pull
+  return { pull, lend: (spend) => void (onSpent = spend) }
 }

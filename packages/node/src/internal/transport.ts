@@ -6,6 +6,7 @@ import { makeInput, piecesOf, toStream } from "#core/ports"
 import { bytes } from "#core/pure"
 import { isFetchUntouched } from "#http/client"
 import { readerOf } from "./readable.js"
+import { freeingChunks } from "./spentChunks.js"
 
 export type AgentFor = (url: URL) => Agent | undefined
 
@@ -14,15 +15,15 @@ const defaultHeaders = { accept: "*/*", "user-agent": "node" }
 
 const replyOf = (response: IncomingMessage): Reply => {
   // Listening starts at once, or a connection that broke before the body is read would take what has arrived with it.
-  const next = readerOf(response)
+  const { lend, pull } = readerOf(response)
+  const body = makeInput<Uint8Array, unknown, never>(bytes, (_, hints) => {
+    if (hints.borrows) lend(freeingChunks(response))
+    return Effect.succeed({ next: piecesOf(bytes, pull, hints), origin: {} })
+  })
   return {
     status: response.statusCode!,
     header: (name) => (Object.hasOwn(response.headers, name) ? [response.headers[name]].flat().join(", ") : undefined),
-    body: toStream(
-      makeInput<Uint8Array, unknown, never>(bytes, (_, hints) =>
-        Effect.succeed({ next: piecesOf(bytes, next, hints), origin: {} })
-      )
-    ),
+    body: toStream({ ...body, readsAhead: true }),
     decompresses: false
   }
 }

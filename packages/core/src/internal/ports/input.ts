@@ -44,6 +44,8 @@ export interface ReadHints {
 export interface Input<A extends Piece, E, R> {
   readonly kind: Kind<A>
   readonly open: (scope: Scope.Scope, hints: ReadHints) => Effect.Effect<OpenInput<A, E, R>, E | IOException, R>
+  /** Whether it goes on receiving while a piece is lent, so that a queue behind it would gain nothing. */
+  readonly readsAhead?: boolean | undefined
   /**
    * A short way for a consumer that wants all of it, which may spare the scope. It lends the whole to `onWhole`, already
    * closed, if that is at hand and not longer than `most`; and else it gives `onOpen` an input to open once.

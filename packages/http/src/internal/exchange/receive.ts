@@ -9,7 +9,7 @@ import { childScope, forkNow } from "#core/runtime"
 import type { HttpError } from "../../Http.js"
 import type { Reply } from "../../Transport.js"
 import { clientScope } from "./connection.js"
-import { decoded, undecodable } from "./contentCoding.js"
+import { codingsToUndo, decoded, undecodable } from "./contentCoding.js"
 import { isUndecodable } from "./failures.js"
 import type { Request } from "./request.js"
 
@@ -23,13 +23,18 @@ const capacity = 2 * bufferSize
 /** The watchdog looks this many times in one idle timeout. A timer for each chunk would cost more than the chunk. */
 const looksPerTimeout = 4
 
+/** With `borrows`, the consumer is done with each batch before it takes the next. */
 export const receive = (
   scope: Scope.Scope,
   request: Request,
-  reply: Reply
+  reply: Reply,
+  borrows: boolean
 ): Effect.Effect<Pipe<Uint8Array, Break>["take"]> =>
   Effect.gen(function* () {
-    const pipe = new Pipe<Uint8Array, Break>(capacity)
+    const body = fromStream(bytes, reply.body)
+    const isLent = borrows && body.readsAhead === true && codingsToUndo(request, reply).length === 0
+    const hints = isLent ? { borrows, bufferSize: capacity } : {}
+    const pipe = new Pipe<Uint8Array, Break>(isLent ? 0 : capacity)
     const bodyScope = yield* childScope(scope)
     let chunkCount = 0
     let broken: Break | undefined
@@ -48,10 +53,10 @@ export const receive = (
         }
       })
     const raw = makeInput<Uint8Array, Break, never>(bytes, (parent) =>
-      Effect.map(
-        asBreak(Effect.flatMap(clientScope(request, parent), (own) => fromStream(bytes, reply.body).open(own, {}))),
-        ({ next }) => ({ next: asBreak(next), origin: {} })
-      )
+      Effect.map(asBreak(Effect.flatMap(clientScope(request, parent), (own) => body.open(own, hints))), ({ next }) => ({
+        next: asBreak(next),
+        origin: {}
+      }))
     )
     const pump = Effect.flatMap(decoded(request, reply, raw).open(bodyScope, {}), ({ next }) =>
       drain(next, (chunk) => pipe.offer(chunk))

@@ -63,7 +63,7 @@ export const openBody = <E, R>(
   { isText = false, onResponse, pinned }: BodyOptions<E, R>
 ): Effect.Effect<OpenInput<Uint8Array, E | EOFException, R> & { readonly transfer: Transfer }, E | HttpError, R> =>
   Effect.gen(function* () {
-    const transfer = new Transfer(transport, scope, request, pinned)
+    const transfer = new Transfer(transport, scope, request, hints.borrows === true, pinned)
     yield* transfer.open()
     const label = isText ? charsetOf(transfer.reply!) : undefined
     let told: Answer | undefined

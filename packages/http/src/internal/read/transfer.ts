@@ -44,11 +44,12 @@ export class Transfer {
   private isAfterPart = false
   private notBefore = 0
 
-  /** With `pinned`, only that version will do. */
+  /** With `borrows`, a batch is good until the next pull. With `pinned`, only that version will do. */
   constructor(
     private readonly transport: Transport,
     private readonly scope: Scope.Scope,
     private readonly request: Request,
+    private readonly borrows: boolean,
     private readonly pinned?: Version
   ) {
     this.position = request.start
@@ -199,7 +200,7 @@ export class Transfer {
           this.ending = atEnd
           return Effect.void
         }
-        return Effect.map(receive(scope, request, reply), (take) => {
+        return Effect.map(receive(scope, request, reply, this.borrows), (take) => {
           this.body = { take, extent, offset: extent.start, mayGrow: reply.decompresses && !extent.isRange }
         })
       }

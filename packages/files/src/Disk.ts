@@ -105,4 +105,6 @@ export interface FileInfo {
   readonly links?: number | undefined
   /** A terminal takes what is written without waiting for a reader. */
   readonly isTerminal?: boolean | undefined
+  /** From `Disk.stat`: whether the path's last name is a symbolic link. `false` spares a write its `readLink`. */
+  readonly isLinked?: boolean | undefined
 }

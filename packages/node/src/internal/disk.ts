@@ -46,7 +46,12 @@ const diskOn = (call: SystemCall): Disk => ({
       namedFile(call, fd, path)
     )
   },
-  stat: (path) => Effect.map(call("stat", path, "stat", path, { bigint: true }), (stats) => toFileInfo(path, stats)),
+  stat: (path) =>
+    Effect.flatMap(call("stat", path, "lstat", path, { bigint: true }), (own) =>
+      own.isSymbolicLink()
+        ? Effect.map(call("stat", path, "stat", path, { bigint: true }), (stats) => toFileInfo(path, stats, true))
+        : Effect.succeed(toFileInfo(path, own, false))
+    ),
   readLink: (path) => call("readlink", path, "readlink", path),
   rename: (from, to) => call("replace", to, "rename", from, to),
   remove: (path) => call("remove", path, "rm", path, { recursive: true }),

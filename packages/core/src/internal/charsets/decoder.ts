@@ -256,8 +256,9 @@ export class Decoder {
 /** Decodes bytes that are all there. */
 export const decodeWhole = (
   settings: DecodeSettings,
-  from: Start & { readonly countsLines?: boolean },
-  bytes: Uint8Array
+  from: Start,
+  bytes: Uint8Array,
+  countsLines: boolean = false
 ): string => {
   let whole = ""
   const line = (): number => {
@@ -265,6 +266,6 @@ export const decodeWhole = (
     counter.push(whole)
     return counter.line
   }
-  new Decoder(settings, from.countsLines ? { ...from, line } : from).push(bytes, true, (text) => (whole += text))
+  new Decoder(settings, countsLines ? Object.assign({ line }, from) : from).push(bytes, true, (text) => (whole += text))
   return whole
 }

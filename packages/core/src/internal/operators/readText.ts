@@ -61,7 +61,7 @@ export const toString = <E, R>(
         origin: Origin
       ): Effect.Effect<string, CharacterCodingException | LimitExceededException> => {
         try {
-          const all = decodeWhole(settings, { origin, position: 0, countsLines: true }, whole)
+          const all = decodeWhole(settings, { origin, position: 0 }, whole, true)
           // A user's charset may make several characters of a byte.
           if (all.length > maxLength)
             throw new LimitExceededException({ limit: maxLength, option: "maxLength", path: origin.path })

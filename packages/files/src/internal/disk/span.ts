@@ -35,13 +35,22 @@ export const openSpan = (scope: Scope.Scope, name: string, attributes: Record<st
     (span) => new SpanTally(span)
   )
 
+let defaultTracer: Tracer.Tracer | undefined
+
+/** Effect's default tracer sends spans nowhere, and ours are parents of none, so nobody could see one. */
+const isTraced: Effect.Effect<boolean> = /* @__PURE__ */ Effect.map(
+  Effect.tracer,
+  (tracer) => tracer !== (defaultTracer ??= Effect.runSync(Effect.tracer))
+)
+
 /** The same around one Effect. The span does not get the result: it would keep a file's content alive, and show it to a tracer. */
 export const withSpan = <A, E, R>(
   name: string,
   attributes: Record<string, unknown>,
   use: (tally: Tally) => Effect.Effect<A, E, R>
 ): Effect.Effect<A, E, R> =>
-  Effect.suspend(() => {
+  Effect.flatMap(isTraced, (isWanted) => {
+    if (!isWanted) return use({ bytes: 0 })
     const results: Array<A> = []
     const spanned = Effect.useSpan(name, { attributes, ...withoutStack }, (span) =>
       lightly(() => Effect.map(use(new SpanTally(span)), (result) => void results.push(result)))

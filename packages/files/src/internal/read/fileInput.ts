@@ -43,7 +43,9 @@ export const fileInput = <R>(
 ): Input<Uint8Array, never, R> => {
   const whole = namedInput(disk, name, path)
   const isWhole = options.offset === undefined && options.length === undefined && options.bufferSize === undefined
-  return isWhole ? { ...whole, readWhole: readSmallFile(disk, name, path) } : withReadOptions(name, whole, options)
+  return isWhole
+    ? { kind: bytes, open: whole.open, readWhole: readSmallFile(disk, name, path) }
+    : withReadOptions(name, whole, options)
 }
 
 /** A descriptor of this process, which messages call `label`. It opens no span. */

@@ -25,7 +25,8 @@ export const locate = (
     const named = given ?? descriptorOf(path)
     const existing = named === undefined ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
     if (existing?.type === "Directory" || baseName(path) === "") return yield* isDirectory("write", path)
-    const finalPath = existing !== undefined || isAtomic ? yield* followLinks(disk, path) : path
+    const mayLeadOn = existing === undefined ? isAtomic : existing.isLinked !== false
+    const finalPath = mayLeadOn ? yield* followLinks(disk, path) : path
     const descriptor = named ?? descriptorOf(finalPath)
     return { descriptor, existing, finalPath, isRegular: descriptor === undefined && existing?.type !== "Other" }
   })

@@ -14,7 +14,7 @@ const wouldBlock = (error: IOException): Effect.Effect<boolean> => Effect.succee
 /** To the microsecond, which is all that Node can set. */
 const toMillis = (nanos: bigint): number => Number(nanos / 1000n) / 1000
 
-export const toFileInfo = (path: string, stats: fs.BigIntStats): FileInfo => ({
+export const toFileInfo = (path: string, stats: fs.BigIntStats, isLinked?: boolean): FileInfo => ({
   type: stats.isFile() ? "File" : stats.isDirectory() ? "Directory" : "Other",
   size: Number(stats.size),
   id: fileId(stats.dev, stats.ino, path),
@@ -22,7 +22,8 @@ export const toFileInfo = (path: string, stats: fs.BigIntStats): FileInfo => ({
   uid: Number(stats.uid),
   gid: Number(stats.gid),
   links: Number(stats.nlink),
-  times: { accessed: toMillis(stats.atimeNs), modified: toMillis(stats.mtimeNs) }
+  times: { accessed: toMillis(stats.atimeNs), modified: toMillis(stats.mtimeNs) },
+  isLinked
 })
 
 export const statsOf = (call: SystemCall, fd: number, path: string): Effect.Effect<fs.BigIntStats, IOException> =>
@@ -61,7 +62,10 @@ export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile 
       return yield* readInto(pipe, path, buffer)
     })
   return {
-    ...file,
+    stat: file.stat,
+    write: file.write,
+    truncate: file.truncate,
+    sync: file.sync,
     read: (buffer, position) => (position === undefined ? readNext(buffer) : file.read(buffer, position)),
     // The socket owns the descriptor, and closes it before `destroy` returns.
     close: Effect.suspend(() => (pipe === undefined ? file.close : Effect.sync(() => void pipe?.destroy())))

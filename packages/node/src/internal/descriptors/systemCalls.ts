@@ -15,6 +15,7 @@ interface Results {
   fsync: void
   close: void
   stat: fs.BigIntStats
+  lstat: fs.BigIntStats
   readlink: string
   readdir: Array<string>
   rename: void
@@ -45,6 +46,7 @@ const withCallback = new Set<keyof Results>([
   "fsync",
   "close",
   "stat",
+  "lstat",
   "readlink"
 ])
 

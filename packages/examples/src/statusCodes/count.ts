@@ -26,7 +26,7 @@ export const sizeOf = (source: string) =>
   )
 
 /** A range changes nothing, so one whose worker has died is simply asked again. */
-export const countInRanges = (source: string, concurrency: number, rangeSize: number = 32 * 2 ** 20) =>
+export const countInRanges = (source: string, concurrency: number, rangeSize: number = 128 * 2 ** 20) =>
   Effect.gen(function* () {
     const [client, size] = [yield* RpcClient.make(Calls), yield* sizeOf(source)]
     const starts = Array.from({ length: Math.ceil(size / rangeSize) }, (_, i) => i * rangeSize)

@@ -654,7 +654,7 @@ export const writeChunked = /* @__PURE__ */ dualSink<
 
 /**
  * Writes each line and its ending into a Sink, and closes it. `null` and `undefined` are blank lines. No charset gets a
- * byte-order mark unless `bom` asks for it, and then only one.
+ * byte-order mark unless `bom`, or a name such as `"utf-8-sig"`, asks for it, and then only one.
  *
  * @example
  * ```ts

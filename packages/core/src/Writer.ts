@@ -50,7 +50,7 @@ export type NumberWrites<E> = {
 export interface ByteWriter<E = never, Z = unknown> extends Writer<Uint8Array, E, Z>, NumberWrites<E> {
   /** Writes an unsigned LEB128 number. */
   readonly writeVarint: (value: Count) => Effect.Effect<void, E | IOException>
-  /** Encodes one whole string. No charset gets a byte-order mark unless `bom` asks for it. */
+  /** Encodes one whole string. No charset gets a byte-order mark unless `bom`, or a name such as `"utf-8-sig"`, asks for it. */
   readonly writeString: (
     text: string,
     options?: Encoding

@@ -119,3 +119,12 @@ test("a bad format or option is BadArgument", function* () {
     expect(yield* Effect.flip(packed(noBytes, format, options))).toMatchObject({ reason: "BadArgument" })
   expect((yield* unpacked([], "xz")).error.reason).toBe("BadArgument")
 })
+
+test("plain input that auto passes on is in memory of its own, as its type says", function* () {
+  const shared = new Uint8Array(new SharedArrayBuffer(9000)).fill(97)
+  const buffers = []
+  yield* Stream.runForEach(NodeIO.decompress(Stream.make(shared, shared)), ({ buffer }) =>
+    Effect.sync(() => buffers.push(buffer))
+  )
+  expect(new Set(buffers.map((buffer) => buffer.constructor))).toEqual(new Set([ArrayBuffer]))
+})

@@ -27,8 +27,6 @@ export interface Start {
   readonly position: number
   /** What the start of the input has settled, if this is not that start. */
   readonly detected?: Detected | undefined
-  /** The bytes just before the first, where they are known. */
-  readonly before?: Uint8Array | undefined
   /** Whether a U+FEFF at the front is a mark. By default, it is at offset 0. */
   readonly mayHaveMark?: boolean
   /** The line that the text has reached so far. Asked only for an error. */
@@ -54,7 +52,7 @@ export class Decoder {
   private readonly held = new ByteBacklog()
   private head = noBytes
   /** The last bytes that were decoded. */
-  private before: Uint8Array
+  private before = noBytes
   private multiByteCount = 0
   private stripsMark: boolean
   private hasSentFirst = false
@@ -66,7 +64,6 @@ export class Decoder {
   ) {
     this.detected = from.detected
     this.position = from.position
-    this.before = from.before ?? noBytes
     this.stripsMark = !settings.keepBom && (from.mayHaveMark ?? from.position === 0)
   }
 

@@ -4,15 +4,22 @@ import { type EOFException, IOException } from "../../Errors.js"
 import { atEnd, drain, type Input, makeInput, type OpenInput, piecesOf } from "../ports/input.js"
 import { blockSize, bufferSize } from "../pure/defaults.js"
 import { bytes } from "../pure/kind.js"
-import { holdsAt } from "../pure/memory.js"
 import { derivedFrom } from "../pure/origin.js"
-import { allPackings, findSignature, undecided } from "../pure/signatures.js"
+import {
+  allPackings,
+  couldStart,
+  findSignature,
+  gzipStart,
+  skippableStart,
+  undecided,
+  zstdStart
+} from "../pure/signatures.js"
 import type { Pull } from "../runtime/effectMajors.js"
-import { gzipMagic, GzipTrailer, skipGzipHeader } from "./gzipMember.js"
+import { GzipTrailer, skipGzipHeader } from "./gzipMember.js"
 import { Intake } from "./intake.js"
 import { Pump } from "./pump.js"
 import { type CompressionFormat, engineFor, lacksZstd } from "./zlib.js"
-import { startsSkippable, zstdFrame, zstdMagic } from "./zstdFrame.js"
+import { zstdFrame } from "./zstdFrame.js"
 
 /** `"auto"` goes by magic bytes. `"any deflate"` is with or without zlib's wrapper, as servers send both. */
 export type Packing = CompressionFormat | "auto" | "any deflate"
@@ -52,7 +59,7 @@ const partsOf = <E, R>(
     const onlyZeros = drain(intake.next, (piece) => (piece.some((byte) => byte !== 0) ? surplus : Effect.void))
     return Effect.gen(function* () {
       const head = yield* intake.peek(2)
-      if (count > 0 && (head.length === 0 || !holdsAt(gzipMagic, head, 0)))
+      if (count > 0 && (head.length === 0 || !couldStart(gzipStart, head)))
         return yield* Effect.as(onlyZeros, undefined)
       yield* skipGzipHeader(intake)
       const trailer = new GzipTrailer()
@@ -64,8 +71,8 @@ const partsOf = <E, R>(
   if (format === "zstd") {
     return Effect.flatMap(intake.peek(4), (head): Parts<E, R> => {
       if (count > 0 && head.length === 0) return atEnd
-      if (holdsAt(zstdMagic, head, 0)) return Effect.succeed(inflate<EOFException>(zstdFrame(intake)))
-      if (!startsSkippable(head))
+      if (couldStart(zstdStart, head)) return Effect.succeed(inflate<EOFException>(zstdFrame(intake)))
+      if (!couldStart(skippableStart, head))
         return count > 0 ? surplus : Effect.fail(intake.invalid(format, "it does not start as zstd does"))
       count++
       return Effect.succeed(
@@ -120,8 +127,7 @@ export const decompress = <E, R>(
 ): Input<Uint8Array, E | EOFException, R> =>
   makeInput<Uint8Array, E | EOFException, R>(bytes, (scope, hints) =>
     Effect.gen(function* () {
-      // Plain data passes through as it is, so it may be lent only to a consumer that borrows.
-      const source = yield* input.open(scope, { borrows: packing !== "auto" || hints.borrows, bufferSize })
+      const source = yield* input.open(scope, { borrows: true, bufferSize })
       const { origin } = source
       const intake = new Intake(source)
       const isWrapped = packing === "any deflate" && ((yield* intake.peek(1))[0] & 0x0f) === 8
@@ -136,7 +142,7 @@ export const decompress = <E, R>(
       if (format === undefined) {
         const next = piecesOf(
           bytes,
-          Effect.map(intake.next, (piece) => piece && [piece]),
+          Effect.map(intake.next, (piece) => piece && [hints.borrows ? piece : bytes.join([piece])]),
           hints
         )
         return { next, origin, size: source.size }

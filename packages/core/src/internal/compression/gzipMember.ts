@@ -5,10 +5,9 @@
 import * as Effect from "effect/Effect"
 import type { EOFException, IOException } from "../../Errors.js"
 import { dataView, holdsAt } from "../pure/memory.js"
+import { couldStart, gzipStart } from "../pure/signatures.js"
+import { crc32 } from "./crc32.js"
 import type { Intake } from "./intake.js"
-import { crc32 } from "./zlib.js"
-
-export const gzipMagic: Uint8Array = /* @__PURE__ */ Uint8Array.of(0x1f, 0x8b)
 
 const deflateMethod = 8
 const flags = { headerCrc: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 }
@@ -23,7 +22,7 @@ export const skipGzipHeader = <E, R>(intake: Intake<E, R>): Step<E, R> =>
         crc = crc32(field, crc)
         return dataView(field)
       })
-    if (!holdsAt(gzipMagic, yield* intake.peek(2), 0))
+    if (!couldStart(gzipStart, yield* intake.peek(2)))
       return yield* intake.invalid("gzip", "it does not start as gzip does")
     const fixed = yield* take(10)
     const has = (flag: number): boolean => (fixed.getUint8(3) & flag) !== 0
@@ -44,7 +43,7 @@ export const skipGzipHeader = <E, R>(intake: Intake<E, R>): Step<E, R> =>
   })
 
 /** With no name and no time, from Unix. */
-export const gzipHeader = (): Uint8Array => Uint8Array.of(...gzipMagic, deflateMethod, 0, 0, 0, 0, 0, 0, 3)
+export const gzipHeader = (): Uint8Array => Uint8Array.of(...gzipStart, deflateMethod, 0, 0, 0, 0, 0, 0, 3)
 
 /** Sums up the content of one member. */
 export class GzipTrailer {

@@ -2,14 +2,9 @@
 import * as Effect from "effect/Effect"
 import type { EOFException, IOException } from "../../Errors.js"
 import { atEnd, type OpenInput } from "../ports/input.js"
-import { dataView, holdsAt } from "../pure/memory.js"
+import { dataView } from "../pure/memory.js"
+import { couldStart, skippableStart } from "../pure/signatures.js"
 import type { Intake } from "./intake.js"
-
-export const zstdMagic: Uint8Array = /* @__PURE__ */ Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd)
-
-/** Whether `head`, of up to four bytes, could start a frame that holds no content. */
-export const startsSkippable = (head: Uint8Array): boolean =>
-  (head[0] & 0xf0) === 0x50 && holdsAt(Uint8Array.of(0x2a, 0x4d, 0x18), head.subarray(1, 4), 0)
 
 const repeatBlock = 1
 
@@ -30,7 +25,7 @@ export const zstdFrame = <E, R>(intake: Intake<E, R>): OpenInput<Uint8Array, E |
     return 3 + size + (isLast ? checksumSize : 0)
   })
   measure = Effect.flatMap(peek(8), (head) => {
-    measure = startsSkippable(head) ? undefined : block
+    measure = couldStart(skippableStart, head) ? undefined : block
     if (measure === undefined) return Effect.succeed(8 + dataView(head).getUint32(4, true))
     const descriptor = head[4]
     const isOneSegment = (descriptor & 0x20) !== 0

@@ -33,8 +33,8 @@ export const lineSteps = <E>(cursor: ByteCursor<E>): ((settings: LineSettings) =
       found.by !== "default" &&
       (named === undefined || named === atStart?.named || agrees(named, found.charset))
     const plain = choose(decoding, undefined, noBytes, true)!
-    const isUtf8 = !holds || found.charset.name === "UTF-8"
     if (!holds) return plain
+    const isUtf8 = found.charset.name === "UTF-8"
     return {
       ...found,
       contradicted: undefined,

@@ -18,9 +18,8 @@ import {
 } from "../pure/itemSplitters.js"
 import { bytes, type Piece } from "../pure/kind.js"
 import { ownSplitter } from "../pure/ownSplitter.js"
-import type { Pull } from "../runtime/effectMajors.js"
-import { attempt, raise } from "../runtime/effects.js"
-import { itemInput, itemStream, transduce } from "./transduce.js"
+import { attempt } from "../runtime/effects.js"
+import { itemInput, itemStream, stepping, transduce } from "./transduce.js"
 
 export const buffer = <A extends Piece, E, R>(
   input: Input<A, E, R>,
@@ -97,20 +96,15 @@ export const encodeFrames = <E, R>(
   fromBatches<Uint8Array, E | LimitExceededException, R>(bytes, (scope) => {
     const format = framing("encodeFrames", options)
     const backlog = new ByteBacklog()
-    let failure: Pull<never, LimitExceededException, never> | undefined
-    const encode = (batch: ReadonlyArray<Uint8Array>): Array<Uint8Array> => {
+    const encode = (batch: ReadonlyArray<Uint8Array>, out: Array<Uint8Array>): void => {
       try {
         for (const message of batch) putFrame(backlog, format, bytes.accept("encodeFrames", message))
-      } catch (thrown) {
-        failure = raise(thrown)
+      } finally {
+        out.push(backlog.take(backlog.length))
       }
-      return [backlog.take(backlog.length)]
     }
     return Effect.map(pullStream(messages, scope), (pull) =>
-      Effect.suspend(
-        (): Pull<Uint8Array, E | LimitExceededException, R> =>
-          failure ?? Effect.map(pull, (batch) => batch && encode(batch))
-      )
+      stepping<Uint8Array, Uint8Array, LimitExceededException, E, R>(pull, encode)
     )
   })
 

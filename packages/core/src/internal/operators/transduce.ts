@@ -23,6 +23,20 @@ export const runStep = <Out, X>(step: (out: Array<Out>) => void): readonly [Arra
   }
 }
 
+/** Each batch becomes what `step` puts out for it. If that throws, the failure follows. */
+export const stepping = <A, Out, X, E, R>(
+  pull: Pull<A, E, R>,
+  step: (batch: ReadonlyArray<A>, out: Array<Out>) => void
+): Pull<Out, E | X, R> => {
+  let next: Pull<Out, E | X, R> = Effect.map(pull, (batch) => {
+    if (batch === undefined) return undefined
+    const [items, failure] = runStep<Out, X>((out) => step(batch, out))
+    next = failure ?? next
+    return items
+  })
+  return Effect.suspend(() => next)
+}
+
 /** A longer array is a large object to V8: slow to fill, and kept until a full collection. Dense input gets smaller pieces. */
 const maxBatchLength = 8192
 

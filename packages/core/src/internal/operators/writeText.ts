@@ -15,7 +15,7 @@ import { bytes, type Piece, text } from "../pure/kind.js"
 import { isStream, type Pull, toPull } from "../runtime/effectMajors.js"
 import { attempt, checked } from "../runtime/effects.js"
 import { write, writeValue } from "./copy.js"
-import { itemInput, runStep, transduce } from "./transduce.js"
+import { itemInput, runStep, stepping, transduce } from "./transduce.js"
 
 const encodeWith = <E, R>(
   input: Input<string, E, R>,
@@ -86,19 +86,10 @@ export const joinLines = <E, R>(lines: Lines<E, R>, options: LineEnding): Input<
   const open = (scope: Scope.Scope): Effect.Effect<Pull<string, E | IOException, R>, never, R> => {
     const ending = lineEndingOf("writeLines", options)
     if (!isStream(lines)) return pullIterable(lines, ending, scope)
-    let failure: Effect.Effect<never, IOException> | undefined
-    const join = (batch: ReadonlyArray<Line>): Array<string> => {
-      const [blocks, thrown] = runStep<string, IOException>((out) => {
-        for (const [block] of blocksOf(batch, ending)) out.push(block)
-      })
-      failure = thrown
-      return blocks
+    const join = (batch: ReadonlyArray<Line>, out: Array<string>): void => {
+      for (const [block] of blocksOf(batch, ending)) out.push(block)
     }
-    return Effect.map(toPull(lines, scope), (pull) =>
-      Effect.suspend(
-        (): Pull<string, E | IOException, R> => failure ?? Effect.map(pull, (batch) => batch && join(batch))
-      )
-    )
+    return Effect.map(toPull(lines, scope), (pull) => stepping<Line, string, IOException, E, R>(pull, join))
   }
   return uncut(fromBatches(text, open, { isOpaque: isStream(lines) }))
 }

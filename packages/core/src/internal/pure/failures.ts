@@ -19,11 +19,3 @@ export const endedEarly = (
 /** The error for a use that comes after the end: of a scope, or of the other side. */
 export const closed = (operation: string, problem: string, path?: string): IOException =>
   new IOException({ reason: "Closed", operation, path, message: `${operation}: ${problem}.` })
-
-/** The fields of an error as plain data, less its `cause` and those that it does not have. */
-export const sentFields = (error: Error): object =>
-  Object.fromEntries(
-    Object.entries({ ...error, message: error.message }).filter(
-      ([name, value]) => name !== "cause" && value !== undefined
-    )
-  )

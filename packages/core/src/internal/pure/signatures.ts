@@ -7,6 +7,10 @@ export type Signatures<A> = ReadonlyArray<readonly [A, Pattern]>
 
 export const undecided: unique symbol = /* @__PURE__ */ Symbol("undecided")
 
+/** Whether `head` fits the pattern, as far as both go. */
+export const couldStart = (pattern: Pattern, head: Uint8Array): boolean =>
+  pattern.every((test, i) => i >= head.length || (typeof test === "number" ? head[i] === test : test(head[i])))
+
 /** The first signature that `head` starts with, unless more bytes could change the answer. */
 export const findSignature = <A>(
   signatures: Signatures<A>,
@@ -14,9 +18,7 @@ export const findSignature = <A>(
   isLast: boolean
 ): A | undefined | typeof undecided => {
   for (const [found, pattern] of signatures) {
-    const fits = pattern.every(
-      (test, i) => i >= head.length || (typeof test === "number" ? head[i] === test : test(head[i]))
-    )
+    const fits = couldStart(pattern, head)
     if (fits && head.length >= pattern.length) return found
     if (fits && !isLast) return undecided
   }
@@ -25,19 +27,25 @@ export const findSignature = <A>(
 
 const isDigit = (byte: number): boolean => byte >= 0x31 && byte <= 0x39
 
+export const gzipStart = [0x1f, 0x8b]
+export const zstdStart = [0x28, 0xb5, 0x2f, 0xfd]
+
 /** Each is long enough that no text starts with it. */
 export const commonPackings = [
-  ["gzip", [0x1f, 0x8b]],
-  ["zstd", [0x28, 0xb5, 0x2f, 0xfd]],
+  ["gzip", gzipStart],
+  ["zstd", zstdStart],
   ["xz", [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0]],
   ["bzip2", [0x42, 0x5a, 0x68, isDigit, 0x31, 0x41, 0x59, 0x26, 0x53, 0x59]],
   ["7z", [0x37, 0x7a, 0xbc, 0xaf, 0x27, 0x1c]]
 ] as const satisfies Signatures<string>
 
+/** A zstd frame that holds no content. */
+export const skippableStart: Pattern = [(byte) => (byte & 0xf0) === 0x50, 0x2a, 0x4d, 0x18]
+
 /** Apart, since every bundle that reads text has the common ones for its advice. */
 export const allPackings = (): Signatures<string> => [
   ...commonPackings,
-  ["zstd", [(byte) => (byte & 0xf0) === 0x50, 0x2a, 0x4d, 0x18]],
+  ["zstd", skippableStart],
   ["bzip2", [0x42, 0x5a, 0x68, isDigit, 0x17, 0x72, 0x45, 0x38, 0x50, 0x90]],
   ["lz4", [0x04, 0x22, 0x4d, 0x18]],
   ["lzip", [0x4c, 0x5a, 0x49, 0x50, 1]],

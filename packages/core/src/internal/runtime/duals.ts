@@ -1,9 +1,9 @@
 /** Functions that take their subject first or through `pipe`, and that say what is wrong with a call that is neither. */
-import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { IOException } from "../../Errors.js"
-import { badArgument, show } from "../pure/check.js"
+import { badArgument } from "../pure/check.js"
 import { isSink, isStream } from "./effectMajors.js"
+import { kindOf } from "./wrongArgument.js"
 
 type Arguments = ReadonlyArray<unknown>
 type AnyFunction = (...args: Array<never>) => unknown
@@ -29,46 +29,6 @@ const dualWhere = (
 /** Whether it could be options, a count or a callback, and is nothing that holds data. */
 const isSetting = (value: unknown): boolean =>
   value !== null && typeof value !== "string" && kindOf(value) === undefined
-
-const kindOf = (value: unknown): keyof typeof streamAdvice | "a Stream" | undefined => {
-  const has = (member: PropertyKey): boolean => Object(value)[member] !== undefined
-  if (typeof value === "string" || value instanceof URL) return "a path or a string"
-  if (typeof value !== "object" || value === null) return undefined
-  if (isSink(value)) return "a Sink"
-  if (Effect.isEffect(value)) return "an Effect"
-  if (isStream(value)) return "a Stream"
-  if (has("on") && (has("read") || has("write"))) return "a Node stream"
-  if (has("getReader") || has("arrayBuffer")) return "a web stream or a body"
-  if (has("readFully")) return "a reader"
-  if (has("byteLength")) return "bytes"
-  return has(Symbol.iterator) || has(Symbol.asyncIterator) ? "an iterable" : has("then") ? "an Effect" : undefined
-}
-
-const streamAdvice = {
-  "a path or a string": "For a file, pass Files.stream(path); for text, toInputStream(text)",
-  "a Node stream": "Pass NodeStream.fromReadable of it, from @effect/platform-node; for a socket, see NodeIO.duplex",
-  "a web stream or a body": "Pass Stream.fromReadableStream of it",
-  "a reader": "Pass its rest",
-  bytes: "Pass Stream.make(bytes)",
-  "an iterable": "Pass Stream.fromIterable or Stream.fromAsyncIterable of it",
-  "an Effect": "Run it first, or pass Stream.unwrap of it",
-  "a Sink": "The Stream comes first, and then the Sink"
-}
-
-export const notAStream = (value: unknown): IOException => {
-  const kind = kindOf(value)
-  const got = kind === undefined || kind === "a Stream" ? show(value) : `${kind}. ${streamAdvice[kind]}`
-  return badArgument("read", `expected an Effect Stream, but got ${got}`)
-}
-
-export const notASink = (value: unknown): IOException => {
-  const kind = kindOf(value)
-  const advice =
-    kind === "a Node stream"
-      ? "Pass NodeSink.fromWritable of it, from @effect/platform-node, or NodeIO.stdout"
-      : "Pass one after the data, such as Files.sink(path)"
-  return badArgument("write", `expected an Effect Sink, but got ${kind ?? show(value)}. ${advice}`)
-}
 
 const swapped = (): Stream.Stream<never, IOException> =>
   Stream.fail(badArgument("read", "the arguments are swapped. Pass the Stream first"))

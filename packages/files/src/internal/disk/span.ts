@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Tracer from "effect/Tracer"
-import { inScope, lightly } from "#core/runtime"
+import { defaultTracer, inScope, lightly } from "#core/runtime"
 
 /** The bytes that an operation has moved. */
 export interface Tally {
@@ -35,12 +35,10 @@ export const openSpan = (scope: Scope.Scope, name: string, attributes: Record<st
     (span) => new SpanTally(span)
   )
 
-let defaultTracer: Tracer.Tracer | undefined
-
-/** Effect's default tracer sends spans nowhere, and ours are parents of none, so nobody could see one. */
+/** Our spans are parents of none, so under the default tracer nobody could see one. */
 const isTraced: Effect.Effect<boolean> = /* @__PURE__ */ Effect.map(
   Effect.tracer,
-  (tracer) => tracer !== (defaultTracer ??= Effect.runSync(Effect.tracer))
+  (tracer) => tracer !== defaultTracer()
 )
 
 /** The same around one Effect. The span does not get the result: it would keep a file's content alive, and show it to a tracer. */

@@ -8,7 +8,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import { recover } from "#core/runtime"
+import { defaultTracer, recover } from "#core/runtime"
 import type { Reply, Transport } from "../../Transport.js"
 import { notHttps, Refusal } from "../exchange/failures.js"
 import { parseHttpURL, withoutSecrets } from "../exchange/request.js"
@@ -53,9 +53,9 @@ const rejectedIn = (error: unknown): ClientResponse | undefined => {
   return typeof response?.status === "number" && response.headers !== undefined ? response : undefined
 }
 
-/** The tracer that keeps nothing. A client's own span would record the query string and the headers. */
+/** A client's own span would record the query string and the headers. */
 const silently = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
-  Effect.withTracerEnabled(Effect.withTracer(effect, Effect.runSync(Effect.tracer)), true)
+  Effect.withTracerEnabled(Effect.withTracer(effect, defaultTracer()), true)
 
 export const clientTransport = (get: ClientGet): Transport => ({
   get: (url, headers, rules = noRules) =>

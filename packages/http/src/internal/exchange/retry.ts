@@ -1,6 +1,7 @@
 /** Which failures are tried again, and on what schedule. */
 import * as Effect from "effect/Effect"
 import { recover } from "#core/runtime"
+import { codeOf } from "#files/disk"
 import type { HttpError } from "../../Http.js"
 import type { Request } from "./request.js"
 
@@ -53,7 +54,7 @@ export const persist = <A, E, R>(
 }
 
 /** Whether a connection was made and then lost, or was slow to come. */
-export const isPassingCode = (code: string | undefined): boolean =>
+const isPassingCode = (code: string | undefined): boolean =>
   /^(ECONNRESET|EPIPE|ETIMEDOUT|EAI_AGAIN|UND_ERR_(SOCKET|CONNECT_TIMEOUT|HEADERS_TIMEOUT))$/.test(code ?? "")
 
 const certificateCodes = /CERT|UNABLE_TO_(VERIFY|GET_ISSUER)|INVALID_(CA|PURPOSE)/
@@ -63,6 +64,13 @@ export const remedyForCode = (code: string, hasAnswered: boolean): Remedy | unde
   isPassingCode(code) || (hasAnswered && !certificateCodes.test(code)) ? "retry" : undefined
 
 export const isPassingStatus = (status: number): boolean => [408, 429, 500, 502, 503, 504].includes(status)
+
+/** Whether a server will not or cannot go on, unlike one that is in passing trouble. */
+export const isRefusal = (error: HttpError): boolean =>
+  error._tag === "IOException" &&
+  (error.reason === "ConnectionFailed"
+    ? !isPassingCode(codeOf(error))
+    : error.reason !== "TimedOut" && !isPassingStatus(error.status ?? 0))
 
 /** A server that asks for a longer wait gets no retry: the caller is told instead of being left hanging. */
 const maxRetryAfterMillis = 300_000

@@ -7,7 +7,6 @@ import type { IOException } from "effect-ioutils"
 import { atEnd } from "#core/ports"
 import { noBytes } from "#core/pure"
 import { childScope, closeTyped, type OwnScope, type Pull, recover } from "#core/runtime"
-import { codeOf } from "#files/disk"
 import type { HttpError } from "../../Http.js"
 import type { Reply, Transport } from "../../Transport.js"
 import { type Address, type Answer, send } from "../exchange/connection.js"
@@ -16,7 +15,7 @@ import { badStatus, cutShort, failed, stalled } from "../exchange/failures.js"
 import { retryAfterMillis, strongValidator } from "../exchange/protocol.js"
 import { type Break, receive } from "../exchange/receive.js"
 import type { Request } from "../exchange/request.js"
-import { isPassingCode, isPassingStatus, persist, remedyAfter, withRemedy } from "../exchange/retry.js"
+import { isPassingStatus, isRefusal, persist, remedyAfter, withRemedy } from "../exchange/retry.js"
 import { continues, type Extent, extentOf, isDecoded, type Version, versionOf } from "./version.js"
 
 interface Body {
@@ -221,13 +220,6 @@ export class Transfer {
     })
   }
 }
-
-/** Whether a server will not or cannot go on, unlike one that is in passing trouble. */
-const isRefusal = (error: HttpError): boolean =>
-  error._tag === "IOException" &&
-  (error.reason === "ConnectionFailed"
-    ? !isPassingCode(codeOf(error))
-    : error.reason !== "TimedOut" && !isPassingStatus(error.status ?? 0))
 
 /**
  * A part of encoded bytes cannot be decoded, and one without a validator cannot be joined to the next. The whole body

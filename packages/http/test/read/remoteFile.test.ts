@@ -38,6 +38,31 @@ onEachClient((Http, test) => {
       expect(yield* Effect.flip(use)).toMatchObject({ reason: "Closed" })
   })
 
+  test("a read waits for a server that has answered before and is restarting", function* () {
+    const { server, url } = yield* serving(body)
+    const file = yield* Http.open(url)
+    server.close().closeAllConnections()
+    const restart = setTimeout(() => server.listen(Number(new URL(url).port), "127.0.0.1"), 400)
+    yield* Effect.addFinalizer(() => Effect.sync(() => clearTimeout(restart)))
+    yield* Effect.sleep(20)
+    expect(yield* file.read(5, 3)).toEqual(body.slice(5, 8))
+  })
+
+  test("an error names the part that was being read", function* () {
+    const { url } = yield* serving(Uint8Array.of(...utf8("ab\ncd\n"), 0xff, 10))
+    const file = yield* Http.open(url)
+    const errors = [
+      yield* Effect.flip(collect(Http.lines(url, { start: 2 }))),
+      yield* Effect.flip(IOUtils.toString(file.stream({ offset: 3 }))),
+      yield* Effect.flip(IOUtils.toString(file.stream({ offset: 3, length: 4 })))
+    ]
+    expect(errors.map(({ message }) => message.slice(url.length, message.search(/(?<=byte \d)/)))).toEqual([
+      " is not valid UTF-8 at byte 6",
+      " (from offset 3) is not valid UTF-8 at byte 3",
+      " (offsets 3 to 7) is not valid UTF-8 at byte 3"
+    ])
+  })
+
   test("it is pinned to one version, and needs ranges and a validator", function* () {
     for (const next of [body, body.subarray(0, 3)]) {
       const { url } = yield* serve((request, response, index) =>

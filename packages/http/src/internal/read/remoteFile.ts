@@ -1,45 +1,35 @@
 /** One version of a resource, read at offsets with a request for each read. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type * as Stream from "effect/Stream"
 import type { ByteLimit, EOFException } from "effect-ioutils"
-import type { LineRangeOptions, TextError } from "effect-ioutils/files"
-import { itemStream, linesOfBytes } from "#core/operators"
 import { atEnd, makeInput, type OpenInput, toStream } from "#core/ports"
 import { blockSize, bytes, check, closed, partOf } from "#core/pure"
-import { checked, onClose, ownBytes, scopedResource, withScope } from "#core/runtime"
-import { hasLineRange, linesInRange } from "#files/lines"
+import { onClose, ownBytes, scopedResource, withScope } from "#core/runtime"
 import { checkRange, offsetReads, type Seekable, withBufferSize } from "#files/read"
 import type { HttpError, RemoteFile, RequestOptions } from "../../Http.js"
 import { failed } from "../exchange/failures.js"
 import { checkRequest, type Request } from "../exchange/request.js"
-import {
-  bodyInput,
-  type BodyOptions,
-  type HttpCall,
-  limited,
-  openBody,
-  startHttpCall,
-  type TransportOf
-} from "./body.js"
+import { type BodyOptions, type HttpCall, openBody, startHttpCall, type TransportOf } from "./body.js"
 
-interface Remote extends Seekable<EOFException> {
+export interface Remote extends Seekable<EOFException> {
   readonly size: RemoteFile["size"]
 }
 
 /** Asks for one byte, to learn the size and the version. */
-const openRemote = <E, R>(
+export const openRemote = <E, R>(
   call: HttpCall,
   scope: Scope.Scope,
   options: BodyOptions<E, R>
 ): Effect.Effect<Remote, E | HttpError, R> =>
   Effect.gen(function* () {
     const { request } = call
-    const ranged = (start: number, end: number): HttpCall => ({
+    const ranged = (start: number, end: number, hasAnswered: boolean = true): HttpCall => ({
       ...call,
-      request: { ...request, start, end, seen: { ...request.seen } }
+      request: { ...request, start, end, seen: { answer: hasAnswered, body: false } }
     })
-    const { origin, transfer } = yield* withScope((probe) => openBody(ranged(0, 1), probe, {}, options))
+    const first = yield* withScope((probe) => openBody(ranged(0, 1, false), probe, {}, options))
+    const { transfer } = first
+    const origin = { path: request.label, declared: first.origin.declared }
     const pinned = transfer.version!
     const { size } = pinned
     if (size !== 0 && (size === undefined || !transfer.hasRanges))
@@ -87,7 +77,7 @@ const openRemote = <E, R>(
     return { at, path: request.label, size: Effect.suspend(() => (isClosed ? refusal : Effect.succeed(size))) }
   })
 
-const checkWhole = (name: string, url: string | URL, options: RequestOptions<unknown, unknown>): Request => {
+export const checkWhole = (name: string, url: string | URL, options: RequestOptions<unknown, unknown>): Request => {
   if ((options as ByteLimit).maxBytes !== undefined)
     throw check.badArgument(name, "maxBytes is for a whole body, not for reading at offsets")
   if (options.offset !== undefined || options.length !== undefined)
@@ -129,22 +119,3 @@ export const openRemoteFile = <R, E, R2>(
       }
     })
   })
-
-export const remoteLines = <R, E, R2>(
-  transport: TransportOf<R>,
-  url: string | URL,
-  options: RequestOptions<E, R2> & LineRangeOptions & ByteLimit
-): Stream.Stream<string, E | HttpError | TextError, R | R2> => {
-  const name = "Http.lines"
-  if (!hasLineRange(options)) {
-    const body = limited(name, bodyInput(transport, name, url, options, true), options.maxBytes)
-    return itemStream(linesOfBytes(name, body, options))
-  }
-  const open = (scope: Scope.Scope): Effect.Effect<Remote, E | HttpError, R | R2> =>
-    checked(() =>
-      Effect.flatMap(startHttpCall(transport, scope, name, checkWhole(name, url, options)), (call) =>
-        openRemote<E, R2>(call, scope, { isText: true, onResponse: options.onResponse })
-      )
-    )
-  return linesInRange<E | EOFException, R | R2>(name, open, options)
-}

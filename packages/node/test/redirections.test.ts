@@ -19,16 +19,30 @@ describe.each(adapters)("through $name", ({ name }) => {
   test("an output is never emptied, replaced or closed, under any name", function* () {
     const path = yield* tempFolder({ log: "old\n", source: "copied\n" })
     fs.symlinkSync("/dev/stdout", path("link"))
+    fs.symlinkSync("/dev/fd", path("fd"))
     const { ino, mode } = fs.statSync(path("log"))
     const body = program(`
-      for (const name of ["/dev/stdout", "/dev/stderr", "/dev/fd/7", "/proc/self/fd/1", "${path("link")}"])
+      const others = ["/proc/thread-self/fd/1", "/proc/" + process.pid + "/fd/1", "${path("link")}", "${path("fd/1")}"]
+      for (const name of ["/dev/stdout", "/dev/stderr", "/dev/fd/7", "/proc/self/fd/1", ...others])
         for (const options of [{}, { atomic: true, mode: 0o600 }]) yield* IOUtils.write("+", Files.sink(name, options))
       yield* Files.copy("${path("source")}", "/dev/stdout")
       console.log("open")
     `)
     expect(yield* inShell(`"$@" >> ${path("log")} 2>&1 7>&1`, body)).toMatchObject({ code: 0 })
-    expect(textOf(path("log"))).toBe("old\n++++++++++copied\nopen\n")
+    expect(textOf(path("log"))).toBe(`old\n${"+".repeat(16)}copied\nopen\n`)
     expect(fs.statSync(path("log"))).toMatchObject({ ino, mode })
+  })
+
+  test("a file that has lost its name is not replaced under the text of its link", function* () {
+    const path = yield* tempFolder()
+    const body = program(`
+      const write = (atomic) => IOUtils.write("new", Files.sink("/proc/" + process.env.OWNER + "/fd/7", { atomic }))
+      console.log((yield* Effect.flip(write(true))).reason)
+      yield* write(false)
+    `)
+    const command = `exec 7> ${path("gone")}; rm ${path("gone")}; OWNER=$$ "$@"; cat /dev/fd/7; true`
+    expect(String((yield* inShell(command, body)).stdout)).toBe("BadArgument\nnew")
+    expect(fs.readdirSync(path(""))).toEqual([])
   })
 
   test("a descriptor keeps its place among the shell's own reads and writes", function* () {

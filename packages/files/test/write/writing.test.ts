@@ -173,6 +173,24 @@ describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
       }
     })
 
+    test("refuses a link to a name that is not UTF-8, but not to one that only looks so", function* () {
+      const path = yield* tempFolder({ "t\ufffd": "other" })
+      const raw = (name) => Buffer.concat([Buffer.from(path(name)), Buffer.of(0xff)])
+      fs.writeFileSync(raw("t"), "old")
+      fs.symlinkSync(raw("t"), path("link"))
+      fs.symlinkSync(raw("none"), path("dangling"))
+      fs.symlinkSync("t\ufffd", path("true"))
+      for (const name of ["link", "dangling"]) {
+        expect(yield* Effect.flip(IOUtils.write("new", Files.sink(path(name), atomic)))).toMatchObject({
+          reason: "BadArgument",
+          message: expect.stringContaining("atomic: false")
+        })
+      }
+      expect([fs.readdirSync(path("")).length, textOf(path("link")), textOf(path("true"))]).toEqual([5, "old", "other"])
+      yield* IOUtils.write("new", Files.sink(path("true"), atomic))
+      expect(textOf(path("t\ufffd"))).toBe("new")
+    })
+
     test("goes through symbolic links, dangling ones too, and takes the longest name", function* () {
       const path = yield* tempFolder()
       const name = "n".repeat(255)

@@ -38,6 +38,6 @@ export const beside = (path: string, name: string): string =>
 export const descriptorOf = (path: string): number | undefined => {
   const plain = path.replace(/\/(\.?\/)+/g, "/")
   const standard = ["/dev/stdin", "/dev/stdout", "/dev/stderr"].indexOf(plain)
-  const number = /^\/(?:dev|proc\/self)\/fd\/(\d{1,9})$/.exec(plain)?.[1]
+  const number = /^\/(?:dev|proc\/(?:thread-)?self)\/fd\/(\d{1,9})$/.exec(plain)?.[1]
   return standard !== -1 ? standard : number === undefined ? undefined : Number(number)
 }

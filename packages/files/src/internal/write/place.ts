@@ -1,9 +1,9 @@
 /** What a path leads to, for a write. */
 import * as Effect from "effect/Effect"
-import type { IOException } from "effect-ioutils"
+import { IOException } from "effect-ioutils"
 import type { FileInfo } from "../../Disk.js"
 import { tolerating } from "../disk/errorCode.js"
-import { followLinks } from "../disk/links.js"
+import { followLinks, mayBeMisnamed } from "../disk/links.js"
 import { type FileCall, isDirectory } from "../disk/openFile.js"
 import { baseName, descriptorOf } from "../disk/path.js"
 
@@ -15,6 +15,16 @@ interface Place {
   /** Whether it is a file that can be emptied or replaced, or will be one. */
   readonly isRegular: boolean
 }
+
+const hasNoName = (path: string): IOException =>
+  new IOException({
+    reason: "BadArgument",
+    operation: "replace",
+    path,
+    message:
+      `Cannot replace ${path}: it links to a file whose name is gone, or is not UTF-8. ` +
+      "To write it in place, pass atomic: false to Files.sink, writer or copy."
+  })
 
 /** Finds out what a write would go to. */
 export const locate = (
@@ -28,5 +38,10 @@ export const locate = (
     const mayLeadOn = existing === undefined ? isAtomic : existing.isLinked !== false
     const finalPath = mayLeadOn ? yield* followLinks(disk, path) : path
     const descriptor = named ?? descriptorOf(finalPath)
-    return { descriptor, existing, finalPath, isRegular: descriptor === undefined && existing?.type !== "Other" }
+    const isRegular = descriptor === undefined && existing?.type !== "Other"
+    if (isAtomic && isRegular && mayBeMisnamed(path, finalPath)) {
+      const found = yield* tolerating(["NotFound"], disk.stat(finalPath))
+      if (found === undefined || found.id !== existing?.id) return yield* hasNoName(path)
+    }
+    return { descriptor, existing, finalPath, isRegular }
   })

@@ -8,7 +8,8 @@ import { once } from "node:events"
 import * as fs from "node:fs"
 import * as http from "node:http"
 import * as https from "node:https"
-import { connect } from "node:net"
+import { connect, createServer } from "node:net"
+import { gzipSync } from "node:zlib"
 import { Agent, MockAgent, setGlobalDispatcher } from "undici"
 import { expect, vi } from "vitest"
 import { test } from "#test/run"
@@ -188,4 +189,39 @@ test("a download frees both buffers of most chunks", function* () {
     Effect.sync(() => spy.mockRestore())
   )
   expect(freed).toBeGreaterThan(large.length)
+})
+
+/** A server whose bodies end with their connection. `send` gets the socket, and how many came before it. */
+const withoutLength = (headers, send) => {
+  let count = 0
+  const server = createServer((socket) =>
+    socket.once("data", () =>
+      send(
+        socket.on("error", () => {}),
+        `HTTP/1.1 200 OK\r\n${headers}\r\n`,
+        count++
+      )
+    )
+  )
+  return Effect.map(listening(server), (port) => `http://127.0.0.1:${port}/`)
+}
+
+test("a reset is not the end of a body without a length", function* () {
+  const url = yield* withoutLength("", (socket, head, index) =>
+    index === 2
+      ? socket.end(`${head}whole`)
+      : socket.write(`${head}wh`, () => setTimeout(() => socket.resetAndDestroy(), 100))
+  )
+  const path = yield* tempFolder()
+  expect(yield* Effect.flip(Http.toString(url))).toMatchObject({ _tag: "EOFException" })
+  yield* Http.download(url, path("out"))
+  expect(fs.readFileSync(path("out"), "utf8")).toBe("whole")
+})
+
+test("a gzip body without a length that ends early was cut, so a download starts again", function* () {
+  const packed = gzipSync(large.subarray(0, 200_000))
+  const url = yield* withoutLength("content-encoding: gzip\r\n", (socket, head, index) =>
+    socket.end(Buffer.concat([Buffer.from(head), packed.subarray(0, index === 0 ? 100_000 : Infinity)]))
+  )
+  expect(yield* Http.download(url, (yield* tempFolder())("out"))).toBe(200_000)
 })

@@ -2,8 +2,9 @@
 import * as Effect from "effect/Effect"
 import { fetchTransport, type Reply, type Transport } from "effect-ioutils/http"
 import type { Agent, ClientRequest, IncomingMessage } from "node:http"
-import { makeInput, piecesOf, toStream } from "#core/ports"
+import { atEnd, makeInput, piecesOf, toStream } from "#core/ports"
 import { bytes } from "#core/pure"
+import type { Pull } from "#core/runtime"
 import { isFetchUntouched } from "#http/client"
 import { readerOf } from "./readable.js"
 import { freeingChunks } from "./spentChunks.js"
@@ -13,11 +14,15 @@ export type AgentFor = (url: URL) => Agent | undefined
 /** As `fetch` sends them. Some servers refuse a request without them. */
 const defaultHeaders = { accept: "*/*", "user-agent": "node" }
 
-const replyOf = (response: IncomingMessage): Reply => {
+const replyOf = (request: ClientRequest, response: IncomingMessage): Reply => {
   // Listening starts at once, or a connection that broke before the body is read would take what has arrived with it.
-  const { lend, pull } = readerOf(response)
+  const reader = readerOf(response)
+  // Node ends a body without a length in good order even after a reset, which only the request hears of.
+  let ending: Pull<Uint8Array, unknown, never> = atEnd
+  request.on("error", (error) => (ending = response.complete ? ending : Effect.fail(error)))
+  const pull = Effect.flatMap(reader.pull, (batch) => (batch === undefined ? ending : Effect.succeed(batch)))
   const body = makeInput<Uint8Array, unknown, never>(bytes, (_, hints) => {
-    if (hints.borrows) lend(freeingChunks(response))
+    if (hints.borrows) reader.lend(freeingChunks(response))
     return Effect.succeed({ next: piecesOf(bytes, pull, hints), origin: {} })
   })
   return {
@@ -46,7 +51,7 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
           try: () => {
             const request: ClientRequest = get(url, options)
             const answer = new Promise<Reply | Error>((resolve) => {
-              request.on("error", resolve).on("response", (arrived) => resolve(replyOf((response = arrived))))
+              request.on("error", resolve).on("response", (arrived) => resolve(replyOf(request, (response = arrived))))
               request.on("close", () => resolve(Object.assign(new Error(), { code: "ECONNRESET" })))
             })
             return { answer, request }

@@ -67,8 +67,10 @@ export const receive = (
         onSuccess: () => pipe.finish(atEnd),
         onFailure: (cause) => {
           const error = Cause.squash(cause)
-          const isOurs = error instanceof IOException || error instanceof EOFException
-          return pipe.finish(Effect.fail(broken ?? (isOurs ? { _tag: "Undecodable", error } : { _tag: "Broken" })))
+          // Where only the connection's end ends the body, compressed data that stops early is the one sign of a cut.
+          const isFramed = (reply.header("content-length") ?? reply.header("transfer-encoding")) !== undefined
+          const isInvalid = error instanceof IOException || (error instanceof EOFException && isFramed)
+          return pipe.finish(Effect.fail(broken ?? (isInvalid ? { _tag: "Undecodable", error } : { _tag: "Broken" })))
         }
       })
     )

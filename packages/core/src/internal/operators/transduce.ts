@@ -54,7 +54,7 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
   const run = (step: (out: Array<Out>) => void): Array<Out> => {
     const [out, failure] = runStep<Out, X>(step)
     ending = failure ?? ending
-    if (out.length > maxBatchLength) size = Math.ceil((size * maxBatchLength) / (2 * out.length))
+    if (out.length > maxBatchLength) size = Math.ceil((size * maxBatchLength) / out.length)
     else if (out.length < maxBatchLength / 4) size = Math.min(2 * size, maxSize)
     return out
   }

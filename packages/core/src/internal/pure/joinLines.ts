@@ -1,7 +1,9 @@
 /** Lines to text. */
 import type { Line, LineEnding } from "../../Options.js"
 import { badArgument, show } from "./check.js"
-import { blockSize } from "./defaults.js"
+
+/** Each block is a write, and a trip to another thread. From 128 KiB on, its text would be a large object to V8. */
+const blockSize = 122_880
 
 export const lineEndingOf = (operation: string, options: LineEnding): string => {
   const ending = typeof options === "object" ? (options.lineEnding ?? "\n") : undefined

@@ -1,7 +1,6 @@
 /** The part of the bridge between Effect 3 and 4 that marks running code. The fibers that it forks inherit its marks. */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import * as Sink from "effect/Sink"
 import { isV4 } from "./effectMajors.js"
@@ -11,9 +10,13 @@ import { isV4 } from "./effectMajors.js"
 export type Marks = ReadonlyArray<object>
 
 const noMarks: Marks = []
+const unmarked = (): Marks => noMarks
+
+/** A reader asks at each read, and `Reflect.get` would take as long as the read. */
+const globals: any = globalThis
 
 /** Where each major keeps the running fiber. Importing its getter by name would stop the other major from bundling. */
-const runningFiber = (): any => Reflect.get(globalThis, isV4 ? "~effect/Fiber/currentFiber" : "effect/FiberCurrent")
+const runningFiber = (): any => (isV4 ? globals["~effect/Fiber/currentFiber"] : globals["effect/FiberCurrent"])
 
 /** Effect 4 keeps marks as a service. */
 const marksKey: any = { key: "effect-ioutils/Marks" }
@@ -45,7 +48,7 @@ export const currentFiberId = (): unknown => (isV4 ? runningFiber().id : running
 
 export const currentMarks = (): Marks =>
   isV4
-    ? Option.getOrElse(Context.getOption<never, Marks, never>(runningFiber().context, marksKey), () => noMarks)
+    ? Context.getOrElse<never, Marks, never, Marks>(runningFiber().context, marksKey, unmarked)
     : runningFiber().getFiberRef(marksRef)
 
 /** Effect 3: marks the running fiber, and gives the Effect that undoes it. */

@@ -83,8 +83,8 @@ test("evening out joins small neighbours up to a block, and neither copies nor j
 
 test("lines are joined a block at a time, even if they are all empty", () => {
   const lengths = (lines, ending) => [...blocksOf(lines, ending)].map(([block]) => block.length)
-  expect(lengths(Array(3).fill("x".repeat(32_766)), "\n")).toEqual([65_534, 32_767])
-  expect(lengths(Array(65_537).fill(""), "")).toEqual([0, 0])
+  expect(lengths(Array(3).fill("x".repeat(61_438)), "\n")).toEqual([122_878, 61_439])
+  expect(lengths(Array(122_881).fill(""), "")).toEqual([0, 0])
 })
 
 test("a delimiter search never scans the same text twice", () => {

@@ -67,13 +67,6 @@ export class Decoder {
     this.stripsMark = !settings.keepBom && (from.mayHaveMark ?? from.position === 0)
   }
 
-  /** Whether no later byte can change or refute the choice of charset. */
-  get isSettled(): boolean {
-    const { detected } = this
-    if (detected === undefined || detected.fallback !== undefined) return false
-    return !detected.heedsControls || detected.by === "mark" || this.position >= nulWindow
-  }
-
   /** The offset after the last byte that has arrived. */
   get endPosition(): number {
     return this.position + this.held.length
@@ -248,6 +241,12 @@ export class Decoder {
     const message = `${nameOf(origin)} ${problem} ${where}. ${advice}`
     return new CharacterCodingException({ charset: charset.name, position, line, path: origin.path, message })
   }
+}
+
+/** Whether no later byte can change or refute the choice of charset. As a method, it would be in every bundle. */
+export const isSettled = ({ detected, position }: Decoder): boolean => {
+  if (detected === undefined || detected.fallback !== undefined) return false
+  return !detected.heedsControls || detected.by === "mark" || position >= nulWindow
 }
 
 /** Decodes bytes that are all there. */

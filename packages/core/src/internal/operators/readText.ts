@@ -13,7 +13,7 @@ import type {
   Unterminated,
   UnterminatedError
 } from "../../Options.js"
-import { Decoder, decodeWhole } from "../charsets/decoder.js"
+import { Decoder, decodeWhole, isSettled } from "../charsets/decoder.js"
 import { LineFormat } from "../charsets/lineFormat.js"
 import { decodeSettings, lineSettings } from "../charsets/settings.js"
 import { LineDecoder, type LineSettings, LocatingDecoder, textDecoder } from "../charsets/textMachines.js"
@@ -161,7 +161,7 @@ export const detectLineFormat = <E, R>(
   withOpenInput(input, { borrows: true }, ({ next, origin }) =>
     Effect.gen(function* () {
       const decoder = new Decoder(settings.decoding, { origin, position: 0, purpose: "probe" })
-      for (let isLast = false; !isLast && !decoder.isSettled;) {
+      for (let isLast = false; !isLast && !isSettled(decoder);) {
         const piece = yield* next
         isLast = piece === undefined
         const isPause = isLast && isLive && decoder.detected !== undefined

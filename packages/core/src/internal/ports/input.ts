@@ -13,7 +13,7 @@ import type { Origin } from "../pure/origin.js"
 import { evenOut } from "../pure/pieces.js"
 import { notAStream } from "../runtime/wrongArgument.js"
 import { childScope, fromPull, isStream, type Pull, toPull } from "../runtime/effectMajors.js"
-import { attempt, checked, raise } from "../runtime/effects.js"
+import { attempt, checked } from "../runtime/effects.js"
 import { Pacer } from "../runtime/pacer.js"
 import { closingOnFailure, withScope } from "../runtime/scope.js"
 import { closeTyped } from "../runtime/typedClose.js"
@@ -74,15 +74,11 @@ export const piecesOf = <A extends Piece, E, R>(
   hints: ReadHints
 ): OpenInput<A, E, R>["next"] => {
   let pieces: Iterator<A, void> = [].values()
-  const take = (): OpenInput<A, E, R>["next"] => {
-    try {
-      const { done, value } = pieces.next()
-      return done ? more : Effect.succeed(value)
-    } catch (thrown) {
-      return raise(thrown)
-    }
-  }
-  const next = new Pacer().paced(take)
+  const take: OpenInput<A, E, R>["next"] = checked(() => {
+    const { done, value } = pieces.next()
+    return done ? more : Effect.succeed(value)
+  })
+  const next = new Pacer().paced(() => take)
   let more: typeof next = Effect.flatMap(pull, (batch) => {
     if (batch === undefined) return (more = atEnd)
     pieces = evenOut(kind, batch, hints.bufferSize ?? bufferSize)

@@ -154,16 +154,15 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
   }
 
   /** The usual case, in loops with nothing else in them. It gives the index after the last LF. */
-  private splitAtLF(text: string, from: number, out: Array<string>): number {
+  private splitAtLF(text: string, start: number, out: Array<string>): number {
     const { taker } = this.rules
-    const before = out.length
-    let start = from
     let end = text.indexOf("\n", start)
-    if (taker !== undefined && before === 0) {
+    if (taker && out.length === 0) {
       for (; end !== -1 && taker.take(text.slice(start, end)); end = text.indexOf("\n", (start = end + 1)))
         this.lineCount++
     }
     if (end === -1) return start
+    const before = out.length
     let count = before
     // Growing an array step by step would cost a quarter of the time.
     out.length += this.lastCount + (this.lastCount >> 3)

@@ -1,7 +1,7 @@
 /** The exact points at which detection makes up its mind, which no public result shows. */
 import { expect, test } from "vitest"
 import { hex, utf8 } from "#test/run"
-import { Decoder } from "../../src/internal/charsets/decoder.js"
+import { Decoder, isSettled } from "../../src/internal/charsets/decoder.js"
 import { startsAsUtf8 } from "../../src/internal/charsets/detect.js"
 import { utf8 as utf8Charset } from "../../src/internal/charsets/unicode.js"
 
@@ -28,7 +28,7 @@ test("the first run is judged when it ends, or after 32 bytes", () => {
 test("a charset is settled once no NUL and no fallback can overturn it", () => {
   const settles = (settings, ...pieces) => {
     const decoder = new Decoder({ onMalformed: "fail", heedsControls: true, ...settings }, { origin: {}, position: 0 })
-    return pieces.map((piece) => (decoder.push(utf8(piece), false, () => {}), decoder.isSettled))
+    return pieces.map((piece) => (decoder.push(utf8(piece), false, () => {}), isSettled(decoder)))
   }
   expect(settles({}, "a", "a".repeat(1022), "a")).toEqual([false, false, true])
   expect(settles({}, "\ufeff")).toEqual([true])

@@ -2,7 +2,6 @@ import * as Effect from "effect/Effect"
 import { makeHttp } from "effect-ioutils/http"
 import { disk, Http, makeTransport } from "effect-ioutils/node"
 import { HttpsProxyAgent } from "https-proxy-agent"
-import { randomBytes } from "node:crypto"
 import { subscribe, unsubscribe } from "node:diagnostics_channel"
 import { once } from "node:events"
 import * as fs from "node:fs"
@@ -12,7 +11,7 @@ import { connect, createServer } from "node:net"
 import { gzipSync } from "node:zlib"
 import { Agent, MockAgent, setGlobalDispatcher } from "undici"
 import { expect, vi } from "vitest"
-import { test } from "#test/run"
+import { isSame, noise, test } from "#test/run"
 import { listening, serve } from "#test/server"
 import { execute, tempFolder } from "#test/system"
 
@@ -117,7 +116,7 @@ test("an agent takes requests through a proxy, as the manual shows", function* (
   ])
 })
 
-const large = randomBytes(6_000_000)
+const large = noise(6_000_000)
 
 /** In odd pieces, so that chunks of every size arrive. */
 const inPieces = async (_, response) => {
@@ -136,7 +135,7 @@ test("downloads into a slow and a quick disk are whole, and leave their connecti
   const slowDisk = { ...disk, open: (...args) => Effect.map(disk.open(...args), slowly) }
   for (const to of [slowDisk, disk, slowDisk]) {
     yield* makeHttp(makeTransport({ agent }), to).download(url, path("out"), { sync: false })
-    expect(fs.readFileSync(path("out")).equals(large)).toBe(true)
+    expect(isSame(fs.readFileSync(path("out")), large)).toBe(true)
     yield* Effect.sleep(5)
     const sockets = Object.values(agent.freeSockets).flat()
     expect(sockets.map((socket) => socket.listenerCount("data"))).toEqual([0])
@@ -169,7 +168,7 @@ test("a download leaves the chunks alone that somebody else has seen", function*
       unsubscribe("http.client.response.finish", onResponse)
       expect(kept.length).toBeGreaterThan(10)
       expect(kept.filter(({ length }) => length === 0)).toEqual([])
-      expect(fs.readFileSync(path("out")).equals(large)).toBe(true)
+      expect(isSame(fs.readFileSync(path("out")), large)).toBe(true)
     }
   }
 })

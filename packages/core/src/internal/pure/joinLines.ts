@@ -3,7 +3,7 @@ import type { Line, LineEnding } from "../../Options.js"
 import { badArgument, show } from "./check.js"
 
 /** Each block is a write, and a trip to another thread. From 128 KiB on, its text would be a large object to V8. */
-const blockSize = 122_880
+const joinedSize = 122_880
 
 export const lineEndingOf = (operation: string, options: LineEnding): string => {
   const ending = typeof options === "object" ? (options.lineEnding ?? "\n") : undefined
@@ -28,7 +28,7 @@ export function* blocksOf(lines: Iterable<Line>, ending: string): Generator<Read
     if (typeof line !== "string" && Object(line) === line) yield [block]
     block += terminated(line, ending)
     // Lines count too, or endless empty ones with an empty ending would never yield.
-    if (block.length + ++count < blockSize) continue
+    if (block.length + ++count < joinedSize) continue
     yield [block]
     block = ""
     count = 0

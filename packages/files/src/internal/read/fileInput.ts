@@ -43,6 +43,7 @@ export const fileInput = <R>(
 ): Input<Uint8Array, never, R> => {
   const whole = namedInput(disk, name, path)
   const isWhole = options.offset === undefined && options.length === undefined && options.bufferSize === undefined
+  // Spreading `whole` would be slow enough to show in the time of a small file.
   return isWhole
     ? { kind: bytes, open: whole.open, readWhole: readSmallFile(disk, name, path) }
     : withReadOptions(name, whole, options)

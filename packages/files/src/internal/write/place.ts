@@ -16,14 +16,14 @@ interface Place {
   readonly isRegular: boolean
 }
 
+export const inPlaceAdvice = "To write it in place, pass atomic: false to Files.sink, writer or copy."
+
 const hasNoName = (path: string): IOException =>
   new IOException({
     reason: "BadArgument",
     operation: "replace",
     path,
-    message:
-      `Cannot replace ${path}: it links to a file whose name is gone, or is not UTF-8. ` +
-      "To write it in place, pass atomic: false to Files.sink, writer or copy."
+    message: `Cannot replace ${path}: it links to a file whose name is gone, or is not UTF-8. ` + inPlaceAdvice
   })
 
 /** Finds out what a write would go to. */

@@ -11,6 +11,7 @@ import { type FileCall, openHandle } from "../disk/openFile.js"
 import { baseName, beside } from "../disk/path.js"
 import { checkWritable, type Destination, setTimes, syncFolder, type WriteSettings } from "./destination.js"
 import { keepOwner, modeFor, setMode } from "./ownership.js"
+import { inPlaceAdvice } from "./place.js"
 
 export const privateMode = 0o600
 
@@ -36,7 +37,7 @@ const advisingInPlace = <A>(
     if (existing === undefined || !isOneOf(notReplaceable, error)) return error
     const message =
       `Cannot replace ${path} (${codeOf(error)}): its folder does not allow that, or it is mounted or in use. ` +
-      "To write it in place, pass atomic: false to Files.sink, writer or copy."
+      inPlaceAdvice
     return reworded(error, path, message)
   })
 

@@ -61,6 +61,7 @@ export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile 
       pipe ??= new Socket({ fd, readable: true, writable: false }).on("error", () => {})
       return yield* readInto(pipe, path, buffer)
     })
+  // Spreading `file` would be slow enough to show in the time of a small file.
   return {
     stat: file.stat,
     write: file.write,

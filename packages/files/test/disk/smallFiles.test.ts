@@ -71,13 +71,24 @@ describe.each(Object.entries(calls))("%s of a small file", (name, call) => {
 
 test("a size that lies, or a short read, loses nothing and passes no limit", function* () {
   const sizes = [0, 1, 9, 11, 4096].map((size) => ({ reportedSize: () => size }))
-  for (const options of [...sizes, { maxTransfer: 3 }, {}]) {
+  for (const options of [...sizes, { maxTransfer: 3 }, { maxTransfer: 3, reportedSize: () => 3 }, {}]) {
     const stream = makeFiles(MemoryDisk.make({ "/a": "0123456789" }, options)).stream("/a")
     expect(yield* IOUtils.toString(stream, { maxBytes: 10 })).toBe("0123456789")
     expect(yield* IOUtils.toByteArray(stream)).toEqual(utf8("0123456789"))
     for (const option of ["maxBytes", "maxLength"])
       expect(yield* Effect.flip(IOUtils.toString(stream, { [option]: 9 }))).toMatchObject({ option, limit: 9 })
   }
+})
+
+test("a disk made from one of ours is not trusted to fill its reads", function* () {
+  const path = yield* tempFolder({ a: "0123456789" })
+  const narrowed = (file) => ({
+    ...file,
+    stat: Effect.map(file.stat, (info) => ({ ...info, size: 3 })),
+    read: (buffer, position) => file.read(buffer.subarray(0, 3), position)
+  })
+  const Files = makeFiles({ ...blockingDisk, open: (...args) => Effect.map(blockingDisk.open(...args), narrowed) })
+  expect(yield* IOUtils.toString(Files.stream(path("a")))).toBe("0123456789")
 })
 
 describe.each(fileAdapters)("small files through $name", ({ Files }) => {

@@ -4,6 +4,7 @@ import type { IOException } from "effect-ioutils"
 import type { Access, DiskFile, FileInfo } from "../../Disk.js"
 import type { DiskCall, DiskOperation, MemoryDisk, Options } from "../../MemoryDiskTypes.js"
 import { fromSystemError } from "../../SystemError.js"
+import { asFullRead } from "../disk/fullReads.js"
 import { Node, refuse, Tree } from "./tree.js"
 
 const umask = 0o022
@@ -58,14 +59,15 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
   const handleOf = (path: string, access: Access, node: Node): DiskFile => {
     const use = <A>(operation: DiskOperation, isAllowed: boolean, run: () => A): Effect.Effect<A, IOException> =>
       call(operation, path, () => (isAllowed && handles.has(handle) ? run() : refuse("EBADF")))
+    const read: DiskFile["read"] = (buffer, position = 0) =>
+      use("read", access !== "w" && access !== "a", () => {
+        const bytes = node.data.subarray(position, position + Math.min(buffer.length, maxTransfer))
+        buffer.set(bytes)
+        return bytes.length
+      })
     const handle: DiskFile = {
       stat: use("stat", true, () => infoOf(node)),
-      read: (buffer, position = 0) =>
-        use("read", access !== "w" && access !== "a", () => {
-          const bytes = node.data.subarray(position, position + Math.min(buffer.length, maxTransfer))
-          buffer.set(bytes)
-          return bytes.length
-        }),
+      read: maxTransfer === Infinity ? asFullRead(read) : read,
       write: (bytes, position) =>
         use("write", access !== "r", () => writeTo(node, bytes, position ?? node.data.length, maxTransfer)),
       truncate: (size) => use("truncate", access !== "r", () => node.resize(size)),

@@ -1,6 +1,7 @@
 /**
  * The short way through a small file: open, stat, one read and close, with no scope and no fiber, which would cost more
- * than those calls do. A read of one byte more than the size that gives exactly the size has found the end.
+ * than those calls do. A read of one byte more than the size that gives exactly the size has found the end; on a disk
+ * whose reads may be short, a second one has to confirm that.
  */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
@@ -9,6 +10,7 @@ import { allocate, blockSize, bufferSize, bytes, type Origin } from "#core/pure"
 import { checked, onClose, using } from "#core/runtime"
 import type { DiskFile, FileInfo } from "../../Disk.js"
 import type { Path } from "../../Files.js"
+import { isFullRead } from "../disk/fullReads.js"
 import { type DiskOf, isDirectory, type OpenFile } from "../disk/openFile.js"
 import { descriptorOf, toPath } from "../disk/path.js"
 import { Reading } from "../disk/sameFile.js"
@@ -18,6 +20,18 @@ import { namedInput, readingInput } from "./readAhead.js"
 /** Buffers to use again. A new one for each file would cost as much as its read, and pile up until a collection. */
 const spares: Array<Uint8Array> = []
 const maxSpares = 16
+
+/** Reads into `memory`, and gives the count, which is `size` only if that is all of the file. */
+const readExpected = (handle: DiskFile, memory: Uint8Array, size: number): Effect.Effect<number, IOException> => {
+  const first = handle.read(memory.subarray(0, size + 1), 0)
+  return isFullRead(handle.read)
+    ? first
+    : Effect.flatMap(first, (count) =>
+        count === size
+          ? Effect.map(handle.read(memory.subarray(size, size + 1), size), (more) => size + more)
+          : Effect.succeed(count)
+      )
+}
 
 export const readSmallFile =
   <R>(diskOf: DiskOf<R>, name: string, given: Path): NonNullable<Input<Uint8Array, never, R>["readWhole"]> =>
@@ -61,7 +75,7 @@ export const readSmallFile =
           }
           return (
             reading!.start(info) ??
-            Effect.flatMap(handle.read(memory.subarray(0, size + 1), 0), (count) => {
+            Effect.flatMap(readExpected(handle, memory, size), (count) => {
               if (count !== size) return goOn(handle, info)
               tally.bytes = size
               return Effect.succeed(Effect.suspend(finish))

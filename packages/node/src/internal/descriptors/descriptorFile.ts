@@ -5,7 +5,7 @@ import type { DiskFile, FileInfo } from "effect-ioutils/files"
 import type * as fs from "node:fs"
 import { Socket } from "node:net"
 import { pollWhile } from "#core/runtime"
-import { codeOf, fileId } from "#files/disk"
+import { asFullRead, codeOf, fileId } from "#files/disk"
 import { readInto } from "./streams.js"
 import type { SystemCall } from "./systemCalls.js"
 
@@ -67,7 +67,7 @@ export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile 
     write: file.write,
     truncate: file.truncate,
     sync: file.sync,
-    read: (buffer, position) => (position === undefined ? readNext(buffer) : file.read(buffer, position)),
+    read: asFullRead((buffer, position) => (position === undefined ? readNext(buffer) : file.read(buffer, position))),
     // The socket owns the descriptor, and closes it before `destroy` returns.
     close: Effect.suspend(() => (pipe === undefined ? file.close : Effect.sync(() => void pipe?.destroy())))
   }

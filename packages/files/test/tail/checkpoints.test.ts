@@ -99,6 +99,23 @@ test("files that start alike are told apart by the one that came before", functi
   }
 })
 
+test("a log that is emptied and refilled to the same length and ending is known by its start", function* () {
+  const trace = "at the same place ".repeat(100)
+  const disk = MemoryDisk.make({ "/log": `1 ${trace}\n` })
+  const { poll, warnings } = yield* tailing(disk, { from: "start" })
+  yield* Effect.andThen(rotate(disk, "copy"), write(disk, "/log", "a", `2 ${trace}\n`))
+  expect([textsOf(yield* poll), warnings]).toEqual([[`1 ${trace}`, `2 ${trace}`], []])
+})
+
+test("a hole that is punched into the start of a log repeats nothing", function* () {
+  const lines = ["a", "b"].map((letter) => letter.repeat(1500))
+  const disk = MemoryDisk.make({ "/log": `${lines.join("\n")}\n` })
+  const { poll, warnings } = yield* tailing(disk, { from: "start" })
+  const file = yield* disk.open("/log", "r+")
+  yield* Effect.all([file.write(new Uint8Array(1200), 0), file.close, write(disk, "/log", "a", "c\n")])
+  expect([textsOf(yield* poll), warnings]).toEqual([[...lines, "c"], []])
+})
+
 test("a copy that lacks the last lines that were read is not read again", function* () {
   const disk = MemoryDisk.make({ "/log": "a\nb\n" })
   const { poll } = yield* tailing(disk, { from: "start" })

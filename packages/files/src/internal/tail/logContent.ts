@@ -105,16 +105,30 @@ export class LogContent<A> {
     return { offset, id: this.id, head, tail: crc32(this.recent.view(start).subarray(0, end - start)) }
   }
 
-  /** Each read starts a little way back. If those bytes have changed, the file was emptied, even if it has grown since. */
+  /** The first bytes are as they were, or have been punched out to save space. */
+  private readonly startsAlike: Effect.Effect<boolean, IOException> = Effect.suspend(() =>
+    Effect.map(
+      bytesAt({ ...this.source.file, tally: { bytes: 0 } }, 0, this.head.length),
+      (found) => holdsAt(found, this.head, 0) || found.every((byte) => byte === 0)
+    )
+  )
+
+  /**
+   * Each read starts a little way back. If those bytes or the first ones have changed, the file was emptied, even if it
+   * has grown since.
+   */
   readonly read: Effect.Effect<Lines<A> | "at the end" | "gone", IOException> = Effect.suspend(() => {
     const overlap = this.recent.view(Math.max(0, this.recent.length - tailSize))
     const from = this.position - overlap.length
-    return Effect.map(bytesAt(this.source.file, from, this.position + blockSize), (block) => {
+    const readOn = Effect.map(bytesAt(this.source.file, from, this.position + blockSize), (block) => {
       if (!holdsAt(block, this.expected ?? overlap, 0)) return "gone"
       this.expected = undefined
       if (block.length === overlap.length) return "at the end"
       return runStep<A, LineError>((out) => this.take(block.subarray(overlap.length), out))
     })
+    return from === 0
+      ? readOn
+      : Effect.flatMap(this.startsAlike, (is) => (is ? readOn : Effect.succeed("gone" as const)))
   })
 
   private take(piece: Uint8Array, out: Array<A>): void {

@@ -287,7 +287,8 @@ export const skipFully = /* @__PURE__ */ dualStream<
 >((self, length) => toStream(slice.skipFully(input(self), length)))
 
 /**
- * The first `length` code units, or all if there are fewer. Once it has them, it ends without asking for more.
+ * The first `length` code units, or all if there are fewer. Once it has them, it ends without asking for more. A
+ * Stream of this library is opened even for 0, so a short `skipFully` still fails.
  *
  * @category slicing
  * @since 0.2.0

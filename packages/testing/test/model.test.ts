@@ -99,7 +99,23 @@ describe.each(kinds)("$name holds to the model", ({ api, content, empty, name, s
     })
   }
 
-  const stage = fc.tuple(fc.constantFrom("skip", "skipFully", "bounded", "take"), fc.nat(30))
+  test("to take nothing still opens a Stream of ours, and no other", function* () {
+    const short = api.skipFully(Stream.empty, 1)
+    expect((yield* Effect.flip(api.consume(api.take(short, 0))))._tag).toBe("EOFException")
+    expect(
+      yield* api.consume(
+        api.take(
+          Stream.map(short, (chunk) => chunk),
+          0
+        )
+      )
+    ).toBe(0)
+  })
+
+  const stage = fc.oneof(
+    { arbitrary: fc.tuple(fc.constantFrom("skip", "skipFully", "bounded"), fc.nat(30)), weight: 3 },
+    fc.tuple(fc.constant("take"), fc.integer({ min: 1, max: 30 }))
+  )
   property(
     "slices of slices",
     [sources, content, fc.array(stage, { maxLength: 3 }), fc.nat(20)],

@@ -10,7 +10,7 @@ import * as fc from "fast-check"
 import * as fs from "node:fs"
 import { expect } from "vitest"
 import { FileModel, heading } from "#test/fileModel"
-import { property, utf8 } from "#test/run"
+import { failuresOf, property, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder } from "#test/system"
 
 const plainName = fc.constantFrom("a", "b", "c")
@@ -61,12 +61,17 @@ const onReal = (disk) =>
     openCount: () => openDescriptors(path()).length
   }))
 
-/** The disk with its call number `index` failing. A close that fails still releases its handle. */
+/** The disk with its call number `index` failing, whose name `struck` gives. A close that fails still releases its handle. */
 const withFault = (disk, index) => {
   let count = 0
+  let struck
   const fault = Effect.fail(fromSystemError("use", "the disk", { code: "EIO" }))
   const guarded = (key, call) =>
-    Effect.suspend(() => (count++ !== index ? call : key === "close" ? Effect.andThen(call, fault) : fault))
+    Effect.suspend(() => {
+      if (count++ !== index) return call
+      struck = key
+      return key === "close" ? Effect.andThen(call, fault) : fault
+    })
   const wrap = (port) =>
     Object.fromEntries(
       Object.entries(port).map(([key, member]) => [
@@ -76,7 +81,7 @@ const withFault = (disk, index) => {
     )
   return {
     faulty: wrap({ ...disk, open: (...args) => Effect.map(disk.open(...args), wrap) }),
-    struck: () => count > index
+    struck: () => struck
   }
 }
 
@@ -96,6 +101,8 @@ const perform = (Files, path, { call, content, from, how, route, to }) => {
   }[route]
   return call === "copyLarge" ? IOUtils.copyLarge(input, sink) : Stream.run(input, sink)
 }
+
+const isTemporary = (fileName) => fileName.endsWith(".tmp")
 
 const reasonOf = (effect) => Effect.match(effect, { onSuccess: () => undefined, onFailure: ({ reason }) => reason })
 
@@ -144,7 +151,11 @@ function* runProgram({ disk, fileNames, link, openCount, path, symlink }, steps)
       const old = { before: model.fileAt(to)?.content, names: new Map(model.names) }
       // Whether a fault came before or after the emptying does not show in an empty file, but would in its readers.
       const { faulty, struck } = withFault(disk, readers.length === 0 ? action.faultAt : undefined)
-      const reason = yield* reasonOf(perform(makeFiles(faulty), path, action))
+      const [failure] = yield* failuresOf(perform(makeFiles(faulty), path, action))
+      // Effect's own runner closes an unfinished Stream where no error is typed.
+      if (!(call === "Stream.run" && struck() === "close")) expect(failure?.defect).toBeUndefined()
+      const reason = (failure?.error ?? failure?.defect)?.reason
+      if (struck() === "remove") for (const stray of fileNames().filter(isTemporary)) yield* disk.remove(path(stray))
       const expected =
         from === undefined
           ? model.write(to, action.how, action.content)

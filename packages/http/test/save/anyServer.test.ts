@@ -35,6 +35,9 @@ const misbehaving = (script, versions) => {
     const start = Number.parseInt(request.headers.range?.slice(6))
     if (does === "stall") return
     if (does === "hang up") return request.destroy()
+    // After a part of unknown total, a bare 416 is how an honest server says that there is no more.
+    if (does === "status" && n === 416 && script.slice(0, index).some((each) => each.does === "cap of unknown total"))
+      response.setHeader("content-range", `bytes */${size}`)
     if (does === "status") return response.writeHead(n).end("page")
     if (does?.startsWith("redirect"))
       return response.writeHead(302, { location: does === "redirect" ? `/file?${index}` : "/mirror" }).end()

@@ -91,6 +91,15 @@ export const failuresOf = (effect) => {
   )
 }
 
+/** What a plain call throws, if anything. */
+export const thrownBy = (call) => {
+  try {
+    return void call()
+  } catch (error) {
+    return error
+  }
+}
+
 export const fork = (effect) => Effect.forkScoped(effect)
 
 /** Waits until a condition holds. The test's own timeout is the only limit. */

@@ -1,6 +1,6 @@
 /** The decoder and the encoder by themselves: what they give at each step, and what they hold back. */
 import { describe, expect, test } from "vitest"
-import { hex, thrownBy } from "#test/run"
+import { feed, hex, thrownBy } from "#test/run"
 import { Decoder, decodeWhole } from "../../src/internal/charsets/decoder.js"
 import { Encoder, encodeWhole } from "../../src/internal/charsets/encoder.js"
 import { LineFormat } from "../../src/internal/charsets/lineFormat.js"
@@ -164,8 +164,7 @@ describe("a machine for text or lines", () => {
     const endsInLine = (bytes) => {
       const machine = new LineDecoder(lineSettings(plain, { unterminated: "drop" }), atStart)
       const before = machine.wasUnterminated
-      machine.push(hex(bytes), [])
-      machine.end([])
+      feed(machine, hex(bytes))
       return [before, machine.wasUnterminated, machine.detected.charset.name]
     }
     expect(["61 0A", "61 0A 62", "61 0A C3"].map(endsInLine)).toEqual(
@@ -230,12 +229,7 @@ describe("one line from the middle", () => {
 
 describe("the encoder", () => {
   const strict = { charset: utf8, onMalformed: "fail", mark: "never" }
-  const encoded = (settings, ...pieces) => {
-    const [encoder, out] = [new Encoder({ ...strict, ...settings }), []]
-    for (const piece of pieces) encoder.push(piece, out)
-    encoder.end(out)
-    return joinBytes(out)
-  }
+  const encoded = (settings, ...pieces) => joinBytes(feed(new Encoder({ ...strict, ...settings }), ...pieces))
 
   test("drops a U+FEFF only at the very start, and counts it in the place of an error", () => {
     const dropping = { dropsMark: true, onMalformed: "replace" }

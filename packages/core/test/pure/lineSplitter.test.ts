@@ -1,16 +1,10 @@
 import * as fc from "fast-check"
 import { expect, test } from "vitest"
-import { effort, thrownBy } from "#test/run"
+import { feed, property, thrownBy } from "#test/run"
 import { LineNormalizer } from "../../src/internal/pure/lineCounter.js"
 import { lineRules, LineSplitter } from "../../src/internal/pure/lineSplitter.js"
 
 const mark = "\ufeff"
-
-const run = (machine, pieces, out = []) => {
-  for (const piece of pieces) machine.push(piece, out)
-  machine.end(out)
-  return out
-}
 
 /** The same by regular expressions: the lines, where each ends, and the number of the first that is too long. */
 const expectedOf = (whole, { dropsMarks, keepEndings, maxLineLength, splitOnCR, start }) => {
@@ -42,8 +36,10 @@ const settings = fc.record({
   takes: fc.constantFrom(undefined, 0, 2, 99)
 })
 
-test("under any rules and cuts, the splitter gives the lines that a regular expression does (property)", () => {
-  const holds = (parts, options) => {
+property(
+  "under any rules and cuts, the splitter gives the lines that a regular expression does",
+  [pieces, settings],
+  function* (parts, options) {
     const { dropsMarks, isObserved, start, takes } = options
     const [taken, out, ends] = [[], [], []]
     let offset = 0
@@ -69,16 +65,15 @@ test("under any rules and cuts, the splitter gives the lines that a regular expr
     expect([[...taken, ...out], error?.message.split(" of ")[0]]).toEqual([expected.lines, expected.tooLong])
     expect(taken.length).toBe(Math.min(takes ?? 0, expected.lines.length))
     if (isObserved) expect(ends).toEqual(expected.ends)
-  }
-  const { runs, seed } = effort(2000)
-  fc.assert(fc.property(pieces, settings, holds), { seed, numRuns: runs, endOnFailure: true })
-})
+  },
+  2000
+)
 
 test("once a line is refused, the taker is offered none of those behind it", () => {
   for (const text of ["a\nb\nc\nd", "a\r\nb\nc\nd"]) {
     const taken = []
     const taker = { take: (line) => line !== "a" && taken.push(line) > 0 }
-    const out = run(new LineSplitter(lineRules("f", {}, false, taker), {}), [text])
+    const out = feed(new LineSplitter(lineRules("f", {}, false, taker), {}), text)
     expect([out, taken]).toEqual([["a", "b", "c", "d"], []])
   }
 })
@@ -91,7 +86,7 @@ test("a line that is too long fails before its end has come", () => {
 
 test("the normalizer drops a mark at the start of a later line only when told to", () => {
   const parts = [`${mark}a\r\n${mark}b\r${mark}c\n`, `${mark}d${mark}\r`, mark]
-  expect([true, false].map((drops) => run(new LineNormalizer(drops), parts).join(""))).toEqual([
+  expect([true, false].map((drops) => feed(new LineNormalizer(drops), ...parts).join(""))).toEqual([
     `${mark}a\nb\nc\nd${mark}\n`,
     `${mark}a\n${mark}b\n${mark}c\n${mark}d${mark}\n${mark}\n`
   ])

@@ -1,6 +1,6 @@
 /** The words of the errors that plain code raises. Each names the call, the value and the way out. */
 import { describe, expect, test } from "vitest"
-import { hex, thrownBy } from "#test/run"
+import { feed, hex, thrownBy } from "#test/run"
 import { ByteBacklog } from "../../src/internal/pure/backlog.js"
 import * as check from "../../src/internal/pure/check.js"
 import { closed, endedEarly } from "../../src/internal/pure/failures.js"
@@ -17,11 +17,6 @@ import { evenOut } from "../../src/internal/pure/pieces.js"
 import { sentFields } from "../../src/internal/pure/sentFields.js"
 
 const origin = { path: "/f" }
-
-const feed = (machine, ...pieces) => {
-  for (const piece of pieces) machine.push(piece, [])
-  machine.end([])
-}
 
 const frames = (options, input, from = origin) => feed(items.frameParser(items.framing("f", options), from), hex(input))
 

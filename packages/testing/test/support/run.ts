@@ -91,6 +91,14 @@ export const failuresOf = (effect) => {
   )
 }
 
+/** What a synchronous machine puts out for these pieces and their end. */
+export const feed = (machine, ...pieces) => {
+  const out = []
+  for (const piece of pieces) machine.push(piece, out)
+  machine.end(out)
+  return out
+}
+
 /** What a plain call throws, if anything. */
 export const thrownBy = (call) => {
   try {

@@ -112,13 +112,21 @@ describe.each(kinds)("$name holds to the model", ({ api, content, empty, name, s
     ).toBe(0)
   })
 
-  const stage = fc.oneof(
-    { arbitrary: fc.tuple(fc.constantFrom("skip", "skipFully", "bounded"), fc.nat(30)), weight: 3 },
-    fc.tuple(fc.constant("take"), fc.integer({ min: 1, max: 30 }))
-  )
+  const stage = fc.tuple(fc.constantFrom("skip", "skipFully", "bounded", "take"), fc.nat(30))
+  /** Ours skips as it is opened, so only there can taking nothing still fail. */
+  const takesNothingAfterSkip = (stages) =>
+    stages.some(
+      ([call, count], i) =>
+        call === "take" && count === 0 && stages.slice(0, i).some(([earlier]) => earlier.startsWith("skip"))
+    )
   property(
     "slices of slices",
-    [sources, content, fc.array(stage, { maxLength: 3 }), fc.nat(20)],
+    [
+      sources,
+      content,
+      fc.array(stage, { maxLength: 3 }).filter((stages) => !takesNothingAfterSkip(stages)),
+      fc.nat(20)
+    ],
     function* (open, input, stages, length) {
       const stream = yield* open(input)
       const fused = stages.reduce((inner, [call, count]) => api[call](inner, count), stream)

@@ -155,6 +155,7 @@ function* runProgram({ disk, fileNames, link, openCount, path, symlink }, steps)
       // Effect's own runner closes an unfinished Stream where no error is typed.
       if (!(call === "Stream.run" && struck() === "close")) expect(failure?.defect).toBeUndefined()
       const reason = (failure?.error ?? failure?.defect)?.reason
+      if (failure !== undefined) expect(reason).toBeDefined()
       if (struck() === "remove") for (const stray of fileNames().filter(isTemporary)) yield* disk.remove(path(stray))
       const expected =
         from === undefined

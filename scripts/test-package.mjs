@@ -42,7 +42,8 @@ const typeCheck = (project, compiler) => {
 /** Each link of the installed manual leads to a file that was packed, and to a heading that it has. */
 const checkLinks = (project) => {
   const installed = join(project, "node_modules/effect-ioutils")
-  const pages = ["README.md", ...readdirSync(join(installed, "docs")).map((name) => `docs/${name}`)]
+  const manual = readdirSync(join(installed, "docs")).map((name) => `docs/${name}`)
+  const pages = ["README.md", "CHANGELOG.md", ...manual]
   for (const page of pages.filter((name) => name.endsWith(".md")).map((name) => join(installed, name))) {
     const prose = readFileSync(page, "utf8").replace(/^```.*?^```/gms, "")
     for (const [link, file, anchor] of prose.matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)) {

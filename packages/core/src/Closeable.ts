@@ -7,6 +7,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import type { NoInfer } from "effect/Types"
 import type { IOException } from "./Errors.js"
 import { closeOne, flatten, runClose } from "./internal/runtime/closeable.js"
 import { inScope } from "./internal/runtime/effectMajors.js"
@@ -52,7 +53,10 @@ export type Closeable =
  */
 export const acquire: {
   <A extends Closeable, E, R>(open: Effect.Effect<A, E, R>): Effect.Effect<A, E, R | Scope.Scope>
-  <A, E, R, R2 = never>(open: Effect.Effect<A, E, R>, close: Close<A, R2>): Effect.Effect<A, E, R | R2 | Scope.Scope>
+  <A, E, R, R2 = never>(
+    open: Effect.Effect<A, E, R>,
+    close: Close<A, R2>
+  ): Effect.Effect<A, E, R | NoInfer<R2> | Scope.Scope>
 } = <A, E, R, R2>(open: Effect.Effect<A, E, R>, close?: Close<A, R2>): Effect.Effect<A, E, R | R2 | Scope.Scope> =>
   Effect.flatMap(Effect.zip(Effect.scope, Effect.context<R2>()), ([scope, context]) =>
     acquireIn(scope, open, (resource) =>

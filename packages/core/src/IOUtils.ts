@@ -11,6 +11,7 @@ import { dual } from "effect/Function"
 import type * as Option from "effect/Option"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
+import type { NoInfer } from "effect/Types"
 import type { CharacterCodingException, EOFException, IOException, LimitExceededException } from "./Errors.js"
 import * as collect from "./internal/operators/collect.js"
 import * as compare from "./internal/operators/compare.js"
@@ -241,8 +242,8 @@ export const forEachLine = /* @__PURE__ */ dualStream<
     self: Stream.Stream<Uint8Array, E, R>
   ) => Effect.Effect<
     number,
-    E | E2 | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
-    R | R2
+    E | NoInfer<E2> | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R | NoInfer<R2>
   >,
   <E, R, E2 = never, R2 = never, U extends Unterminated = never>(
     self: Stream.Stream<Uint8Array, E, R>,
@@ -250,8 +251,8 @@ export const forEachLine = /* @__PURE__ */ dualStream<
     options?: LineOptions<U>
   ) => Effect.Effect<
     number,
-    E | E2 | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
-    R | R2
+    E | NoInfer<E2> | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R | NoInfer<R2>
   >
 >((self, onLine, options = {}) =>
   calling.forEachLine((taker) => decoding.linesOfBytes("forEachLine", input(self), options, taker), onLine)
@@ -592,12 +593,12 @@ export const copyLarge = /* @__PURE__ */ dualSink<
     options?: CopyOptions<E3, R3>
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
-  ) => Effect.Effect<number, E | E2 | E3 | EOFException | IOException, R | R2 | R3>,
+  ) => Effect.Effect<number, E | E2 | NoInfer<E3> | EOFException | IOException, R | R2 | NoInfer<R3>>,
   <E, R, E2, R2, E3 = never, R3 = never>(
     self: Stream.Stream<Uint8Array, E, R>,
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
     options?: CopyOptions<E3, R3>
-  ) => Effect.Effect<number, E | E2 | E3 | EOFException | IOException, R | R2 | R3>
+  ) => Effect.Effect<number, E | E2 | NoInfer<E3> | EOFException | IOException, R | R2 | NoInfer<R3>>
 >((self, sink, options = {}) => copying.copy(input(self), output(sink), options))
 
 /**
@@ -672,12 +673,12 @@ export const writeLines = /* @__PURE__ */ dualSink<
     options?: Encoding & LineEnding
   ) => <E = never, R = never>(
     lines: Iterable<Line> | Stream.Stream<Line, E, R> | null | undefined
-  ) => Effect.Effect<void, E | E2 | CharacterCodingException | IOException, R | R2>,
+  ) => Effect.Effect<void, NoInfer<E> | E2 | CharacterCodingException | IOException, NoInfer<R> | R2>,
   <E = never, R = never, E2 = never, R2 = never>(
     lines: Iterable<Line> | Stream.Stream<Line, E, R> | null | undefined,
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
     options?: Encoding & LineEnding
-  ) => Effect.Effect<void, E | E2 | CharacterCodingException | IOException, R | R2>
+  ) => Effect.Effect<void, NoInfer<E> | E2 | CharacterCodingException | IOException, NoInfer<R> | R2>
 >((lines, sink, options = {}) => writeEncodedLines(lines ?? [], output(sink), options))
 
 /**
@@ -815,12 +816,14 @@ export const progress = /* @__PURE__ */ dualStream<
   <E2 = never, R2 = never>(
     onProgress: OnProgress<E2, R2>,
     options?: ProgressOptions
-  ) => <E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<Uint8Array, E | E2 | IOException, R | R2>,
+  ) => <E, R>(
+    self: Stream.Stream<Uint8Array, E, R>
+  ) => Stream.Stream<Uint8Array, E | NoInfer<E2> | IOException, R | NoInfer<R2>>,
   <E, R, E2 = never, R2 = never>(
     self: Stream.Stream<Uint8Array, E, R>,
     onProgress: OnProgress<E2, R2>,
     options?: ProgressOptions
-  ) => Stream.Stream<Uint8Array, E | E2 | IOException, R | R2>
+  ) => Stream.Stream<Uint8Array, E | NoInfer<E2> | IOException, R | NoInfer<R2>>
 >((self, onProgress, options = {}) => toStream(flow.progress(input(self), onProgress, options)))
 
 /**

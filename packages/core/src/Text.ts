@@ -9,6 +9,7 @@ import { dual } from "effect/Function"
 import type * as Option from "effect/Option"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
+import type { NoInfer } from "effect/Types"
 import type { CharacterCodingException, EOFException, IOException, LimitExceededException } from "./Errors.js"
 import * as collect from "./internal/operators/collect.js"
 import * as compare from "./internal/operators/compare.js"
@@ -194,12 +195,20 @@ export const forEachLine = /* @__PURE__ */ dualStream<
     options?: LineLimit & LineEndOptions<U>
   ) => <E, R>(
     self: Stream.Stream<string, E, R>
-  ) => Effect.Effect<number, E | E2 | LimitExceededException | IOException | UnterminatedError<U>, R | R2>,
+  ) => Effect.Effect<
+    number,
+    E | NoInfer<E2> | LimitExceededException | IOException | UnterminatedError<U>,
+    R | NoInfer<R2>
+  >,
   <E, R, E2 = never, R2 = never, U extends Unterminated = never>(
     self: Stream.Stream<string, E, R>,
     onLine: OnLine<E2, R2>,
     options?: LineLimit & LineEndOptions<U>
-  ) => Effect.Effect<number, E | E2 | LimitExceededException | IOException | UnterminatedError<U>, R | R2>
+  ) => Effect.Effect<
+    number,
+    E | NoInfer<E2> | LimitExceededException | IOException | UnterminatedError<U>,
+    R | NoInfer<R2>
+  >
 >((self, onLine, options = {}) =>
   calling.forEachLine((taker) => linesOfText("forEachLine", input(self), options, taker), onLine)
 )
@@ -355,12 +364,12 @@ export const copyLarge = /* @__PURE__ */ dualSink<
     options?: CopyOptions<E3, R3>
   ) => <E, R>(
     self: Stream.Stream<string, E, R>
-  ) => Effect.Effect<number, E | E2 | E3 | EOFException | IOException, R | R2 | R3>,
+  ) => Effect.Effect<number, E | E2 | NoInfer<E3> | EOFException | IOException, R | R2 | NoInfer<R3>>,
   <E, R, E2, R2, E3 = never, R3 = never>(
     self: Stream.Stream<string, E, R>,
     sink: Sink.Sink<unknown, string, unknown, E2, R2>,
     options?: CopyOptions<E3, R3>
-  ) => Effect.Effect<number, E | E2 | E3 | EOFException | IOException, R | R2 | R3>
+  ) => Effect.Effect<number, E | E2 | NoInfer<E3> | EOFException | IOException, R | R2 | NoInfer<R3>>
 >((self, sink, options = {}) => copying.copy(input(self), output(sink), options))
 
 /**
@@ -415,12 +424,12 @@ export const writeLines = /* @__PURE__ */ dualSink<
     options?: LineEnding
   ) => <E = never, R = never>(
     lines: Iterable<Line> | Stream.Stream<Line, E, R> | null | undefined
-  ) => Effect.Effect<void, E | E2 | IOException, R | R2>,
+  ) => Effect.Effect<void, NoInfer<E> | E2 | IOException, NoInfer<R> | R2>,
   <E = never, R = never, E2 = never, R2 = never>(
     lines: Iterable<Line> | Stream.Stream<Line, E, R> | null | undefined,
     sink: Sink.Sink<unknown, string, unknown, E2, R2>,
     options?: LineEnding
-  ) => Effect.Effect<void, E | E2 | IOException, R | R2>
+  ) => Effect.Effect<void, NoInfer<E> | E2 | IOException, NoInfer<R> | R2>
 >((lines, sink, options = {}) => copying.write(encoding.joinLines(lines ?? [], options), output(sink)))
 
 /**
@@ -535,12 +544,14 @@ export const progress = /* @__PURE__ */ dualStream<
   <E2 = never, R2 = never>(
     onProgress: OnProgress<E2, R2>,
     options?: ProgressOptions
-  ) => <E, R>(self: Stream.Stream<string, E, R>) => Stream.Stream<string, E | E2 | IOException, R | R2>,
+  ) => <E, R>(
+    self: Stream.Stream<string, E, R>
+  ) => Stream.Stream<string, E | NoInfer<E2> | IOException, R | NoInfer<R2>>,
   <E, R, E2 = never, R2 = never>(
     self: Stream.Stream<string, E, R>,
     onProgress: OnProgress<E2, R2>,
     options?: ProgressOptions
-  ) => Stream.Stream<string, E | E2 | IOException, R | R2>
+  ) => Stream.Stream<string, E | NoInfer<E2> | IOException, R | NoInfer<R2>>
 >((self, onProgress, options = {}) => toStream(flow.progress(input(self), onProgress, options)))
 
 /**

@@ -7,6 +7,7 @@ import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
+import type { NoInfer } from "effect/Types"
 import type {
   ByteLimit,
   ByteReader,
@@ -267,7 +268,7 @@ export interface Files<R = never> {
     from: Path,
     to: Path,
     options?: FileCopyOptions<E, R2>
-  ) => Effect.Effect<number, E | IOException, R | R2>
+  ) => Effect.Effect<number, NoInfer<E> | IOException, R | NoInfer<R2>>
   /** The lines of a file, or those that begin in a range of bytes. Adjacent ranges give each line exactly once. */
   readonly lines: {
     <U extends Unterminated = never>(

@@ -7,6 +7,7 @@ import type * as Effect from "effect/Effect"
 import type * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
+import type { NoInfer } from "effect/Types"
 import type {
   ByteLimit,
   Bytes,
@@ -131,11 +132,11 @@ export interface Http<R = never, RDisk = never> {
     <E = never, R2 = never>(
       url: string | URL,
       options?: RequestOptions<E, R2> & { readonly maxBytes?: undefined }
-    ): Stream.Stream<Bytes, E | HttpError, R | R2>
+    ): Stream.Stream<Bytes, NoInfer<E> | HttpError, R | NoInfer<R2>>
     <E = never, R2 = never>(
       url: string | URL,
       options?: RequestOptions<E, R2> & ByteLimit
-    ): Stream.Stream<Bytes, E | HttpError | LimitExceededException, R | R2>
+    ): Stream.Stream<Bytes, NoInfer<E> | HttpError | LimitExceededException, R | NoInfer<R2>>
     <_E = never, _R2 = never>(url: string | URL, options?: RequestOptions): Stream.Stream<Bytes, HttpError, R>
   }
   /** The whole body in one array. */
@@ -143,7 +144,7 @@ export interface Http<R = never, RDisk = never> {
     <E = never, R2 = never>(
       url: string | URL,
       options?: RequestOptions<E, R2> & ByteLimit
-    ): Effect.Effect<Bytes, E | HttpError | LimitExceededException, R | R2>
+    ): Effect.Effect<Bytes, NoInfer<E> | HttpError | LimitExceededException, R | NoInfer<R2>>
     <_E = never, _R2 = never>(
       url: string | URL,
       options?: RequestOptions & ByteLimit
@@ -154,7 +155,7 @@ export interface Http<R = never, RDisk = never> {
     <E = never, R2 = never>(
       url: string | URL,
       options?: RequestOptions<E, R2> & Decoding & ByteLimit & TextLimit
-    ): Effect.Effect<string, E | HttpError | TextError, R | R2>
+    ): Effect.Effect<string, NoInfer<E> | HttpError | TextError, R | NoInfer<R2>>
     <_E = never, _R2 = never>(
       url: string | URL,
       options?: RequestOptions & Decoding & ByteLimit & TextLimit
@@ -168,7 +169,7 @@ export interface Http<R = never, RDisk = never> {
     <E = never, R2 = never, U extends Unterminated = never>(
       url: string | URL,
       options?: RequestOptions<E, R2> & LineRangeOptions<U> & ByteLimit
-    ): Stream.Stream<string, E | HttpError | TextError, R | R2>
+    ): Stream.Stream<string, NoInfer<E> | HttpError | TextError, R | NoInfer<R2>>
     <_E = never, _R2 = never, _U extends Unterminated = never>(
       url: string | URL,
       options?: RequestOptions & LineRangeOptions & ByteLimit
@@ -186,7 +187,7 @@ export interface Http<R = never, RDisk = never> {
   readonly open: <E = never, R2 = never>(
     url: string | URL,
     options?: Omit<RequestOptions<E, R2>, "offset" | "length">
-  ) => Effect.Effect<RemoteFile, E | HttpError, R | R2 | Scope.Scope>
+  ) => Effect.Effect<RemoteFile, NoInfer<E> | HttpError, R | NoInfer<R2> | Scope.Scope>
   /**
    * Saves the body atomically, and gives the size of the file. If a broken body cannot be resumed, it starts again.
    * Past `maxBytes`, it fails with `LimitExceededException`.
@@ -201,16 +202,20 @@ export interface Http<R = never, RDisk = never> {
       url: string | URL,
       path: Path,
       options?: DownloadOptions<E, R2, E2, R3> & { readonly maxBytes?: undefined }
-    ): Effect.Effect<number, E | E2 | HttpError, R | RDisk | R2 | R3>
+    ): Effect.Effect<number, NoInfer<E> | NoInfer<E2> | HttpError, R | RDisk | NoInfer<R2> | NoInfer<R3>>
     <E = never, R2 = never, E2 = never, R3 = never>(
       url: string | URL,
       path: Path,
       options?: DownloadOptions<E, R2, E2, R3> & ByteLimit
-    ): Effect.Effect<number, E | E2 | HttpError | LimitExceededException, R | RDisk | R2 | R3>
+    ): Effect.Effect<
+      number,
+      NoInfer<E> | NoInfer<E2> | HttpError | LimitExceededException,
+      R | RDisk | NoInfer<R2> | NoInfer<R3>
+    >
     <E = never, R2 = never, _E2 = never, _R3 = never>(
       url: string | URL,
       path: Path,
       options?: DownloadOptions<E, R2>
-    ): Effect.Effect<number, E | HttpError, R | RDisk | R2>
+    ): Effect.Effect<number, NoInfer<E> | HttpError, R | RDisk | NoInfer<R2>>
   }
 }

@@ -1,0 +1,99 @@
+import { readFileSync } from "node:fs"
+import { join } from "node:path"
+import { expect } from "vitest"
+import { compile } from "#test/compiler"
+import { isV4, test } from "#test/run"
+import { root } from "#test/system"
+import { prelude, rows } from "./signatures.js"
+
+/** The places where a call is written inline. Each gives the call an expected type, which may mislead inference. */
+const places = {
+  Effect: [
+    (call) => `Effect.all([${call}])`,
+    (call) => `Effect.all({ result: ${call} })`,
+    (call) => `Effect.raceAll([${call}])`,
+    (call) => `Effect.forEach([1], () => ${call})`,
+    (call) => `Layer.effect(Anything, ${call})`,
+    (call) => `Stream.unwrap(Effect.as(${call}, text))`
+  ],
+  Stream: [
+    (call) => `Effect.all([Stream.runCollect(${call})])`,
+    (call) => `Effect.all({ result: Effect.succeed(${call}) })`,
+    (call) => `Effect.raceAll([Stream.runDrain(${call})])`,
+    (call) => `Effect.forEach([1], () => Stream.runDrain(${call}))`,
+    (call) => `Layer.effect(Anything, Stream.runDrain(${call}))`,
+    (call) => `Stream.unwrap(Effect.succeed(${call}))`,
+    (call) => `Stream.mergeAll([${call}], { concurrency: 2 })`
+  ],
+  Sink: [
+    (call) => `Effect.all([Stream.run(Stream.never, ${call})])`,
+    (call) => `Effect.all({ result: Effect.succeed(${call}) })`
+  ]
+}
+
+const checksOf = ({ call, type }) => [
+  `{ const first = ${call}; is<${type}>()(first)`,
+  ...places[type.split(".")[0]].map(
+    (place) => `{ const inline = ${place(call)}, expected = ${place("first")}; is<typeof expected>()(inline) }`
+  ),
+  "}"
+]
+
+const table = `${prelude}
+  const Anything = Context.${isV4 ? "Service" : "GenericTag"}<"anything", unknown>("anything")
+  ${rows.flatMap(checksOf).join("\n")}
+`
+
+/** The entries with a lower-case name. Each of the others is a module that the main entry exports too. */
+const entries = Object.keys(JSON.parse(readFileSync(join(root, "package.json"), "utf8")).exports)
+  .filter((entry) => /^\.(\/[a-z][^.]*)?$/.test(entry) && entry !== (isV4 ? "./platform" : "./platform-v4"))
+  .map((entry) => `effect-ioutils${entry.slice(1)}`)
+
+/** Ports are implemented by users rather than called, and have no type parameters. */
+const ports = "`${'disk' | 'blockingDisk' | 'transport' | 'fetchTransport'}.${string}`"
+
+const completeness = `
+  import type { Effect, Sink, Stream } from "effect"
+  type Lazy = Effect.Effect<any, any, any> | Stream.Stream<any, any, any> | Sink.Sink<any, never, any, any, any>
+  type Calls<Module, Prefix extends string = ""> = {
+    [Name in keyof Module & string]: Module[Name] extends (...args: any) => infer Result
+      ? Result extends Error ? never : Result extends Lazy | ((...args: any) => Lazy) ? \`\${Prefix}\${Name}\` : never
+      : Prefix extends "" ? Module[Name] extends Lazy ? never : Calls<Module[Name], \`\${Name}.\`> : never
+  }[keyof Module & string]
+  type Exported = ${entries.map((entry) => `Calls<typeof import("${entry}")>`).join(" | ")}
+  declare const withoutRow: Exclude<Exported, ${ports} | ${rows.map(({ name }) => `"${name}"`).join(" | ")}>
+  export const none: never = withoutRow
+  export const found: Array<Exported> = ["IOUtils.read", "Files.sink", "Http.lines", "Check.observe"]
+`
+
+const others = `${prelude}
+  is<Effect.Effect<bigint, "e" | EOF | IO>>()(reader.readBigInt64BE)
+  is<Effect.Effect<"z", "e2" | IO>>()(writer.close)
+  export const ran: Promise<[number, number]> = Effect.runPromise(Effect.all([Files.copy("a", "b"), Files.copy("a", "c")]))
+  const caught = Files.copy("a", "b", { onProgress: report }).pipe(Effect.catchTag("Full", () => Effect.succeed(0)))
+  is<Effect.Effect<number, Slow | IO, Meter>>()(caught)
+  // A user's generic function passes the types of its callback on.
+  const copyWith = <E, R>(onProgress: () => Effect.Effect<void, E, R>): Effect.Effect<number, E | IO, R> => Files.copy("a", "b", { onProgress })
+  const getWith = <E, R>(onResponse: () => Effect.Effect<void, E, R>) => Effect.all([Http.toByteArray("a", { onResponse })])
+  const [copied, got] = [copyWith(report), getWith(report)]
+  is<Effect.Effect<number, Full | Slow | IO, Meter>>()(copied)
+  is<Effect.Effect<[Own], Full | Slow | EOF | Limit | IO, Meter>>()(got)
+  // What was written against the plainest signatures still holds.
+  is<Stream.Stream<string, Coding | Limit | IO>>()(null! as ReturnType<typeof Files.lines>)
+  is<Effect.Effect<string, EOF | Coding | Limit | IO>>()(null! as ReturnType<typeof Http.toString>)
+  export const ownHttp: typeof Http = { ...Http, toString: (url) => Http.toString(url), download: (url, to) => Http.download(url, to) }
+  export const ownFiles: typeof Files = { ...Files, lines: (path) => Files.lines(path), follow: (path: string | URL, options?: LineOptions) => Files.lines(path, options) }
+  declare const own: ReturnType<typeof reader.read> extends Effect.Effect<infer A, unknown> ? A : never
+  export const uses = [new Response(own), new Blob([own]), crypto.subtle.digest("SHA-256", own)]
+  // @ts-expect-error The check itself can fail.
+  is<Effect.Effect<number, "e", "r">>()(IOUtils.consume(bytes))
+  // @ts-expect-error Bytes are not text.
+  Text.toString(bytes)
+`
+
+test("every call has its exact type, whether it is assigned first or written inline", function* () {
+  const files = { "table.ts": table, "completeness.ts": completeness, "others.ts": others }
+  const { complaints } = yield* compile(files)
+  const withSource = (complaint, name, line) => `${complaint}\n${files[name].split("\n")[line - 1]}`
+  expect(complaints.replace(/^(\w+\.ts)\((\d+),.*/gm, withSource)).toBe("")
+})

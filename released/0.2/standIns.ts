@@ -8,11 +8,24 @@ import {
   type FileInfo,
   type Files,
   FilesService,
-  type FileTimes
+  type FileTimes,
+  makeFiles,
+  type Path,
+  type TailLine,
+  type TailOptions,
+  type TextError
 } from "effect-ioutils/files"
-import { makeFiles, type Path, type TailLine, type TailOptions, type TextError } from "effect-ioutils/files"
-import { type Http, type HttpError, HttpService, makeHttp, type RemoteFile, type Reply } from "effect-ioutils/http"
-import type { RequestOptions, SendRules, Transport } from "effect-ioutils/http"
+import {
+  type Http,
+  type HttpError,
+  HttpService,
+  makeHttp,
+  type RemoteFile,
+  type Reply,
+  type RequestOptions,
+  type SendRules,
+  type Transport
+} from "effect-ioutils/http"
 import { MemoryDisk } from "effect-ioutils/memory"
 import { MemoryDisk as KitDisk } from "effect-ioutils/testing"
 import { type Coding, effect, type EOF, type IO, type Limit, stream } from "../0.1/pins.js"

@@ -4,7 +4,8 @@ import { transformSync } from "esbuild"
 import { gzipSync } from "node:zlib"
 import { rollup } from "rollup"
 
-const budgetsKiB = { readFully: 5, lineIterator: 20 }
+/** These catch accidents, such as an eager import of a large module. They leave room for small, deliberate growth. */
+const budgetsKiB = { readFully: 5, lineIterator: 22 }
 
 const baseline = `
   import * as Effect from "effect/Effect"

@@ -4,6 +4,7 @@
  * @since 0.1.0
  */
 import * as Data from "effect/Data"
+import { isTagged } from "effect/Predicate"
 
 const subject = (path: string | undefined): string => path ?? "The input"
 
@@ -152,3 +153,71 @@ export class CharacterCodingException extends Data.TaggedError("CharacterCodingE
   readonly path?: string | undefined
   readonly message: string
 }> {}
+
+/**
+ * The check is structural, so that it accepts an error from another copy or another release of this package. It asks for
+ * the iterator that `yield*` uses, which plain data with the same fields lacks.
+ */
+const guardFor =
+  <E extends { readonly _tag: string }>(tag: E["_tag"], fieldTypes: Readonly<Record<string, "string" | "number">>) =>
+  (value: unknown): value is E =>
+    isTagged(value, tag) &&
+    Symbol.iterator in value &&
+    Object.entries({ ...fieldTypes, message: "string" }).every(
+      ([name, type]) => typeof Reflect.get(value, name) === type
+    )
+
+/**
+ * Whether a value is an `EOFException`. Unlike `instanceof`, it accepts an error from another copy of this package.
+ *
+ * @category guards
+ * @since 0.3.0
+ */
+export const isEOFException: (value: unknown) => value is EOFException = /* @__PURE__ */ guardFor<EOFException>(
+  "EOFException",
+  { expected: "number", actual: "number", position: "number" }
+)
+
+/**
+ * Whether a value is an `IOException`. Unlike `instanceof`, it accepts an error from another copy of this package.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { IOUtils, isIOException } from "effect-ioutils"
+ * import { Files } from "effect-ioutils/node"
+ *
+ * const error: unknown = await Effect.runPromise(Effect.flip(IOUtils.toString(Files.stream("missing.txt"))))
+ * isIOException(error) && error.reason // => "NotFound"
+ * ```
+ *
+ * @category guards
+ * @since 0.3.0
+ */
+export const isIOException: (value: unknown) => value is IOException = /* @__PURE__ */ guardFor<IOException>(
+  "IOException",
+  { reason: "string", operation: "string" }
+)
+
+/**
+ * Whether a value is a `LimitExceededException`. Unlike `instanceof`, it accepts an error from another copy of this
+ * package.
+ *
+ * @category guards
+ * @since 0.3.0
+ */
+export const isLimitExceededException: (value: unknown) => value is LimitExceededException =
+  /* @__PURE__ */ guardFor<LimitExceededException>("LimitExceededException", { limit: "number", option: "string" })
+
+/**
+ * Whether a value is a `CharacterCodingException`. Unlike `instanceof`, it accepts an error from another copy of this
+ * package.
+ *
+ * @category guards
+ * @since 0.3.0
+ */
+export const isCharacterCodingException: (value: unknown) => value is CharacterCodingException =
+  /* @__PURE__ */ guardFor<CharacterCodingException>("CharacterCodingException", {
+    charset: "string",
+    position: "number"
+  })

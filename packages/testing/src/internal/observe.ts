@@ -1,16 +1,16 @@
 /** Real results as plain data. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { CharacterCodingException, EOFException, IOException, LimitExceededException } from "effect-ioutils"
+import { isCharacterCodingException, isEOFException, isIOException, isLimitExceededException } from "effect-ioutils"
 import * as fc from "fast-check"
 import type { Delivery, Outcome } from "../Outcome.js"
 
 const toFailure = (error: unknown): unknown => {
-  if (error instanceof IOException) return { _tag: error._tag, reason: error.reason }
-  if (error instanceof LimitExceededException) return { _tag: error._tag, limit: error.limit, option: error.option }
-  if (error instanceof EOFException)
+  if (isIOException(error)) return { _tag: error._tag, reason: error.reason }
+  if (isLimitExceededException(error)) return { _tag: error._tag, limit: error.limit, option: error.option }
+  if (isEOFException(error))
     return { _tag: error._tag, expected: error.expected, actual: error.actual, position: error.position }
-  if (!(error instanceof CharacterCodingException)) return error
+  if (!isCharacterCodingException(error)) return error
   const { _tag, charset, line, position } = error
   return line === undefined ? { _tag, charset, position } : { _tag, charset, position, line }
 }

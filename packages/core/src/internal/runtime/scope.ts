@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
-import { IOException } from "../../Errors.js"
+import { IOException, isIOException } from "../../Errors.js"
 import { asFinalizer, childScope, forOneCall, lightly } from "./effectMajors.js"
 import { checked } from "./effects.js"
 import { type AnyExit, closeTyped, onClose, type OwnScope } from "./typedClose.js"
@@ -72,7 +72,7 @@ export const using = <H, A, E, R>(
   })
 
 export const closeFailed = (cause: unknown): IOException =>
-  cause instanceof IOException
+  isIOException(cause)
     ? cause
     : new IOException({
         reason: "CloseFailed",

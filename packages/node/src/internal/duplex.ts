@@ -8,7 +8,7 @@ import type { Duplex } from "node:stream"
 import { openByteReaderNow, openByteWriter } from "#core/cursors"
 import { atEnd, drain, makeInput, type Output, piecesOf } from "#core/ports"
 import { bytes, check, noBytes } from "#core/pure"
-import { inScope, onClose, pause, type Pull, scopedResource } from "#core/runtime"
+import { inHelperFiber, inScope, onClose, pause, type Pull, scopedResource } from "#core/runtime"
 import { codeOf } from "#files/disk"
 import { endWritable, writeChunk } from "./descriptors/streams.js"
 import { readerOf } from "./readable.js"
@@ -35,20 +35,12 @@ const sentAtOnce = 65_536
 const lingerMillis = 2000
 
 /** The system resets a socket that is closed while bytes arrive for it, and drops what it has yet to send. */
-const linger = (stream: Duplex, arrivals: Pull<Uint8Array, unknown, never>): Effect.Effect<unknown> =>
-  "localPort" in stream && !stream.destroyed
-    ? Effect.raceFirst(
-        Effect.interruptible(
-          Effect.ignore(
-            drain(
-              Effect.map(arrivals, (batch) => batch && noBytes),
-              () => Effect.void
-            )
-          )
-        ),
-        pause(lingerMillis)
-      )
-    : Effect.void
+const linger = (stream: Duplex, arrivals: Pull<Uint8Array, unknown, never>): Effect.Effect<unknown> => {
+  if (!("localPort" in stream) || stream.destroyed) return Effect.void
+  const discarded = Effect.map(arrivals, (batch) => batch && noBytes)
+  const untilPeerEnds = Effect.ignore(drain(discarded, () => Effect.void))
+  return inHelperFiber(Effect.raceFirst(untilPeerEnds, pause(lingerMillis)))
+}
 
 export const openDuplex = (
   stream: Duplex,

@@ -173,10 +173,11 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
   /** Finalizers cannot be interrupted. `restore` undoes that, or a peer that has stopped reading would block for ever. */
   private finalize(exit: AnyExit, restore: Restore): Effect.Effect<unknown, E | IOException> {
     const last = this.lastStep(exit)
+    const canBlock = last !== Effect.void && !this.target.neverBlocks
     this.isClosing = true
     const seal = Effect.sync(() => {
       this.result ??= this.failure ?? Effect.fail(closed("close", "the writer's scope has already given it up"))
     })
-    return Effect.ensuring(this.target.neverBlocks ? last : restore(last), seal)
+    return Effect.ensuring(canBlock ? restore(last) : last, seal)
   }
 }

@@ -1,7 +1,13 @@
 /** Small Effect helpers that work under both majors. */
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import { CharacterCodingException, EOFException, IOException, LimitExceededException } from "../../Errors.js"
+import {
+  type IOException,
+  isCharacterCodingException,
+  isEOFException,
+  isIOException,
+  isLimitExceededException
+} from "../../Errors.js"
 import type { Interval } from "../../Options.js"
 import { badArgument } from "../pure/check.js"
 
@@ -10,10 +16,10 @@ import { badArgument } from "../pure/check.js"
  * which ones can come. Anything else that is thrown is a defect.
  */
 export const raise = <E = IOException>(thrown: unknown): Effect.Effect<never, E> =>
-  thrown instanceof IOException ||
-  thrown instanceof EOFException ||
-  thrown instanceof LimitExceededException ||
-  thrown instanceof CharacterCodingException
+  isIOException(thrown) ||
+  isEOFException(thrown) ||
+  isLimitExceededException(thrown) ||
+  isCharacterCodingException(thrown)
     ? Effect.fail(thrown as E)
     : Effect.die(thrown)
 
@@ -46,35 +52,6 @@ export const millis = (operation: string, name: string, interval: Interval): num
   }
   throw badArgument(operation, `${name} must be a duration such as "2 seconds", but is ${String(interval)}`)
 }
-
-/** Waits on the real clock, as for another process, which a test clock does not move. It can always be interrupted. */
-export const pause = (millis: number): Effect.Effect<void> =>
-  Effect.interruptible(
-    Effect.promise(
-      (signal) =>
-        new Promise<void>((resolve) => {
-          const timer = setTimeout(resolve, millis)
-          signal.addEventListener("abort", () => clearTimeout(timer))
-        })
-    )
-  )
-
-/** Repeats a call that the system is not ready for, and that holds nothing between two tries: at once, and then ever more slowly. */
-export const pollWhile = <A>(
-  call: Effect.Effect<A, IOException>,
-  isNotReady: (error: IOException) => Effect.Effect<boolean>,
-  maxPauseMillis: number = 32,
-  millis: number = 0.25
-): Effect.Effect<A, IOException> =>
-  recover(call, (error) =>
-    Effect.flatMap(isNotReady(error), (shouldWait) =>
-      shouldWait
-        ? Effect.flatMap(millis < 1 ? Effect.void : pause(millis), () =>
-            pollWhile(call, isNotReady, maxPauseMillis, Math.min(millis * 2, maxPauseMillis))
-          )
-        : Effect.fail(error)
-    )
-  )
 
 /** What is left to do for a callback that has given `result`: an Effect is run, and a Promise is awaited. */
 export const pendingWork = <E, R>(result: unknown): Effect.Effect<unknown, E, R> | undefined => {

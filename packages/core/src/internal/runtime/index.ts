@@ -13,10 +13,11 @@ export {
   type ServiceTag,
   serviceTag
 } from "./effectMajors.js"
-export { attempt, checked, millis, pause, pendingWork, pollWhile, recover } from "./effects.js"
+export { attempt, checked, millis, pendingWork, recover } from "./effects.js"
 export { ownBytes } from "./ownBytes.js"
 export { Pacer } from "./pacer.js"
 export { acquireIn, closingOnFailure, scopedResource, using, withScope } from "./scope.js"
 export { Mutex } from "./signal.js"
 export { defaultTracer } from "./tracer.js"
 export { closeTyped, onClose, type OwnScope } from "./typedClose.js"
+export { inHelperFiber, pause, pollWhile, uninterruptibleExceptPolling } from "./waiting.js"

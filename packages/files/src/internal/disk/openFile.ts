@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { IOException } from "effect-ioutils"
 import { closed } from "#core/pure"
-import { acquireIn, checked, Mutex, onClose } from "#core/runtime"
+import { acquireIn, checked, Mutex, onClose, uninterruptibleExceptPolling } from "#core/runtime"
 import type { Access, Disk, DiskFile, FileInfo } from "../../Disk.js"
 import type { Path } from "../../Files.js"
 import { fromSystemError } from "../../SystemError.js"
@@ -55,7 +55,11 @@ export const openHandle = (
   path: string,
   access: Access,
   mode?: number
-): Effect.Effect<DiskFile, IOException> => acquireIn(scope, disk.open(path, access, mode), (handle) => handle.close)
+): Effect.Effect<DiskFile, IOException> => {
+  const open = acquireIn(scope, disk.open(path, access, mode), (handle) => handle.close)
+  // Opening a named pipe for writing polls until the pipe has a reader.
+  return access === "r" ? open : uninterruptibleExceptPolling(open)
+}
 
 const described = (call: FileCall, handle: DiskFile, byName: boolean): Effect.Effect<OpenFile, IOException> =>
   Effect.flatMap(handle.stat, (info) =>

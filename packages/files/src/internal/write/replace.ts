@@ -4,7 +4,7 @@ import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
 import { toHex } from "#core/pure"
-import { childScope, closeTyped, onClose, pollWhile } from "#core/runtime"
+import { childScope, closeTyped, onClose, pollWhile, uninterruptibleExceptPolling } from "#core/runtime"
 import type { Disk, FileInfo } from "../../Disk.js"
 import { codeOf, isOneOf, reworded, tolerating } from "../disk/errorCode.js"
 import { type FileCall, openHandle } from "../disk/openFile.js"
@@ -48,7 +48,7 @@ const maxRenameTries = 13
 const rename = (disk: Disk, from: string, to: string, onRenamed: () => void): Effect.Effect<void, IOException> => {
   let tries = 0
   return pollWhile(
-    Effect.uninterruptible(Effect.map(disk.rename(from, to), onRenamed)),
+    Effect.map(disk.rename(from, to), onRenamed),
     (error) => Effect.succeed(isOneOf(["EPERM", "EACCES", "EBUSY"], error) && ++tries < maxRenameTries),
     512
   )
@@ -103,7 +103,7 @@ export const openReplacement = Effect.fnUntraced(function* (
     if (sync) yield* handle.sync
     yield* closeTyped(handleScope, Exit.void)
     yield* setTimes(disk, tempPath, inherited.times)
-    yield* Effect.uninterruptible(commit)
+    yield* uninterruptibleExceptPolling(commit)
   })
   const temp = { path: tempPath, finalMode: keptMode ?? created.mode }
   const destination: Destination = { handle, appends: false, neverBlocks: true, sync: handle.sync, finish, temp }

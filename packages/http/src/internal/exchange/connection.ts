@@ -4,7 +4,7 @@ import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
-import { childScope, closeTyped, inScope, onClose } from "#core/runtime"
+import { childScope, closeTyped, inHelperFiber, inScope, onClose } from "#core/runtime"
 import type { Reply, Transport } from "../../Transport.js"
 import { failed, notHttps, redacting, stalled } from "./failures.js"
 import { isRedirect, locationOf } from "./protocol.js"
@@ -60,7 +60,7 @@ export const send = (
       const hopScope = yield* childScope(scope)
       const get = redacting(request, () => transport.get(new URL(url), headers, { httpsOnly, isAway, isSecret }))
       const timed = Effect.timeoutOption(inScope(yield* clientScope(request, hopScope), get), request.idleMillis)
-      const reply = Option.getOrUndefined(yield* timed)
+      const reply = Option.getOrUndefined(yield* inHelperFiber(timed))
       if (reply === undefined) return yield* withRemedy("retry", stalled(request))
       if (reply.url !== undefined) address = yield* follow(address, reply.url)
       const location = isRedirect(reply.status) ? locationOf(reply) : undefined

@@ -7,8 +7,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { NoInfer } from "effect/Types"
 import type { IOException } from "./Errors.js"
+import type { CallbackServices } from "./internal/runtime/callbackTypes.js"
 import { closeOne, flatten, runClose } from "./internal/runtime/closeable.js"
 import { inScope } from "./internal/runtime/effectMajors.js"
 import { recover } from "./internal/runtime/effects.js"
@@ -21,7 +21,7 @@ import { onClose } from "./internal/runtime/typedClose.js"
  * @category models
  * @since 0.1.0
  */
-export type Close<A, R = never> = ((resource: A) => Effect.Effect<unknown, unknown, R>) | ((resource: A) => void)
+export type Close<A, R = never, X = void> = ((resource: A) => Effect.Effect<unknown, unknown, R>) | ((resource: A) => X)
 
 /**
  * A value that knows how to close itself. Writers, Node's file handles and all that `using` takes are among them.
@@ -53,10 +53,10 @@ export type Closeable =
  */
 export const acquire: {
   <A extends Closeable, E, R>(open: Effect.Effect<A, E, R>): Effect.Effect<A, E, R | Scope.Scope>
-  <A, E, R, R2 = never>(
+  <A, E, R, R2 = never, X = void>(
     open: Effect.Effect<A, E, R>,
-    close: Close<A, R2>
-  ): Effect.Effect<A, E, R | NoInfer<R2> | Scope.Scope>
+    close: Close<A, R2, X>
+  ): Effect.Effect<A, E, R | CallbackServices<R2, X> | Scope.Scope>
 } = <A, E, R, R2>(open: Effect.Effect<A, E, R>, close?: Close<A, R2>): Effect.Effect<A, E, R | R2 | Scope.Scope> =>
   Effect.flatMap(Effect.zip(Effect.scope, Effect.context<R2>()), ([scope, context]) =>
     acquireIn(scope, open, (resource) =>

@@ -30,6 +30,7 @@ import * as check from "./internal/pure/check.js"
 import { javaBufferSize } from "./internal/pure/defaults.js"
 import { bytes, text } from "./internal/pure/kind.js"
 import { noBytes } from "./internal/pure/memory.js"
+import type { CallbackError, CallbackServices } from "./internal/runtime/callbackTypes.js"
 import { dualSink, dualStream, dualStreams } from "./internal/runtime/duals.js"
 import { attempt } from "./internal/runtime/effects.js"
 import { ownBytes } from "./internal/runtime/ownBytes.js"
@@ -235,24 +236,24 @@ export const lineIterator = /* @__PURE__ */ dualStream<
  * @since 0.2.0
  */
 export const forEachLine = /* @__PURE__ */ dualStream<
-  <E2 = never, R2 = never, U extends Unterminated = never>(
-    onLine: OnLine<E2, R2>,
+  <E2 = never, R2 = never, U extends Unterminated = never, X = void>(
+    onLine: OnLine<E2, R2, X>,
     options?: LineOptions<U>
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
   ) => Effect.Effect<
     number,
-    E | NoInfer<E2> | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
-    R | NoInfer<R2>
+    E | CallbackError<E2, X> | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R | CallbackServices<R2, X>
   >,
-  <E, R, E2 = never, R2 = never, U extends Unterminated = never>(
+  <E, R, E2 = never, R2 = never, U extends Unterminated = never, X = void>(
     self: Stream.Stream<Uint8Array, E, R>,
-    onLine: OnLine<E2, R2>,
+    onLine: OnLine<E2, R2, X>,
     options?: LineOptions<U>
   ) => Effect.Effect<
     number,
-    E | NoInfer<E2> | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
-    R | NoInfer<R2>
+    E | CallbackError<E2, X> | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
+    R | CallbackServices<R2, X>
   >
 >((self, onLine, options = {}) =>
   calling.forEachLine((taker) => decoding.linesOfBytes("forEachLine", input(self), options, taker), onLine)
@@ -588,17 +589,25 @@ export const encodeFrames = /* @__PURE__ */ dualStream<
  * @since 0.1.0
  */
 export const copyLarge = /* @__PURE__ */ dualSink<
-  <E2, R2, E3 = never, R3 = never>(
+  <E2, R2, E3 = never, R3 = never, X = void>(
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
-    options?: CopyOptions<E3, R3>
+    options?: CopyOptions<E3, R3, X>
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
-  ) => Effect.Effect<number, E | E2 | NoInfer<E3> | EOFException | IOException, R | R2 | NoInfer<R3>>,
-  <E, R, E2, R2, E3 = never, R3 = never>(
+  ) => Effect.Effect<
+    number,
+    E | E2 | CallbackError<E3, X> | EOFException | IOException,
+    R | R2 | CallbackServices<R3, X>
+  >,
+  <E, R, E2, R2, E3 = never, R3 = never, X = void>(
     self: Stream.Stream<Uint8Array, E, R>,
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
-    options?: CopyOptions<E3, R3>
-  ) => Effect.Effect<number, E | E2 | NoInfer<E3> | EOFException | IOException, R | R2 | NoInfer<R3>>
+    options?: CopyOptions<E3, R3, X>
+  ) => Effect.Effect<
+    number,
+    E | E2 | CallbackError<E3, X> | EOFException | IOException,
+    R | R2 | CallbackServices<R3, X>
+  >
 >((self, sink, options = {}) => copying.copy(input(self), output(sink), options))
 
 /**
@@ -813,17 +822,17 @@ export const verify = /* @__PURE__ */ dualStream<
  * @since 0.1.0
  */
 export const progress = /* @__PURE__ */ dualStream<
-  <E2 = never, R2 = never>(
-    onProgress: OnProgress<E2, R2>,
+  <E2 = never, R2 = never, X = void>(
+    onProgress: OnProgress<E2, R2, X>,
     options?: ProgressOptions
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
-  ) => Stream.Stream<Uint8Array, E | NoInfer<E2> | IOException, R | NoInfer<R2>>,
-  <E, R, E2 = never, R2 = never>(
+  ) => Stream.Stream<Uint8Array, E | CallbackError<E2, X> | IOException, R | CallbackServices<R2, X>>,
+  <E, R, E2 = never, R2 = never, X = void>(
     self: Stream.Stream<Uint8Array, E, R>,
-    onProgress: OnProgress<E2, R2>,
+    onProgress: OnProgress<E2, R2, X>,
     options?: ProgressOptions
-  ) => Stream.Stream<Uint8Array, E | NoInfer<E2> | IOException, R | NoInfer<R2>>
+  ) => Stream.Stream<Uint8Array, E | CallbackError<E2, X> | IOException, R | CallbackServices<R2, X>>
 >((self, onProgress, options = {}) => toStream(flow.progress(input(self), onProgress, options)))
 
 /**

@@ -133,11 +133,13 @@ export interface LocatedLine {
 
 /**
  * Takes each line. An Effect that it returns is run, and a Promise awaited, before the next; any other value is ignored.
+ * `X` is inferred as all that it returns, so that the errors of every branch reach the type of the call.
  *
  * @category options
  * @since 0.2.0
  */
-export type OnLine<E = never, R = never> = ((line: string) => Effect.Effect<unknown, E, R>) | ((line: string) => void)
+export type OnLine<E = never, R = never, X = void> =
+  ((line: string) => Effect.Effect<unknown, E, R>) | ((line: string) => X)
 
 /**
  * How bytes become lines.
@@ -229,10 +231,10 @@ export interface CopyRange {
  * @category options
  * @since 0.1.0
  */
-export interface CopyOptions<E = never, R = never> extends CopyRange {
+export interface CopyOptions<E = never, R = never, X = void> extends CopyRange {
   /** The most that one write carries. By default that grows to 4 MiB for a large file. */
   readonly bufferSize?: Count | undefined
-  readonly onProgress?: OnProgress<E, R> | undefined
+  readonly onProgress?: OnProgress<E, R, X> | undefined
 }
 
 /**
@@ -253,12 +255,13 @@ export interface Progress {
 
 /**
  * Takes progress reports. An Effect that it returns is run, and a Promise awaited, before the transfer goes on.
+ * `X` is inferred as all that it returns, so that the errors of every branch reach the type of the call.
  *
  * @category options
  * @since 0.1.0
  */
-export type OnProgress<E = never, R = never> =
-  ((progress: Progress) => Effect.Effect<unknown, E, R>) | ((progress: Progress) => void)
+export type OnProgress<E = never, R = never, X = void> =
+  ((progress: Progress) => Effect.Effect<unknown, E, R>) | ((progress: Progress) => X)
 
 /**
  * How to report progress.

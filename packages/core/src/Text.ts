@@ -26,6 +26,7 @@ import type { Output } from "./internal/ports/output.js"
 import { fromSink, toSink } from "./internal/ports/sink.js"
 import { javaBufferSize, maxItemLength } from "./internal/pure/defaults.js"
 import { bytes, text } from "./internal/pure/kind.js"
+import type { CallbackError, CallbackServices } from "./internal/runtime/callbackTypes.js"
 import { dualSink, dualStream } from "./internal/runtime/duals.js"
 import { isSink } from "./internal/runtime/effectMajors.js"
 import { ownBytes } from "./internal/runtime/ownBytes.js"
@@ -190,24 +191,24 @@ export const lineIterator = /* @__PURE__ */ dualStream<
  * @since 0.2.0
  */
 export const forEachLine = /* @__PURE__ */ dualStream<
-  <E2 = never, R2 = never, U extends Unterminated = never>(
-    onLine: OnLine<E2, R2>,
+  <E2 = never, R2 = never, U extends Unterminated = never, X = void>(
+    onLine: OnLine<E2, R2, X>,
     options?: LineLimit & LineEndOptions<U>
   ) => <E, R>(
     self: Stream.Stream<string, E, R>
   ) => Effect.Effect<
     number,
-    E | NoInfer<E2> | LimitExceededException | IOException | UnterminatedError<U>,
-    R | NoInfer<R2>
+    E | CallbackError<E2, X> | LimitExceededException | IOException | UnterminatedError<U>,
+    R | CallbackServices<R2, X>
   >,
-  <E, R, E2 = never, R2 = never, U extends Unterminated = never>(
+  <E, R, E2 = never, R2 = never, U extends Unterminated = never, X = void>(
     self: Stream.Stream<string, E, R>,
-    onLine: OnLine<E2, R2>,
+    onLine: OnLine<E2, R2, X>,
     options?: LineLimit & LineEndOptions<U>
   ) => Effect.Effect<
     number,
-    E | NoInfer<E2> | LimitExceededException | IOException | UnterminatedError<U>,
-    R | NoInfer<R2>
+    E | CallbackError<E2, X> | LimitExceededException | IOException | UnterminatedError<U>,
+    R | CallbackServices<R2, X>
   >
 >((self, onLine, options = {}) =>
   calling.forEachLine((taker) => linesOfText("forEachLine", input(self), options, taker), onLine)
@@ -359,17 +360,25 @@ export const split = /* @__PURE__ */ dualStream<
  * @since 0.1.0
  */
 export const copyLarge = /* @__PURE__ */ dualSink<
-  <E2, R2, E3 = never, R3 = never>(
+  <E2, R2, E3 = never, R3 = never, X = void>(
     sink: Sink.Sink<unknown, string, unknown, E2, R2>,
-    options?: CopyOptions<E3, R3>
+    options?: CopyOptions<E3, R3, X>
   ) => <E, R>(
     self: Stream.Stream<string, E, R>
-  ) => Effect.Effect<number, E | E2 | NoInfer<E3> | EOFException | IOException, R | R2 | NoInfer<R3>>,
-  <E, R, E2, R2, E3 = never, R3 = never>(
+  ) => Effect.Effect<
+    number,
+    E | E2 | CallbackError<E3, X> | EOFException | IOException,
+    R | R2 | CallbackServices<R3, X>
+  >,
+  <E, R, E2, R2, E3 = never, R3 = never, X = void>(
     self: Stream.Stream<string, E, R>,
     sink: Sink.Sink<unknown, string, unknown, E2, R2>,
-    options?: CopyOptions<E3, R3>
-  ) => Effect.Effect<number, E | E2 | NoInfer<E3> | EOFException | IOException, R | R2 | NoInfer<R3>>
+    options?: CopyOptions<E3, R3, X>
+  ) => Effect.Effect<
+    number,
+    E | E2 | CallbackError<E3, X> | EOFException | IOException,
+    R | R2 | CallbackServices<R3, X>
+  >
 >((self, sink, options = {}) => copying.copy(input(self), output(sink), options))
 
 /**
@@ -541,17 +550,17 @@ export const tee = /* @__PURE__ */ dualSink<
  * @since 0.1.0
  */
 export const progress = /* @__PURE__ */ dualStream<
-  <E2 = never, R2 = never>(
-    onProgress: OnProgress<E2, R2>,
+  <E2 = never, R2 = never, X = void>(
+    onProgress: OnProgress<E2, R2, X>,
     options?: ProgressOptions
   ) => <E, R>(
     self: Stream.Stream<string, E, R>
-  ) => Stream.Stream<string, E | NoInfer<E2> | IOException, R | NoInfer<R2>>,
-  <E, R, E2 = never, R2 = never>(
+  ) => Stream.Stream<string, E | CallbackError<E2, X> | IOException, R | CallbackServices<R2, X>>,
+  <E, R, E2 = never, R2 = never, X = void>(
     self: Stream.Stream<string, E, R>,
-    onProgress: OnProgress<E2, R2>,
+    onProgress: OnProgress<E2, R2, X>,
     options?: ProgressOptions
-  ) => Stream.Stream<string, E | NoInfer<E2> | IOException, R | NoInfer<R2>>
+  ) => Stream.Stream<string, E | CallbackError<E2, X> | IOException, R | CallbackServices<R2, X>>
 >((self, onProgress, options = {}) => toStream(flow.progress(input(self), onProgress, options)))
 
 /**

@@ -7,7 +7,6 @@ import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
-import type { NoInfer } from "effect/Types"
 import type {
   ByteLimit,
   ByteReader,
@@ -26,6 +25,7 @@ import type {
   UnterminatedError,
   WriterOptions
 } from "effect-ioutils"
+import type { CallbackError, CallbackServices } from "#core/runtime"
 
 /**
  * A path, or a `file:` URL as an object or a string. `/dev/stdin`, `/dev/stdout`, `/dev/stderr` and `/dev/fd/N` mean the
@@ -94,12 +94,12 @@ export interface WriteOptions extends CreateOptions {
  * @category options
  * @since 0.1.0
  */
-export interface FileCopyOptions<E = never, R = never> extends CreateOptions {
+export interface FileCopyOptions<E = never, R = never, X = void> extends CreateOptions {
   /** Default true. */
   readonly atomic?: boolean | undefined
   /** Gives the copy the times at which the source was last read and changed. */
   readonly preserveTimestamps?: boolean | undefined
-  readonly onProgress?: OnProgress<E, R> | undefined
+  readonly onProgress?: OnProgress<E, R, X> | undefined
 }
 
 /**
@@ -264,11 +264,11 @@ export interface Files<R = never> {
    * Copies a file, atomically unless told otherwise, and gives the number of bytes. A new file gets the mode of the
    * source, less the umask. A copy onto the same file, under any name, is `SameFile`.
    */
-  readonly copy: <E = never, R2 = never>(
+  readonly copy: <E = never, R2 = never, X = void>(
     from: Path,
     to: Path,
-    options?: FileCopyOptions<E, R2>
-  ) => Effect.Effect<number, NoInfer<E> | IOException, R | NoInfer<R2>>
+    options?: FileCopyOptions<E, R2, X>
+  ) => Effect.Effect<number, CallbackError<E, X> | IOException, R | CallbackServices<R2, X>>
   /** The lines of a file, or those that begin in a range of bytes. Adjacent ranges give each line exactly once. */
   readonly lines: {
     <U extends Unterminated = never>(

@@ -7,7 +7,6 @@ import type * as Effect from "effect/Effect"
 import type * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import type { NoInfer } from "effect/Types"
 import type {
   ByteLimit,
   Bytes,
@@ -23,6 +22,7 @@ import type {
   Unterminated
 } from "effect-ioutils"
 import type { ByteRange, CreateOptions, LineRangeOptions, Path, ReadOptions, TextError } from "effect-ioutils/files"
+import type { CallbackError, CallbackServices } from "#core/runtime"
 
 /**
  * What a request can fail with. A body that is cut short is an `EOFException`.
@@ -50,12 +50,13 @@ export interface ResponseInfo {
 
 /**
  * Takes a reply before its body. An Effect that it returns is run, and a Promise awaited, before the call goes on.
+ * `X` is inferred as all that it returns, so that the errors of every branch reach the type of the call.
  *
  * @category options
  * @since 0.2.0
  */
-export type OnResponse<E = never, R = never> =
-  ((response: ResponseInfo) => Effect.Effect<unknown, E, R>) | ((response: ResponseInfo) => void)
+export type OnResponse<E = never, R = never, X = void> =
+  ((response: ResponseInfo) => Effect.Effect<unknown, E, R>) | ((response: ResponseInfo) => X)
 
 /**
  * How to make a request.
@@ -63,7 +64,7 @@ export type OnResponse<E = never, R = never> =
  * @category options
  * @since 0.1.0
  */
-export interface RequestOptions<E = never, R = never> extends ByteRange {
+export interface RequestOptions<E = never, R = never, X = void> extends ByteRange {
   /** One whose name marks it as a credential does not follow a redirect to another origin. */
   readonly headers?: Readonly<Record<string, string>> | undefined
   /** The names of credentials that may follow such a redirect after all. */
@@ -80,18 +81,18 @@ export interface RequestOptions<E = never, R = never> extends ByteRange {
   /** How long the server may send nothing. Default 60 seconds. */
   readonly idleTimeout?: Interval | undefined
   /** Called again if the body starts again, but not when it is resumed. */
-  readonly onResponse?: OnResponse<E, R> | undefined
+  readonly onResponse?: OnResponse<E, R, X> | undefined
 }
 
 /**
- * How to download to a file. `E` and `R` are those of `onProgress`, and `E2` and `R2` those of `onResponse`.
+ * How to download to a file. `E`, `R` and `X` belong to `onProgress`, and `E2`, `R2` and `X2` to `onResponse`.
  *
  * @category options
  * @since 0.1.0
  */
-export interface DownloadOptions<E = never, R = never, E2 = never, R2 = never>
-  extends RequestOptions<E2, R2>, CreateOptions {
-  readonly onProgress?: OnProgress<E, R> | undefined
+export interface DownloadOptions<E = never, R = never, E2 = never, R2 = never, X = void, X2 = void>
+  extends RequestOptions<E2, R2, X2>, CreateOptions {
+  readonly onProgress?: OnProgress<E, R, X> | undefined
   /** Verified before the file is replaced. Fails with `ChecksumMismatch`. */
   readonly checksum?: Checksum | undefined
   /** Keeps what has arrived beside the target if the call does not finish, and goes on from there in a later one. */
@@ -129,34 +130,37 @@ export interface Http<R = never, RDisk = never> {
    * `maxBytes`, counted after decoding, it fails with `LimitExceededException`.
    */
   readonly stream: {
-    <E = never, R2 = never>(
+    <E = never, R2 = never, X = void>(
       url: string | URL,
-      options?: RequestOptions<E, R2> & { readonly maxBytes?: undefined }
-    ): Stream.Stream<Bytes, NoInfer<E> | HttpError, R | NoInfer<R2>>
-    <E = never, R2 = never>(
+      options?: RequestOptions<E, R2, X> & { readonly maxBytes?: undefined }
+    ): Stream.Stream<Bytes, CallbackError<E, X> | HttpError, R | CallbackServices<R2, X>>
+    <E = never, R2 = never, X = void>(
       url: string | URL,
-      options?: RequestOptions<E, R2> & ByteLimit
-    ): Stream.Stream<Bytes, NoInfer<E> | HttpError | LimitExceededException, R | NoInfer<R2>>
-    <_E = never, _R2 = never>(url: string | URL, options?: RequestOptions): Stream.Stream<Bytes, HttpError, R>
+      options?: RequestOptions<E, R2, X> & ByteLimit
+    ): Stream.Stream<Bytes, CallbackError<E, X> | HttpError | LimitExceededException, R | CallbackServices<R2, X>>
+    <_E = never, _R2 = never, _X = void>(
+      url: string | URL,
+      options?: RequestOptions
+    ): Stream.Stream<Bytes, HttpError, R>
   }
   /** The whole body in one array. */
   readonly toByteArray: {
-    <E = never, R2 = never>(
+    <E = never, R2 = never, X = void>(
       url: string | URL,
-      options?: RequestOptions<E, R2> & ByteLimit
-    ): Effect.Effect<Bytes, NoInfer<E> | HttpError | LimitExceededException, R | NoInfer<R2>>
-    <_E = never, _R2 = never>(
+      options?: RequestOptions<E, R2, X> & ByteLimit
+    ): Effect.Effect<Bytes, CallbackError<E, X> | HttpError | LimitExceededException, R | CallbackServices<R2, X>>
+    <_E = never, _R2 = never, _X = void>(
       url: string | URL,
       options?: RequestOptions & ByteLimit
     ): Effect.Effect<Bytes, HttpError | LimitExceededException, R>
   }
   /** The whole body as text. The charset is the option's, else the byte-order mark's, else that of `Content-Type`. */
   readonly toString: {
-    <E = never, R2 = never>(
+    <E = never, R2 = never, X = void>(
       url: string | URL,
-      options?: RequestOptions<E, R2> & Decoding & ByteLimit & TextLimit
-    ): Effect.Effect<string, NoInfer<E> | HttpError | TextError, R | NoInfer<R2>>
-    <_E = never, _R2 = never>(
+      options?: RequestOptions<E, R2, X> & Decoding & ByteLimit & TextLimit
+    ): Effect.Effect<string, CallbackError<E, X> | HttpError | TextError, R | CallbackServices<R2, X>>
+    <_E = never, _R2 = never, _X = void>(
       url: string | URL,
       options?: RequestOptions & Decoding & ByteLimit & TextLimit
     ): Effect.Effect<string, HttpError | TextError, R>
@@ -166,11 +170,11 @@ export interface Http<R = never, RDisk = never> {
    * begin in that range of bytes, as from `Files.lines`; that needs what `open` does.
    */
   readonly lines: {
-    <E = never, R2 = never, U extends Unterminated = never>(
+    <E = never, R2 = never, U extends Unterminated = never, X = void>(
       url: string | URL,
-      options?: RequestOptions<E, R2> & LineRangeOptions<U> & ByteLimit
-    ): Stream.Stream<string, NoInfer<E> | HttpError | TextError, R | NoInfer<R2>>
-    <_E = never, _R2 = never, _U extends Unterminated = never>(
+      options?: RequestOptions<E, R2, X> & LineRangeOptions<U> & ByteLimit
+    ): Stream.Stream<string, CallbackError<E, X> | HttpError | TextError, R | CallbackServices<R2, X>>
+    <_E = never, _R2 = never, _U extends Unterminated = never, _X = void>(
       url: string | URL,
       options?: RequestOptions & LineRangeOptions & ByteLimit
     ): Stream.Stream<string, HttpError | TextError, R>
@@ -184,10 +188,10 @@ export interface Http<R = never, RDisk = never> {
    * yield* IOUtils.toString(file.stream({ offset: (yield* file.size) - 4 })) // => "Ada\n"
    * ```
    */
-  readonly open: <E = never, R2 = never>(
+  readonly open: <E = never, R2 = never, X = void>(
     url: string | URL,
-    options?: Omit<RequestOptions<E, R2>, "offset" | "length">
-  ) => Effect.Effect<RemoteFile, NoInfer<E> | HttpError, R | NoInfer<R2> | Scope.Scope>
+    options?: Omit<RequestOptions<E, R2, X>, "offset" | "length">
+  ) => Effect.Effect<RemoteFile, CallbackError<E, X> | HttpError, R | CallbackServices<R2, X> | Scope.Scope>
   /**
    * Saves the body atomically, and gives the size of the file. If a broken body cannot be resumed, it starts again.
    * Past `maxBytes`, it fails with `LimitExceededException`.
@@ -198,24 +202,28 @@ export interface Http<R = never, RDisk = never> {
    * ```
    */
   readonly download: {
-    <E = never, R2 = never, E2 = never, R3 = never>(
+    <E = never, R2 = never, E2 = never, R3 = never, X = void, X2 = void>(
       url: string | URL,
       path: Path,
-      options?: DownloadOptions<E, R2, E2, R3> & { readonly maxBytes?: undefined }
-    ): Effect.Effect<number, NoInfer<E> | NoInfer<E2> | HttpError, R | RDisk | NoInfer<R2> | NoInfer<R3>>
-    <E = never, R2 = never, E2 = never, R3 = never>(
-      url: string | URL,
-      path: Path,
-      options?: DownloadOptions<E, R2, E2, R3> & ByteLimit
+      options?: DownloadOptions<E, R2, E2, R3, X, X2> & { readonly maxBytes?: undefined }
     ): Effect.Effect<
       number,
-      NoInfer<E> | NoInfer<E2> | HttpError | LimitExceededException,
-      R | RDisk | NoInfer<R2> | NoInfer<R3>
+      CallbackError<E, X> | CallbackError<E2, X2> | HttpError,
+      R | RDisk | CallbackServices<R2, X> | CallbackServices<R3, X2>
     >
-    <E = never, R2 = never, _E2 = never, _R3 = never>(
+    <E = never, R2 = never, E2 = never, R3 = never, X = void, X2 = void>(
       url: string | URL,
       path: Path,
-      options?: DownloadOptions<E, R2>
-    ): Effect.Effect<number, NoInfer<E> | HttpError, R | RDisk | NoInfer<R2>>
+      options?: DownloadOptions<E, R2, E2, R3, X, X2> & ByteLimit
+    ): Effect.Effect<
+      number,
+      CallbackError<E, X> | CallbackError<E2, X2> | HttpError | LimitExceededException,
+      R | RDisk | CallbackServices<R2, X> | CallbackServices<R3, X2>
+    >
+    <E = never, R2 = never, _E2 = never, _R3 = never, X = void, _X2 = void>(
+      url: string | URL,
+      path: Path,
+      options?: DownloadOptions<E, R2, never, never, X>
+    ): Effect.Effect<number, CallbackError<E, X> | HttpError, R | RDisk | CallbackServices<R2, X>>
   }
 }

@@ -1,9 +1,13 @@
+import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
+import * as Scope from "effect/Scope"
+import { ByteWriter } from "effect-ioutils"
+import { Faulty } from "effect-ioutils/testing"
 import { setTimeout as delay } from "node:timers/promises"
 import { describe, expect, vi } from "vitest"
-import { eventually, fork, onClock, test } from "#test/run"
+import { eventually, failuresOf, fork, onClock, test, utf8 } from "#test/run"
 import { callsThatExitEarly, callsThatTimeOut, waitingCalls } from "./waitingCalls.js"
 
 // A named pipe can hold one of the thread pool's four threads, and its peer needs another.
@@ -102,4 +106,28 @@ describe.concurrent("under a clock that does not advance", () => {
       expect(hasEnded).toBe(false)
     })
   }
+})
+
+describe.concurrent.each(Object.entries(protectedPlaces))("a writer's scope that is closed %s", (_, place) => {
+  /** The interruption comes before the close, as it does when a finalizer disposes of a runtime. */
+  const closeAfterInterruption = Effect.fnUntraced(function* (sink) {
+    const scope = yield* Scope.make()
+    const writer = yield* Effect.provideService(ByteWriter.fromSink(sink), Scope.Scope, scope)
+    yield* writer.writeString("bye")
+    const gate = yield* Deferred.make()
+    const close = Effect.andThen(Deferred.await(gate), failuresOf(Scope.close(scope, Exit.void)))
+    const result = yield* interruptedIn(place, close)
+    return yield* Effect.andThen(Deferred.succeed(gate, undefined), result)
+  })
+
+  test("flushes to a peer that reads", function* () {
+    const { received, sink } = Faulty.sink(utf8(""))
+    expect([yield* closeAfterInterruption(sink), received()]).toEqual([[], utf8("bye")])
+  })
+
+  test("gives up on a peer that has stopped reading, and says so", function* () {
+    const { probe, sink } = Faulty.sink(utf8(""), { stallAt: 1 })
+    expect(yield* closeAfterInterruption(sink)).toMatchObject([{ defect: { reason: "TimedOut" } }])
+    expect(probe.released).toBe(1)
+  })
 })

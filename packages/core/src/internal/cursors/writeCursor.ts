@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
-import type { IOException } from "../../Errors.js"
+import { IOException } from "../../Errors.js"
 import type { WriterOptions } from "../../Options.js"
 import { type OpenOutput, type Output, writeBatch } from "../ports/output.js"
 import { Feed } from "../ports/trail.js"
@@ -17,10 +17,36 @@ import { checked } from "../runtime/effects.js"
 import { closeFailed, scopedResource } from "../runtime/scope.js"
 import { Mutex } from "../runtime/signal.js"
 import { type AnyExit, closeTyped, isTypedClose, onClose, type OwnScope } from "../runtime/typedClose.js"
+import { inHelperFiber, pause } from "../runtime/waiting.js"
 
 type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
 
 const writerClosed = (): IOException => closed("write", "the writer is closed")
+
+const graceMillis = 5000
+
+const peerStalled = (): IOException =>
+  new IOException({
+    reason: "TimedOut",
+    operation: "close",
+    message: `close: the other end did not take the last data within ${graceMillis / 1000} seconds, so the output is incomplete.`
+  })
+
+/**
+ * Runs a scope's last flush, which a peer that has stopped reading could block for ever. `restore` lets a new
+ * interruption end that wait, if the writer was opened in interruptible code. An earlier interruption means that a
+ * finalizer is closing the scope, and wants the data delivered, so the wait is then limited by time instead.
+ */
+const waitForPeer = <E>(
+  flush: Effect.Effect<unknown, E>,
+  restore: Restore
+): Effect.Effect<unknown, E | IOException> => {
+  const isAlreadyInterrupted = Effect.map(Effect.exit(restore(Effect.void)), Exit.isFailure)
+  const deadline = Effect.andThen(pause(graceMillis), Effect.failSync(peerStalled))
+  return Effect.flatMap(isAlreadyInterrupted, (isInterrupted) =>
+    isInterrupted ? inHelperFiber(Effect.raceFirst(flush, deadline)) : restore(flush)
+  )
+}
 
 export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
   private readonly mutex = new Mutex()
@@ -170,7 +196,6 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     return canFlush ? this.flushNow : Effect.void
   }
 
-  /** Finalizers cannot be interrupted. `restore` undoes that, or a peer that has stopped reading would block for ever. */
   private finalize(exit: AnyExit, restore: Restore): Effect.Effect<unknown, E | IOException> {
     const last = this.lastStep(exit)
     const canBlock = last !== Effect.void && !this.target.neverBlocks
@@ -178,6 +203,6 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     const seal = Effect.sync(() => {
       this.result ??= this.failure ?? Effect.fail(closed("close", "the writer's scope has already given it up"))
     })
-    return Effect.ensuring(canBlock ? restore(last) : last, seal)
+    return Effect.ensuring(canBlock ? waitForPeer(last, restore) : last, seal)
   }
 }

@@ -1,4 +1,5 @@
 /** What Effect lacks, or its majors disagree on. Other packages get these. */
+export type { CallbackError, CallbackServices } from "./callbackTypes.js"
 export { dualStream } from "./duals.js"
 export {
   asFinalizer,

@@ -8,7 +8,7 @@ export const prelude = `
   import { type Files as FilesOf, type FileWriter, makeFiles, type RandomAccessFile, type TailLine } from "effect-ioutils/files"
   import { type Http as HttpOf, makeHttp, type RemoteFile } from "effect-ioutils/http"
   import { disk, Files, Http, NodeIO, transport } from "effect-ioutils/node"
-  import { Check, type Delivery, Model, type Outcome } from "effect-ioutils/testing"
+  import { Arbitrary, Check, type Delivery, Model, type Outcome } from "effect-ioutils/testing"
 
   type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
   declare const is: <Expected>() => <Actual>(value: Actual, ...proof: Same<Actual, Expected> extends true ? [] : [never]) => void
@@ -20,6 +20,9 @@ export const prelude = `
   interface Slow { readonly _tag: "Slow" }
   interface Meter { readonly _tag: "Meter" }
   declare const report: () => Effect.Effect<void, Full | Slow, Meter>
+  declare const full: Effect.Effect<void, Full, Meter>, slow: Effect.Effect<void, Slow, "r3">, anything: any
+  // From this, the compiler would infer the types of the first branch alone.
+  declare const branches: () => typeof full | typeof slow | undefined
   declare const reader: ByteReader.ByteReader<"e">, textReader: TextReader.TextReader<"e">
   declare const writer: ByteWriter.ByteWriter<"e2", "z">
   declare const bytes: Stream.Stream<Bytes, "e", "r">, otherBytes: Stream.Stream<Bytes, "e2", "r2">
@@ -47,6 +50,7 @@ const dual = (name, subject, rest, type) => [
   { name, call: `pipe(${subject}, ${name}(${rest}))`, type }
 ]
 
+const both = 'Meter | "r3"'
 const failing = '{ unterminated: "fail" }'
 
 /** The functions that `IOUtils` and `Text` both have. */
@@ -55,7 +59,11 @@ const sharedRows = (module, { coding, input, other, output, self, sink: target }
   const copies = (name) => [
     on(name, target, effectOfSubject("number", '"e2" | EOF', '"r2"')),
     on(name, `${target}, { onProgress: () => [].push() }`, effectOfSubject("number", '"e2" | EOF', '"r2"')),
-    on(name, `${target}, { onProgress: report }`, effectOfSubject("number", '"e2" | Full | Slow | EOF', '"r2" | Meter'))
+    on(
+      name,
+      `${target}, { onProgress: branches }`,
+      effectOfSubject("number", '"e2" | Full | Slow | EOF', `"r2" | ${both}`)
+    )
   ]
   const text = `Limit | ${coding}`
   return [
@@ -67,6 +75,8 @@ const sharedRows = (module, { coding, input, other, output, self, sink: target }
     on("lineIterator", "{ maxLineLength: 1 }", streamOfSubject("string", text)),
     on("lineIterator", failing, streamOfSubject("string", `EOF | ${text}`)),
     on("forEachLine", '(line) => [""].push(line)', effectOfSubject("number", text)),
+    on("forEachLine", "() => anything", effectOfSubject("number", text)),
+    on("forEachLine", "(line) => (line ? full : slow)", effectOfSubject("number", `Full | Slow | ${text}`, both)),
     on("forEachLine", `report, ${failing}`, effectOfSubject("number", `Full | Slow | EOF | ${text}`, "Meter")),
     row(`${module}.consume`, self, effectOfSubject("number")),
     on("toBufferedInputStream", "", effectOfSubject(`Stream.Stream<${output}>`, "Limit")),
@@ -88,6 +98,7 @@ const sharedRows = (module, { coding, input, other, output, self, sink: target }
     on("tee", target, streamOfSubject(input, '"e2"', '"r2"')),
     on("progress", "() => {}", streamOfSubject(input)),
     on("progress", "report", streamOfSubject(input, "Full | Slow", "Meter")),
+    on("progress", "branches", streamOfSubject(input, "Full | Slow", both)),
     on("throttle", "1", streamOfSubject(input))
   ].flat()
 }
@@ -158,6 +169,7 @@ const resourceRows = [
   row("Closeable.acquire", "open", scoped("Disposable", '"e"', '"r"')),
   row("Closeable.acquire", "open, () => {}", scoped("Disposable", '"e"', '"r"')),
   row("Closeable.acquire", "open, report", scoped("Disposable", '"e"', '"r" | Meter')),
+  row("Closeable.acquire", "open, branches", scoped("Disposable", '"e"', `"r" | ${both}`)),
   row("Closeable.scoped", "Closeable.acquire(open, () => {})", effectOfSubject("Disposable")),
   row("Closeable.closeAll", "writer", effect("void", "IO")),
   row("Closeable.quietly", "writer", effect("void"))
@@ -173,7 +185,7 @@ const fileRows = [
   row("Files.open", '"a"', scoped("RandomAccessFile", "IO")),
   row("Files.copy", '"a", "b"', effect("number", "IO")),
   row("Files.copy", '"a", "b", { onProgress: () => {} }', effect("number", "IO")),
-  row("Files.copy", '"a", "b", { onProgress: report }', effect("number", "Full | Slow | IO", "Meter")),
+  row("Files.copy", '"a", "b", { onProgress: branches }', effect("number", "Full | Slow | IO", both)),
   ...Object.entries({ lines: "string", linesReversed: "string", follow: "string", tail: "TailLine" }).map(
     ([name, line]) => [
       row(`Files.${name}`, '"a"', stream(line, textErrors)),
@@ -193,7 +205,11 @@ const fileRows = [
 const request = (name, args, options, kind, value, errors, needs = "never") => [
   row(name, options === "" ? args : `${args}, { ${options} }`, kind(value, errors, needs)),
   row(name, `${args}, { onResponse: () => {}, ${options} }`, kind(value, errors, needs)),
-  row(name, `${args}, { onResponse: report, ${options} }`, kind(value, `Full | Slow | ${errors}`, `Meter | ${needs}`))
+  row(
+    name,
+    `${args}, { onResponse: branches, ${options} }`,
+    kind(value, `Full | Slow | ${errors}`, `${both} | ${needs}`)
+  )
 ]
 
 const httpRows = [
@@ -206,6 +222,7 @@ const httpRows = [
   request("Http.download", '"a", "b"', "", effect, "number", "EOF | IO"),
   request("Http.download", '"a", "b"', "maxBytes: 1", effect, "number", "EOF | Limit | IO"),
   request("Http.download", '"a", "b"', "onProgress: () => open", effect, "number", '"e" | EOF | IO', '"r"'),
+  row("Http.download", '"a", "b", { onProgress: branches }', effect("number", "Full | Slow | EOF | IO", both)),
   row("Effect.succeed", "makeHttp(transport, disk)", effect("HttpOf"))
 ]
 
@@ -233,6 +250,22 @@ const kitRows = [
   check("chunkingIndependent"),
   check("matchesModel", "Model.lineIterator"),
   check("releasesOnEarlyExit"),
+  check("wellBehaved"),
+  check("propagatesErrors"),
+  check("streamsLazily"),
+  row("Check.wellBehaved", "IOUtils.lineIterator(), { equals: (a, b) => a.trim() === b.trim() }", checked("never")),
+  row("Check.wellBehaved", "(input) => IOUtils.consume(input), { equals: (a, b) => a - b === 0 }", checked("never")),
+  row(
+    "Check.wellBehaved",
+    "(input) => (limit ? IOUtils.lineIterator(input) : IOUtils.buffer(input))",
+    checked("never")
+  ),
+  row("Check.roundTrips", "Text.encode(), IOUtils.decode(), { values: Arbitrary.text }", checked("never")),
+  row(
+    "Check.roundTrips",
+    "(values) => Text.encode(values), (input) => Stream.tap(input, report), { values: Arbitrary.text, equals: (a, b) => a.length === b.length }",
+    checked("Meter")
+  ),
   row("Check.diskConforms", "disk", checked("never")),
   row("Check.observe", "open", effect("Outcome<Disposable, unknown>", "never", '"r"')),
   row("Check.observeStream", "text", effect("Delivery<Array<string>, unknown>", "never", '"r"'))

@@ -2,7 +2,6 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { isCharacterCodingException, isEOFException, isIOException, isLimitExceededException } from "effect-ioutils"
-import * as fc from "fast-check"
 import type { Delivery, Outcome } from "../Outcome.js"
 
 const toFailure = (error: unknown): unknown => {
@@ -26,21 +25,3 @@ export const observeStream = <A, E, R>(
     const run = Stream.runForEach(stream, (element) => Effect.sync(() => value.push(element)))
     return Effect.map(observe(run), (outcome) => ("error" in outcome ? { value, error: outcome.error } : { value }))
   })
-
-const byKey = ([a]: readonly [string, unknown], [b]: readonly [string, unknown]): number => a.localeCompare(b)
-
-/** A value as text: equal for equal values, and fit for a message. Bytes are shown in hex. */
-export const render = (value: unknown): string => {
-  if (value instanceof Uint8Array)
-    return `<${Array.from(value, (byte) => byte.toString(16).padStart(2, "0")).join(" ")}>`
-  if (typeof value !== "object" || value === null) return fc.stringify(value)
-  const isOption = "_tag" in value && (value._tag === "Some" || value._tag === "None")
-  if (!isOption && !(value instanceof Error) && Symbol.iterator in value)
-    return `[${Array.from(value as Iterable<unknown>, render).join(", ")}]`
-  if (value instanceof Date || value instanceof RegExp) return fc.stringify(value)
-  const fields = Object.entries(
-    value instanceof Error ? { ...value, name: value.name, message: value.message, stack: undefined } : value
-  )
-  const shown = fields.filter(([, field]) => field !== undefined).toSorted(byKey)
-  return `{ ${shown.map(([key, field]) => `${key}: ${render(field)}`).join(", ")} }`
-}

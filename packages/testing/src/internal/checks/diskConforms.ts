@@ -3,10 +3,10 @@ import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { Access, Disk, DiskFile, FileInfo } from "effect-ioutils/files"
 import * as fc from "fast-check"
-import type { Options } from "../CheckTypes.js"
 import { MemoryDisk } from "effect-ioutils/memory"
-import { observe } from "./observe.js"
-import { type Counterexample, differs, search } from "./property.js"
+import { observe } from "../observe.js"
+import { about, falsify, judge, type Search, type Settings, type Verdict } from "./property.js"
+import { compareResult } from "./results.js"
 
 type Call = Effect.Effect<unknown, IOException>
 
@@ -103,31 +103,32 @@ const perform = (disk: Disk, root: string, action: Step, copies: boolean): Call 
   }
 }
 
-export const findDiskViolation = (disk: Disk, options: Options): Effect.Effect<Counterexample | undefined> =>
-  search(
-    "The Disk does not keep its contract",
+const readBack = ["a", "b", "folder/c"].map((each): Step => ({ call: "read", name: each as Step["name"], offset: 0 }))
+
+const testSteps = (disk: Disk, steps: ReadonlyArray<Step>): Effect.Effect<Verdict> => {
+  const copies = disk.copyFile !== undefined
+  const compare = Effect.fnUntraced(function* (root: string) {
+    const reference = MemoryDisk.make()
+    for (const action of [...steps, ...readBack]) {
+      const outcome = yield* observe(perform(disk, root, action, copies))
+      const expected = yield* observe(perform(reference, "", action, copies))
+      const problem = yield* compareResult({ outcome, isStream: false }, expected, "Expected", {})
+      if (problem !== undefined) return { detail: `At ${action.call} of ${action.name}:\n${problem.detail}` }
+    }
+    return undefined
+  })
+  return Effect.orDie(
+    Effect.acquireUseRelease(disk.makeTempDirectory("conformance-"), compare, (root) => Effect.orDie(disk.remove(root)))
+  )
+}
+
+export const findDiskViolation = (disk: Disk, { runs, seed, timeoutMillis }: Settings): Search<never> =>
+  falsify(
     fc.array(step, { maxLength: 12, size: "max" }),
-    (steps) => {
-      const copies = disk.copyFile !== undefined
-      const compare = Effect.fnUntraced(function* (root: string) {
-        const reference = MemoryDisk.make()
-        const readBack = ["a", "b", "folder/c"].map((each): Step => ({
-          call: "read",
-          name: each as Step["name"],
-          offset: 0
-        }))
-        for (const action of [...steps, ...readBack]) {
-          const actual = yield* observe(perform(disk, root, action, copies))
-          const verdict = differs(actual, yield* observe(perform(reference, "", action, copies)), "Expected")
-          if (verdict !== undefined) return `At ${action.call} of ${action.name}:\n${verdict}`
-        }
-        return undefined
-      })
-      return Effect.orDie(
-        Effect.acquireUseRelease(disk.makeTempDirectory("conformance-"), compare, (root) =>
-          Effect.orDie(disk.remove(root))
-        )
-      )
-    },
-    options
+    (steps) =>
+      Effect.map(
+        judge(() => testSteps(disk, steps), timeoutMillis),
+        (problem) => about(steps, problem)
+      ),
+    { seed, numRuns: runs }
   )

@@ -1,0 +1,67 @@
+/** Looks for a list of values that does not come back unchanged from an encoder and its decoder. */
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { IOException } from "effect-ioutils"
+import * as fc from "fast-check"
+import type { Data } from "../../Outcome.js"
+import { observeStream } from "../observe.js"
+import { isData, join } from "../values/data.js"
+import { render } from "../values/render.js"
+import { explore, type Plan, type Subject } from "./explore.js"
+import { about, type Finding, judge, type Search, type Settings, type Verdict } from "./property.js"
+import { type Comparing, compareResult, runOn, sourceOf } from "./results.js"
+
+type Coder<In, Out, R> = (input: Stream.Stream<In, IOException>) => Stream.Stream<Out, unknown, R>
+
+interface Sample<V> {
+  readonly values: Array<V>
+  /** Whether the encoder gets all of the values in one pull. */
+  readonly isOnePull: boolean
+}
+
+export const findBrokenRoundTrip = <V, A extends Data, R>(
+  encode: Coder<V, A, R>,
+  decode: Coder<A, unknown, R>,
+  options: Comparing & { readonly values: fc.Arbitrary<V> },
+  settings: Settings
+): Search<R> => {
+  const sampleOf = (values: fc.Arbitrary<Array<V>>): fc.Arbitrary<Sample<V>> =>
+    fc.record({ values, isOnePull: fc.boolean() })
+
+  const prepare = Effect.fnUntraced(function* ({ isOnePull, values }: Sample<V>) {
+    let pieces: Array<A> = []
+    const all = Stream.fromIterable(values)
+    const runEncoder = (): Effect.Effect<Verdict, never, R> =>
+      Effect.map(observeStream(encode(isOnePull ? all : Stream.rechunk(all, 1))), (outcome) => {
+        pieces = outcome.value
+        if ("error" in outcome) return { detail: `The encoder failed with ${render(outcome.error)}.` }
+        return pieces.every(isData) ? undefined : { detail: `The encoder gave ${render(pieces)}, not bytes or text.` }
+      })
+    const failed: Finding | undefined = about({ values }, yield* judge(runEncoder, settings.timeoutMillis))
+    if (failed !== undefined) return failed
+    // Without output, it is not known whether the decoder takes bytes or text, so it gets no chunk.
+    const isEmpty = pieces.length === 0
+    const subject: Subject<A, R> = {
+      whole: isEmpty ? ("" as A) : join(pieces),
+      test: (pulls) =>
+        Effect.flatMap(runOn(decode, sourceOf(isEmpty ? [] : pulls).stream), (decoded) =>
+          compareResult(decoded, { value: values }, "Encoded", options)
+        ),
+      counterexample: (chunks) => ({ values, chunks: isEmpty ? [] : chunks })
+    }
+    return subject
+  })
+
+  const plan: Plan<Sample<V>, A, R> = {
+    samples: sampleOf(fc.array(options.values, { maxLength: 6 })),
+    // A few values are repeated, so that a long list shrinks as quickly as a short one.
+    longSamples: (size) =>
+      sampleOf(
+        fc
+          .array(options.values, { minLength: 1, maxLength: 7 })
+          .map((few) => Array.from({ length: size / 16 + 1 }, (_, index) => few[index % few.length]))
+      ),
+    prepare
+  }
+  return Effect.suspend(() => explore(plan, settings, performance.now()))
+}

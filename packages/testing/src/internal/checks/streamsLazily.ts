@@ -1,0 +1,97 @@
+/** Looks for a transform that reads all of its input before it gives anything. */
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import * as fc from "fast-check"
+import { pause } from "#core/runtime"
+import type { Transform, TransformOptions } from "../../CheckTypes.js"
+import type { Data } from "../../Outcome.js"
+import { observeStream } from "../observe.js"
+import { isData, join } from "../values/data.js"
+import { render } from "../values/render.js"
+import { equalChunks, oneForEachPull } from "./chunkings.js"
+import { samplesOf } from "./inputs.js"
+import { about, type Finding, firstFinding, judge, type Search, type Settings, type Verdict } from "./property.js"
+import { sourceOf } from "./results.js"
+
+/** A transform may buffer a bounded amount, as a compressor does. So it fails only if the longest input fails too. */
+const lengths = [8 * 1024, 512 * 1024, 16 * 1024 * 1024]
+
+const sampleCount = 500
+const runsPerInput = 50
+
+/** Time for a fiber that reads ahead without a limit to get to the end. */
+const consumerPauseMillis = 10
+
+/** Joins samples in a random order, so that the result does not compress to nothing. */
+const joinUpTo = <A extends Data>(length: number, samples: ReadonlyArray<A>, seed: number): A => {
+  const parts: Array<A> = []
+  for (let size = 0, random = seed; size < length; size += parts.at(-1)!.length) {
+    random = (Math.imul(random, 1_664_525) + 1_013_904_223) >>> 0
+    parts.push(samples[Math.floor((random / 2 ** 32) * samples.length)])
+  }
+  return join(parts)
+}
+
+const cannotJudge = (detail: string): Verdict => ({ headline: "Laziness cannot be checked", detail })
+
+const takeOne = <A extends Data, R>(
+  transform: Transform<A, R>,
+  chunks: Array<A>,
+  length: number,
+  joinsOutput: boolean | undefined
+): Effect.Effect<Verdict, never, R> => {
+  // The source fails in place of its end, which saves a buffering transform the work on all that it has read.
+  const source = sourceOf(oneForEachPull(chunks), { failAt: length })
+  const subject = transform(source.stream)
+  if (Effect.isEffect(subject))
+    return Effect.succeed(cannotJudge("The transform gives an Effect. This check is for one that gives a Stream."))
+  let isEarly = false
+  const first = (subject as Stream.Stream<unknown, unknown, R>).pipe(
+    Stream.filter((element) => !(joinsOutput && isData(element) && element.length === 0)),
+    Stream.take(1),
+    Stream.tap(() => {
+      isEarly = !source.hasReachedFault()
+      return pause(consumerPauseMillis)
+    })
+  )
+  return Effect.map(observeStream(first), (outcome) => {
+    if (source.hasReachedFault()) {
+      const problem = isEarly ? "Taking one element drained the source" : "No output came before the end of the input"
+      return { detail: `${problem}.` }
+    }
+    if (isEarly) return undefined
+    const ending = "error" in outcome ? `failed with ${render(outcome.error)}` : "ended"
+    return cannotJudge(
+      `The Stream ${ending} before it gave an element. Pass an input whose samples are still valid when they are joined.`
+    )
+  })
+}
+
+export const findEagerness = <A extends Data, R>(
+  transform: Transform<A, R>,
+  { input, joinsOutput }: TransformOptions<A, never>,
+  { runs, seed, timeoutMillis }: Settings
+): Search<R> => {
+  const testInput = Effect.fnUntraced(function* (ownSeed: number) {
+    const drawn = fc.sample(samplesOf(input), { seed: ownSeed, numRuns: sampleCount, unbiased: true })
+    const samples = drawn.filter((sample) => sample.length > 0)
+    if (samples.length === 0) return about([], cannotJudge("Every sample of the input is empty."))
+    let shortest: Finding | undefined
+    for (const [step, length] of lengths.entries()) {
+      const whole = joinUpTo(length, samples, ownSeed)
+      const chunks = equalChunks(whole)
+      const verdict = yield* judge(
+        () => takeOne(transform, chunks, whole.length, joinsOutput),
+        timeoutMillis * (step + 1)
+      )
+      if (verdict === undefined) return undefined
+      // Once a shorter input has shown the problem, a failure or a timeout on a longer one does not replace it.
+      if (verdict.headline !== undefined) return shortest ?? about(chunks, verdict)
+      const detail = `${verdict.detail} The input is ${chunks.length} chunks of joined samples, and a longer one did not help.`
+      shortest ??= about([whole], { detail })
+    }
+    return shortest
+  })
+  const inputCount = Math.max(1, Math.ceil(runs / runsPerInput))
+  return firstFinding(Array.from({ length: inputCount }, (_, index) => testInput(seed ^ Math.imul(index, 0x9e3779b1))))
+}

@@ -1,0 +1,197 @@
+/**
+ * Structural comparison that never guesses. It has three answers: equal, different, and "cannot tell" for objects with
+ * hidden state. It is lenient about representation, because a model is usually written with plainer types than the
+ * code that it describes: a Chunk equals an array, and an instance equals a plain object with the same fields.
+ */
+import * as Effect from "effect/Effect"
+import * as Equal from "effect/Equal"
+import { hasHiddenState } from "./hiddenState.js"
+import { fieldsOf, isError, isUnreadBlob, readBlob, type Shape, shapeOf, typeOf } from "./shape.js"
+
+export interface Difference {
+  /** Where it is, such as `.rows[3]`. */
+  readonly path: string
+  /** Set if nothing visible differs, but these values have hidden state. It describes them, as "functions". */
+  readonly incomparable?: string | undefined
+}
+
+type Pair = readonly [path: string | number, left: unknown, right: unknown]
+
+const here: Difference = { path: "" }
+
+const under = (step: string | number, { incomparable, path }: Difference): Difference => ({
+  path: (typeof step === "number" ? `[${step}]` : step) + path,
+  incomparable
+})
+
+const isObject = (value: unknown): value is object => typeof value === "object" && value !== null
+
+const compareContent = (a: Uint8Array | string, b: Uint8Array | string): Difference | undefined => {
+  let at = 0
+  while (at < a.length && a[at] === b[at]) at++
+  return at === a.length && at === b.length ? undefined : under(at, here)
+}
+
+/** The name of an object's class, unless that is a plain object or a plain error. */
+const classOf = (value: object): string | undefined => {
+  const name: string | undefined = Object.getPrototypeOf(value)?.constructor?.name
+  return name === "Object" || name === "Error" || name === "" ? undefined : name
+}
+
+/** Properties that a model would leave out. They count only if both sides have them. */
+const optionalKeysOf = (value: object): Array<string> => {
+  const hidden = Object.getOwnPropertyNames(value).filter(
+    (key) => !Object.prototype.propertyIsEnumerable.call(value, key)
+  )
+  return ["_tag", ...hidden.filter((key) => !(key === "stack" && isError(value)))]
+}
+
+const fieldPairs = (a: object, b: object): Array<Pair> => {
+  const [left, right] = [fieldsOf(a), fieldsOf(b)]
+  for (const key of optionalKeysOf(a)) {
+    const [x, y] = [Reflect.get(a, key), Reflect.get(b, key)]
+    if (x === undefined || y === undefined) continue
+    left.set(key, x)
+    right.set(key, y)
+  }
+  // Classes brand their instances with symbol keys, which a plain object with the same fields would lack.
+  const isBrand = (key: string): boolean =>
+    key.startsWith("Symbol(") && left.has(key) !== right.has(key) && classOf(a) !== classOf(b)
+  const keys = [...new Set([...left.keys(), ...right.keys()])].filter((key) => !isBrand(key))
+  return keys.map((key) => [`.${key}`, left.get(key), right.get(key)])
+}
+
+/** Whether the items of a list are all that there is to it. */
+const isCollection = (list: object): boolean =>
+  Equal.isEqual(list) ||
+  ArrayBuffer.isView(list) ||
+  /^(Map|Set|Headers|URLSearchParams|FormData|Generator|.*Iterator.*)$/.test(typeOf(list))
+
+/** The properties of two lists besides their items, such as the `index` of a match. An array stands for any list. */
+const extraFieldPairs = (a: object, b: object): Array<Pair> => {
+  if (isCollection(a) || isCollection(b) || Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return []
+  if (!Array.isArray(a)) return fieldPairs(a, b)
+  const shared = Object.keys(a).filter((key) => !/^\d+$/.test(key) && key in b)
+  return shared.map((key) => [`.${key}`, Reflect.get(a, key), Reflect.get(b, key)])
+}
+
+const hiddenStateOf = (value: object, shape: Shape): Difference | undefined =>
+  hasHiddenState(value) && !(shape.kind === "list" && isCollection(value))
+    ? { path: "", incomparable: `instances of ${classOf(value) ?? typeOf(value)}` }
+    : undefined
+
+class Comparison {
+  readonly unreadBlobs = new Set<Blob>()
+  /** The pairs that are being compared. Meeting one of them again closes a cycle. */
+  private readonly ancestors: Array<readonly [object, object]> = []
+
+  compare(a: unknown, b: unknown): Difference | undefined {
+    if (Object.is(a, b)) return undefined
+    if (typeof a === "string" && typeof b === "string") return compareContent(a, b)
+    if (typeof a === "symbol" && typeof b === "symbol") return a.description === b.description ? undefined : here
+    if (typeof a === "function" && typeof b === "function") return { path: "", incomparable: "functions" }
+    if (!isObject(a) || !isObject(b)) return here
+    if (this.ancestors.some(([left, right]) => left === a && right === b)) return undefined
+    this.ancestors.push([a, b])
+    const difference = this.compareObjects(a, b)
+    this.ancestors.pop()
+    return difference
+  }
+
+  private compareObjects(a: object, b: object): Difference | undefined {
+    for (const value of [a, b]) if (isUnreadBlob(value)) this.unreadBlobs.add(value)
+    const [x, y] = [shapeOf(a), shapeOf(b)]
+    if (x.kind === "atom" && y.kind === "atom") return x.type === y.type ? compareContent(x.content, y.content) : here
+    if (x.kind !== y.kind) return here
+    const hiddenState = hiddenStateOf(a, x) ?? hiddenStateOf(b, y)
+    if (x.kind === "list" && y.kind === "list") {
+      if (x.items.length !== y.items.length) return this.compareInOrder(x.items, y.items)
+      const isUnordered = typeOf(a) === typeOf(b) && ["Map", "Set"].includes(typeOf(a))
+      if (isUnordered) return this.compareUnordered(x.items, y.items)
+      const items = x.items.map((item, index): Pair => [index, item, y.items[index]])
+      return this.compareParts(a, b, [...items, ...extraFieldPairs(a, b)], hiddenState)
+    }
+    if (classOf(a) !== undefined && classOf(b) !== undefined && classOf(a) !== classOf(b))
+      return under(".constructor", here)
+    return this.compareParts(a, b, fieldPairs(a, b), hiddenState)
+  }
+
+  /**
+   * A class that implements `Equal` decides for itself, and can see its own hidden state. But the `Equal` of Effect's
+   * containers only passes the question on to `Equal.equals` of their parts, which takes two equal arrays for different
+   * in Effect 3, and two different Blobs for equal in Effect 4. Where it is wrong about a part, our answer counts.
+   */
+  private compareParts(
+    a: object,
+    b: object,
+    parts: ReadonlyArray<Pair>,
+    hiddenState: Difference | undefined
+  ): Difference | undefined {
+    // The `Equal` of Effect's errors leaves out their message.
+    const hasEqual = Equal.isEqual(a) && Equal.isEqual(b) && (!isError(a) || hiddenState !== undefined)
+    if (!hasEqual) return this.comparePairs(parts) ?? hiddenState
+    const equalParts = parts.filter(([, left, right]) => Equal.equals(left, right))
+    if (Equal.equals(a, b)) return this.comparePairs(equalParts)
+    const isExplained =
+      equalParts.length < parts.length ||
+      Object.keys(a).length !== Object.keys(b).length ||
+      Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)
+    return this.comparePairs(parts) ?? (isExplained && hiddenState === undefined ? undefined : here)
+  }
+
+  /** A certain difference is reported in preference to hidden state. */
+  private comparePairs(pairs: Iterable<Pair>): Difference | undefined {
+    let uncertain: Difference | undefined
+    for (const [step, left, right] of pairs) {
+      const difference = this.compare(left, right)
+      if (difference === undefined) continue
+      if (difference.incomparable === undefined) return under(step, difference)
+      uncertain ??= under(step, difference)
+    }
+    return uncertain
+  }
+
+  /** Finds where two lists of different lengths part. */
+  private compareInOrder(left: ReadonlyArray<unknown>, right: ReadonlyArray<unknown>): Difference {
+    const shared = Math.min(left.length, right.length)
+    const difference = this.comparePairs(left.slice(0, shared).map((item, index) => [index, item, right[index]]))
+    return difference !== undefined && difference.incomparable === undefined ? difference : under(shared, here)
+  }
+
+  private compareUnordered(left: ReadonlyArray<unknown>, right: ReadonlyArray<unknown>): Difference | undefined {
+    const unmatched = new Set(right.keys())
+    let uncertain: Difference | undefined
+    for (const [index, item] of left.entries()) {
+      const match = this.findMatch(item, right, unmatched)
+      if (match === undefined) return under(index, here)
+      unmatched.delete(match.index)
+      if (match.difference !== undefined) uncertain ??= under(index, match.difference)
+    }
+    return uncertain
+  }
+
+  /** The first candidate that equals `item`, or else the first that may equal it. */
+  private findMatch(
+    item: unknown,
+    items: ReadonlyArray<unknown>,
+    candidates: Iterable<number>
+  ): { readonly index: number; readonly difference?: Difference } | undefined {
+    let possible: { readonly index: number; readonly difference: Difference } | undefined
+    for (const index of candidates) {
+      const difference = this.compare(item, items[index])
+      if (difference === undefined) return { index }
+      if (difference.incomparable !== undefined) possible ??= { index, difference }
+    }
+    return possible
+  }
+}
+
+/** The first difference between two values, or `undefined` if they are equal. */
+export const findDifference = (a: unknown, b: unknown): Effect.Effect<Difference | undefined> =>
+  Effect.suspend(() => {
+    const comparison = new Comparison()
+    const difference = comparison.compare(a, b)
+    if (comparison.unreadBlobs.size === 0) return Effect.succeed(difference)
+    const read = Effect.promise(() => Promise.all([...comparison.unreadBlobs].map(readBlob)))
+    return Effect.andThen(read, findDifference(a, b))
+  })

@@ -1,0 +1,38 @@
+/**
+ * Finds objects whose state reflection cannot read. JavaScript has no direct test for private fields, so this reads the
+ * source text of the object's classes. When in doubt it says yes, which makes a check ask for `equals`.
+ */
+
+/** The declaration of an instance field such as `#count = 0`. Private methods and static fields hold no instance state. */
+const privateField = /[{;}\n]\s*#[\p{ID_Start}$_][\p{ID_Continue}$]*\s*[=;}\n/]/u
+
+/** State in a `WeakMap`, whether it was written that way or compiled from private fields. */
+const weakMapField = /\.set\(\s*this\s*,|privateAdd\w*\(|PrivateField\w*\(/
+
+const nativeCode = /\{\s*\[native code\]\s*\}\s*$/
+
+/** The built-in classes that keep all of their state in properties. */
+const transparentBuiltIns = /^(Object|Array|\w*Error|DOMException)$/
+
+const sourceOf = (value: unknown): string =>
+  typeof value === "function" ? Function.prototype.toString.call(value) : ""
+
+const hidesState = (prototype: object): boolean => {
+  const members = Object.getOwnPropertyDescriptors(prototype)
+  const constructor: unknown = Object.getOwnPropertyDescriptor(prototype, "constructor")?.value
+  const source = sourceOf(constructor)
+  if (typeof constructor === "function" && transparentBuiltIns.test(constructor.name)) {
+    if (nativeCode.test(source) || constructor.name === "DOMException") return false
+  }
+  const isNative = Object.values(members).some(({ get, value }) => nativeCode.test(sourceOf(get ?? value)))
+  return isNative || privateField.test(source) || weakMapField.test(source)
+}
+
+const answers = /* @__PURE__ */ new WeakMap<object, boolean>()
+
+export const hasHiddenState = (value: object): boolean => {
+  const prototype: object | null = Object.getPrototypeOf(value)
+  if (prototype === null) return false
+  if (!answers.has(prototype)) answers.set(prototype, hidesState(prototype) || hasHiddenState(prototype))
+  return answers.get(prototype)!
+}

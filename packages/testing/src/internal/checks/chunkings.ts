@@ -8,12 +8,12 @@ export type Pulls<A> = ReadonlyArray<ReadonlyArray<A>>
 
 /** An input up to this length may be cut everywhere. A longer one has at most `maxChunks` chunks, which keeps it quick. */
 const maxShortLength = 256
-export const maxChunks = 64
+const maxChunks = 64
 
 export const oneForEachPull = <A>(chunks: ReadonlyArray<A>): Pulls<A> => chunks.map((chunk) => [chunk])
 
 /** Cuts at ascending offsets. */
-export const cutAt = <A extends Data>(whole: A, offsets: ReadonlyArray<number>): Array<A> =>
+const cutAt = <A extends Data>(whole: A, offsets: ReadonlyArray<number>): Array<A> =>
   [0, ...offsets].map((from, index) => copyOfPart(whole, from, offsets[index]))
 
 const range = (count: number): Array<number> => Array.from({ length: count }, (_, index) => index)

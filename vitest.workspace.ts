@@ -9,7 +9,7 @@ const source = [
   { find: /^effect-ioutils\/(.*)$/, replacement: path("$1/src/index.ts") },
   { find: /^#host$/, replacement: path("core/src/internal/pure/host.node.ts") },
   { find: /^#(core|files|http|node)\/(.*)$/, replacement: path("$1/src/internal/$2/index.ts") },
-  { find: /^#test\/(.*)$/, replacement: path("testing/test/support/$1.ts") }
+  { find: /^#test\/(.*)$/, replacement: path("suite/support/$1.ts") }
 ]
 
 const effect4 = { find: /^effect\/(.*)$/, replacement: path("platform-v4/node_modules/effect/dist/$1.js") }
@@ -33,7 +33,7 @@ export const project = (major: 3 | 4, include: Array<string>) => {
   }
 }
 
-const shared = "packages/{core,files,http,node,testing}/test/**/*.test.ts"
+const shared = "packages/{core,files,http,node,testing,suite}/test/**/*.test.ts"
 
 /** Root may do anything to a file, so its file tests are run again as an ordinary user. */
 const demoted = () => {
@@ -41,7 +41,7 @@ const demoted = () => {
     "packages/files/test/{read,write,lines,tail}/*.test.ts",
     "packages/files/test/disk/{programs,sameFile,messages}.test.ts"
   ])
-  return { resolve, test: { ...test, name: "as-user", setupFiles: [path("testing/test/support/demoted.ts")] } }
+  return { resolve, test: { ...test, name: "as-user", setupFiles: [path("suite/support/demoted.ts")] } }
 }
 
 /** One suite under both majors of Effect. */

@@ -19,7 +19,7 @@ export const fileAdapters = [
   { name: "blockingDisk", disk: node.blockingDisk, Files: makeFiles(node.blockingDisk) }
 ]
 
-export const root = fileURLToPath(new URL("../../../../", import.meta.url))
+export const root = fileURLToPath(new URL("../../../", import.meta.url))
 
 /** A folder that goes with the scope, as a function from names to paths. */
 export const tempFolder = (files = {}) =>

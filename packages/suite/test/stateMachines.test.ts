@@ -6,7 +6,7 @@ import { Arbitrary, Check, Faulty, Model } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { describe, expect } from "vitest"
 import { counts, kinds, lineEnds, optional } from "#test/backends"
-import { formats } from "../src/internal/model/numbers.js"
+import { formats } from "../../testing/src/internal/model/numbers.js"
 import { join, observeJoined, property } from "#test/run"
 
 const { observe } = Check

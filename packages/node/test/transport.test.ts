@@ -154,6 +154,13 @@ test("a download leaves the chunks alone that somebody else has seen", function*
     (response, keep) => response.on("data", keep),
     (response, keep) => response.socket.on("data", keep),
     (response, keep) => spying(response, "push", keep),
+    (response, keep) => {
+      // It wraps the download's own listener, so there is still only one.
+      const [listener] = response.listeners("data")
+      const wrap = (own) => (chunk) => (keep(chunk), own(chunk))
+      if (listener !== undefined) return response.off("data", listener).on("data", wrap(listener))
+      response.on = (name, own) => response.addListener(name, name === "data" ? wrap(own) : own)
+    },
     (response, keep) => spying(response.socket, "emit", keep)
   ]) {
     for (const isLate of [false, true]) {
@@ -171,23 +178,6 @@ test("a download leaves the chunks alone that somebody else has seen", function*
       expect(isSame(fs.readFileSync(path("out")), large)).toBe(true)
     }
   }
-})
-
-test("a download frees both buffers of most chunks", function* () {
-  const { url } = yield* serve((_, response) => response.end(large))
-  const path = yield* tempFolder()
-  const { postMessage } = MessagePort.prototype
-  let freed = 0
-  const spy = vi.spyOn(MessagePort.prototype, "postMessage").mockImplementation(function (message, buffers) {
-    const before = buffers?.[0]?.byteLength ?? 0
-    postMessage.call(this, message, buffers)
-    freed += before - (buffers?.[0]?.byteLength ?? 0)
-  })
-  yield* Effect.ensuring(
-    Http.download(url, path("out"), { sync: false }),
-    Effect.sync(() => spy.mockRestore())
-  )
-  expect(freed).toBeGreaterThan(large.length)
 })
 
 /** A server whose bodies end with their connection. `send` gets the socket, and how many came before it. */

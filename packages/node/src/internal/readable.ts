@@ -12,16 +12,16 @@ export interface Reader {
   /** It fails with the stream's own error, after all that came before it. A close before the end is a failure too. */
   readonly pull: Pull<Uint8Array, unknown, never>
   /**
-   * From now on, each chunk is copied as it comes, into memory that is lent until the next pull. Chunks that waited for
-   * their consumer would outlive collections, which costs several times the copy. `onSpent` then gets the chunk.
+   * From now on, each chunk is copied as it arrives, into a buffer of our own that is valid until the next pull. Chunks
+   * that waited for their consumer would survive garbage collections, which costs several times as much as the copy.
    */
-  readonly lend: (onSpent: (chunk: Uint8Array) => void) => void
+  readonly reuseMemory: () => void
 }
 
 export const readerOf = (readable: Readable): Reader => {
   let arrived: Array<Uint8Array> = []
   let size = 0
-  let onSpent: ((chunk: Uint8Array) => void) | undefined
+  let reusesMemory = false
   let [filling, lent] = [new ByteBacklog(), new ByteBacklog()]
   let ending: Effect.Effect<undefined, unknown> | undefined
   let wake: (() => void) | undefined
@@ -39,9 +39,8 @@ export const readerOf = (readable: Readable): Reader => {
     // A socket gives 64 KiB at a time, many times in one turn of the event loop. One wake-up does for them all.
     if (size === 0 && wake !== undefined) setImmediate(wake)
     if ((size += chunk.length) >= capacity) readable.pause()
-    if (onSpent === undefined) return void arrived.push(chunk)
-    filling.append(chunk)
-    onSpent(chunk)
+    if (reusesMemory) filling.append(chunk)
+    else arrived.push(chunk)
   })
   if (readable.destroyed || readable.readableEnded) onClose()
   readable.resume()
@@ -62,5 +61,5 @@ export const readerOf = (readable: Readable): Reader => {
     readable.resume()
     return Effect.succeed(batch)
   })
-  return { pull, lend: (spend) => void (onSpent = spend) }
+  return { pull, reuseMemory: () => void (reusesMemory = true) }
 }

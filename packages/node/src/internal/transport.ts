@@ -7,7 +7,6 @@ import { bytes } from "#core/pure"
 import type { Pull } from "#core/runtime"
 import { isFetchUntouched } from "#http/client"
 import { readerOf } from "./readable.js"
-import { freeingChunks } from "./spentChunks.js"
 
 export type AgentFor = (url: URL) => Agent | undefined
 
@@ -22,7 +21,7 @@ const replyOf = (request: ClientRequest, response: IncomingMessage): Reply => {
   request.on("error", (error) => (ending = response.complete ? ending : Effect.fail(error)))
   const pull = Effect.flatMap(reader.pull, (batch) => (batch === undefined ? ending : Effect.succeed(batch)))
   const body = makeInput<Uint8Array, unknown, never>(bytes, (_, hints) => {
-    if (hints.borrows) reader.lend(freeingChunks(response))
+    if (hints.borrows) reader.reuseMemory()
     return Effect.succeed({ next: piecesOf(bytes, pull, hints), origin: {} })
   })
   return {

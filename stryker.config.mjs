@@ -4,7 +4,7 @@ const parts = {
     "packages/core/src/internal/pure/!(host*|index).ts",
     "packages/core/src/internal/charsets/{decoder,detect,encoder,lineFormat,textMachines}.ts"
   ],
-  "same-file": ["packages/files/src/internal/disk/sameFile.ts", "packages/core/src/internal/ports/trail.ts"],
+  "same-file": ["packages/files/src/internal/sameFile/!(holdBack).ts", "packages/core/src/internal/ports/flowTags.ts"],
   resume: ["packages/http/src/internal/save/{partialFile,resumeRecord}.ts"],
   tail: ["packages/files/src/internal/tail/*.ts"]
 }

@@ -38,8 +38,8 @@ const shared = "packages/{core,files,http,node,testing,suite}/test/**/*.test.ts"
 /** Root may do anything to a file, so its file tests are run again as an ordinary user. */
 const demoted = () => {
   const { resolve, test } = project(3, [
-    "packages/files/test/{read,write,lines,tail}/*.test.ts",
-    "packages/files/test/disk/{programs,sameFile,messages}.test.ts"
+    "packages/files/test/{sameFile,read,write,lines,tail}/*.test.ts",
+    "packages/files/test/disk/{programs,messages}.test.ts"
   ])
   return { resolve, test: { ...test, name: "as-user", setupFiles: [path("suite/support/demoted.ts")] } }
 }

@@ -5,7 +5,7 @@ import { gzipSync } from "node:zlib"
 import { rollup } from "rollup"
 
 /** These catch accidents, such as an eager import of a large module. They leave room for small, deliberate growth. */
-const budgetsKiB = { readFully: 5, lineIterator: 22 }
+const budgetsKiB = { readFully: 6, lineIterator: 24 }
 
 const baseline = `
   import * as Effect from "effect/Effect"

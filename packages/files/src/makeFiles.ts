@@ -9,11 +9,11 @@ import { asEffect } from "./internal/disk/openFile.js"
 import { lines } from "./internal/lines/lineRange.js"
 import { linesReversed } from "./internal/lines/linesReversed.js"
 import { fileInput } from "./internal/read/fileInput.js"
-import { openRandomAccess } from "./internal/read/randomAccess.js"
 import { findResource, resourceURL } from "./internal/read/resource.js"
 import { tail } from "./internal/tail/tail.js"
 import { copy } from "./internal/write/copy.js"
 import { fileOutput } from "./internal/write/fileOutput.js"
+import { openRandomAccess } from "./internal/write/randomAccess.js"
 import { spool } from "./internal/write/spool.js"
 
 /**

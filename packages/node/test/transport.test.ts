@@ -151,9 +151,6 @@ test("a download leaves the chunks alone that somebody else has seen", function*
     stream[method] = (...args) => (args.filter(Buffer.isBuffer).forEach(keep), original.apply(stream, args))
   }
   for (const watch of [
-    (response, keep) => response.on("data", keep),
-    (response, keep) => response.socket.on("data", keep),
-    (response, keep) => spying(response, "push", keep),
     (response, keep) => {
       // It wraps the download's own listener, so there is still only one.
       const [listener] = response.listeners("data")
@@ -161,6 +158,9 @@ test("a download leaves the chunks alone that somebody else has seen", function*
       if (listener !== undefined) return response.off("data", listener).on("data", wrap(listener))
       response.on = (name, own) => response.addListener(name, name === "data" ? wrap(own) : own)
     },
+    (response, keep) => response.on("data", keep),
+    (response, keep) => response.socket.on("data", keep),
+    (response, keep) => spying(response, "push", keep),
     (response, keep) => spying(response.socket, "emit", keep)
   ]) {
     for (const isLate of [false, true]) {

@@ -9,18 +9,18 @@ import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
+import { ReaderTag } from "../ports/flowTags.js"
 import type { Input, OpenInput } from "../ports/input.js"
-import { Holders } from "../ports/trail.js"
 import type { Backlog } from "../pure/backlog.js"
 import { blockSize } from "../pure/defaults.js"
 import { closed } from "../pure/failures.js"
 import type { Kind, Piece } from "../pure/kind.js"
 import type { Origin } from "../pure/origin.js"
 import { childScope, forkNow, hasFailure } from "../runtime/effectMajors.js"
-import { withMark } from "../runtime/effectMarks.js"
 import { attempt, raise } from "../runtime/effects.js"
 import { Pacer } from "../runtime/pacer.js"
 import { Signal } from "../runtime/signal.js"
+import { withTag } from "../runtime/tags.js"
 import { onClose } from "../runtime/typedClose.js"
 
 /** What a step gives when it needs more input. It must not give it once `hasEnded`. */
@@ -50,14 +50,14 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   private readonly pacer = new Pacer()
   private seek: OpenInput<A, E, unknown>["seek"]
 
-  private readonly holders: Holders
+  private readonly tag: ReaderTag
 
   private constructor(
     readonly kind: Kind<A>,
     readonly backlog: B,
     scope: Scope.Scope
   ) {
-    this.holders = new Holders(scope, () => backlog.length > 0)
+    this.tag = new ReaderTag(scope, () => backlog.length > 0)
   }
 
   static open<A extends Piece, E, R, B extends Backlog<A>>(
@@ -70,7 +70,7 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
         const cursor = new ReadCursor<A, E, B>(input.kind, backlog, scope)
         // Finalizers run last first: reads are refused, then the fiber stops, then the source closes.
         const sourceScope = yield* childScope(scope)
-        yield* forkNow(scope, withMark(cursor.holders, cursor.serve(input, sourceScope)))
+        yield* forkNow(scope, withTag(cursor.tag, cursor.serve(input, sourceScope)))
         yield* onClose(scope, () => cursor.close())
         return cursor
       })
@@ -87,7 +87,7 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   read<Out, X = never>(step: Step<Out>): Effect.Effect<Out, E | X | IOException> {
     const tryStep: Effect.Effect<Out, E | X | IOException> = Effect.suspend(() => {
       if (++this.readCount % readsPerLook === 0) return this.pacer.paced(() => tryStep)
-      this.holders.note()
+      this.tag.noteRead()
       try {
         const result = this.isClosed || (this.pendingLF !== undefined && !this.resolveLF()) ? more : step()
         return result === more ? Effect.flatMap(this.fill(), () => tryStep) : Effect.succeed(result)

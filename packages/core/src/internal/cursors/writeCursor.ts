@@ -1,65 +1,44 @@
-/** A buffer in front of a target. Writes are atomic among fibers, and the first failure sticks. */
+/**
+ * A buffer in front of an open output. Each write is atomic among fibers, and after the first failure every call fails.
+ *
+ * A writer is closed either by `close` or by the end of its scope, whichever comes first.
+ */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
-import { IOException } from "../../Errors.js"
+import type { IOException } from "../../Errors.js"
 import type { WriterOptions } from "../../Options.js"
+import { WriteTag } from "../ports/flowTags.js"
 import { type OpenOutput, type Output, writeBatch } from "../ports/output.js"
-import { Feed } from "../ports/trail.js"
 import type { Backlog } from "../pure/backlog.js"
 import * as check from "../pure/check.js"
 import { blockSize } from "../pure/defaults.js"
 import { closed } from "../pure/failures.js"
 import type { Piece } from "../pure/kind.js"
+import { opaqueOrigin } from "../pure/origin.js"
 import { asFinalizer, childScope, hasFailure } from "../runtime/effectMajors.js"
-import { currentFiberId } from "../runtime/effectMarks.js"
 import { checked } from "../runtime/effects.js"
+import { Mutex } from "../runtime/mutex.js"
 import { closeFailed, scopedResource } from "../runtime/scope.js"
-import { Mutex } from "../runtime/signal.js"
 import { type AnyExit, closeTyped, isTypedClose, onClose, type OwnScope } from "../runtime/typedClose.js"
-import { inHelperFiber, pause } from "../runtime/waiting.js"
+import { FirstFailure } from "./firstFailure.js"
+import { type Restore, waitForPeer } from "./waitForPeer.js"
 
-type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
+type State<Z, E> =
+  | { readonly _tag: "Open" }
+  /** New writes are refused. Those that are already waiting for their turn still run. */
+  | { readonly _tag: "Closing" }
+  /** Every later `close` gives `result`. */
+  | { readonly _tag: "Closed"; readonly result: Effect.Effect<Z, E | IOException> }
 
 const writerClosed = (): IOException => closed("write", "the writer is closed")
 
-const graceMillis = 5000
-
-const peerStalled = (): IOException =>
-  new IOException({
-    reason: "TimedOut",
-    operation: "close",
-    message: `close: the other end did not take the last data within ${graceMillis / 1000} seconds, so the output is incomplete.`
-  })
-
-/**
- * Runs a scope's last flush, which a peer that has stopped reading could block for ever. `restore` lets a new
- * interruption end that wait, if the writer was opened in interruptible code. An earlier interruption means that a
- * finalizer is closing the scope, and wants the data delivered, so the wait is then limited by time instead.
- */
-const waitForPeer = <E>(
-  flush: Effect.Effect<unknown, E>,
-  restore: Restore
-): Effect.Effect<unknown, E | IOException> => {
-  const isAlreadyInterrupted = Effect.map(Effect.exit(restore(Effect.void)), Exit.isFailure)
-  const deadline = Effect.andThen(pause(graceMillis), Effect.failSync(peerStalled))
-  return Effect.flatMap(isAlreadyInterrupted, (isInterrupted) =>
-    isInterrupted ? inHelperFiber(Effect.raceFirst(flush, deadline)) : restore(flush)
-  )
-}
-
 export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A>> {
-  private readonly mutex = new Mutex()
-  private failure: Effect.Effect<never, E | IOException> | undefined
-  /** Whether the fiber that opened the writer has had the failure from a call. Another fiber's may go unseen. */
-  private hasToldOpener = false
-  private readonly noteTold: Effect.Effect<void> = Effect.sync(() => {
-    this.hasToldOpener ||= currentFiberId() === this.feed.fiberId
-  })
-  private isClosing = false
   /** Whether nothing has been written yet. */
   isUntouched = true
-  private result: Effect.Effect<Z, E | IOException> | undefined
+  private state: State<Z, E> = { _tag: "Open" }
+  private readonly mutex = new Mutex()
+  private readonly failure = new FirstFailure<E>()
 
   private constructor(
     private readonly output: Output<A, Z, E, unknown>,
@@ -67,7 +46,7 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     private readonly targetScope: OwnScope,
     /** Holds the finalizer, and through that the buffer, until it is closed. */
     private readonly scope: OwnScope,
-    readonly feed: Feed,
+    readonly tag: WriteTag,
     private readonly bufferSize: number,
     readonly backlog: B
   ) {}
@@ -82,17 +61,18 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
       return Effect.uninterruptibleMask((restore) =>
         Effect.gen(function* () {
           const targetScope = yield* childScope(scope)
-          const feed = new Feed(false)
-          const target = yield* restore(checked(() => output.open(targetScope, feed)))
-          const cursor = new WriteCursor(output, target, targetScope, scope, feed, bufferSize, makeBacklog())
-          yield* onClose(scope, (exit) => Effect.mapError(cursor.finalize(exit, restore), closeFailed))
+          const tag = new WriteTag()
+          const request = { tag, origin: opaqueOrigin, mayBuffer: false }
+          const target = yield* restore(checked(() => output.open(targetScope, request)))
+          const cursor = new WriteCursor(output, target, targetScope, scope, tag, bufferSize, makeBacklog())
+          yield* onClose(scope, (exit) => Effect.mapError(cursor.onScopeEnd(exit, restore), closeFailed))
           return cursor
         })
       )
     })
   }
 
-  /** Runs `add`, which appends to the backlog or throws, and flushes if that has filled it. */
+  /** Runs `add`, which appends to the backlog or throws, and flushes if the backlog is then full. */
   put(add: () => void): Effect.Effect<void, E | IOException> {
     return checked(() => {
       const refusal = this.refusal()
@@ -108,14 +88,16 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
       const { borrows, kind } = this.output
       if (kind.accept("write", piece).length < this.bufferSize) return this.put(() => this.backlog.append(piece))
       this.isUntouched = false
-      // Too large to be worth buffering. A target that keeps its pieces gets copies: the caller may reuse this one.
+      // This piece is too large to buffer. A target that keeps its pieces gets copies, since the caller may reuse it.
       const send = writeBatch(kind, [piece], (part) => this.target.write(borrows ? part : kind.join([part])))
-      const inTurn = Effect.suspend(() =>
-        this.result === undefined ? this.sticky(Effect.andThen(this.sendBacklog, send)) : Effect.fail(writerClosed())
-      )
-      // Sticky in the queue too, or an interruption there would drop the piece while later ones get through.
-      return this.refusal() ?? this.sticky(Effect.asVoid(this.mutex.run(inTurn)))
+      const inTurn = this.inTurn(this.failure.guard(Effect.andThen(this.sendBacklog, send)))
+      // An interruption while it waits for its turn counts as a failure too, or later pieces would pass the lost one.
+      return this.refusal() ?? this.failure.guard(Effect.asVoid(inTurn))
     })
+  }
+
+  setBom(bom: Uint8Array): void {
+    this.target.setBom?.(bom)
   }
 
   private readonly sendBacklog: Effect.Effect<void, E | IOException> = Effect.suspend(() =>
@@ -123,86 +105,74 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
   )
 
   private readonly flushNow: Effect.Effect<void, E | IOException> = this.mutex.run(
-    Effect.suspend(() => this.seenThrough(this.sticky(this.sendBacklog)))
+    Effect.suspend(() => this.uninterruptibleIfBrief(this.failure.guard(this.sendBacklog)))
   )
 
   readonly flush: Effect.Effect<void, E | IOException> = Effect.suspend(() => this.refusal() ?? this.flushNow)
 
   readonly sync: Effect.Effect<void, E | IOException> = Effect.suspend(() => {
-    const durable = this.sticky(Effect.andThen(this.sendBacklog, this.target.sync ?? Effect.void))
-    const inTurn = Effect.suspend(() =>
-      this.result === undefined ? this.seenThrough(durable) : Effect.fail(writerClosed())
-    )
-    return this.refusal() ?? this.mutex.run(inTurn)
+    const makeDurable = this.failure.guard(Effect.andThen(this.sendBacklog, this.target.sync ?? Effect.void))
+    return this.refusal() ?? this.inTurn(this.uninterruptibleIfBrief(makeDurable))
   })
 
-  readonly vet: Effect.Effect<void, IOException> = Effect.suspend(() =>
-    this.remembering(this.target.vet ?? Effect.void)
+  readonly checkSource: Effect.Effect<void, IOException> = Effect.suspend(() =>
+    this.failure.record(this.target.checkSource ?? Effect.void)
   )
 
   readonly close: Effect.Effect<Z, E | IOException> = Effect.suspend(() => {
-    this.isClosing = true
-    const finish = this.sticky(Effect.andThen(this.sendBacklog, this.target.end))
-    const release = Effect.onExit(finish, (exit) => asFinalizer(closeTyped(this.targetScope, exit)))
-    const remember = Effect.onExit(release, (exit) => {
-      this.result = this.failure ?? exit
-      return Scope.close(this.scope, exit)
-    })
-    return this.mutex.run(Effect.suspend(() => this.result ?? remember))
+    this.refuseNewWrites()
+    return this.mutex.run(Effect.suspend(() => (this.state._tag === "Closed" ? this.state.result : this.finish())))
   })
 
-  /** A write that never blocks is finished, so that stopping a fiber that flushes does not spoil the output. */
-  private seenThrough(write: Effect.Effect<void, E | IOException>): Effect.Effect<void, E | IOException> {
-    return this.target.neverBlocks ? Effect.uninterruptible(write) : write
+  /** Sends what is buffered, ends the target and releases it. */
+  private finish(): Effect.Effect<Z, E | IOException> {
+    const ended = this.failure.guard(Effect.andThen(this.sendBacklog, this.target.end))
+    const released = Effect.onExit(ended, (exit) => asFinalizer(closeTyped(this.targetScope, exit)))
+    return Effect.onExit(released, (exit) => {
+      this.state = { _tag: "Closed", result: this.failure.rethrow ?? exit }
+      return Scope.close(this.scope, exit)
+    })
+  }
+
+  private onScopeEnd(exit: AnyExit, restore: Restore): Effect.Effect<unknown, E | IOException> {
+    const lastStep = this.lastStepFor(exit)
+    this.refuseNewWrites()
+    const setClosed = Effect.sync(() => {
+      if (this.state._tag === "Closed") return
+      const givenUp = Effect.fail(closed("close", "the writer's scope has already given it up"))
+      this.state = { _tag: "Closed", result: this.failure.rethrow ?? givenUp }
+    })
+    if (lastStep === "nothing") return setClosed
+    const step: Effect.Effect<unknown, E | IOException> = lastStep === "close" ? this.close : this.flushNow
+    return Effect.ensuring(this.target.neverBlocks ? step : waitForPeer(step, restore), setClosed)
+  }
+
+  /** What the end of the scope does with the buffered data. Only `"close"` commits an atomic file. */
+  private lastStepFor(exit: AnyExit): "close" | "flush" | "nothing" {
+    if (this.state._tag === "Closed" || this.target.isAbandoned?.()) return "nothing"
+    // `Effect.scoped` would raise a failure that the program has already handled again, as a defect.
+    if (this.failure.hasReachedOpener && !isTypedClose(exit)) return "nothing"
+    if (Exit.isSuccess(exit)) return "close"
+    if (this.failure.rethrow !== undefined) return "nothing"
+    const isInterrupted = !hasFailure(exit.cause)
+    return isInterrupted && !this.target.neverBlocks ? "nothing" : "flush"
+  }
+
+  private refuseNewWrites(): void {
+    if (this.state._tag === "Open") this.state = { _tag: "Closing" }
   }
 
   private refusal(): Effect.Effect<never, E | IOException> | undefined {
-    return this.failure ?? (this.isClosing ? Effect.fail(writerClosed()) : undefined)
+    return this.failure.rethrow ?? (this.state._tag === "Open" ? undefined : Effect.fail(writerClosed()))
   }
 
-  /** After a failure or an interruption, nobody knows how much got through, so nothing more may follow it. */
-  private sticky<Out>(effect: Effect.Effect<Out, E | IOException>): Effect.Effect<Out, E | IOException> {
-    const remember = this.remembering(effect)
-    return Effect.suspend(() => this.failure ?? remember)
+  /** Waits for earlier calls, and then runs `effect` unless one of them has closed the writer. */
+  private inTurn<Out>(effect: Effect.Effect<Out, E | IOException>): Effect.Effect<Out, E | IOException> {
+    return this.mutex.run(Effect.suspend(() => (this.state._tag === "Closed" ? Effect.fail(writerClosed()) : effect)))
   }
 
-  private remembering<Out, X extends E | IOException>(effect: Effect.Effect<Out, X>): Effect.Effect<Out, X> {
-    return Effect.onExit(effect, (exit) => {
-      if (Exit.isSuccess(exit)) return Effect.void
-      const isInterrupted = !hasFailure(exit.cause)
-      const failure: Effect.Effect<never, E | IOException> = isInterrupted
-        ? Effect.fail(closed("write", "an earlier write was interrupted, so the output is incomplete"))
-        : Effect.failCause(exit.cause)
-      // Whoever gets the failure is noted: each later caller, and then this one.
-      this.failure ??= Effect.andThen(this.noteTold, failure)
-      return isInterrupted ? Effect.void : this.noteTold
-    })
-  }
-
-  /**
-   * Whether someone already knows that the output is over: a caller of `close`, a reader that has stopped, or the fiber
-   * that opened the writer and has had its failure. A typed close tells that fiber again; a defect would be too harsh.
-   */
-  private isKnownToBeOver(exit: AnyExit): boolean {
-    return this.result !== undefined || this.target.isAbandoned?.() || (this.hasToldOpener && !isTypedClose(exit))
-  }
-
-  /** Unless the output is known to be over, a scope that succeeds closes it, and one that does not only flushes. */
-  private lastStep(exit: AnyExit): Effect.Effect<unknown, E | IOException> {
-    if (this.isKnownToBeOver(exit)) return Effect.void
-    if (Exit.isSuccess(exit)) return this.close
-    // An interruption must not wait for a peer.
-    const canFlush = this.failure === undefined && (this.target.neverBlocks || hasFailure(exit.cause))
-    return canFlush ? this.flushNow : Effect.void
-  }
-
-  private finalize(exit: AnyExit, restore: Restore): Effect.Effect<unknown, E | IOException> {
-    const last = this.lastStep(exit)
-    const canBlock = last !== Effect.void && !this.target.neverBlocks
-    this.isClosing = true
-    const seal = Effect.sync(() => {
-      this.result ??= this.failure ?? Effect.fail(closed("close", "the writer's scope has already given it up"))
-    })
-    return Effect.ensuring(canBlock ? waitForPeer(last, restore) : last, seal)
+  /** A write to a file always ends, so it is finished. Then interrupting a fiber that flushes does not spoil the output. */
+  private uninterruptibleIfBrief(write: Effect.Effect<void, E | IOException>): Effect.Effect<void, E | IOException> {
+    return this.target.neverBlocks ? Effect.uninterruptible(write) : write
   }
 }

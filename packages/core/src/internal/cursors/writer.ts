@@ -1,23 +1,22 @@
 /** The writers of bytes and of text. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { CharacterCodingException, IOException } from "../../Errors.js"
-import type { Encoding, WriterOptions } from "../../Options.js"
+import type { IOException } from "../../Errors.js"
+import type { WriterOptions } from "../../Options.js"
 import type { ByteWriter, NumberWrites, TextWriter, Writer } from "../../Writer.js"
-import { type EncodeSettings, encodeWhole } from "../charsets/encoder.js"
-import { appendSettings, encodeSettings } from "../charsets/settings.js"
 import type { Output } from "../ports/output.js"
 import { ByteBacklog, TextBacklog } from "../pure/backlog.js"
 import * as check from "../pure/check.js"
 import { lineEndingOf, terminated } from "../pure/joinLines.js"
-import { type Piece, text } from "../pure/kind.js"
+import type { Piece } from "../pure/kind.js"
 import { perFormat, putNumber, putVarint } from "../pure/numbers.js"
-import { withMark } from "../runtime/effectMarks.js"
-import { checked, raise } from "../runtime/effects.js"
+import { checked } from "../runtime/effects.js"
+import { withTag } from "../runtime/tags.js"
+import { StringEncoder } from "./stringEncoder.js"
 import { WriteCursor } from "./writeCursor.js"
 
 /** By a writer's `write`, which is the one member that a wrapper of it is sure to keep. */
-const cursors = /* @__PURE__ */ new WeakMap<object, Pick<WriteCursor<Piece, unknown, unknown>, "feed" | "vet">>()
+const cursors = /* @__PURE__ */ new WeakMap<object, Pick<WriteCursor<Piece, unknown, unknown>, "tag" | "checkSource">>()
 
 const common = <A extends Piece, Z, E>(cursor: WriteCursor<A, Z, E>): Writer<A, E, Z> => {
   const write: Writer<A, E, Z>["write"] = (piece) => cursor.write(piece)
@@ -25,14 +24,18 @@ const common = <A extends Piece, Z, E>(cursor: WriteCursor<A, Z, E>): Writer<A, 
   return { write, flush: cursor.flush, close: cursor.close }
 }
 
-/** Runs `copy` as the input of a writer. `touch` reads nothing from its source, so that it can be refused first. */
-export const feeding = <A, E>(
+/**
+ * Runs `copy` as the input of a writer. `readNothing` shows the writer where the data will come from, so that it can
+ * refuse the copy before any data is consumed.
+ */
+export const asInputOf = <A, E>(
   { write }: Pick<Writer<never, unknown>, "write">,
-  touch: Effect.Effect<unknown, E>,
+  readNothing: Effect.Effect<unknown, E>,
   copy: Effect.Effect<A, E>
 ): Effect.Effect<A, E | IOException> => {
   const cursor = cursors.get(write)
-  return cursor === undefined ? copy : withMark(cursor.feed, Effect.andThen(Effect.andThen(touch, cursor.vet), copy))
+  if (cursor === undefined) return copy
+  return withTag(cursor.tag, Effect.andThen(Effect.andThen(readNothing, cursor.checkSource), copy))
 }
 
 type ByteCursor<Z, E> = WriteCursor<Uint8Array, Z, E, ByteBacklog>
@@ -42,38 +45,7 @@ const byteWriter = <Z, E>(
   cursor: ByteCursor<Z, E>,
   readHead: Effect.Effect<Uint8Array | undefined, IOException> | undefined
 ): ByteWriter<E, Z> => {
-  type Written = Effect.Effect<void, E | CharacterCodingException | IOException>
-  let knownHead = readHead
-  /** A file of numbers is no text, whatever it starts with. */
-  let isBinary = false
-  const put = (
-    operation: string,
-    value: string,
-    asked: EncodeSettings,
-    head: Uint8Array | undefined,
-    bom: boolean | undefined
-  ): Written => {
-    try {
-      const { isUntouched } = cursor
-      const [settings, mark] =
-        head === undefined
-          ? [isUntouched || bom ? asked : { ...asked, mark: "never" as const }]
-          : appendSettings(asked, head)
-      const encoded = encodeWhole(settings, text.accept(operation, value))
-      const isMarking = mark !== undefined && isUntouched && head?.length === 0
-      if (isMarking) cursor.feed.mark = mark
-      if (readHead !== undefined && !isBinary) knownHead = Effect.succeed(isMarking ? mark : head)
-      return cursor.write(encoded)
-    } catch (thrown) {
-      return raise<E | CharacterCodingException>(thrown)
-    }
-  }
-  const writeText = (operation: string, value: string, encoding: Encoding): Written =>
-    Effect.flatMap(encodeSettings(operation, encoding, false), (settings) =>
-      knownHead === undefined || isBinary
-        ? put(operation, value, settings, undefined, encoding.bom)
-        : Effect.flatMap(knownHead, (head) => put(operation, value, settings, head, encoding.bom))
-    )
+  const strings = new StringEncoder(cursor, readHead)
   return {
     ...common(cursor),
     ...perFormat<NumberWrites<E>>(
@@ -82,17 +54,17 @@ const byteWriter = <Z, E>(
         cursor.put(() => {
           format.check(name, value)
           putNumber(cursor.backlog, format, value)
-          isBinary = true
+          strings.noteNumberWritten()
         })
     ),
     writeVarint: (value) =>
       cursor.put(() => {
         putVarint(cursor.backlog, check.count("writeVarint", "the value", value))
-        isBinary = true
+        strings.noteNumberWritten()
       }),
-    writeString: (value, encoding = {}) => writeText("writeString", value, encoding),
+    writeString: (value, encoding = {}) => strings.write("writeString", value, encoding),
     writeLine: (line, lineOptions = {}) =>
-      checked(() => writeText("writeLine", terminated(line, lineEndingOf("writeLine", lineOptions)), lineOptions))
+      checked(() => strings.write("writeLine", terminated(line, lineEndingOf("writeLine", lineOptions)), lineOptions))
   }
 }
 

@@ -3,16 +3,16 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { EOFException, IOException } from "../../Errors.js"
 import type { CopyOptions } from "../../Options.js"
+import { WriteTag } from "../ports/flowTags.js"
 import { drain, fromValue, type Input } from "../ports/input.js"
 import { openLazily, type Output } from "../ports/output.js"
-import { Feed } from "../ports/trail.js"
 import * as check from "../pure/check.js"
 import { bufferSize as smallSize } from "../pure/defaults.js"
 import type { Piece } from "../pure/kind.js"
 import { childScope } from "../runtime/effectMajors.js"
-import { withMark } from "../runtime/effectMarks.js"
 import { checked } from "../runtime/effects.js"
 import { withScope } from "../runtime/scope.js"
+import { withTag } from "../runtime/tags.js"
 import { closeTyped } from "../runtime/typedClose.js"
 import { progress } from "./flow.js"
 import { skipFully, take } from "./slice.js"
@@ -24,19 +24,18 @@ export const transfer = <A extends Piece, E, R, E2, R2>(
   bufferSize?: number
 ): Effect.Effect<number, E | E2 | IOException, R | R2> =>
   withScope((scope) => {
-    const feed = new Feed(true)
+    const tag = new WriteTag()
     const run = Effect.gen(function* () {
       const inputScope = yield* childScope(scope)
       const source = yield* input.open(inputScope, { borrows: output.borrows, bufferSize })
-      feed.origin = source.origin
-      const target = openLazily(output, scope, feed)
+      const target = openLazily(output, scope, { tag, origin: source.origin, mayBuffer: true })
       const count = yield* drain(source.next, target.write)
       // The input closes first, so that nothing is committed if that fails.
       yield* closeTyped(inputScope, Exit.void)
       yield* target.end
       return count
     })
-    return withMark(feed, run)
+    return withTag(tag, run)
   })
 
 export const copy = <A extends Piece, E, R, E2, R2, E3, R3>(
@@ -67,7 +66,5 @@ export const writeValue = <A extends Piece, E, R>(
     const { kind, writeWhole } = output
     const whole = kind.accept("write", value)
     if (writeWhole === undefined || whole.length > smallSize) return write(fromValue(kind, whole), output)
-    const feed = new Feed(true)
-    feed.origin = {}
-    return Effect.asVoid(writeWhole(whole, feed))
+    return Effect.asVoid(writeWhole(whole, { tag: new WriteTag(), origin: {}, mayBuffer: true }))
   })

@@ -4,16 +4,16 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { IOException } from "../../Errors.js"
 import type { Checksum, Count, OnProgress, ProgressOptions } from "../../Options.js"
+import { WriteTag } from "../ports/flowTags.js"
 import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "../ports/input.js"
 import { openLazily, type Output } from "../ports/output.js"
-import { Feed } from "../ports/trail.js"
 import * as check from "../pure/check.js"
 import { bufferSize } from "../pure/defaults.js"
 import { bytes, type Piece } from "../pure/kind.js"
 import { nameOf } from "../pure/origin.js"
 import { childScope } from "../runtime/effectMajors.js"
-import { withMark } from "../runtime/effectMarks.js"
 import { attempt, millis, pendingWork } from "../runtime/effects.js"
+import { withTag } from "../runtime/tags.js"
 import { closeTyped } from "../runtime/typedClose.js"
 
 /** Runs `onPiece` before each piece is passed on, and `onEnd` once, at a clean end. */
@@ -42,13 +42,12 @@ export const tee = <A extends Piece, E, R, E2, R2>(
   makeInput<A, E | E2, R | R2>(input.kind, (parent, hints) =>
     Effect.gen(function* () {
       const upstream: ReadHints = { ...hints, borrows: hints.borrows && output.borrows }
-      const feed = new Feed(false)
-      const source = yield* withMark(feed, input.open(parent, upstream))
-      feed.origin = source.origin
+      const tag = new WriteTag()
+      const source = yield* withTag(tag, input.open(parent, upstream))
       const scope = yield* childScope(parent)
-      const { end, write } = openLazily(output, scope, feed)
+      const { end, write } = openLazily(output, scope, { tag, origin: source.origin, mayBuffer: false })
       return watched<A, E, R, E2, R2>(
-        { ...source, next: withMark(feed, source.next) },
+        { ...source, next: withTag(tag, source.next) },
         write,
         Effect.flatMap(end, () => closeTyped(scope, Exit.void))
       )

@@ -42,8 +42,10 @@ const fitted = <Z, E, R>(
   Effect.flatMap(Effect.zip(loading, output.head ?? atEnd), ([asked, head]) =>
     attempt(() => {
       if (head === undefined) return [asked, output]
-      const [settings, mark] = appendSettings(asked, head)
-      return [settings, { ...output, open: (scope, feed) => output.open(scope, Object.assign(feed, { mark })) }]
+      const [settings, bom] = appendSettings(asked, head)
+      const open: typeof output.open = (scope, request) =>
+        Effect.tap(output.open(scope, request), (target) => Effect.sync(() => bom && target.setBom?.(bom)))
+      return [settings, { ...output, open }]
     })
   )
 
@@ -111,11 +113,11 @@ export const encodingOutput = <Z, E, R>(
 ): Output<string, Z, E | CharacterCodingException, R> => ({
   kind: text,
   borrows: true,
-  open: (scope, feed) =>
+  open: (scope, request) =>
     Effect.gen(function* () {
       const [settings, fitting] = yield* fitted(output, encodeSettings("encodingSink", options, true))
       const encoder = new Encoder(settings)
-      const target = yield* checked(() => fitting.open(scope, feed))
+      const target = yield* checked(() => fitting.open(scope, request))
       const send = (
         step: (out: Array<Uint8Array>) => void
       ): Effect.Effect<void, E | CharacterCodingException | IOException> =>
@@ -129,7 +131,7 @@ export const encodingOutput = <Z, E, R>(
         })
       return {
         neverBlocks: target.neverBlocks,
-        vet: target.vet,
+        checkSource: target.checkSource,
         write: (piece) => send((out) => encoder.push(piece, out)),
         end: Effect.andThen(
           send((out) => encoder.end(out)),

@@ -1,4 +1,5 @@
 /** What every algorithm reads and writes. Other packages get these. */
+export { CallSite, ReaderTag, SinkTag, WriteTag } from "./flowTags.js"
 export {
   atEnd,
   drain,
@@ -13,7 +14,6 @@ export {
   toStream,
   unread
 } from "./input.js"
-export { type OpenOutput, type Output } from "./output.js"
+export { type OpenOutput, type Output, type WriteRequest } from "./output.js"
 export { Pipe } from "./pipe.js"
 export { toSink } from "./sink.js"
-export { Feed, Trail } from "./trail.js"

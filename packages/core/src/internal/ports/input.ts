@@ -9,7 +9,7 @@ import type * as Stream from "effect/Stream"
 import type { IOException } from "../../Errors.js"
 import { bufferSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
-import type { Origin } from "../pure/origin.js"
+import { opaqueOrigin, type Origin } from "../pure/origin.js"
 import { evenOut } from "../pure/pieces.js"
 import { notAStream } from "../runtime/wrongArgument.js"
 import { childScope, fromPull, isStream, type Pull, toPull } from "../runtime/effectMajors.js"
@@ -103,7 +103,7 @@ export const pullStream = <A, E, R>(
 export const fromBatches = <A extends Piece, E, R>(
   kind: Kind<A>,
   open: (scope: Scope.Scope) => Effect.Effect<Pull<A, E | IOException, R>, E | IOException, R>,
-  origin: Origin = { isOpaque: true }
+  origin: Origin = opaqueOrigin
 ): Input<A, E, R> =>
   makeInput(kind, (scope, hints) => Effect.map(open(scope), (pull) => ({ next: piecesOf(kind, pull, hints), origin })))
 

@@ -4,9 +4,18 @@ import type * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
 import { wholeWriteSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
+import type { Origin } from "../pure/origin.js"
 import { checked } from "../runtime/effects.js"
+import type { WriteTag } from "./flowTags.js"
 import { drain, piecesOf, pullOf } from "./input.js"
-import type { Feed } from "./trail.js"
+
+/** What an output is told about the write that opens it. */
+export interface WriteRequest {
+  readonly tag: WriteTag
+  readonly origin: Origin
+  /** Whether the output may keep a piece in memory after `write` returns. A writer's `flush` rules that out. */
+  readonly mayBuffer: boolean
+}
 
 /** If its scope closes before `end` has succeeded, the output counts as failed, and nothing is committed. */
 export interface OpenOutput<A, Z, E> {
@@ -15,8 +24,10 @@ export interface OpenOutput<A, Z, E> {
   readonly end: Effect.Effect<Z, E | IOException>
   /** Waits until what was written is durable, where there is such a thing. */
   readonly sync?: Effect.Effect<void, E | IOException> | undefined
-  /** Fails if a write would be refused for what is feeding it now. */
-  readonly vet?: Effect.Effect<void, IOException> | undefined
+  /** Fails if a write would be refused because of where its data now comes from. */
+  readonly checkSource?: Effect.Effect<void, IOException> | undefined
+  /** For an output with a `head`: makes the first write start with `bom` if the file is still empty then. */
+  readonly setBom?: ((bom: Uint8Array) => void) | undefined
   /** Whether a write ends by itself, as one to a file does, and does not wait for a peer. */
   readonly neverBlocks?: boolean | undefined
   /** Whether its reader has chosen to stop, so that nobody misses what is left unwritten. */
@@ -29,27 +40,27 @@ export interface Output<A extends Piece, Z, E, R> {
   /** Whether it is done with a piece when `write` returns. */
   readonly borrows: boolean
   /**
-   * The first bytes that are there already, if it appends to a file. Text then has to fit them, and leaves its own mark to
-   * the output, as the `mark` of its `Feed`.
+   * The first bytes of the file, if the output appends to one. Appended text must use the charset of their BOM, and must
+   * pass a BOM of its own to `setBom` rather than write it.
    */
   readonly head?: Effect.Effect<Uint8Array | undefined, IOException, R> | undefined
-  readonly open: (scope: Scope.Scope, feed: Feed) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
+  readonly open: (scope: Scope.Scope, request: WriteRequest) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
   /** A short way to write a small value that is all there, which may spare the scope. */
-  readonly writeWhole?: ((value: A, feed: Feed) => Effect.Effect<unknown, E | IOException, R>) | undefined
+  readonly writeWhole?: ((value: A, request: WriteRequest) => Effect.Effect<unknown, E | IOException, R>) | undefined
 }
 
 /** Opens an output with the first piece or at the end, so that an input that fails at once leaves it untouched. */
 export const openLazily = <A extends Piece, Z, E, R>(
   output: Output<A, Z, E, R>,
   scope: Scope.Scope,
-  feed: Feed
+  request: WriteRequest
 ): {
   readonly write: (piece: A) => Effect.Effect<void, E | IOException, R>
   readonly end: Effect.Effect<Z, E | IOException, R>
 } => {
   let target: OpenOutput<A, Z, E> | undefined
   const open = Effect.map(
-    checked(() => output.open(scope, feed)),
+    checked(() => output.open(scope, request)),
     (opened) => (target = opened)
   )
   return {

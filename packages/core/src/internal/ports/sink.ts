@@ -5,13 +5,14 @@ import * as Scope from "effect/Scope"
 import * as Sink from "effect/Sink"
 import type { IOException } from "../../Errors.js"
 import type { Kind, Piece } from "../pure/kind.js"
+import { opaqueOrigin } from "../pure/origin.js"
 import { asFinalizer, forEachBatch, onUnfinished } from "../runtime/effectMajors.js"
-import { markingSink, withMark } from "../runtime/effectMarks.js"
 import { closingOnFailure } from "../runtime/scope.js"
+import { taggingSink, withTag } from "../runtime/tags.js"
 import { closeTyped } from "../runtime/typedClose.js"
+import { SinkTag, WriteTag } from "./flowTags.js"
 import { openForeignSink } from "./foreignSink.js"
 import { openLazily, type Output, writeBatch } from "./output.js"
-import { Feed, SinkOf } from "./trail.js"
 
 const ownSinks = /* @__PURE__ */ new WeakMap<object, { readonly kind: unknown }>()
 
@@ -21,18 +22,22 @@ export const fromSink = <A extends Piece, Z, E, R>(
 ): Output<A, Z, E, R> => {
   const own = ownSinks.get(sink)
   if (own?.kind === kind) return own as Output<A, Z, E, R>
-  return { kind, borrows: false, open: (scope, feed) => withMark(new SinkOf(feed), openForeignSink(sink, scope)) }
+  return {
+    kind,
+    borrows: false,
+    open: (scope, { mayBuffer, tag }) => withTag(new SinkTag(tag, mayBuffer), openForeignSink(sink, scope))
+  }
 }
 
 export const toSink = <A extends Piece, Z, E, R>(
   output: Output<A, Z, E, R>
 ): Sink.Sink<Z, A, never, E | IOException, R> => {
-  const sink = markingSink(
-    (callerId) => new Feed(true, callerId),
-    (feed) =>
+  const sink = taggingSink(
+    (callerId) => new WriteTag(callerId),
+    (tag) =>
       Sink.unwrap(
         Effect.map(Scope.make(), (scope) => {
-          const { end, write } = openLazily(output, scope, feed)
+          const { end, write } = openLazily(output, scope, { tag, origin: opaqueOrigin, mayBuffer: true })
           const writeAll = (batch: ReadonlyArray<A>): Effect.Effect<number, E | IOException, R> =>
             closingOnFailure(scope, writeBatch(output.kind, batch, write))
           const commit = Effect.tap(closingOnFailure(scope, end), () => closeTyped(scope, Exit.void))

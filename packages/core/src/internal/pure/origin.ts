@@ -17,6 +17,9 @@ export interface Origin {
   readonly declared?: Charset | undefined
 }
 
+/** The origin of data that the library cannot trace. */
+export const opaqueOrigin: Origin = { isOpaque: true }
+
 const stepsOf = ({ end = Infinity, start = 0, steps = [] }: Origin): ReadonlyArray<string> =>
   end !== Infinity ? [...steps, `offsets ${start} to ${end}`] : start > 0 ? [...steps, `from offset ${start}`] : steps
 

@@ -1,7 +1,8 @@
 /**
- * What differs between Effect 3 and Effect 4, and the casts that it takes. `effectMarks.ts` has the rest.
+ * What differs between Effect 3 and Effect 4, and the casts that it takes. `tags.ts` has the rest.
  *
- * It names only exports that both majors have: bundlers refuse an import of a missing one.
+ * It uses public APIs only. A name that one major lacks is looked up with `Reflect.get`, because bundlers refuse an
+ * import of a missing name.
  */
 import * as Cause from "effect/Cause"
 import * as Channel from "effect/Channel"
@@ -14,16 +15,12 @@ import * as Scope from "effect/Scope"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { nextTurn } from "#host"
+import { hasTypeId, isV4 } from "./effectPrivate.js"
 
 /* oxlint-disable typescript/no-explicit-any */
 
-export const isV4 = "reasons" in Cause.empty
-
 /** Gives the next batch of a stream, which may be empty, or `undefined` at its end. */
 export type Pull<A, E, R> = Effect.Effect<ReadonlyArray<A> | undefined, E, R>
-
-const hasTypeId = (value: unknown, name: string): boolean =>
-  Object(value) === value && (isV4 ? `~${name}` : Symbol.for(name)) in (value as object)
 
 export const isStream = (value: unknown): value is Stream.Stream<unknown, unknown, unknown> =>
   hasTypeId(value, "effect/Stream")
@@ -73,9 +70,9 @@ export const toPull = <A, E, R>(
 
 /** Effect 4 ends a pull with a `Done` error, which a failed finalizer may have joined. */
 const endOrFail = (cause: any): Effect.Effect<undefined, unknown> => {
-  const others = cause.reasons.filter((reason: any) => !hasTypeId(reason.error, "effect/Cause/Done"))
+  const others = cause.reasons.filter((reason: any) => !Reflect.get(Cause, "isDone")(reason.error))
   if (others.length === cause.reasons.length) return Effect.failCause(cause)
-  const rest = new cause.constructor(others)
+  const rest = Reflect.get(Cause, "fromReasons")(others)
   return hasFailure(rest) ? Effect.failCause(rest) : Effect.succeed(undefined)
 }
 

@@ -15,10 +15,11 @@ export {
   serviceTag
 } from "./effectMajors.js"
 export { attempt, checked, millis, pendingWork, recover } from "./effects.js"
+export { Mutex } from "./mutex.js"
 export { ownBytes } from "./ownBytes.js"
 export { Pacer } from "./pacer.js"
 export { acquireIn, closingOnFailure, scopedResource, using, withScope } from "./scope.js"
-export { Mutex } from "./signal.js"
+export { currentFiberId, type Tags, tagsOfScope, tagsWork } from "./tags.js"
 export { defaultTracer } from "./tracer.js"
 export { closeTyped, onClose, type OwnScope } from "./typedClose.js"
 export { inHelperFiber, pause, pollWhile, uninterruptibleExceptPolling } from "./waiting.js"

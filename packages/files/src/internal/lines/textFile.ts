@@ -7,7 +7,7 @@ import { detectLineFormat, lengthOf, read } from "#core/operators"
 import { blockSize } from "#core/pure"
 import type { Path } from "../../Files.js"
 import { type DiskOf, openSeekable, startCall } from "../disk/openFile.js"
-import { asReading } from "../disk/sameFile.js"
+import { asReading } from "../sameFile/reading.js"
 import { type Seekable, seekableFile } from "../read/seekable.js"
 
 export interface TextFile<E = never> extends Seekable<E> {

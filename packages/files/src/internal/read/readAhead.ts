@@ -8,7 +8,7 @@ import { allocate, blockSize, bytes, fileBufferSize, noBytes } from "#core/pure"
 import { checked, forkNow } from "#core/runtime"
 import type { Path } from "../../Files.js"
 import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/openFile.js"
-import { asReading, type ReadProgress } from "../disk/sameFile.js"
+import { asReading, type ReadProgress } from "../sameFile/reading.js"
 
 /** Enough to learn that a file has ended where it said it would. */
 const probeSize = 64

@@ -13,7 +13,7 @@ import type { Path } from "../../Files.js"
 import { isFullRead } from "../disk/fullReads.js"
 import { type DiskOf, isDirectory, type OpenFile } from "../disk/openFile.js"
 import { descriptorOf, toPath } from "../disk/path.js"
-import { Reading } from "../disk/sameFile.js"
+import { Reading } from "../sameFile/reading.js"
 import { type Tally, withSpan } from "../disk/span.js"
 import { namedInput, readingInput } from "./readAhead.js"
 

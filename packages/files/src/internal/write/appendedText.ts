@@ -2,15 +2,14 @@
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { read } from "#core/operators"
-import type { Feed, OpenOutput } from "#core/ports"
+import type { OpenOutput } from "#core/ports"
 import { joinBytes, noBytes } from "#core/pure"
 import { Mutex, withScope } from "#core/runtime"
-import type { Disk } from "../../Disk.js"
+import type { Disk, FileInfo } from "../../Disk.js"
 import { tolerating } from "../disk/errorCode.js"
 import { openFile } from "../disk/openFile.js"
 import { descriptorOf } from "../disk/path.js"
 import { inputAt } from "../read/readAhead.js"
-import type { Destination } from "./destination.js"
 
 /** As long as the longest mark. */
 const headSize = 4
@@ -30,20 +29,20 @@ export const headOf = (disk: Disk, path: string): Effect.Effect<Uint8Array | und
 /** Two fibers must not both find a file empty. */
 const firstWrites = /* @__PURE__ */ new Mutex()
 
-/** The target, putting the mark of its feed before the first piece if the file is still empty. */
-export const markingIfEmpty = <T extends OpenOutput<Uint8Array, number, never>>(
-  target: T,
-  handle: Destination["handle"],
-  feed: Feed
-): T => {
+/** Puts the BOM, if there is one by then, before the first piece, provided that the file is still empty. */
+export const withBomIfEmpty = (
+  target: OpenOutput<Uint8Array, number, never>,
+  stat: Effect.Effect<FileInfo, IOException>,
+  getBom: () => Uint8Array | undefined
+): OpenOutput<Uint8Array, number, never> => {
   let hasWritten = false
   const write = (piece: Uint8Array): Effect.Effect<void, IOException> =>
     Effect.suspend(() => {
-      const mark = hasWritten ? undefined : feed.mark
+      const bom = hasWritten ? undefined : getBom()
       hasWritten = true
-      if (mark === undefined) return piece.length === 0 ? Effect.void : target.write(piece)
+      if (bom === undefined) return piece.length === 0 ? Effect.void : target.write(piece)
       return firstWrites.run(
-        Effect.flatMap(handle.stat, ({ size }) => (size === 0 ? target.write(joinBytes([mark, piece])) : write(piece)))
+        Effect.flatMap(stat, ({ size }) => (size === 0 ? target.write(joinBytes([bom, piece])) : write(piece)))
       )
     })
   return { ...target, write, end: Effect.andThen(write(noBytes), target.end) }

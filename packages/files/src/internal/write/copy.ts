@@ -4,14 +4,14 @@ import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
 import { progress, transfer } from "#core/operators"
-import { Feed, makeInput, type OpenOutput, type Output } from "#core/ports"
+import { makeInput, type OpenOutput, type Output, WriteTag } from "#core/ports"
 import { blockSize, bytes, check } from "#core/pure"
 import { attempt, childScope, closeTyped, onClose, recover, withScope } from "#core/runtime"
 import type { FileCopyOptions, Path } from "../../Files.js"
 import { isOneOf, tolerating } from "../disk/errorCode.js"
 import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/openFile.js"
 import { toPath } from "../disk/path.js"
-import { asReading } from "../disk/sameFile.js"
+import { asReading } from "../sameFile/reading.js"
 import { readAhead } from "../read/readAhead.js"
 import type { Inherited } from "./destination.js"
 import { checkWriteOptions, openFileOutput } from "./fileOutput.js"
@@ -77,10 +77,9 @@ export const copy = <R, E, R2>(
       const file = yield* asReading(fileScope, openSequential({ ...call, tally: { bytes: 0 } }, fileScope, "r"))
       const inherited = yield* attempt(() => inheritedFrom(file, options.preserveTimestamps === true))
       const destination = { ...call, path }
-      const feed = new Feed(false)
-      feed.origin = { path: file.path, fileId: file.info.id }
+      const request = { tag: new WriteTag(), origin: { path: file.path, fileId: file.info.id }, mayBuffer: false }
       const open = (targetScope: Scope.Scope): ReturnType<typeof openFileOutput> =>
-        openFileOutput(destination, targetScope, writing, feed, { inherited })
+        openFileOutput(destination, targetScope, writing, request, { inherited })
 
       const triesSystem = writing.atomic && options.onProgress === undefined && suitsSystemCopy(file)
       const head = triesSystem ? yield* blaming(path, startBySystem(file, scope, open)) : undefined

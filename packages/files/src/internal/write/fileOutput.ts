@@ -2,17 +2,17 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
-import type { Feed, OpenOutput, Output } from "#core/ports"
+import type { OpenOutput, Output, WriteRequest } from "#core/ports"
 import { blockSize, ByteBacklog, bytes, check } from "#core/pure"
 import { checked, childScope } from "#core/runtime"
 import type { Disk } from "../../Disk.js"
 import type { Path, WriteOptions } from "../../Files.js"
 import { type DiskOf, type FileCall, openSequential, startCall, writeAll } from "../disk/openFile.js"
 import { folderOf, toPath } from "../disk/path.js"
-import { refuseCopyOntoItself, WriteGuard } from "../disk/sameFile.js"
-import { headOf, markingIfEmpty } from "./appendedText.js"
+import { guardOpenAppend, openGuarded, type UnguardedWrite } from "../sameFile/guardedWrite.js"
+import { refuseCopyOntoItself } from "../sameFile/writeGuard.js"
+import { headOf, withBomIfEmpty } from "./appendedText.js"
 import { checkWritable, type Destination, type WriteExtras, type WriteSettings } from "./destination.js"
-import { holdingBack } from "./holdBack.js"
 import { openAsItIs, openInPlace } from "./inPlace.js"
 import { locate } from "./place.js"
 import { blaming, openReplacement } from "./replace.js"
@@ -46,27 +46,24 @@ const makeStage = (): ((piece: Uint8Array) => Uint8Array) => {
   }
 }
 
-const writingTo = ({ path, tally }: FileCall, destination: Destination, guard?: WriteGuard): OpenFileOutput => {
+const writingTo = ({ path, tally }: FileCall, destination: Destination): OpenFileOutput => {
   const { appends, handle, neverBlocks, temp } = destination
-  const vet = guard?.check ?? Effect.void
   const staged = makeStage()
   let size = 0
   return {
     neverBlocks,
-    vet,
     ...(temp && { temp: { ...temp, handle } }),
     startAt: (byteCount) => {
       tally.bytes += size = byteCount
     },
     write: (piece) =>
-      Effect.flatMap(vet, () => {
-        guard?.noteWritten(piece.length)
+      Effect.suspend(() => {
         const written = writeAll({ handle, path, tally }, staged(piece), appends ? undefined : size)
         size += piece.length
         return blaming(path, written)
       }),
     sync: blaming(path, destination.sync),
-    end: Effect.map(Effect.andThen(guard?.checkEnd ?? Effect.void, blaming(path, destination.finish)), () => size)
+    end: Effect.map(blaming(path, destination.finish), () => size)
   }
 }
 
@@ -75,46 +72,48 @@ const openUnchanged = Effect.fnUntraced(function* (
   call: FileCall,
   scope: Scope.Scope,
   settings: WriteSettings,
-  feed: Feed
+  request: WriteRequest
 ) {
   const handleScope = yield* childScope(scope)
   const file = yield* openSequential(call, handleScope, "a")
-  const destination = openAsItIs(file, handleScope, settings)
-  if (file.info.type !== "File") return writingTo(call, destination)
-  yield* refuseCopyOntoItself(call.path, file.info, feed)
-  const guard = new WriteGuard(call.path, feed, true)
-  yield* Effect.andThen(guard.watch(scope, file.info), guard.check)
-  return writingTo(call, destination, guard)
+  const target = writingTo(call, openAsItIs(file, handleScope, settings))
+  if (file.info.type !== "File") return target
+  yield* refuseCopyOntoItself(call.path, file.info, request.origin)
+  return yield* guardOpenAppend(scope, request, file, target)
 })
 
-const openGuarded = Effect.fnUntraced(function* (
+const openRegularFile = (
   call: FileCall,
   scope: Scope.Scope,
   settings: WriteSettings,
-  feed: Feed
-) {
+  request: WriteRequest
+): Effect.Effect<OpenFileOutput, IOException> => {
+  const { disk, path } = call
   const { append, existing } = settings
-  const guard = new WriteGuard(call.path, feed, append)
-  const check = append ? guard.check : guard.checkEmptying
-  const open = Effect.fnUntraced(function* (targetScope: Scope.Scope) {
-    yield* check
-    const destination = yield* openInPlace(call, targetScope, settings)
-    if (!append) guard.noteEmptied()
-    if (existing === undefined && feed.origin.isOpaque) yield* guard.watch(scope, yield* destination.handle.stat)
-    const target = writingTo(call, destination, guard)
-    return append ? markingIfEmpty(target, destination.handle, feed) : target
-  })
-  if (existing !== undefined) yield* guard.watch(scope, existing)
-  if (existing === undefined || !feed.origin.isOpaque || !feed.canWait) return yield* open(scope)
-  yield* Effect.andThen(check, checkWritable(call.disk, call.path))
-  return yield* holdingBack(scope, guard, open)
-})
+  let bom: Uint8Array | undefined
+  const open: UnguardedWrite["open"] = (fileScope) =>
+    Effect.map(openInPlace(call, fileScope, settings), (destination) => {
+      const [target, { stat }] = [writingTo(call, destination), destination.handle]
+      return { target: append ? withBomIfEmpty(target, stat, () => bom) : target, stat }
+    })
+  const write = {
+    path,
+    appends: append,
+    existing,
+    checkWritable: Effect.suspend(() => checkWritable(disk, path)),
+    open
+  }
+  return Effect.map(openGuarded(scope, request, write), (target) => ({
+    ...target,
+    setBom: (given) => void (bom = given)
+  }))
+}
 
 export const openFileOutput = (
   call: FileCall,
   scope: Scope.Scope,
   options: WriteOptions,
-  feed: Feed,
+  request: WriteRequest,
   { inherited = {}, staging }: WriteExtras = {}
 ): Effect.Effect<OpenFileOutput, IOException> =>
   Effect.gen(function* () {
@@ -122,11 +121,11 @@ export const openFileOutput = (
     const { append = false, atomic = false, mode, sync = atomic } = options
     const { descriptor, existing, finalPath, isRegular } = yield* locate(call, atomic)
     const settings: WriteSettings = { append, existing, inherited, mode, staging, sync }
-    if (!isRegular) return yield* openUnchanged({ ...call, descriptor }, scope, settings, feed)
+    if (!isRegular) return yield* openUnchanged({ ...call, descriptor }, scope, settings, request)
 
-    if (existing !== undefined) yield* refuseCopyOntoItself(path, existing, feed)
+    if (existing !== undefined) yield* refuseCopyOntoItself(path, existing, request.origin)
     else if (options.createParents) yield* disk.makeDirectory(folderOf(path))
-    if (!atomic) return yield* openGuarded(call, scope, settings, feed)
+    if (!atomic) return yield* openRegularFile(call, scope, settings, request)
     const target = writingTo(call, yield* blaming(path, openReplacement(call, scope, settings, finalPath)))
     target.startAt?.(staging?.length ?? 0)
     return target
@@ -140,7 +139,7 @@ export const descriptorOutput = (
 ): Output<Uint8Array, number, never, never> => ({
   kind: bytes,
   borrows: true,
-  open: (scope, feed) => openFileOutput({ disk, descriptor, path: label, tally: { bytes: 0 } }, scope, {}, feed)
+  open: (scope, request) => openFileOutput({ disk, descriptor, path: label, tally: { bytes: 0 } }, scope, {}, request)
 })
 
 export const fileOutput = <R>(
@@ -152,13 +151,15 @@ export const fileOutput = <R>(
   kind: bytes,
   borrows: true,
   head: options.append ? Effect.flatMap(disk, (found) => checked(() => headOf(found, toPath(name, path)))) : undefined,
-  open: (scope, feed) =>
+  open: (scope, request) =>
     checked(() => {
       checkWriteOptions(name, options)
-      return Effect.flatMap(startCall(disk, scope, name, path), (call) => openFileOutput(call, scope, options, feed))
+      return Effect.flatMap(startCall(disk, scope, name, path), (call) => openFileOutput(call, scope, options, request))
     }),
   writeWhole:
     options.append || options.atomic || options.sync || options.mode !== undefined
       ? undefined
-      : writeSmallFile(disk, name, path, options, (call, scope, feed) => openFileOutput(call, scope, options, feed))
+      : writeSmallFile(disk, name, path, options, (call, scope, request) =>
+          openFileOutput(call, scope, options, request)
+        )
 })

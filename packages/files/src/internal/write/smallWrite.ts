@@ -2,42 +2,42 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
-import type { Feed, OpenOutput } from "#core/ports"
+import type { OpenOutput, WriteRequest } from "#core/ports"
 import { checked, using, withScope } from "#core/runtime"
 import type { Path, WriteOptions } from "../../Files.js"
 import { type DiskOf, type FileCall, writeAll } from "../disk/openFile.js"
 import { toPath } from "../disk/path.js"
-import { WriteGuard } from "../disk/sameFile.js"
 import { withSpan } from "../disk/span.js"
+import { WriteGuard } from "../sameFile/writeGuard.js"
 import { locate } from "./place.js"
 
 type Open = (
   call: FileCall,
   scope: Scope.Scope,
-  feed: Feed
+  request: WriteRequest
 ) => Effect.Effect<OpenOutput<Uint8Array, number, never>, IOException>
 
 /** `open` is the long way, for what is no plain file or may need a folder. */
 export const writeSmallFile =
   <R>(diskOf: DiskOf<R>, name: string, given: Path, options: WriteOptions, open: Open) =>
-  (value: Uint8Array, feed: Feed): Effect.Effect<unknown, IOException, R> => {
+  (value: Uint8Array, request: WriteRequest): Effect.Effect<unknown, IOException, R> => {
     const write = (call: FileCall): Effect.Effect<unknown, IOException> =>
       Effect.flatMap(locate(call, false), ({ existing, isRegular }): Effect.Effect<unknown, IOException> => {
         if (!isRegular || (existing === undefined && options.createParents)) {
           return withScope((scope) =>
-            Effect.flatMap(open(call, scope, feed), (target) =>
+            Effect.flatMap(open(call, scope, request), (target) =>
               Effect.andThen(value.length === 0 ? Effect.void : target.write(value), target.end)
             )
           )
         }
         const { disk, path, tally } = call
-        const guard = new WriteGuard(path, feed, false)
-        if (existing !== undefined) guard.know(existing)
+        const guard = new WriteGuard(path, request.tag, false)
+        if (existing !== undefined) guard.setFile(existing)
         return using(
-          Effect.flatMap(guard.checkEmptying, () => disk.open(path, "w")),
+          Effect.flatMap(guard.checkBeforeEmptying, () => disk.open(path, "w")),
           (handle) => {
             guard.noteEmptied()
-            return Effect.flatMap(guard.check, () => writeAll({ handle, path, tally }, value, 0))
+            return Effect.flatMap(guard.checkBeforeWrite, () => writeAll({ handle, path, tally }, value, 0))
           },
           (handle) => handle?.close ?? Effect.void
         )

@@ -59,12 +59,12 @@ const save = <E, R>(
     const output: Output<Uint8Array, number, never, never> = {
       kind: bytes,
       borrows: true,
-      open: (scope, feed) => {
+      open: (scope, writeRequest) => {
         const writing = { ...options, append: false, atomic: true }
         const version = source?.version
         return partial === undefined || version?.validator === undefined
-          ? openFileOutput(file, scope, writing, feed)
-          : partial.open(scope, feed, writing, version, head)
+          ? openFileOutput(file, scope, writing, writeRequest)
+          : partial.open(scope, writeRequest, writing, version, head)
       }
     }
     const bounded = limited(name, body, options.maxBytes, doneBefore)

@@ -11,7 +11,7 @@ import { IOException } from "effect-ioutils"
 import type { WriteOptions } from "effect-ioutils/files"
 import { crc32 } from "#core/compression"
 import { read, take } from "#core/operators"
-import { type Feed, forEachPiece, type OpenOutput } from "#core/ports"
+import { forEachPiece, type OpenOutput, type WriteRequest } from "#core/ports"
 import { onClose, recover, withScope } from "#core/runtime"
 import {
   baseName,
@@ -206,7 +206,7 @@ export class PartialFile {
   /** An atomic write that notes after each piece how far it has come. It gives the size of the whole. */
   open(
     scope: Scope.Scope,
-    feed: Feed,
+    writeRequest: WriteRequest,
     options: WriteOptions,
     version: Version,
     head: Head | undefined
@@ -225,7 +225,7 @@ export class PartialFile {
         options.createParents ? disk.makeDirectory(folderOf(this.finalPath)) : Effect.void,
         onClose(scope, () => tidy),
         blaming(path, this.claim(scope, record, head)),
-        owning(openFileOutput(this.call, scope, options, feed, { staging }))
+        owning(openFileOutput(this.call, scope, options, writeRequest, { staging }))
       ])
       return Effect.map(start, ([, , recordFile, target]) => {
         const note = (piece: Uint8Array): Effect.Effect<void, IOException> => {

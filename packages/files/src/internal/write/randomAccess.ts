@@ -18,9 +18,9 @@ import {
   writeAll
 } from "../disk/openFile.js"
 import { descriptorOf } from "../disk/path.js"
-import { withReadOptions } from "./fileInput.js"
-import { readingInput } from "./readAhead.js"
-import { offsetReads } from "./seekable.js"
+import { withReadOptions } from "../read/fileInput.js"
+import { readingInput } from "../read/readAhead.js"
+import { offsetReads } from "../read/seekable.js"
 
 const openOrCreate = Effect.fnUntraced(function* (call: FileCall, scope: Scope.Scope) {
   return (

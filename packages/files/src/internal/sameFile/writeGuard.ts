@@ -1,0 +1,146 @@
+/** Decides whether a write would harm a read of the same file. `docs/architecture.md` explains the rule. */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { IOException } from "effect-ioutils"
+import type { WriteTag } from "#core/ports"
+import type { Origin } from "#core/pure"
+import { acquireIn, tagsWork } from "#core/runtime"
+import type { FileInfo } from "../../Disk.js"
+import { isInputOf, reachesWritingFiber } from "./dataFlow.js"
+import { nextSequenceNumber, opening, type Reading, readings, type WriteInPlace, writesInPlace } from "./reading.js"
+
+const consequences = {
+  none: "",
+  emptied: " It had already been emptied, so its old content is gone.",
+  appended: " What had already been appended is still in it."
+}
+
+const sameFile = (path: string, problem: string): IOException =>
+  new IOException({ reason: "SameFile", operation: "write", path, message: `Cannot write ${path}: ${problem}` })
+
+const unsupportedEffect = (path: string): IOException =>
+  new IOException({
+    reason: "Unknown",
+    operation: "write",
+    path,
+    message:
+      `Cannot write ${path} in place: with this version of Effect, effect-ioutils cannot check that the file is not ` +
+      "also being read. Update effect-ioutils, use an earlier version of Effect, or pass atomic: true."
+  })
+
+/** A copy of a whole file onto itself can only be a mistake, even if it is atomic. */
+export const refuseCopyOntoItself = (
+  path: string,
+  { id, type }: FileInfo,
+  origin: Origin
+): Effect.Effect<void, IOException> => {
+  if (type !== "File" || id !== origin.fileId) return Effect.void
+  const advice = "Name another destination; to rewrite it from a part or a changed form of itself, pass atomic: true."
+  return Effect.fail(sameFile(path, `it is the same file as the source, ${origin.path}. ${advice}`))
+}
+
+/** Guards one write in place. Once it has refused the write, every later check fails too. */
+export class WriteGuard implements WriteInPlace {
+  /** What the write has done to the old content so far. */
+  private damage: keyof typeof consequences = "none"
+  private refusal: IOException | undefined
+  private file: { readonly id: string; size: number } | undefined
+  private readonly sequenceNumber = nextSequenceNumber()
+
+  constructor(
+    private readonly path: string,
+    readonly tag: WriteTag,
+    private readonly appends: boolean
+  ) {}
+
+  get hasRefused(): boolean {
+    return this.refusal !== undefined
+  }
+
+  /** Whether the input is opening a file, which may turn out to be this one. */
+  get isInputOpening(): boolean {
+    return [...opening].some(({ site }) => isInputOf(site, this.tag))
+  }
+
+  /** Names the file. This is enough for data that is already in memory, whose input cannot open the file later. */
+  setFile({ id, size }: FileInfo): void {
+    this.file = { id, size }
+  }
+
+  /** Names the file, and until the scope closes, refuses any read of it that is an input of this write. */
+  watch(scope: Scope.Scope, info: FileInfo): Effect.Effect<unknown> {
+    this.setFile(info)
+    return acquireIn(
+      scope,
+      Effect.sync(() => writesInPlace.add(info.id, this)),
+      Effect.sync
+    )
+  }
+
+  readonly checkBeforeWrite: Effect.Effect<void, IOException> = Effect.suspend(() => {
+    if (this.refusal !== undefined) return Effect.fail(this.refusal)
+    if (!tagsWork()) return Effect.fail(unsupportedEffect(this.path))
+    const { reads } = this
+    if (reads.some((read) => this.isOwnInput(read))) return this.refuseOwnInput()
+    for (const read of reads) read.noteIfAtEnd(this.file!.size)
+    return reads.some((read) => this.wouldReadOwnOutput(read))
+      ? this.refuse(
+          "this fiber is still reading it, and would read what it writes. Finish the reader, or end its scope"
+        )
+      : Effect.void
+  })
+
+  readonly checkBeforeEmptying: Effect.Effect<void, IOException> = Effect.flatMap(this.checkBeforeWrite, () =>
+    this.reads.some((read) => read.hasDataLeft)
+      ? this.refuse("it is still being read. Finish its reader, or end that reader's scope")
+      : Effect.void
+  )
+
+  /** The input may have caught the refusal of its read, and ended normally. The write must still fail. */
+  readonly checkBeforeEnd: Effect.Effect<void, IOException> = Effect.suspend(() =>
+    this.refusal === undefined ? Effect.void : Effect.fail(this.refusal)
+  )
+
+  /** The reads that were at the end of the old content must not go on into the new content. */
+  noteEmptied(): void {
+    if (this.file === undefined) return
+    if (this.file.size > 0) this.damage = "emptied"
+    this.file.size = 0
+    for (const read of this.reads) read.progress.stop()
+  }
+
+  noteWritten(byteCount: number): void {
+    if (this.file === undefined) return
+    if (this.appends) this.damage = "appended"
+    this.file.size += byteCount
+  }
+
+  refuseOwnInput(): Effect.Effect<never, IOException> {
+    return this.refuse("it is also the input of this write")
+  }
+
+  private refuse(problem: string): Effect.Effect<never, IOException> {
+    const advice = "To rewrite a file from its own content, pass atomic: true."
+    this.refusal ??= sameFile(this.path, `${problem}.${consequences[this.damage]} ${advice}`)
+    return Effect.fail(this.refusal)
+  }
+
+  private get reads(): Array<Reading> {
+    return this.file === undefined ? [] : readings.of(this.file.id)
+  }
+
+  private startedLater(read: Reading): boolean {
+    return read.sequenceNumber > this.sequenceNumber
+  }
+
+  /** A reader that had all of the old content before the write started is harmless. */
+  private isOwnInput(read: Reading): boolean {
+    return (this.startedLater(read) || !read.hasEnded) && isInputOf(read.site, this.tag)
+  }
+
+  /** A loop that reads a file and writes to its end would never finish. */
+  private wouldReadOwnOutput(read: Reading): boolean {
+    const seesNewData = this.appends || this.startedLater(read)
+    return read.hasDataLeft && seesNewData && reachesWritingFiber(read.site, this.tag)
+  }
+}

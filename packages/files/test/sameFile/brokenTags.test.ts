@@ -1,0 +1,22 @@
+import * as Effect from "effect/Effect"
+import { IOUtils } from "effect-ioutils"
+import { Files } from "effect-ioutils/node"
+import { expect, vi } from "vitest"
+import { test } from "#test/run"
+import { tempFolder, textOf } from "#test/system"
+
+// This stands for a version of Effect whose fibers no longer inherit our tags.
+vi.mock("../../../core/src/internal/runtime/effectMajors.js", async (original) => ({
+  ...(await original()),
+  forkNow: (_, effect) => Effect.sync(() => Effect.runFork(effect))
+}))
+
+test("without working tags, a write in place fails and leaves the file alone, and an atomic write works", function* () {
+  const path = (yield* tempFolder({ file: "old" }))("file")
+  for (const options of [{}, { append: true }]) {
+    const { message } = yield* Effect.flip(IOUtils.write("new", Files.sink(path, options)))
+    expect([message, textOf(path)]).toEqual([expect.stringContaining("with this version of Effect"), "old"])
+  }
+  yield* IOUtils.write("new", Files.sink(path, { atomic: true }))
+  expect(textOf(path)).toBe("new")
+})

@@ -43,6 +43,15 @@ type Emit = (text: string, bytes: Uint8Array) => void
 /** As long as the longest signature of a format. */
 const headSize = 16
 
+/** A sign of another charset, or the first byte beyond ASCII while a fallback may still replace UTF-8. */
+type Doubt = Finding | { readonly at: number; readonly kind: "non-ASCII" }
+
+const isShift = ({ kind }: Doubt): boolean => kind === "ISO-2022-JP" || kind === "ISO-2022-KR"
+
+/** A probe only wants to know the charset. It leaves any other finding for the code that reads that line. */
+const affectsCharset = (finding: Finding, { fallback }: Detected): boolean =>
+  finding.kind === "NUL" || (fallback !== undefined && (isShift(finding) || finding.kind === "undecided"))
+
 export class Decoder {
   detected: Detected | undefined
   /** The offset of the first byte that is not yet decoded. */
@@ -106,45 +115,50 @@ export class Decoder {
     emit(String.fromCharCode(input[0]), noBytes)
   }
 
-  /** Decodes as far as the present charset is good. It says whether that has changed, so that there is more to do. */
+  /**
+   * Decodes up to the first place where the current charset is in doubt, and then settles that doubt or throws. It gives
+   * true if the charset or its fallback has changed, so that the rest of the input needs another round.
+   */
   private advance(detected: Detected, input: Uint8Array, isLast: boolean, emit: Emit): boolean {
-    const { charset, contradicted, fallback } = detected
-    if (contradicted !== undefined) {
-      const problem = `was said to be ${contradicted.name}, but has the byte-order mark of ${charset.name}`
-      throw this.error(contradicted, problem, `Pass charset: "${charset.name}", or leave it out.`)
+    this.refuseContradiction(detected)
+    const doubt = this.findDoubt(detected, input, isLast)
+    if (doubt === undefined) {
+      this.decodeAs(detected, input, input.length, isLast ? "end" : "more", emit)
+      return false
     }
-    const found = findForeign(
-      { bytes: input, before: this.before, isLast },
-      this.position,
-      detected,
-      this.settings.onMalformed
-    )
-    const isShift = found?.kind === "ISO-2022-JP" || found?.kind === "ISO-2022-KR"
-    const finding =
-      this.from.purpose !== "probe" || found?.kind === "NUL" || (fallback && (isShift || found?.kind === "open"))
-        ? found
-        : undefined
-    const usable = finding === undefined ? input : input.subarray(0, finding.at)
-    const plainLength = fallback === undefined ? usable.length : asciiLength(usable)
-    const rest = input.subarray(plainLength)
-    const isRun = plainLength < usable.length
-    this.decodeAs(
-      detected,
-      input,
-      plainLength,
-      isRun ? "more" : finding !== undefined ? "stop" : isLast ? "end" : "more",
-      emit
-    )
-    if (fallback !== undefined && (isRun || isShift)) {
-      const isUtf8 = isRun ? startsAsUtf8(rest, isLast) : false
-      const awaitsSample = fallback.needsSample && !isLast && !this.isImpatient && rest.length < sampleAfter
-      if (isUtf8 === undefined || (!isUtf8 && awaitsSample)) return false
-      const picked = isUtf8 ? undefined : fallback.pick(fallback.needsSample ? sampleOf(this.before, rest) : noBytes)
-      this.takeOver(detected, picked, !isRun)
-      return true
-    }
-    if (finding === undefined || finding.kind === "open") return false
-    throw this.failure(finding.kind, rest, false)
+    this.decodeAs(detected, input, doubt.at, doubt.kind === "non-ASCII" ? "more" : "stop", emit)
+    if (doubt.kind === "undecided") return false
+    const rest = input.subarray(doubt.at)
+    if (doubt.kind === "non-ASCII") return this.askFallback(detected, rest, isLast, false)
+    if (isShift(doubt) && detected.fallback !== undefined) return this.askFallback(detected, rest, isLast, true)
+    throw this.failure(doubt.kind, rest, false)
+  }
+
+  private refuseContradiction({ charset, contradicted }: Detected): void {
+    if (contradicted === undefined) return
+    const problem = `was said to be ${contradicted.name}, but has the byte-order mark of ${charset.name}`
+    throw this.error(contradicted, problem, `Pass charset: "${charset.name}", or leave it out.`)
+  }
+
+  private findDoubt(detected: Detected, input: Uint8Array, isLast: boolean): Doubt | undefined {
+    const passage = { bytes: input, before: this.before, isLast }
+    const found = findForeign(passage, this.position, detected, this.settings.onMalformed)
+    const finding = found && (this.from.purpose !== "probe" || affectsCharset(found, detected)) ? found : undefined
+    if (detected.fallback === undefined) return finding
+    const beforeFinding = input.subarray(0, finding?.at)
+    const at = asciiLength(beforeFinding)
+    return at < beforeFinding.length ? { at, kind: "non-ASCII" } : finding
+  }
+
+  /** Chooses between UTF-8 and the fallback for the bytes in `rest`. It gives false if that needs more bytes. */
+  private askFallback(detected: Detected, rest: Uint8Array, isLast: boolean, isAtShift: boolean): boolean {
+    const { needsSample, pick } = detected.fallback!
+    const isUtf8 = isAtShift ? false : startsAsUtf8(rest, isLast)
+    if (isUtf8 === undefined) return false
+    if (!isUtf8 && needsSample && rest.length < sampleAfter && !isLast && !this.isImpatient) return false
+    const picked = isUtf8 ? undefined : pick(needsSample ? sampleOf(this.before, rest) : noBytes)
+    this.takeOver(detected, picked, isAtShift)
+    return true
   }
 
   /** Ends the question of a fallback. ASCII has been given out already, so it has to mean the same in the new charset. */
@@ -212,7 +226,7 @@ export class Decoder {
   }
 
   private failure(
-    kind: Exclude<Finding["kind"], "open"> | "malformed",
+    kind: Exclude<Finding["kind"], "undecided"> | "malformed",
     rest: Uint8Array,
     isCut: boolean
   ): CharacterCodingException {

@@ -11,8 +11,8 @@ import { utf8 } from "./unicode.js"
 
 export interface Finding {
   readonly at: number
-  /** `"open"` needs more bytes. */
-  readonly kind: "open" | "NUL" | "UTF-16" | "ISO-2022-JP" | "ISO-2022-KR" | "UTF-8"
+  /** `"undecided"` needs more bytes. */
+  readonly kind: "undecided" | "NUL" | "UTF-16" | "ISO-2022-JP" | "ISO-2022-KR" | "UTF-8"
 }
 
 /** Some bytes, and what stands before them. */
@@ -52,10 +52,10 @@ const findUtf16 = (passage: Passage): Finding | undefined => {
       ...(isAsciiText(previous) && isLineEnd(byteAt(passage, at - 2)) ? [["UTF-16", [0, isAsciiText, 0]] as const] : [])
     ]
     const kind = findSignature(patterns, bytes.subarray(at), isLast)
-    if (kind !== undefined) return { at, kind: kind === undecided ? "open" : kind }
+    if (kind !== undefined) return { at, kind: kind === undecided ? "undecided" : kind }
   }
   const at = bytes.length - (isLineEnd(bytes[bytes.length - 1]) ? 2 : 1)
-  return !isLast && bytes[at] !== 0 && isHighByte(bytes[at]) ? { at, kind: "open" } : undefined
+  return !isLast && bytes[at] !== 0 && isHighByte(bytes[at]) ? { at, kind: "undecided" } : undefined
 }
 
 const ESC = 0x1b
@@ -72,7 +72,7 @@ const shifts: Signatures<Finding["kind"]> = [
 const findShift = ({ bytes, isLast }: Passage): Finding | undefined => {
   for (let at = indexOf(bytes, escape); at !== -1; at = bytes.indexOf(ESC, at + 1)) {
     const kind = bytes[at + 1] === 0x5b ? undefined : findSignature(shifts, bytes.subarray(at), isLast)
-    if (kind !== undefined) return { at, kind: kind === undecided ? "open" : kind }
+    if (kind !== undefined) return { at, kind: kind === undecided ? "undecided" : kind }
   }
   return undefined
 }
@@ -105,7 +105,7 @@ const findUtf8 = (passage: Passage, page: Charset): Finding | undefined => {
     )
       continue
     const isUtf8 = startsAsUtf8(bytes.subarray(at), isLast)
-    if (isUtf8 === undefined) return { at, kind: "open" }
+    if (isUtf8 === undefined) return { at, kind: "undecided" }
     if (!isUtf8) continue
     const window = bytes.subarray(at, at + maxRunLength)
     const end = window.findIndex((byte) => byte < 0x80)

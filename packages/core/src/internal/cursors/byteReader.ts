@@ -15,13 +15,14 @@ import { bytes } from "../pure/kind.js"
 import { peekVarint, perFormat } from "../pure/numbers.js"
 import { checked } from "../runtime/effects.js"
 import { scopedResource } from "../runtime/scope.js"
-import { type ByteCursor, lineSteps } from "./byteLines.js"
+import { readLineStep } from "./byteLines.js"
 import { more, ReadCursor } from "./readCursor.js"
 import { exactly, makeReader, readsInto, shortRead } from "./reader.js"
+import { type ByteCursor, ReaderCharset } from "./readerCharset.js"
 
 const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
   const { backlog } = cursor
-  const lineStep = lineSteps(cursor)
+  const charset = new ReaderCharset(cursor)
 
   return {
     // The backlog gives copies.
@@ -67,7 +68,7 @@ const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
 
     readLine: (options: LineOptions<Unterminated> = {}) =>
       Effect.flatMap(lineSettings("readLine", options), (settings) =>
-        cursor.read<Option.Option<string>, LinesError<never>>(lineStep(settings))
+        cursor.read<Option.Option<string>, LinesError<never>>(readLineStep(cursor, charset, settings))
       )
   }
 }

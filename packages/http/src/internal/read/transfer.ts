@@ -10,13 +10,13 @@ import { childScope, closeTyped, type OwnScope, type Pull, recover } from "#core
 import type { HttpError } from "../../Http.js"
 import type { Reply, Transport } from "../../Transport.js"
 import { type Address, type Answer, send } from "../exchange/connection.js"
-import { codingProblem } from "../exchange/contentCoding.js"
 import { badStatus, cutShort, failed, stalled } from "../exchange/failures.js"
-import { retryAfterMillis, strongValidator } from "../exchange/protocol.js"
+import { retryAfterMillis } from "../exchange/protocol.js"
 import { type Break, receive } from "../exchange/receive.js"
 import type { Request } from "../exchange/request.js"
-import { isPassingStatus, isRefusal, persist, remedyAfter, withRemedy } from "../exchange/retry.js"
-import { continues, type Extent, extentOf, isDecoded, type Version, versionOf } from "./version.js"
+import { isRefusal, persist, remedyAfter, withRemedy } from "../exchange/retry.js"
+import { judgeReply, resourceChanged } from "./verdict.js"
+import { continues, type Extent, type Version, versionOf } from "./version.js"
 
 interface Body {
   readonly take: Pull<Uint8Array, Break, never>
@@ -40,7 +40,7 @@ export class Transfer {
   private ending: Effect.Effect<undefined, HttpError> | undefined
   private asksForRanges = true
   /** Whether the last reply was a part that came whole, so that the resource may well end with it. */
-  private isAfterPart = false
+  private isAfterRange = false
   private notBefore = 0
 
   /** With `borrows`, a batch is good until the next pull. With `pinned`, only that version will do. */
@@ -112,7 +112,7 @@ export class Transfer {
     this.body = undefined
     if (problem?._tag === "Undecodable") return Effect.fail(problem.error)
     const isWhole = extent.end === undefined ? problem === undefined : offset === extent.end
-    this.isAfterPart = isWhole && extent.isRange
+    this.isAfterRange = isWhole && extent.isRange
     if (isWhole && (!extent.isRange || position >= (version?.size ?? Infinity))) this.ending = atEnd
     if (isWhole) return this.disconnect()
     const promised = version?.size ?? extent.end
@@ -160,56 +160,59 @@ export class Transfer {
   }
 
   private accept(scope: Scope.Scope, reply: Answer): Effect.Effect<void, HttpError> {
-    const { bound, position, request } = this
-    const { status } = reply
+    const { bound, isAfterRange, position, request } = this
     request.seen.answer = true
-    if (isPassingStatus(status)) return this.backOff(reply)
-    const provesEnd = status === 416 && this.isAfterPart && reply.header("content-range") === undefined
-    const extent = provesEnd
-      ? { start: position, end: position, size: position, isRange: true }
-      : extentOf(request, reply, position)
-    const isSuccess = status >= 200 && status <= 299
-    const problem = isSuccess ? codingProblem(request, reply) : undefined
-    if (problem !== undefined) return Effect.fail(failed(request, "InvalidData", problem))
-    if (
-      bound === undefined &&
-      isSuccess &&
-      this.rangeHeaders().range !== undefined &&
-      isUselessPart(request, reply, extent)
-    ) {
-      this.asksForRanges = false
-      return Effect.andThen(this.disconnect(), this.connect())
+    const askedForRange = this.rangeHeaders().range !== undefined
+    const verdict = judgeReply(request, reply, {
+      askedForRange,
+      isAfterRange,
+      isResuming: bound !== undefined,
+      position
+    })
+    switch (verdict._tag) {
+      case "RetryLater":
+        return this.backOff(reply)
+      case "Fail":
+        return Effect.fail(verdict.error)
+      case "AskWithoutRange":
+        this.asksForRanges = false
+        return Effect.andThen(this.disconnect(), this.connect())
+      case "Use":
+        return bound === undefined
+          ? this.begin(scope, reply, verdict.extent)
+          : this.resume(scope, reply, verdict.extent, bound)
     }
-    if (extent === undefined) {
-      const misfit = "was answered with a Content-Range that does not fit the request"
-      if (bound !== undefined && status === 416) return Effect.fail(this.changed())
-      const error = isSuccess ? failed(request, "InvalidData", misfit) : badStatus(request, status)
-      return Effect.fail(withRemedy(bound !== undefined && isSuccess ? "restart" : undefined, error))
-    }
-    return Effect.flatMap(
-      bound === undefined ? Effect.succeed(true) : continues(bound, reply, extent, position),
-      (goesOn) => {
-        if (!goesOn) return Effect.fail(this.changed())
-        this.version = bound ?? versionOf(request, reply, extent)
-        this.version.address = reply.address
-        // A first reply that was chunked gave no size.
-        this.version.size ??= extent.size
-        if (bound === undefined || this.reply === undefined) [this.reply, this.hasRanges] = [reply, extent.isRange]
-        if (extent.end === extent.start || (bound !== undefined && extent.end === position)) {
-          this.ending = atEnd
-          return Effect.void
-        }
-        return Effect.map(receive(scope, request, reply, this.borrows), (take) => {
-          this.body = { take, extent, offset: extent.start, mayGrow: reply.decompresses && !extent.isRange }
-        })
-      }
-    )
   }
 
-  private changed(): IOException {
-    const problem =
-      "was answered with another version than before, or without the range that was asked for. Start again"
-    return withRemedy("restart", failed(this.request, "ResourceChanged", problem))
+  /** Nothing has been delivered yet, so this reply decides which version is read. */
+  private begin(scope: Scope.Scope, reply: Answer, extent: Extent): Effect.Effect<void> {
+    this.version = versionOf(this.request, reply, extent)
+    this.reply = reply
+    this.hasRanges = extent.isRange
+    return this.readBody(scope, reply, extent, extent.end === extent.start)
+  }
+
+  private resume(
+    scope: Scope.Scope,
+    reply: Answer,
+    extent: Extent,
+    version: Version
+  ): Effect.Effect<void, IOException> {
+    return Effect.flatMap(continues(version, reply, extent, this.position), (isSameVersion) => {
+      if (!isSameVersion) return Effect.fail(resourceChanged(this.request))
+      version.address = reply.address
+      // A first reply that was chunked gave no size.
+      version.size ??= extent.size
+      if (this.reply === undefined) [this.reply, this.hasRanges] = [reply, extent.isRange]
+      return this.readBody(scope, reply, extent, extent.end === extent.start || extent.end === this.position)
+    })
+  }
+
+  private readBody(scope: Scope.Scope, reply: Answer, extent: Extent, hasNothingNew: boolean): Effect.Effect<void> {
+    if (hasNothingNew) return Effect.sync(() => void (this.ending = atEnd))
+    return Effect.map(receive(scope, this.request, reply, this.borrows), (take) => {
+      this.body = { take, extent, offset: extent.start, mayGrow: reply.decompresses && !extent.isRange }
+    })
   }
 
   private backOff(reply: Reply): Effect.Effect<never, IOException> {
@@ -220,14 +223,3 @@ export class Transfer {
     })
   }
 }
-
-/**
- * A part of encoded bytes cannot be decoded, and one without a validator cannot be joined to the next. The whole body
- * can still be cut to size.
- */
-const isUselessPart = (request: Request, reply: Answer, extent: Extent | undefined): boolean =>
-  extent === undefined
-    ? isDecoded(request, reply)
-    : extent.isRange &&
-      strongValidator(reply) === undefined &&
-      extent.end! < Math.min(request.end, extent.size ?? Infinity)

@@ -6,6 +6,7 @@
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import type { NoInfer } from "effect/Types"
 import type { IOException } from "effect-ioutils"
 import type { Disk } from "effect-ioutils/files"
 import type * as fc from "fast-check"
@@ -70,7 +71,7 @@ const check = <R>(
  */
 export const wellBehaved = <A extends Input = Uint8Array, R = never, B = unknown>(
   transform: Transform<A, R, B>,
-  options: TransformOptions<A, B> = {}
+  options: TransformOptions<A, NoInfer<B>> = {}
 ): Effect.Effect<void, CheckFailure, R> => {
   const seeded = { ...options, ...settingsOf(options) }
   const asStream = (input: Stream.Stream<A, IOException>): Stream.Stream<unknown, unknown, R> => {
@@ -109,7 +110,7 @@ export const wellBehaved = <A extends Input = Uint8Array, R = never, B = unknown
  */
 export const chunkingIndependent = <A extends Input = Uint8Array, R = never, B = unknown>(
   transform: Transform<A, R, B>,
-  options: TransformOptions<A, B> = {}
+  options: TransformOptions<A, NoInfer<B>> = {}
 ): Effect.Effect<void, CheckFailure, R> =>
   check("The result depends on the chunking", options, (settings) =>
     findChunkingDependence<A, R>(transform, options, settings)
@@ -129,7 +130,7 @@ export const chunkingIndependent = <A extends Input = Uint8Array, R = never, B =
 export const matchesModel = <A extends Input = Uint8Array, R = never, B = unknown>(
   transform: Transform<A, R, B>,
   model: (whole: A) => Outcome<unknown, unknown>,
-  options: TransformOptions<A, B> = {}
+  options: TransformOptions<A, NoInfer<B>> = {}
 ): Effect.Effect<void, CheckFailure, R> =>
   check("The result is not the model's", options, (settings) =>
     findModelMismatch<A, R>(transform, model, options, settings)
@@ -149,7 +150,7 @@ export const matchesModel = <A extends Input = Uint8Array, R = never, B = unknow
  */
 export const propagatesErrors = <A extends Input = Uint8Array, R = never, B = unknown>(
   transform: Transform<A, R, B>,
-  options: TransformOptions<A, B> = {}
+  options: TransformOptions<A, NoInfer<B>> = {}
 ): Effect.Effect<void, CheckFailure, R> =>
   check("The source's error is swallowed", options, (settings) =>
     findSwallowedError<A, R>(transform, options, settings)
@@ -171,7 +172,7 @@ export const propagatesErrors = <A extends Input = Uint8Array, R = never, B = un
  */
 export const streamsLazily = <A extends Input = Uint8Array, R = never, B = unknown>(
   transform: Transform<A, R, B>,
-  options: TransformOptions<A, B> = {}
+  options: TransformOptions<A, NoInfer<B>> = {}
 ): Effect.Effect<void, CheckFailure, R> =>
   check("The transform is not lazy", options, (settings) => findEagerness<A, R>(transform, options, settings))
 

@@ -177,6 +177,16 @@ describe("roundTrips", () => {
     expect(yield* messageOf(Check.roundTrips(encodeLines, perChunk, lines))).toMatch(/^The values do not come back/)
   })
 
+  test("catches an encoder that destroys its values in place", function* () {
+    const options = { ...few, values: fc.uint8Array(), joinsOutput: true }
+    const check = Check.roundTrips(
+      Stream.map((bytes) => bytes.fill(0)),
+      (bytes) => bytes,
+      options
+    )
+    expect(yield* messageOf(check)).toMatch(/^The values do not come back/)
+  })
+
   test("catches an encoder that fails, or gives something else than bytes", function* () {
     const decode = IOUtils.lineIterator()
     expect(yield* messageOf(Check.roundTrips(() => Stream.fail("full"), decode, lines))).toContain('failed with "full"')

@@ -6,6 +6,7 @@ import * as Equal from "effect/Equal"
 import * as Exit from "effect/Exit"
 import * as Hash from "effect/Hash"
 import * as HashMap from "effect/HashMap"
+import * as HashSet from "effect/HashSet"
 import * as Option from "effect/Option"
 import * as Redacted from "effect/Redacted"
 import * as Stream from "effect/Stream"
@@ -55,6 +56,12 @@ class Secret {
   constructor(value) {
     this.#value = value
   }
+  get value() {
+    return this.#value
+  }
+}
+class SecretMap extends Map {
+  #value = 1
   get value() {
     return this.#value
   }
@@ -117,6 +124,19 @@ const holders = {
   },
   "a match's index": (n) => /a/.exec(" ".repeat(n) + "a"),
   "a field of an iterable": (n) => new Numbered(n),
+  "a field of a Map": (n) => Object.assign(new (class Record extends Map {})(), { n }),
+  "a field of a Date": (n) => Object.assign(new Date(0), { n }),
+  "a field of a Buffer": (n) => Object.assign(Buffer.from("ab"), { n }),
+  "an inherited field": (n) => Object.create({ n }),
+  "a getter of a class": (n) =>
+    new (class {
+      get n() {
+        return n
+      }
+    })(),
+  "a field named stack": (n) => new Refused({ stack: [n] }),
+  "an array with holes": (n) => Object.assign([], { 2: n }),
+  HashSet: (n) => HashSet.make({ n }, { n: -1 }, { n: -2 }, { n: -3 }),
   "a cycle": cycle,
   "an Option of bytes": (n) => Option.some(Uint8Array.of(n)),
   "an Option of a Blob": (n) => Option.some(new Blob([`${n}`])),
@@ -126,7 +146,7 @@ const holders = {
   HashMap: (n) => HashMap.make(["a", [n]]),
   "a Data class": (n) => new Row({ cells: [n] }),
   Duration: (n) => Duration.millis(n),
-  Redacted: (n) => Redacted.make(n),
+  Redacted: (n) => Redacted.make({ n }),
   "a private field with Equal": (n) => new ComparableSecret(n),
   "an Equal that ignores a field": (n) => new Cached(n)
 }
@@ -172,6 +192,7 @@ const hiders = {
   "an inherited private field of an iterable": () => new SecretList(1),
   "a private field inside an Option": () => Option.some(new Secret(1)),
   "a private field inside a Set": () => new Set([new Secret(1)]),
+  "a private field of a Map": () => new SecretMap(),
   "a WeakMap field": () => new Compiled(1),
   "a closure": () => ({ get: () => 1 }),
   "a Promise": () => Promise.resolve(1),
@@ -241,6 +262,18 @@ test("joinsOutput does not drop elements that are neither bytes nor text", funct
   expect(yield* messageOf(Check.chunkingIndependent(lengths, { seed: 1, joinsOutput: true }))).toMatch(
     /^The result dep/
   )
+})
+
+test("joinsOutput joins lists of numbers, other typed arrays and ArrayBuffers", function* () {
+  const pieces = [
+    (chunk) => [...chunk],
+    (chunk) => Uint16Array.from(chunk, (byte) => byte * 2),
+    (chunk) => chunk.slice().buffer
+  ]
+  const check = (toPiece) =>
+    messageOf(Check.chunkingIndependent(Stream.map(toPiece), { seed: 1, runs: 5, joinsOutput: true }))
+  for (const toPiece of pieces) expect(yield* check(toPiece)).toBe("passed")
+  expect(yield* check((chunk) => Array.from(chunk, (byte) => byte + 256 * chunk.length))).toMatch(/^The result depends/)
 })
 
 test("an error of undefined is not a success", function* () {

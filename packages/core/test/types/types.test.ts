@@ -87,6 +87,8 @@ const others = `${prelude}
   export const uses = [new Response(own), new Blob([own]), crypto.subtle.digest("SHA-256", own)]
   // @ts-expect-error The check itself can fail.
   is<Effect.Effect<number, "e", "r">>()(IOUtils.consume(bytes))
+  // @ts-expect-error The elements are not dates.
+  Check.wellBehaved((input) => IOUtils.lineIterator(input), { equals: (a: Date, b: Date) => a === b })
   // @ts-expect-error Bytes are not text.
   Text.toString(bytes)
 `

@@ -95,6 +95,9 @@ export const judge = <R>(
 export const about = (counterexample: unknown, verdict: Verdict): Finding | undefined =>
   verdict && { ...verdict, counterexample }
 
+/** A large case can have thousands of smaller ones to try. */
+const maxShrinkMillis = 10_000
+
 /** Tries generated cases, and gives the finding of the smallest one that fails. */
 export const falsify = <A, R>(
   cases: fc.Arbitrary<A>,
@@ -105,10 +108,12 @@ export const falsify = <A, R>(
     Effect.promise(async (signal) => {
       // While it shrinks, fast-check moves on only to a case that fails, so the last finding is the smallest.
       let smallest: Finding | undefined
+      let shrinkUntil = Infinity
       const property = fc.asyncProperty(cases, async (input) => {
-        if (signal.aborted || smallest?.isSlow) return true
+        if (signal.aborted || smallest?.isSlow || performance.now() > shrinkUntil) return true
         const exit = await run(test(input), signal)
         if (Exit.isFailure(exit)) throw Cause.squash(exit.cause)
+        if (smallest === undefined && exit.value !== undefined) shrinkUntil = performance.now() + maxShrinkMillis
         smallest = exit.value ?? smallest
         return exit.value === undefined
       })

@@ -8,10 +8,10 @@ import type { Data, Outcome } from "../../Outcome.js"
 import { observe, observeStream } from "../observe.js"
 import { makeSource, type Source } from "../source.js"
 import { type Difference, findDifference } from "../values/compare.js"
-import { isData, join } from "../values/data.js"
 import { ellipsis, render } from "../values/render.js"
-import { shapeOf } from "../values/shape.js"
+import { listItemsOf } from "../values/shape.js"
 import type { Pulls } from "./chunkings.js"
+import { joined } from "./joinOutput.js"
 import type { Problem, Verdict } from "./property.js"
 
 type AnyOutcome = Outcome<unknown, unknown>
@@ -55,29 +55,6 @@ export const runOn = <A, R>(
     return Effect.map(outcome, (observed) => ({ outcome: withErrorShown(observed), isStream }))
   })
 
-const itemsOf = (value: unknown): ReadonlyArray<unknown> | undefined => {
-  const shape = typeof value === "object" && value !== null ? shapeOf(value) : undefined
-  return shape?.kind === "list" ? shape.items : undefined
-}
-
-/** Joins neighbouring bytes, and neighbouring text, and drops empty pieces. Any other element stays as it is. */
-const joinPieces = (pieces: ReadonlyArray<unknown>): Array<unknown> => {
-  const groups: Array<Array<unknown>> = []
-  for (const piece of pieces.filter((each) => !isData(each) || each.length > 0)) {
-    const group = groups.at(-1)
-    if (isData(piece) && isData(group?.[0]) && typeof group[0] === typeof piece) group.push(piece)
-    else groups.push([piece])
-  }
-  return groups.map((group) => (isData(group[0]) ? join(group as Array<Data>) : group[0]))
-}
-
-/** Bytes or text become one value, and no output at all becomes no value. */
-const joined = (outcome: AnyOutcome): AnyOutcome => {
-  if (outcome.value === undefined) return outcome
-  const pieces = joinPieces(itemsOf(outcome.value) ?? [outcome.value])
-  return { ...outcome, value: pieces.length === 0 || (pieces.length === 1 && isData(pieces[0])) ? pieces[0] : pieces }
-}
-
 /** Where the user's `equals` says that two values differ. A Stream's elements are compared in pairs. */
 const unequalAt = (
   equals: (a: unknown, b: unknown) => boolean,
@@ -87,7 +64,7 @@ const unequalAt = (
   const isEqual = (a: unknown, b: unknown): boolean =>
     // Only `true` counts, so that a function which returns a Promise cannot pass everything.
     a === undefined || b === undefined ? a === b : equals(a, b) === true
-  const [left, right] = isStream ? [itemsOf(actual.value), itemsOf(expected.value)] : []
+  const [left, right] = isStream ? [listItemsOf(actual.value), listItemsOf(expected.value)] : []
   if (left === undefined || right === undefined)
     return isEqual(actual.value, expected.value) ? undefined : { path: ".value" }
   const index = left.findIndex((element, at) => at >= right.length || !isEqual(element, right[at]))
@@ -132,7 +109,8 @@ export const compareResult: (
         unequalAt(equals as (a: unknown, b: unknown) => boolean, { ...result, outcome: actual }, expected))
   if (difference === undefined) return undefined
   const problem = describe(difference, actual, expected, label)
-  const mayBeBoundaries = !joinsOutput && equals === undefined && isBytes(actual) && isBytes(expected)
+  const mayBeBoundaries =
+    result.isStream && !joinsOutput && equals === undefined && isBytes(actual) && isBytes(expected)
   const isOnlyBoundaries = mayBeBoundaries && (yield* findDifference(joined(actual), joined(expected))) === undefined
   return isOnlyBoundaries ? { detail: problem.detail + boundaryHint } : problem
 })

@@ -14,7 +14,8 @@ import { type Comparing, compareResult, runOn, sourceOf } from "./results.js"
 type Coder<In, Out, R> = (input: Stream.Stream<In, IOException>) => Stream.Stream<Out, unknown, R>
 
 interface Sample<V> {
-  readonly values: Array<V>
+  /** The same values twice, since the encoder may change those that it gets. */
+  readonly copies: readonly [Array<V>, Array<V>]
   /** Whether the encoder gets all of the values in one pull. */
   readonly isOnePull: boolean
 }
@@ -26,11 +27,11 @@ export const findBrokenRoundTrip = <V, A extends Data, R>(
   settings: Settings
 ): Search<R> => {
   const sampleOf = (values: fc.Arbitrary<Array<V>>): fc.Arbitrary<Sample<V>> =>
-    fc.record({ values, isOnePull: fc.boolean() })
+    fc.record({ copies: fc.clone(values, 2), isOnePull: fc.boolean() })
 
-  const prepare = Effect.fnUntraced(function* ({ isOnePull, values }: Sample<V>) {
+  const prepare = Effect.fnUntraced(function* ({ copies: [given, values], isOnePull }: Sample<V>) {
     let pieces: Array<A> = []
-    const all = Stream.fromIterable(values)
+    const all = Stream.fromIterable(given)
     const runEncoder = (): Effect.Effect<Verdict, never, R> =>
       Effect.map(observeStream(encode(isOnePull ? all : Stream.rechunk(all, 1))), (outcome) => {
         pieces = outcome.value
@@ -54,13 +55,7 @@ export const findBrokenRoundTrip = <V, A extends Data, R>(
 
   const plan: Plan<Sample<V>, A, R> = {
     samples: sampleOf(fc.array(options.values, { maxLength: 6 })),
-    // A few values are repeated, so that a long list shrinks as quickly as a short one.
-    longSamples: (size) =>
-      sampleOf(
-        fc
-          .array(options.values, { minLength: 1, maxLength: 7 })
-          .map((few) => Array.from({ length: size / 16 + 1 }, (_, index) => few[index % few.length]))
-      ),
+    longSamples: (size) => sampleOf(fc.array(options.values, { minLength: size / 16 + 1, maxLength: size / 16 + 1 })),
     prepare
   }
   return Effect.suspend(() => explore(plan, settings, performance.now()))

@@ -5,8 +5,12 @@
  */
 import * as Effect from "effect/Effect"
 import * as Equal from "effect/Equal"
+import * as HashMap from "effect/HashMap"
+import * as HashSet from "effect/HashSet"
+import * as Redacted from "effect/Redacted"
+import { classOf, extraFieldPairs, fieldPairs, type Pair } from "./fields.js"
 import { hasHiddenState } from "./hiddenState.js"
-import { fieldsOf, isError, isUnreadBlob, readBlob, type Shape, shapeOf, typeOf } from "./shape.js"
+import { isError, isUnreadBlob, readBlob, type Shape, shapeOf, typeOf } from "./shape.js"
 
 export interface Difference {
   /** Where it is, such as `.rows[3]`. */
@@ -14,8 +18,6 @@ export interface Difference {
   /** Set if nothing visible differs, but these values have hidden state. It describes them, as "functions". */
   readonly incomparable?: string | undefined
 }
-
-type Pair = readonly [path: string | number, left: unknown, right: unknown]
 
 const here: Difference = { path: "" }
 
@@ -32,53 +34,20 @@ const compareContent = (a: Uint8Array | string, b: Uint8Array | string): Differe
   return at === a.length && at === b.length ? undefined : under(at, here)
 }
 
-/** The name of an object's class, unless that is a plain object or a plain error. */
-const classOf = (value: object): string | undefined => {
-  const name: string | undefined = Object.getPrototypeOf(value)?.constructor?.name
-  return name === "Object" || name === "Error" || name === "" ? undefined : name
-}
+/** `Array.from` also visits the holes of a sparse array. */
+const itemPairs = (left: ReadonlyArray<unknown>, right: ReadonlyArray<unknown>): Array<Pair> =>
+  Array.from(left, (item, index) => [index, item, right[index]])
 
-/** Properties that a model would leave out. They count only if both sides have them. */
-const optionalKeysOf = (value: object): Array<string> => {
-  const hidden = Object.getOwnPropertyNames(value).filter(
-    (key) => !Object.prototype.propertyIsEnumerable.call(value, key)
-  )
-  return ["_tag", ...hidden.filter((key) => !(key === "stack" && isError(value)))]
-}
-
-const fieldPairs = (a: object, b: object): Array<Pair> => {
-  const [left, right] = [fieldsOf(a), fieldsOf(b)]
-  for (const key of optionalKeysOf(a)) {
-    const [x, y] = [Reflect.get(a, key), Reflect.get(b, key)]
-    if (x === undefined || y === undefined) continue
-    left.set(key, x)
-    right.set(key, y)
-  }
-  // Classes brand their instances with symbol keys, which a plain object with the same fields would lack.
-  const isBrand = (key: string): boolean =>
-    key.startsWith("Symbol(") && left.has(key) !== right.has(key) && classOf(a) !== classOf(b)
-  const keys = [...new Set([...left.keys(), ...right.keys()])].filter((key) => !isBrand(key))
-  return keys.map((key) => [`.${key}`, left.get(key), right.get(key)])
-}
-
-/** Whether the items of a list are all that there is to it. */
-const isCollection = (list: object): boolean =>
-  Equal.isEqual(list) ||
-  ArrayBuffer.isView(list) ||
-  /^(Map|Set|Headers|URLSearchParams|FormData|Generator|.*Iterator.*)$/.test(typeOf(list))
-
-/** The properties of two lists besides their items, such as the `index` of a match. An array stands for any list. */
-const extraFieldPairs = (a: object, b: object): Array<Pair> => {
-  if (isCollection(a) || isCollection(b) || Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return []
-  if (!Array.isArray(a)) return fieldPairs(a, b)
-  const shared = Object.keys(a).filter((key) => !/^\d+$/.test(key) && key in b)
-  return shared.map((key) => [`.${key}`, Reflect.get(a, key), Reflect.get(b, key)])
-}
-
+/** An iterator is compared by the items that it gives. */
 const hiddenStateOf = (value: object, shape: Shape): Difference | undefined =>
-  hasHiddenState(value) && !(shape.kind === "list" && isCollection(value))
+  hasHiddenState(value) && !(shape.kind === "list" && "next" in value)
     ? { path: "", incomparable: `instances of ${classOf(value) ?? typeOf(value)}` }
     : undefined
+
+const unorderedKindOf = (list: object): "map" | "set" | undefined => {
+  if (typeOf(list) === "Map" || HashMap.isHashMap(list)) return "map"
+  return typeOf(list) === "Set" || HashSet.isHashSet(list) ? "set" : undefined
+}
 
 class Comparison {
   readonly unreadBlobs = new Set<Blob>()
@@ -99,18 +68,20 @@ class Comparison {
   }
 
   private compareObjects(a: object, b: object): Difference | undefined {
+    if (Redacted.isRedacted(a) && Redacted.isRedacted(b)) return this.compare(Redacted.value(a), Redacted.value(b))
     for (const value of [a, b]) if (isUnreadBlob(value)) this.unreadBlobs.add(value)
     const [x, y] = [shapeOf(a), shapeOf(b)]
-    if (x.kind === "atom" && y.kind === "atom") return x.type === y.type ? compareContent(x.content, y.content) : here
-    if (x.kind !== y.kind) return here
     const hiddenState = hiddenStateOf(a, x) ?? hiddenStateOf(b, y)
+    const compareExtras = (): Difference | undefined => this.comparePairs(extraFieldPairs(a, b)) ?? hiddenState
+    if (x.kind === "atom" && y.kind === "atom")
+      return x.type === y.type ? (compareContent(x.content, y.content) ?? compareExtras()) : here
     if (x.kind === "list" && y.kind === "list") {
       if (x.items.length !== y.items.length) return this.compareInOrder(x.items, y.items)
-      const isUnordered = typeOf(a) === typeOf(b) && ["Map", "Set"].includes(typeOf(a))
-      if (isUnordered) return this.compareUnordered(x.items, y.items)
-      const items = x.items.map((item, index): Pair => [index, item, y.items[index]])
-      return this.compareParts(a, b, [...items, ...extraFieldPairs(a, b)], hiddenState)
+      if (unorderedKindOf(a) !== undefined && unorderedKindOf(a) === unorderedKindOf(b))
+        return this.compareUnordered(x.items, y.items) ?? compareExtras()
+      return this.compareParts(a, b, [...itemPairs(x.items, y.items), ...extraFieldPairs(a, b)], hiddenState)
     }
+    if (x.kind !== y.kind) return here
     if (classOf(a) !== undefined && classOf(b) !== undefined && classOf(a) !== classOf(b))
       return under(".constructor", here)
     return this.compareParts(a, b, fieldPairs(a, b), hiddenState)
@@ -154,7 +125,7 @@ class Comparison {
   /** Finds where two lists of different lengths part. */
   private compareInOrder(left: ReadonlyArray<unknown>, right: ReadonlyArray<unknown>): Difference {
     const shared = Math.min(left.length, right.length)
-    const difference = this.comparePairs(left.slice(0, shared).map((item, index) => [index, item, right[index]]))
+    const difference = this.comparePairs(itemPairs(left.slice(0, shared), right))
     return difference !== undefined && difference.incomparable === undefined ? difference : under(shared, here)
   }
 

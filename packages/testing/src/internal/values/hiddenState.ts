@@ -11,19 +11,26 @@ const weakMapField = /\.set\(\s*this\s*,|privateAdd\w*\(|PrivateField\w*\(/
 
 const nativeCode = /\{\s*\[native code\]\s*\}\s*$/
 
-/** The built-in classes that keep all of their state in properties. */
-const transparentBuiltIns = /^(Object|Array|\w*Error|DOMException)$/
+/** The built-in classes whose whole state is in their properties, their items or their content. */
+const readableBuiltIn =
+  /^(Object|\w*Array|\w*Error|\w*Buffer|DOMException|DataView|Map|Set|Date|RegExp|String|Number|Boolean|BigInt|URL|URLSearchParams|Headers|FormData|Blob|File)$/
 
 const sourceOf = (value: unknown): string =>
   typeof value === "function" ? Function.prototype.toString.call(value) : ""
 
+const constructorOf = (prototype: object): unknown => Object.getOwnPropertyDescriptor(prototype, "constructor")?.value
+
+/** Whether it is the prototype of such a built-in class. The source text finds those of another realm. */
+export const isReadableBuiltIn = (prototype: object): boolean => {
+  const constructor = constructorOf(prototype)
+  if (typeof constructor !== "function" || !readableBuiltIn.test(constructor.name)) return false
+  return Reflect.get(globalThis, constructor.name) === constructor || nativeCode.test(sourceOf(constructor))
+}
+
 const hidesState = (prototype: object): boolean => {
+  if (isReadableBuiltIn(prototype)) return false
   const members = Object.getOwnPropertyDescriptors(prototype)
-  const constructor: unknown = Object.getOwnPropertyDescriptor(prototype, "constructor")?.value
-  const source = sourceOf(constructor)
-  if (typeof constructor === "function" && transparentBuiltIns.test(constructor.name)) {
-    if (nativeCode.test(source) || constructor.name === "DOMException") return false
-  }
+  const source = sourceOf(constructorOf(prototype))
   const isNative = Object.values(members).some(({ get, value }) => nativeCode.test(sourceOf(get ?? value)))
   return isNative || privateField.test(source) || weakMapField.test(source)
 }

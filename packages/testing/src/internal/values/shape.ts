@@ -69,11 +69,16 @@ export const shapeOf = (value: object): Shape => {
     : { kind: "list", items }
 }
 
+export const listItemsOf = (value: unknown): ReadonlyArray<unknown> | undefined => {
+  const shape = typeof value === "object" && value !== null ? shapeOf(value) : undefined
+  return shape?.kind === "list" ? shape.items : undefined
+}
+
 /** The enumerable own properties that are not `undefined`. An error also has its name and message, but not its stack. */
 export const fieldsOf = (value: object): Map<string, unknown> => {
-  const source = isError(value)
-    ? { ...value, name: value.name, message: value.message, stack: undefined }
-    : { ...value }
+  const source: Record<string, unknown> = { ...value }
+  if (isError(value)) Object.assign(source, { name: value.name, message: value.message })
+  if (isError(value) && typeof source.stack === "string") delete source.stack
   const fields = Reflect.ownKeys(source).map((key) => [String(key), Reflect.get(source, key)] as const)
   return new Map(fields.filter(([, field]) => field !== undefined))
 }

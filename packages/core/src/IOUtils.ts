@@ -256,7 +256,7 @@ export const forEachLine = /* @__PURE__ */ dualStream<
     R | CallbackServices<R2, X>
   >
 >((self, onLine, options = {}) =>
-  calling.forEachLine((taker) => decoding.linesOfBytes("forEachLine", input(self), options, taker), onLine)
+  calling.forEachLine(decoding.linesOfBytes("forEachLine", input(self), options), onLine)
 )
 
 /**

@@ -210,9 +210,7 @@ export const forEachLine = /* @__PURE__ */ dualStream<
     E | CallbackError<E2, X> | LimitExceededException | IOException | UnterminatedError<U>,
     R | CallbackServices<R2, X>
   >
->((self, onLine, options = {}) =>
-  calling.forEachLine((taker) => linesOfText("forEachLine", input(self), options, taker), onLine)
-)
+>((self, onLine, options = {}) => calling.forEachLine(linesOfText("forEachLine", input(self), options), onLine))
 
 /**
  * The stream as bytes. A surrogate pair may span chunks. A lone surrogate, or a character that the charset lacks,

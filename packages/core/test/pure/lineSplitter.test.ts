@@ -32,28 +32,21 @@ const settings = fc.record({
   splitOnCR: fc.boolean(),
   maxLineLength: fc.constantFrom(1, 2, 3, 99, 99),
   start: fc.constantFrom("first line", "later line"),
-  isObserved: fc.boolean(),
-  takes: fc.constantFrom(undefined, 0, 2, 99)
+  isObserved: fc.boolean()
 })
 
 property(
   "under any rules and cuts, the splitter gives the lines that a regular expression does",
   [pieces, settings],
   function* (parts, options) {
-    const { dropsMarks, isObserved, start, takes } = options
-    const [taken, out, ends] = [[], [], []]
+    const { dropsMarks, isObserved, start } = options
+    const [out, ends] = [[], []]
     let offset = 0
-    const taker = takes === undefined ? undefined : { take: (line) => taken.length < takes && taken.push(line) > 0 }
     const observer = {
       ended: (index) => ends.push(offset + index),
       moved: (index) => ends.splice(-1, 1, offset + index)
     }
-    const splitter = new LineSplitter(
-      lineRules("f", options, dropsMarks, taker),
-      {},
-      start,
-      isObserved ? observer : undefined
-    )
+    const splitter = new LineSplitter(lineRules("f", options, dropsMarks), {}, start, isObserved ? observer : undefined)
     const error = thrownBy(() => {
       for (const part of parts) {
         splitter.push(part, out)
@@ -62,21 +55,11 @@ property(
       splitter.end(out)
     })
     const expected = expectedOf(parts.join(""), options)
-    expect([[...taken, ...out], error?.message.split(" of ")[0]]).toEqual([expected.lines, expected.tooLong])
-    expect(taken.length).toBe(Math.min(takes ?? 0, expected.lines.length))
+    expect([out, error?.message.split(" of ")[0]]).toEqual([expected.lines, expected.tooLong])
     if (isObserved) expect(ends).toEqual(expected.ends)
   },
   2000
 )
-
-test("once a line is refused, the taker is offered none of those behind it", () => {
-  for (const text of ["a\nb\nc\nd", "a\r\nb\nc\nd"]) {
-    const taken = []
-    const taker = { take: (line) => line !== "a" && taken.push(line) > 0 }
-    const out = feed(new LineSplitter(lineRules("f", {}, false, taker), {}), text)
-    expect([out, taken]).toEqual([["a", "b", "c", "d"], []])
-  }
-})
 
 test("a line that is too long fails before its end has come", () => {
   const splitter = new LineSplitter(lineRules("f", { maxLineLength: 2 }), {})

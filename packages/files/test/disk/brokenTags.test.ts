@@ -1,15 +1,17 @@
 import * as Effect from "effect/Effect"
-import { IOUtils } from "effect-ioutils"
-import { Files } from "effect-ioutils/node"
 import { expect, vi } from "vitest"
 import { test } from "#test/run"
 import { tempFolder, textOf } from "#test/system"
 
 // This stands for a version of Effect whose fibers no longer inherit our tags.
-vi.mock("../../../core/src/internal/runtime/effectMajors.js", async (original) => ({
-  ...(await original()),
+const bridge = await import("../../../core/src/internal/runtime/effectMajors.ts")
+vi.resetModules()
+vi.doMock("../../../core/src/internal/runtime/effectMajors.ts", () => ({
+  ...bridge,
   forkNow: (_, effect) => Effect.sync(() => Effect.runFork(effect))
 }))
+const { IOUtils } = await import("effect-ioutils")
+const { Files } = await import("effect-ioutils/node")
 
 test("without working tags, a write in place fails and leaves the file alone, and an atomic write works", function* () {
   const path = (yield* tempFolder({ file: "old" }))("file")

@@ -4,7 +4,7 @@ import type { Charset, OnMalformed } from "../../CharsetTypes.js"
 import type { IOException } from "../../Errors.js"
 import type { Decoding, Encoding, LineOptions, Unterminated } from "../../Options.js"
 import * as check from "../pure/check.js"
-import { lineRules, type LineTaker } from "../pure/lineSplitter.js"
+import { lineRules } from "../pure/lineSplitter.js"
 import { undecided } from "../pure/signatures.js"
 import { attempt, checked } from "../runtime/effects.js"
 import { agrees, type DecodeSettings, type Fallback, markOf } from "./detect.js"
@@ -113,9 +113,8 @@ export const appendSettings = (
 
 export const lineSettings = (
   operation: string,
-  options: LineOptions<Unterminated>,
-  taker?: LineTaker
+  options: LineOptions<Unterminated>
 ): Effect.Effect<LineSettings, IOException> =>
   Effect.flatMap(decodeSettings(operation, options), (decoding) =>
-    attempt(() => ({ operation, decoding, rules: lineRules(operation, options, !decoding.keepBom, taker) }))
+    attempt(() => ({ operation, decoding, rules: lineRules(operation, options, !decoding.keepBom) }))
   )

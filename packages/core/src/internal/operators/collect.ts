@@ -109,12 +109,11 @@ export const readAll = <A extends Piece, E, R>(
 ): Effect.Effect<A, E | LimitExceededException | IOException, R> =>
   checked(() => {
     const limit = check.limit(operation, option, max)
-    if (input.readWhole !== undefined)
-      return input.readWhole(
-        limit,
-        (whole) => Effect.succeed(input.kind.join([whole])),
-        (opened) => readAll(operation, opened, { max, option })
-      )
+    if (input.readWhole !== undefined) {
+      const reading = input.readWhole(limit, (opened) => readAll(operation, opened, { max, option }))
+      // The copy has a buffer of exactly its own size.
+      return Effect.map(reading, (got) => (got._tag === "Whole" ? input.kind.join([got.whole]) : got.result))
+    }
     return withOpenInput(input, { borrows: true, limit: limit + 1 }, (source) => {
       const exceeded = Effect.failSync(() => new LimitExceededException({ limit, option, path: source.origin.path }))
       // The files that overstate their size, as in /sys, claim one page at most.

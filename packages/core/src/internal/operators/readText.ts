@@ -21,7 +21,7 @@ import { type Input, withOpenInput } from "../ports/input.js"
 import * as check from "../pure/check.js"
 import { maxItemLength } from "../pure/defaults.js"
 import { text } from "../pure/kind.js"
-import { lineRules, type LineRules, LineSplitter, type LineTaker } from "../pure/lineSplitter.js"
+import { lineRules, type LineRules, LineSplitter } from "../pure/lineSplitter.js"
 import type { Machine } from "../pure/machine.js"
 import { noBytes } from "../pure/memory.js"
 import type { Origin } from "../pure/origin.js"
@@ -56,7 +56,7 @@ export const toString = <E, R>(
     checked(() => {
       const maxLength = check.limit(name, "maxLength", textLimit(options).max)
       const most = Math.min(check.limit(name, "maxBytes", byteLimit(options).max), maxLength)
-      const onWhole = (
+      const decodeAll = (
         whole: Uint8Array,
         origin: Origin
       ): Effect.Effect<string, CharacterCodingException | LimitExceededException> => {
@@ -70,10 +70,9 @@ export const toString = <E, R>(
           return raise(thrown)
         }
       }
-      return readWhole<string, E | CharacterCodingException | LimitExceededException | IOException, never>(
-        most,
-        onWhole,
-        (opened) => toString(opened, options)
+      return Effect.flatMap(
+        readWhole(most, (opened) => toString(opened, options)),
+        (got) => (got._tag === "Whole" ? decodeAll(got.whole, got.origin) : Effect.succeed(got.result))
       )
     })
   )
@@ -85,12 +84,11 @@ export type LinesError<U> = CharacterCodingException | LimitExceededException | 
 export const linesOfBytes = <E, R, U extends Unterminated>(
   operation: string,
   input: Input<Uint8Array, E, R>,
-  options: LineOptions<U>,
-  taker?: LineTaker
+  options: LineOptions<U>
 ): Items<string, E | LinesError<U>, R> =>
   transduce(
     input,
-    lineSettings(operation, options, taker),
+    lineSettings(operation, options),
     (settings, origin) =>
       new LineDecoder(settings, { origin, position: 0 }) as Machine<Uint8Array, string, LinesError<U>>
   )
@@ -112,12 +110,11 @@ export const locatedLines = <E, R, U extends Unterminated>(
 export const linesOfText = <E, R, U extends Unterminated>(
   operation: string,
   input: Input<string, E, R>,
-  options: LineLimit & LineEndOptions<U>,
-  taker?: LineTaker
+  options: LineLimit & LineEndOptions<U>
 ): Items<string, E | LimitExceededException | UnterminatedError<U>, R> =>
   transduce<string, E, R, LineRules, string, LimitExceededException | UnterminatedError<U>>(
     input,
-    attempt(() => lineRules(operation, options, false, taker)),
+    attempt(() => lineRules(operation, options)),
     (rules, origin) => new LineSplitter(rules, origin)
   )
 

@@ -12,7 +12,8 @@ export {
   type ReadHints,
   streamOfBatches,
   toStream,
-  unread
+  unread,
+  type WholeOr
 } from "./input.js"
 export { type OpenOutput, type Output, type WriteRequest } from "./output.js"
 export { Pipe } from "./pipe.js"

@@ -47,17 +47,20 @@ export interface Input<A extends Piece, E, R> {
   /** Whether it goes on receiving while a piece is lent, so that a queue behind it would gain nothing. */
   readonly readsAhead?: boolean | undefined
   /**
-   * A short way for a consumer that wants all of it, which may spare the scope. It lends the whole to `onWhole`, already
-   * closed, if that is at hand and not longer than `most`; and else it gives `onOpen` an input to open once.
+   * A fast path for a consumer that wants all of the input. If the input is small, and not longer than `maxLength`, it
+   * gives the whole. Otherwise it gives the result of `readInPieces`, which gets an input that can be opened once.
    */
   readonly readWhole?:
     | (<B, E2, R2>(
-        most: number,
-        onWhole: (whole: A, origin: Origin) => Effect.Effect<B, E2, R2>,
-        onOpen: (input: Input<A, E, never>) => Effect.Effect<B, E2, R2>
-      ) => Effect.Effect<B, E | E2 | IOException, R | R2>)
+        maxLength: number,
+        readInPieces: (input: Input<A, E, never>) => Effect.Effect<B, E2, R2>
+      ) => Effect.Effect<WholeOr<A, B>, E | E2 | IOException, R | R2>)
     | undefined
 }
+
+export type WholeOr<A, B> =
+  | { readonly _tag: "Whole"; readonly whole: A; readonly origin: Origin }
+  | { readonly _tag: "InPieces"; readonly result: B }
 
 /** `open` may throw a `BadArgument`. */
 export const makeInput = <A extends Piece, E, R>(kind: Kind<A>, open: Input<A, E, R>["open"]): Input<A, E, R> => ({

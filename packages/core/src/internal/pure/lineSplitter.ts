@@ -10,11 +10,6 @@ import { nameOf, type Origin } from "./origin.js"
 const LF = 10
 const mark = "\ufeff"
 
-/** Is offered each line as it is cut, which spares an array. From the first that it refuses, the lines of a step are put out. */
-export interface LineTaker {
-  take(line: string): boolean
-}
-
 /** The options that say what a line is, checked. */
 export interface LineRules {
   readonly maxLineLength: number
@@ -23,21 +18,18 @@ export interface LineRules {
   readonly unterminated: Unterminated
   /** Whether a U+FEFF at the start of a later line is a mark. */
   readonly dropsMarks: boolean
-  readonly taker?: LineTaker | undefined
 }
 
 export const lineRules = (
   operation: string,
   options: LineLimit & LineEndOptions<Unterminated>,
-  dropsMarks: boolean = false,
-  taker?: LineTaker
+  dropsMarks: boolean = false
 ): LineRules => ({
   maxLineLength: check.limit(operation, "maxLineLength", options.maxLineLength ?? maxItemLength),
   keepsEndings: options.keepEndings ?? false,
   splitsOnCR: options.splitOnCR ?? true,
   unterminated: check.oneOf(operation, "unterminated", options.unterminated ?? "emit", ["emit", "drop", "fail"]),
-  dropsMarks,
-  taker
+  dropsMarks
 })
 
 /** `length` is that of the last line, and `position` where the input ended. */
@@ -117,7 +109,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
       const end = cr === -1 || (lf !== -1 && lf < cr) ? lf : cr
       const next = end === cr && lf === cr + 1 ? end + 2 : end + 1
       if (isUsual && !isCarried && end - start <= maxLineLength) {
-        this.put(text.slice(start, end), out)
+        out.push(text.slice(start, end))
         observer?.ended(next)
       } else {
         this.finishLine(text, start, end, next, out)
@@ -150,17 +142,12 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     const line = this.takeLine("")
     this.checkLength(line.length)
     if (this.rules.unterminated === "fail") throw lineUnterminated(this.origin, line.length, position)
-    if (this.rules.unterminated === "emit") this.put(line, out)
+    if (this.rules.unterminated === "emit") out.push(line)
   }
 
-  /** The usual case, in loops with nothing else in them. It gives the index after the last LF. */
+  /** The usual case, in a loop with nothing else in it. It gives the index after the last LF. */
   private splitAtLF(text: string, start: number, out: Array<string>): number {
-    const { taker } = this.rules
     let end = text.indexOf("\n", start)
-    if (taker && out.length === 0) {
-      for (; end !== -1 && taker.take(text.slice(start, end)); end = text.indexOf("\n", (start = end + 1)))
-        this.lineCount++
-    }
     if (end === -1) return start
     const before = out.length
     let count = before
@@ -170,10 +157,6 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     out.length = count
     this.lineCount += this.lastCount = count - before
     return start
-  }
-
-  private put(line: string, out: Array<string>): void {
-    if (out.length > 0 || !this.rules.taker?.take(line)) out.push(line)
   }
 
   private isMarkAt(text: string, index: number): boolean {
@@ -198,12 +181,12 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
       this.waiting = `${line}\r`
       return
     }
-    this.put(keepsEndings ? line + text.slice(end, next) : line.slice(0, length), out)
+    out.push(keepsEndings ? line + text.slice(end, next) : line.slice(0, length))
     this.observer?.ended(next)
   }
 
   private release(out: Array<string>, lfCount: number): void {
-    this.put(this.waiting + "\n".repeat(lfCount), out)
+    out.push(this.waiting + "\n".repeat(lfCount))
     this.waiting = undefined
     this.observer?.ended(lfCount)
   }

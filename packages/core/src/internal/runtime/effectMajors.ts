@@ -197,19 +197,3 @@ export const serviceTag = <I, S>(key: string): ServiceTag<I, S> =>
 export const fromCallback: <A, E>(
   register: (resume: (result: Effect.Effect<A, E>) => void) => Effect.Effect<void> | void
 ) => Effect.Effect<A, E> = /* @__PURE__ */ Reflect.get(Effect, isV4 ? "callback" : "async")
-
-/**
- * A function for one call, which then lets go of `f`. In Effect 3, V8 puts parts of `async`, `uninterruptible` and `onExit`
- * straight into the old generation, where they keep all that they refer to alive until a full collection.
- */
-export const forOneCall =
-  <A, B>(f: (argument: A) => B): ((argument: A) => B) =>
-  (argument) => {
-    const call = f
-    f = undefined as never
-    return call(argument)
-  }
-
-/** `Effect.suspend` for one run, to pass to those three. */
-export const lightly = <A, E, R>(make: () => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
-  Effect.suspend(forOneCall<void, Effect.Effect<A, E, R>>(make))

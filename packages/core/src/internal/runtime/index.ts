@@ -5,8 +5,6 @@ export {
   asFinalizer,
   childScope,
   forkNow,
-  forOneCall,
-  lightly,
   fromCallback,
   hasFailure,
   inScope,
@@ -22,4 +20,5 @@ export { acquireIn, closingOnFailure, scopedResource, using, withScope } from ".
 export { currentFiberId, type Tags, tagsOfScope, tagsWork } from "./tags.js"
 export { defaultTracer } from "./tracer.js"
 export { closeTyped, onClose, type OwnScope } from "./typedClose.js"
+export { forOneCall, suspendOnce } from "./v8.js"
 export { inHelperFiber, pause, pollWhile, uninterruptibleExceptPolling } from "./waiting.js"

@@ -3,9 +3,10 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import { IOException, isIOException } from "../../Errors.js"
-import { asFinalizer, childScope, forOneCall, lightly } from "./effectMajors.js"
+import { asFinalizer, childScope } from "./effectMajors.js"
 import { checked } from "./effects.js"
 import { type AnyExit, closeTyped, onClose, type OwnScope } from "./typedClose.js"
+import { forOneCall, suspendOnce } from "./v8.js"
 
 /** Runs `use` with a new scope, and reports a failed close as a typed error. */
 export const withScope = <A, E, R>(
@@ -61,7 +62,7 @@ export const using = <H, A, E, R>(
       Effect.matchCauseEffect(
         Effect.flatMap(open, (opened) => {
           resource = opened
-          return restore(lightly(() => use(opened)))
+          return restore(suspendOnce(() => use(opened)))
         }),
         {
           onSuccess: (value) => Effect.as(close(resource), value),

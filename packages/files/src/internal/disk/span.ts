@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Tracer from "effect/Tracer"
-import { defaultTracer, inScope, lightly } from "#core/runtime"
+import { defaultTracer, inScope, suspendOnce } from "#core/runtime"
 
 /** The bytes that an operation has moved. */
 export interface Tally {
@@ -51,7 +51,7 @@ export const withSpan = <A, E, R>(
     if (!isWanted) return use({ bytes: 0 })
     const results: Array<A> = []
     const spanned = Effect.useSpan(name, { attributes, ...withoutStack }, (span) =>
-      lightly(() => Effect.map(use(new SpanTally(span)), (result) => void results.push(result)))
+      suspendOnce(() => Effect.map(use(new SpanTally(span)), (result) => void results.push(result)))
     )
     return Effect.map(spanned, () => results.splice(0)[0])
   })

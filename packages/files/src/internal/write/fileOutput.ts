@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
 import type { OpenOutput, Output, WriteRequest } from "#core/ports"
-import { blockSize, ByteBacklog, bytes, check } from "#core/pure"
+import { bytes, check } from "#core/pure"
 import { checked, childScope } from "#core/runtime"
 import type { Disk } from "../../Disk.js"
 import type { Path, WriteOptions } from "../../Files.js"
@@ -32,23 +32,8 @@ export const checkWriteOptions = (operation: string, { append, atomic, mode }: W
   }
 }
 
-/**
- * Moves small pieces into reused memory. Effect 3 keeps whatever an asynchronous call refers to until a full
- * collection, so writing fresh pieces directly piles them up, and that costs far more than the copy.
- */
-const makeStage = (): ((piece: Uint8Array) => Uint8Array) => {
-  const stage = new ByteBacklog()
-  return (piece) => {
-    if (piece.length > 2 * blockSize) return piece
-    stage.drop(stage.length)
-    stage.append(piece)
-    return stage.view(0)
-  }
-}
-
 const writingTo = ({ path, tally }: FileCall, destination: Destination): OpenFileOutput => {
   const { appends, handle, neverBlocks, temp } = destination
-  const staged = makeStage()
   let size = 0
   return {
     neverBlocks,
@@ -58,7 +43,7 @@ const writingTo = ({ path, tally }: FileCall, destination: Destination): OpenFil
     },
     write: (piece) =>
       Effect.suspend(() => {
-        const written = writeAll({ handle, path, tally }, staged(piece), appends ? undefined : size)
+        const written = writeAll({ handle, path, tally }, piece, appends ? undefined : size)
         size += piece.length
         return blaming(path, written)
       }),

@@ -32,7 +32,7 @@ const secondaryFieldsOf = (value: object): Map<string, unknown> => {
   const fields = new Map(inheritedKeysOf(value).map((key) => [key, inheritedValue(value, key)]))
   for (const key of Object.getOwnPropertyNames(value))
     if (!Object.prototype.propertyIsEnumerable.call(value, key)) fields.set(key, Reflect.get(value, key))
-  if (isError(value)) fields.delete("stack")
+  if (isError(value) && typeof value.stack === "string") fields.delete("stack")
   return fields
 }
 

@@ -23,8 +23,11 @@ export const stacks = [
 export const pack = () =>
   join(scratch, run(root, "npm", "pack", "--silent", "--pack-destination", scratch).trim().split("\n").at(-1))
 
+/** An empty folder that is removed when the process ends. */
+export const makeFolder = () => mkdtempSync(join(scratch, "project-"))
+
 export const makeProject = (...packages) => {
-  const folder = mkdtempSync(join(scratch, "project-"))
+  const folder = makeFolder()
   writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true, type: "module" }))
   run(folder, "npm", "install", "--loglevel=error", "--prefer-offline", ...packages)
   return folder

@@ -13,7 +13,7 @@ import { type Http as HttpOf, HttpService, makeHttp, type Transport } from "effe
 import { fileSystemDisk } from "#files/disk"
 import { clientTransport } from "#http/client"
 import { openInherited } from "#node/descriptors"
-import { clientGet } from "./internal/client.js"
+import { clientGet, getOverFetch } from "./internal/httpClientPrivate.js"
 
 export * as ErrorSchema from "./ErrorSchema.js"
 
@@ -36,7 +36,7 @@ export const disk: Effect.Effect<Disk, never, FileSystem.FileSystem> = /* @__PUR
  */
 export const transport: Effect.Effect<Transport, never, HttpClient.HttpClient> = /* @__PURE__ */ Effect.map(
   HttpClient.HttpClient,
-  (client) => clientTransport(clientGet(client))
+  (client) => clientTransport(clientGet(client), getOverFetch)
 )
 
 /**

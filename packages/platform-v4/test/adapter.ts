@@ -13,3 +13,4 @@ export * as FetchHttpClient from "effect/http/FetchHttpClient"
 export * as HttpClient from "effect/http/HttpClient"
 export * as HttpClientRequest from "effect/http/HttpClientRequest"
 export const rpc = () => import("./rpc.js")
+export { getOverFetch } from "../src/internal/httpClientPrivate.js"

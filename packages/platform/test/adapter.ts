@@ -9,3 +9,4 @@ export * as FetchHttpClient from "@effect/platform/FetchHttpClient"
 export * as HttpClient from "@effect/platform/HttpClient"
 export * as HttpClientRequest from "@effect/platform/HttpClientRequest"
 export const rpc = () => import("./rpc.js")
+export { getOverFetch } from "../src/internal/httpClientPrivate.js"

@@ -1,3 +1,4 @@
 /** Transports over `fetch` and over Effect's `HttpClient`. The adapters get these. */
-export { type ClientGet, clientTransport, type LastLook } from "./clientTransport.js"
-export { isFetchUntouched } from "./undici.js"
+export { clientTransport } from "./clientTransport.js"
+export type { ClientGet, LastLook } from "./httpClientPrivate.js"
+export { isFetchUntouched } from "./undiciPrivate.js"

@@ -5,8 +5,9 @@ import { makeInput, toStream } from "#core/ports"
 import { bytes } from "#core/pure"
 import type { Reply, SendRules, Transport } from "../../Transport.js"
 import { Refusal } from "../exchange/failures.js"
+import { codingsOf } from "../exchange/protocol.js"
 import { withoutSecrets } from "../exchange/request.js"
-import { hiddenEncoding, isNodesOwn, rawInit } from "./undici.js"
+import { hiddenEncoding, isNodesOwn, rawInit } from "./undiciPrivate.js"
 
 export type Fetch = typeof globalThis.fetch
 
@@ -15,6 +16,10 @@ const droppedByFetch = ["authorization", "proxy-authorization", "cookie", "host"
 
 /** The replies that came through a `fetch` of the user's. */
 const wrapped = /* @__PURE__ */ new WeakSet<Response>()
+
+const uncheckedEncoding =
+  "has a compressed body, and with this version of Node's fetch, effect-ioutils cannot check that it is complete. " +
+  "Update effect-ioutils, or use a transport over node:http"
 
 /** A page or a worker. */
 const isBrowser = (): boolean => "document" in globalThis || "importScripts" in globalThis
@@ -34,6 +39,13 @@ export const steered =
     const mayFollow = !isNodesOwn(send) && secret === undefined && !httpsOnly && !forwards
     const redirect = own ?? (mayFollow ? "follow" : "manual")
     const response = await send(url, { ...init, ...rawInit(send, init), headers, redirect })
+    // Node's `fetch` would take a truncated body for a whole one, so it must never be the one to decompress.
+    if (
+      isNodesOwn(send) &&
+      response.ok &&
+      codingsOf({ header: (name) => response.headers.get(name) ?? undefined }).length > 0
+    )
+      throw new Refusal(uncheckedEncoding)
     if (!isNodesOwn(send) && !isBrowser()) wrapped.add(response)
     if (response.type !== "opaqueredirect") return response
     const risk =

@@ -1,10 +1,13 @@
-/** Effect 4's `HttpClient`, with a last look at each request. */
-import * as UrlParams from "effect/http/UrlParams"
+/**
+ * Installs our hook below the middleware of an Effect 4 `HttpClient`. No public API does this: see the file of the same
+ * name in `http`, whose self-test stops every request if a new version breaks this one.
+ */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as FetchHttpClient from "effect/http/FetchHttpClient"
 import * as HttpClient from "effect/http/HttpClient"
+import * as HttpClientRequest from "effect/http/HttpClientRequest"
 import * as Tracer from "effect/Tracer"
 import type { ClientGet, LastLook } from "#http/client"
 
@@ -14,7 +17,11 @@ const provideToFiber = (change: (context: Context.Context<never>) => Context.Con
   fiber.setContext(change(fiber.context))
 }
 
-const withoutParameters = <A extends object>(request: A): A => Object.assign(request, { urlParams: UrlParams.empty })
+const withoutParameters = (request: HttpClientRequest.HttpClientRequest): HttpClientRequest.HttpClientRequest => {
+  const { body, headers, method, url } = request
+  const bare = HttpClientRequest.make(method as "GET")(url, { headers })
+  return body._tag === "Empty" ? bare : HttpClientRequest.setBody(bare, body)
+}
 
 export const clientGet =
   (client: HttpClient.HttpClient): ClientGet =>
@@ -47,3 +54,11 @@ export const clientGet =
 /** The service's default would remember the global `fetch` of its first use. */
 const fetchIn = (context: Context.Context<never>): typeof fetch =>
   Context.getOrUndefined(context, FetchHttpClient.Fetch) ?? globalThis.fetch
+
+export const getOverFetch =
+  (fetch: typeof globalThis.fetch): ClientGet =>
+  (...args) =>
+    Effect.flatMap(HttpClient.HttpClient, (client) => clientGet(client)(...args)).pipe(
+      Effect.provide(FetchHttpClient.layer),
+      Effect.provideService(FetchHttpClient.Fetch, fetch)
+    )

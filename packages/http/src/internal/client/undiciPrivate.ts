@@ -1,10 +1,21 @@
 /**
- * Node's `fetch` is undici, which hides a body's raw bytes, takes a cut gzip body for a whole one, and gives up after
- * 300 s of silence. It takes a `dispatcher` that sees each reply first, so all three can be helped.
+ * Everything that the library takes from undici, which is Node's `fetch`, without a public API.
+ *
+ * That `fetch` hides a body's raw bytes, takes a truncated gzip body for a whole one, and gives up after 300 seconds of
+ * silence. It has no option for any of these. But it takes a `dispatcher`, which sees each reply before `fetch` does.
+ * `undiciPrivate.test.ts` fails if a new version changes what this relies on.
  */
 
 interface Handler {
+  /** Up to undici 7. */
   onHeaders?: (status: number, rawHeaders: Array<unknown>, ...rest: Array<unknown>) => unknown
+  /** From undici 8. */
+  onResponseStart?: (
+    controller: { rawHeaders?: unknown },
+    status: number,
+    headers: object,
+    ...rest: Array<unknown>
+  ) => unknown
 }
 
 interface Dispatcher {
@@ -42,10 +53,30 @@ export const isFetchUntouched = (): boolean => isNodesOwn(globalThis.fetch) && g
 /** The name under which `Content-Encoding` is kept from `fetch`, which then leaves the body alone. */
 export const hiddenEncoding = "x-undecoded-content-encoding"
 
-const hideEncoding = (name: unknown, i: number): unknown =>
-  i % 2 === 0 && String(name).toLowerCase() === "content-encoding"
-    ? Reflect.get(globalThis, "Buffer").from(hiddenEncoding)
-    : name
+const isContentEncoding = (name: unknown): boolean => String(name).toLowerCase() === "content-encoding"
+
+/** Raw headers are names and values in turn. */
+const renamedRaw = (rawHeaders: Array<unknown>): Array<unknown> =>
+  rawHeaders.map((item, index) =>
+    index % 2 === 0 && isContentEncoding(item) ? Reflect.get(globalThis, "Buffer").from(hiddenEncoding) : item
+  )
+
+const renamed = (headers: object): object =>
+  Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [isContentEncoding(name) ? hiddenEncoding : name, value])
+  )
+
+const hideEncodingFrom = (handler: Handler): void => {
+  const { onHeaders, onResponseStart } = handler
+  if (onHeaders !== undefined) {
+    handler.onHeaders = (status, raw, ...rest) => onHeaders.call(handler, status, renamedRaw(raw), ...rest)
+  } else if (onResponseStart !== undefined) {
+    handler.onResponseStart = (controller, status, headers, ...rest) => {
+      if (Array.isArray(controller?.rawHeaders)) controller.rawHeaders = renamedRaw(controller.rawHeaders)
+      return onResponseStart.call(handler, controller, status, renamed(headers), ...rest)
+    }
+  }
+}
 
 /** What to add to a `RequestInit` to get raw bytes and no timeout, where that can be had. */
 export const rawInit = (send: unknown, init: object): object => {
@@ -56,11 +87,9 @@ export const rawInit = (send: unknown, init: object): object => {
       return (given ?? globalDispatchers()[0])?.isMockActive
     },
     dispatch: (options, handler) => {
-      const { onHeaders } = handler
-      if (onHeaders !== undefined)
-        handler.onHeaders = (status, raw, ...rest) => onHeaders.call(handler, status, raw.map(hideEncoding), ...rest)
+      hideEncodingFrom(handler)
       const [older, newer] = globalDispatchers()
-      return (given ?? (onHeaders === undefined ? newer : older) ?? older)?.dispatch(
+      return (given ?? (handler.onHeaders === undefined ? newer : older) ?? older)?.dispatch(
         { ...options, bodyTimeout: 0, headersTimeout: 0 },
         handler
       )

@@ -1,7 +1,10 @@
-/** Effect 3's `HttpClient`, with a last look at each request. */
+/**
+ * Installs our hook below the middleware of an Effect 3 `HttpClient`. No public API does this: see the file of the same
+ * name in `http`, whose self-test stops every request if a new version breaks this one.
+ */
 import * as FetchHttpClient from "@effect/platform/FetchHttpClient"
 import * as HttpClient from "@effect/platform/HttpClient"
-import * as UrlParams from "@effect/platform/UrlParams"
+import * as HttpClientRequest from "@effect/platform/HttpClientRequest"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
@@ -23,7 +26,11 @@ const steerFetch = (steer: NonNullable<ReturnType<LastLook>>): void => {
   )
 }
 
-const withoutParameters = <A extends object>(request: A): A => Object.assign(request, { urlParams: UrlParams.empty })
+const withoutParameters = (request: HttpClientRequest.HttpClientRequest): HttpClientRequest.HttpClientRequest => {
+  const { body, headers, method, url } = request
+  const bare = HttpClientRequest.make(method)(url, { headers })
+  return body._tag === "Empty" ? bare : HttpClientRequest.setBody(bare, body)
+}
 
 export const clientGet =
   (client: HttpClient.HttpClient): ClientGet =>
@@ -50,3 +57,11 @@ interface Parts {
   readonly preprocess: HttpClient.HttpClient.Preprocess<never, never>
   readonly postprocess: HttpClient.HttpClient.Postprocess<unknown>
 }
+
+export const getOverFetch =
+  (fetch: typeof globalThis.fetch): ClientGet =>
+  (...args) =>
+    Effect.flatMap(HttpClient.HttpClient, (client) => clientGet(client)(...args)).pipe(
+      Effect.provide(FetchHttpClient.layer),
+      Effect.provideService(FetchHttpClient.Fetch, fetch)
+    )

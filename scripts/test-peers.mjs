@@ -1,0 +1,51 @@
+// `npm run test:peers`: runs the type checks and the suite in two copies of the checkout, one with the oldest and one
+// with the newest versions that the peer ranges allow. After `--`, `oldest` or `newest` chooses one of them, and any
+// further arguments go to Vitest.
+import { execFileSync } from "node:child_process"
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs"
+import { join } from "node:path"
+import { makeFolder, root, run } from "./project.mjs"
+
+const readManifest = (folder) => JSON.parse(readFileSync(join(folder, "package.json"), "utf8"))
+const { peerDependencies } = readManifest(root)
+
+/** The published versions in a range, oldest first. */
+const versionsIn = (name, range) =>
+  [JSON.parse(run(root, "npm", "view", `${name}@${range}`, "version", "--json"))]
+    .flat()
+    .toSorted((a, b) => a.localeCompare(b, "en", { numeric: true }))
+
+const [effect3, effect4] = peerDependencies.effect.split("||").map((range) => range.trim())
+
+/** The range of each peer, by the workspace that installs it. */
+const workspaces = {
+  ".": { ...peerDependencies, effect: effect3 },
+  "packages/platform-v4": { effect: effect4 }
+}
+
+const ends = { oldest: 0, newest: -1 }
+const [chosen, ...vitestArguments] = process.argv.slice(2)
+
+for (const [end, index] of Object.entries(ends).filter(([name]) => chosen === undefined || chosen === name)) {
+  const copy = makeFolder()
+  const files = run(root, "git", "ls-files", "--cached", "--others", "--exclude-standard").trim().split("\n")
+  for (const file of files.filter((name) => existsSync(join(root, name)))) cpSync(join(root, file), join(copy, file))
+
+  for (const [workspace, ranges] of Object.entries(workspaces)) {
+    const manifest = readManifest(join(copy, workspace))
+    for (const [name, range] of Object.entries(ranges))
+      manifest.devDependencies[name] = versionsIn(name, range).at(index)
+    writeFileSync(join(copy, workspace, "package.json"), JSON.stringify(manifest))
+  }
+  // The test tools ask for the latest patch of Effect, which is not the one being tested.
+  run(copy, "npm", "install", "--force", "--ignore-scripts", "--loglevel=error")
+  for (const [workspace, ranges] of Object.entries(workspaces)) {
+    for (const name of Object.keys(ranges))
+      console.log(`${end}: ${name}@${readManifest(join(copy, workspace, "node_modules", name)).version}`)
+  }
+  for (const args of [
+    ["run", "check"],
+    ["test", "--", ...vitestArguments]
+  ])
+    execFileSync("npm", args, { cwd: copy, stdio: "inherit" })
+}

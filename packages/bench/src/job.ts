@@ -34,7 +34,7 @@ export interface Job {
   readonly isPerMajor?: boolean
   /** Whether it holds its whole input, and so cannot run at ten times the size. */
   readonly collects?: boolean
-  /** Whether it heeds `bufferSize`. */
+  /** Whether it uses `bufferSize`. */
   readonly sweeps?: boolean
 }
 

@@ -36,7 +36,7 @@ export const names: ReadonlyArray<string> = /* @__PURE__ */ builtInNames()
 export const forName: (name: string) => Effect.Effect<Charset, IOException> = registry.forName
 
 /**
- * Makes a code page of one byte a character, where `table[byte]` is the character. U+FFFD marks a byte as unassigned,
+ * Makes a code page of one byte a character, where `table[byte]` is the character. U+FFFD stands for an unassigned byte,
  * and so are those past the end of the table.
  *
  * @example

@@ -5,7 +5,7 @@
  */
 
 /**
- * A mapping between bytes and text. Marks, positions in errors and input that spans chunks are handled above it.
+ * A mapping between bytes and text. BOMs, positions in errors and input that spans chunks are handled above it.
  *
  * @category models
  * @since 0.1.0

@@ -65,7 +65,7 @@ export type OnResponse<E = never, R = never, X = void> =
  * @since 0.1.0
  */
 export interface RequestOptions<E = never, R = never, X = void> extends ByteRange {
-  /** One whose name marks it as a credential does not follow a redirect to another origin. */
+  /** A header whose name suggests a credential does not follow a redirect to another origin. */
   readonly headers?: Readonly<Record<string, string>> | undefined
   /** The names of credentials that may follow such a redirect after all. */
   readonly forwardHeaders?: ReadonlyArray<string> | undefined

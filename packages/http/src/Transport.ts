@@ -23,7 +23,7 @@ export interface Transport {
 }
 
 /**
- * What a client must heed if it adds headers or follows redirects by itself. Any other can ignore it.
+ * What a client must obey if it adds headers or follows redirects by itself. Any other can ignore it.
  *
  * @category ports
  * @since 0.2.0

@@ -75,7 +75,7 @@ export const malformedText: fc.Arbitrary<string> = sequenceOf(fc.constantFrom(..
 export const utf8: fc.Arbitrary<Uint8Array> = text.map(toUtf8)
 
 /**
- * UTF-8 with damage here and there: cut and overlong characters, surrogates, stray marks, NUL and random bytes.
+ * UTF-8 with damage here and there: cut and overlong characters, surrogates, stray BOMs, NUL and random bytes.
  *
  * @category inputs
  * @since 0.1.0

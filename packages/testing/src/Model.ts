@@ -137,15 +137,15 @@ export const locatedLines = (
   input: Uint8Array,
   options: LineOptions<Unterminated> = {}
 ): Delivery<Array<LocatedLine>> => {
-  const { error, isCut, offsets, value } = decodeLocating(input, options, {
-    allowsCut: (options.unterminated ?? "emit") !== "emit"
+  const { error, isTruncated, offsets, value } = decodeLocating(input, options, {
+    allowsTruncation: (options.unterminated ?? "emit") !== "emit"
   })
   const line = value.split(options.splitOnCR === false ? "\n" : /\r\n|\r|\n/).length
   const found = findLines(value, options, {
     error: error?._tag === "CharacterCodingException" ? { ...error, line } : error,
-    isCut,
+    isTruncated,
     end: input.length,
-    marksFrom: options.keepBom ? undefined : 1
+    bomsFrom: options.keepBom ? undefined : 1
   })
   return {
     ...found,

@@ -13,7 +13,7 @@ import { joinBytes } from "../../src/internal/pure/memory.js"
 const western = loadedCharset("windows-1252")
 const origin = { path: "/f" }
 const atStart = { origin, position: 0 }
-const plain = { onMalformed: "fail", heedsControls: true, keepBom: false }
+const plain = { onMalformed: "fail", checksControlBytes: true, keepBom: false }
 const fallingTo = (charset, needsSample = false) => ({ ...plain, fallback: { needsSample, pick: () => charset } })
 const lineSettings = (decoding, options = {}) => ({ operation: "f", decoding, rules: lineRules("f", options) })
 
@@ -103,7 +103,7 @@ describe("the decoder", () => {
 
   test("takes a U+FEFF for a mark only at the start, or where it is told that one may be", () => {
     const from = (more) => steps({ ...plain, charset: utf8 }, more, "EF BB BF 61", "EF BB BF").join("")
-    expect([{}, { position: 5 }, { position: 5, mayHaveMark: true }, { mayHaveMark: false }].map(from)).toEqual([
+    expect([{}, { position: 5 }, { position: 5, mayHaveBom: true }, { mayHaveBom: false }].map(from)).toEqual([
       "a\ufeff",
       "\ufeffa\ufeff",
       "a\ufeff",
@@ -132,7 +132,7 @@ describe("a machine for text or lines", () => {
     const out = []
     machine.push(hex(bytes), out)
     const before = out.join("|")
-    machine.salvage(out)
+    machine.flushAfterError(out)
     return [before, out.join("|")]
   }
 
@@ -177,7 +177,7 @@ describe("a machine for text or lines", () => {
 
 describe("one line from the middle", () => {
   const lineOf = (bytes, from, to, { charset = utf8, start = 2000, ...options } = {}) => {
-    const detected = { charset, by: "default", heedsControls: charset === utf8 }
+    const detected = { charset, by: "default", checksControlBytes: charset === utf8 }
     return new LineFormat(lineSettings(plain, options), detected, origin).decodeLine(
       { bytes: hex(bytes), start },
       from,
@@ -228,21 +228,21 @@ describe("one line from the middle", () => {
 })
 
 describe("the encoder", () => {
-  const strict = { charset: utf8, onMalformed: "fail", mark: "never" }
+  const strict = { charset: utf8, onMalformed: "fail", bom: "never" }
   const encoded = (settings, ...pieces) => joinBytes(feed(new Encoder({ ...strict, ...settings }), ...pieces))
 
   test("drops a U+FEFF only at the very start, and counts it in the place of an error", () => {
-    const dropping = { dropsMark: true, onMalformed: "replace" }
+    const dropping = { dropsBom: true, onMalformed: "replace" }
     expect([encoded(dropping, "", "\ufeffa", "\ufeff"), encoded(dropping, "a"), encoded({}, "\ufeff")]).toEqual(
       ["61 EF BB BF", "61", "EF BB BF"].map(hex)
     )
     expect(encoded(dropping, "\ud83d", "\ufeff").subarray(-3)).toEqual(hex("EF BB BF"))
-    expect(thrownBy(() => encoded({ dropsMark: true }, "\ufeff", "a\udc00")).position).toBe(2)
+    expect(thrownBy(() => encoded({ dropsBom: true }, "\ufeff", "a\udc00")).position).toBe(2)
   })
 
   test("writes a mark once: always, or only with text", () => {
     const marked = (mark) => ["", "a"].map((text) => encodeWhole({ ...strict, mark }, text).length)
-    expect([marked("always"), marked("withText"), encoded({ mark: "always" }, "", "a", "b").length]).toEqual([
+    expect([marked("always"), marked("withText"), encoded({ bom: "always" }, "", "a", "b").length]).toEqual([
       [3, 4],
       [0, 4],
       5

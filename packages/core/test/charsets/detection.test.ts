@@ -2,13 +2,20 @@
 import { expect, test } from "vitest"
 import { hex, utf8 } from "#test/run"
 import { Decoder, isSettled } from "../../src/internal/charsets/decoder.js"
-import { agrees, choose, isAsciiText, markOf, sampleOf, startsAsUtf8 } from "../../src/internal/charsets/detect.js"
+import {
+  agrees,
+  choose,
+  isAsciiText,
+  bomCharsetOf,
+  sampleOf,
+  startsAsUtf8
+} from "../../src/internal/charsets/detect.js"
 import { loadedCharset } from "../../src/internal/charsets/registry.js"
 import { utf16, utf16be, utf16le, utf32le, utf8 as utf8Charset } from "../../src/internal/charsets/unicode.js"
 
 const [latin1, western] = ["ISO-8859-1", "windows-1252"].map(loadedCharset)
 const ownUtf8 = { ...utf8Charset }
-const plain = { onMalformed: "fail", heedsControls: true, keepBom: false }
+const plain = { onMalformed: "fail", checksControlBytes: true, keepBom: false }
 
 test("the first run is judged when it ends, or after 32 bytes", () => {
   const run = (count, tail = "") => Buffer.concat([utf8("é".repeat(count)), hex(tail)])
@@ -32,7 +39,10 @@ test("the first run is judged when it ends, or after 32 bytes", () => {
 
 test("a charset is settled once no NUL and no fallback can overturn it", () => {
   const settles = (settings, ...pieces) => {
-    const decoder = new Decoder({ onMalformed: "fail", heedsControls: true, ...settings }, { origin: {}, position: 0 })
+    const decoder = new Decoder(
+      { onMalformed: "fail", checksControlBytes: true, ...settings },
+      { origin: {}, position: 0 }
+    )
     return pieces.map((piece) => (decoder.push(utf8(piece), false, () => {}), isSettled(decoder)))
   }
   expect(settles({}, "a", "a".repeat(1022), "a")).toEqual([false, false, true])
@@ -56,7 +66,7 @@ test("a mark agrees with its own charset, and with the name that leaves the orde
     [utf8Charset],
     []
   ])
-  expect([undefined, utf16le].map((named) => markOf(hex("FF FE 00 00"), true, named))).toEqual([utf32le, utf16le])
+  expect([undefined, utf16le].map((named) => bomCharsetOf(hex("FF FE 00 00"), true, named))).toEqual([utf32le, utf16le])
 })
 
 test.each([
@@ -65,7 +75,7 @@ test.each([
   ["61 00 62", {}, undefined],
   ["61 00 62 00", {}, "UTF-16LE by shape"],
   ["00 61 00 62", {}, "UTF-16BE by shape"],
-  ["61 00 62 00", { heedsControls: false }, "UTF-8 by default"],
+  ["61 00 62 00", { checksControlBytes: false }, "UTF-8 by default"],
   ["61 00 62 00", { declared: western }, "windows-1252 by name"],
   ["FF FE 41 41", { declared: western }, "UTF-16LE by mark"],
   ["00 00 FE FF", {}, "UTF-32BE by mark"],
@@ -94,7 +104,7 @@ test("only our UTF-8 without a mark has a fallback, and only when undeclared and
   const fallback = { needsSample: false, pick: () => western }
   const traits = (head, settings) => {
     const chosen = choose({ ...plain, fallback, ...settings }, undefined, hex(head), true)
-    return [chosen.fallback !== undefined, chosen.heedsControls, chosen.contradicted?.name]
+    return [chosen.fallback !== undefined, chosen.checksControlBytes, chosen.contradicted?.name]
   }
   expect([
     traits("61"),

@@ -7,12 +7,12 @@ import { lineRules, LineSplitter } from "../../src/internal/pure/lineSplitter.js
 const mark = "\ufeff"
 
 /** The same by regular expressions: the lines, where each ends, and the number of the first that is too long. */
-const expectedOf = (whole, { dropsMarks, keepEndings, maxLineLength, splitOnCR, start }) => {
+const expectedOf = (whole, { dropsBoms, keepEndings, maxLineLength, splitOnCR, start }) => {
   const found = { lines: [], ends: [], tooLong: undefined }
   for (const { 1: raw, 2: ending, index } of whole.matchAll(
     splitOnCR ? /([^]*?)(\r\n|\r|\n|$)/g : /([^]*?)(\r?\n|$)/g
   )) {
-    const line = dropsMarks && raw[0] === mark && (index > 0 || start === "later line") ? raw.slice(1) : raw
+    const line = dropsBoms && raw[0] === mark && (index > 0 || start === "later line") ? raw.slice(1) : raw
     if (line === "" && ending === "") break
     if (line.length > maxLineLength)
       return { ...found, tooLong: start === "first line" ? `Line ${found.lines.length + 1}` : "A line" }
@@ -27,7 +27,7 @@ const pieces = fc.array(fc.string({ unit: fc.constantFrom("a", "b", "\n", "\n", 
 })
 
 const settings = fc.record({
-  dropsMarks: fc.boolean(),
+  dropsBoms: fc.boolean(),
   keepEndings: fc.boolean(),
   splitOnCR: fc.boolean(),
   maxLineLength: fc.constantFrom(1, 2, 3, 99, 99),
@@ -39,14 +39,14 @@ property(
   "under any rules and cuts, the splitter gives the lines that a regular expression does",
   [pieces, settings],
   function* (parts, options) {
-    const { dropsMarks, isObserved, start } = options
+    const { dropsBoms, isObserved, start } = options
     const [out, ends] = [[], []]
     let offset = 0
     const observer = {
       ended: (index) => ends.push(offset + index),
       moved: (index) => ends.splice(-1, 1, offset + index)
     }
-    const splitter = new LineSplitter(lineRules("f", options, dropsMarks), {}, start, isObserved ? observer : undefined)
+    const splitter = new LineSplitter(lineRules("f", options, dropsBoms), {}, start, isObserved ? observer : undefined)
     const error = thrownBy(() => {
       for (const part of parts) {
         splitter.push(part, out)

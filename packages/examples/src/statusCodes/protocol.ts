@@ -12,7 +12,7 @@ export type Counts = Record<string, number>
 
 export const isURL = (source: string): boolean => /^https?:\/\//.test(source)
 
-const tally = (counts: Map<string, number>, lines: ReadonlyArray<string>): void => {
+const byteCounter = (counts: Map<string, number>, lines: ReadonlyArray<string>): void => {
   for (const line of lines) {
     const status = /" (\d{3}) /.exec(line)?.[1] ?? "none"
     counts.set(status, (counts.get(status) ?? 0) + 1)
@@ -26,7 +26,7 @@ export const countRange = (source: string, start: number, end: number) =>
     const lines = isURL(source) ? Http.lines(source, { start, end }) : Files.lines(source, { start, end })
     // In Effect 3, `runForEachChunk` can keep every chunk alive until a full collection, which triples the time.
     const tallied = Stream.runDrain(
-      Stream.map(Stream.chunks(lines), (chunk) => tally(counts, Chunk.toReadonlyArray(chunk)))
+      Stream.map(Stream.chunks(lines), (chunk) => byteCounter(counts, Chunk.toReadonlyArray(chunk)))
     )
     return Effect.map(tallied, (): Counts => Object.fromEntries(counts))
   })

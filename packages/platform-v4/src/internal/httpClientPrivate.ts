@@ -9,7 +9,7 @@ import * as FetchHttpClient from "effect/http/FetchHttpClient"
 import * as HttpClient from "effect/http/HttpClient"
 import * as HttpClientRequest from "effect/http/HttpClientRequest"
 import * as Tracer from "effect/Tracer"
-import type { ClientGet, LastLook } from "#http/client"
+import type { ClientGet, SendHook } from "#http/client"
 
 /** It holds until the Effect that last provided a service ends. */
 const provideToFiber = (change: (context: Context.Context<never>) => Context.Context<never>): void => {
@@ -25,12 +25,12 @@ const withoutParameters = (request: HttpClientRequest.HttpClientRequest): HttpCl
 
 export const clientGet =
   (client: HttpClient.HttpClient): ClientGet =>
-  (url, headers, lastLook, dropsParameters) => {
+  (url, headers, sendHook, dropsParameters) => {
     // Only here does the fiber have the `Fetch` that the client's layer was given, and it is read next.
-    const disablesTracing = (request: Parameters<LastLook>[0]): boolean => {
-      const steer = lastLook(request)
-      if (steer !== undefined)
-        provideToFiber((context) => Context.add(context, FetchHttpClient.Fetch, steer(fetchIn(context))))
+    const disablesTracing = (request: Parameters<SendHook>[0]): boolean => {
+      const wrapFetch = sendHook(request)
+      if (wrapFetch !== undefined)
+        provideToFiber((context) => Context.add(context, FetchHttpClient.Fetch, wrapFetch(fetchIn(context))))
       return true
     }
     // Set again as late as it can be, so that it overrides what the middleware sets.

@@ -10,19 +10,19 @@ import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
 import * as Option from "effect/Option"
-import type { ClientGet, LastLook } from "#http/client"
+import type { ClientGet, SendHook } from "#http/client"
 
 const { currentTracerDisabledWhen } = HttpClient
 
 /** Only here does the fiber have the `Fetch` that the client's layer was given, and it is read next. */
-const steerFetch = (steer: NonNullable<ReturnType<LastLook>>): void => {
+const provideWrappedFetch = (wrapFetch: NonNullable<ReturnType<SendHook>>): void => {
   const fiber = Option.getOrThrow(Fiber.getCurrentFiber())
   const context = fiber.getFiberRef(FiberRef.currentContext)
   const own = Option.getOrElse(Context.getOption(context, FetchHttpClient.Fetch), () => globalThis.fetch)
   Reflect.get(fiber, "setFiberRef").call(
     fiber,
     FiberRef.currentContext,
-    Context.add(context, FetchHttpClient.Fetch, steer(own))
+    Context.add(context, FetchHttpClient.Fetch, wrapFetch(own))
   )
 }
 
@@ -34,10 +34,10 @@ const withoutParameters = (request: HttpClientRequest.HttpClientRequest): HttpCl
 
 export const clientGet =
   (client: HttpClient.HttpClient): ClientGet =>
-  (url, headers, lastLook, dropsParameters) => {
-    const disablesTracing = (request: Parameters<LastLook>[0]): boolean => {
-      const steer = lastLook(request)
-      if (steer !== undefined) steerFetch(steer)
+  (url, headers, sendHook, dropsParameters) => {
+    const disablesTracing = (request: Parameters<SendHook>[0]): boolean => {
+      const wrapFetch = sendHook(request)
+      if (wrapFetch !== undefined) provideWrappedFetch(wrapFetch)
       return true
     }
     // Set again as late as it can be, so that it overrides one that the middleware sets.

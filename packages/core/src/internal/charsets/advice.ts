@@ -1,8 +1,8 @@
 /** What to tell someone whose bytes do not decode, from the bytes at hand. */
 import { joinBytes } from "../pure/memory.js"
 import { commonPackings, findSignature, type Signatures } from "../pure/signatures.js"
-import { type Detected, markOf } from "./detect.js"
-import type { Finding } from "./foreign.js"
+import { type Detected, bomCharsetOf } from "./detect.js"
+import type { Finding } from "./wrongCharset.js"
 import { singleByte } from "./singleByte.js"
 import { traitsOf } from "./traits.js"
 import { utf8 } from "./unicode.js"
@@ -16,7 +16,7 @@ export interface Evidence {
   /** How many more bytes than characters there were before it, which shows UTF-8. */
   readonly multiByteCount: number
   /** Whether the input ends inside a character. */
-  readonly isCut: boolean
+  readonly isTruncated: boolean
 }
 
 const ascii = (text: string): Array<number> => Array.from(text, (character) => character.charCodeAt(0))
@@ -88,11 +88,11 @@ const replacing = 'onMalformed: "replace" reads on.'
 const notTheFallback = `It may mix charsets, or be in another than the fallbackCharset; ${replacing}`
 const ifDamaged = `If it is cut or damaged, ${replacing}`
 
-const utf8Advice = ({ before, isCut, multiByteCount, rest }: Evidence, hasFallback: boolean): string => {
+const utf8Advice = ({ before, isTruncated, multiByteCount, rest }: Evidence, hasFallback: boolean): string => {
   const { text } = utf8.decoder("replace")(rest, false)
   const badCount = text.split("\ufffd").length - 1
   const goodCount = multiByteCount + (text.match(/[^\p{ASCII}\ufffd]/gu)?.length ?? 0)
-  if (isCut && (goodCount > 0 || rest.length > 1))
+  if (isTruncated && (goodCount > 0 || rest.length > 1))
     return `It looks like UTF-8 that is cut inside a character; ${replacing}`
   if (goodCount >= Math.max(1, badCount))
     return `It looks like UTF-8 that is damaged here, or it may mix charsets; ${replacing}`
@@ -129,8 +129,8 @@ export const adviceFor = (
   if (kind === "ISO-2022-KR") return 'Convert it with iconv first, or pass charset: "UTF-8" to keep the escapes.'
   const isWide = traitsOf(charset)?.family === "unicode" && charset.name !== "UTF-8"
   if (isWide && by !== "name") return ifDamaged
-  const marked = markOf(rest, true)
-  if (!isWide && ((typeof marked === "object" && marked !== utf8) || looksUtf16(rest.subarray(0, 64))))
+  const bomCharset = bomCharsetOf(rest, true)
+  if (!isWide && ((typeof bomCharset === "object" && bomCharset !== utf8) || looksUtf16(rest.subarray(0, 64))))
     return `It looks like UTF-16 from here: ${wide} for that part.`
   if (charset.name === "UTF-8") return utf8Advice({ ...evidence, rest }, hasFallback)
   return by === "fallback"

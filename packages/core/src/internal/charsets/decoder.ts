@@ -1,4 +1,4 @@
-/** Bytes to text, piece by piece: detection, marks, characters that span pieces, and exact positions in errors. */
+/** Bytes to text, piece by piece: detection, BOMs, characters that span pieces, and exact positions in errors. */
 import type { Charset, Decode } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
 import { ByteBacklog } from "../pure/backlog.js"
@@ -17,7 +17,7 @@ import {
   sampleOf,
   startsAsUtf8
 } from "./detect.js"
-import { findForeign, type Finding, nulWindow } from "./foreign.js"
+import { findWrongCharset, type Finding, nulWindow } from "./wrongCharset.js"
 import { traitsOf } from "./traits.js"
 
 /** Where the first byte stands, and what is wanted of the decoding. */
@@ -27,14 +27,14 @@ export interface Start {
   readonly position: number
   /** What the start of the input has settled, if this is not that start. */
   readonly detected?: Detected | undefined
-  /** Whether a U+FEFF at the front is a mark. By default, it is at offset 0. */
-  readonly mayHaveMark?: boolean
+  /** Whether a U+FEFF at the front is a BOM. By default, it is at offset 0. */
+  readonly mayHaveBom?: boolean
   /** The line that the text has reached so far. Asked only for an error. */
   readonly line?: () => number | undefined
   /** `"probe"` only settles the charset, so bad bytes do not matter. `"locate"` keeps each text with its own bytes. */
   readonly purpose?: "probe" | "locate" | undefined
-  /** Whether an end inside a character only sets `isCut`. */
-  readonly allowsCut?: boolean
+  /** Whether an end inside a character only sets `isTruncated`. */
+  readonly allowsTruncation?: boolean
 }
 
 /** `bytes` are those of the text, and end at the decoder's `position`. */
@@ -56,16 +56,16 @@ export class Decoder {
   detected: Detected | undefined
   /** The offset of the first byte that is not yet decoded. */
   position: number
-  isCut = false
+  isTruncated = false
   private decode: Decode | undefined
   private readonly held = new ByteBacklog()
   private head = noBytes
   /** The last bytes that were decoded. */
   private before = noBytes
   private multiByteCount = 0
-  private stripsMark: boolean
+  private stripsBom: boolean
   private hasSentFirst = false
-  private isImpatient = false
+  private skipsWaiting = false
 
   constructor(
     private readonly settings: DecodeSettings,
@@ -73,7 +73,7 @@ export class Decoder {
   ) {
     this.detected = from.detected
     this.position = from.position
-    this.stripsMark = !settings.keepBom && (from.mayHaveMark ?? from.position === 0)
+    this.stripsBom = !settings.keepBom && (from.mayHaveBom ?? from.position === 0)
   }
 
   /** The offset after the last byte that has arrived. */
@@ -90,7 +90,7 @@ export class Decoder {
     if (this.from.position === 0 && start < headSize)
       this.head = joinBytes([start === 0 ? noBytes : this.head.subarray(0, start), input.subarray(0, headSize - start)])
     const isLoneLine =
-      this.isImpatient && this.from.purpose === "locate" && input.length === 1 && (input[0] === 10 || input[0] === 13)
+      this.skipsWaiting && this.from.purpose === "locate" && input.length === 1 && (input[0] === 10 || input[0] === 13)
     this.detected ??= choose(this.settings, this.from.origin.declared, input, isLast || isLoneLine)
     if (this.detected === undefined) this.sendFirstEarly(input, emit)
     else
@@ -103,9 +103,9 @@ export class Decoder {
 
   /** Stops waiting for a sample or for a second byte, when no more is coming for now. */
   settle(emit: Emit): void {
-    this.isImpatient = true
+    this.skipsWaiting = true
     this.push(noBytes, false, emit)
-    this.isImpatient = false
+    this.skipsWaiting = false
   }
 
   /** An ASCII first byte is the same character in UTF-8 and UTF-16LE, so a live source need not wait for the choice. */
@@ -142,7 +142,7 @@ export class Decoder {
 
   private findDoubt(detected: Detected, input: Uint8Array, isLast: boolean): Doubt | undefined {
     const passage = { bytes: input, before: this.before, isLast }
-    const found = findForeign(passage, this.position, detected, this.settings.onMalformed)
+    const found = findWrongCharset(passage, this.position, detected, this.settings.onMalformed)
     const finding = found && (this.from.purpose !== "probe" || affectsCharset(found, detected)) ? found : undefined
     if (detected.fallback === undefined) return finding
     const beforeFinding = input.subarray(0, finding?.at)
@@ -155,7 +155,7 @@ export class Decoder {
     const { needsSample, pick } = detected.fallback!
     const isUtf8 = isAtShift ? false : startsAsUtf8(rest, isLast)
     if (isUtf8 === undefined) return false
-    if (!isUtf8 && needsSample && rest.length < sampleAfter && !isLast && !this.isImpatient) return false
+    if (!isUtf8 && needsSample && rest.length < sampleAfter && !isLast && !this.skipsWaiting) return false
     const picked = isUtf8 ? undefined : pick(needsSample ? sampleOf(this.before, rest) : noBytes)
     this.takeOver(detected, picked, isAtShift)
     return true
@@ -167,11 +167,11 @@ export class Decoder {
     const suits = isAtShift
       ? traits === undefined || picked?.name === "ISO-2022-JP"
       : traits?.isAsciiBased !== false || this.position === 0
-    const heedsControls =
-      detected.heedsControls && !isAtShift && traits?.isAsciiBased !== false && picked?.name !== "ISO-2022-JP"
+    const checksControlBytes =
+      detected.checksControlBytes && !isAtShift && traits?.isAsciiBased !== false && picked?.name !== "ISO-2022-JP"
     this.detected =
       picked !== undefined && suits
-        ? { charset: picked, fallback: undefined, by: "fallback", heedsControls }
+        ? { charset: picked, fallback: undefined, by: "fallback", checksControlBytes }
         : { ...detected, fallback: undefined }
     this.decode = undefined
   }
@@ -197,7 +197,7 @@ export class Decoder {
     }
     const left = input.subarray(this.position - start, length)
     if (then === "more" || (then === "stop" && left.length === 0)) return
-    if (then === "end" && left.length > 0 && this.from.allowsCut) this.isCut = true
+    if (then === "end" && left.length > 0 && this.from.allowsTruncation) this.isTruncated = true
     else if (this.step(charset, left, true, emit))
       throw this.failure("malformed", input.subarray(this.position - start), then === "end")
   }
@@ -213,13 +213,13 @@ export class Decoder {
     this.multiByteCount += byteCount - text.length
     if (byteCount > 0)
       this.before = joinBytes([
-        // The first view of a small array is dear: V8 has to move it off the heap.
+        // The first view of a small array is slow: V8 has to move it off the heap.
         byteCount >= keptSize ? noBytes : this.before.subarray(Math.max(0, this.before.length + byteCount - keptSize)),
         used.subarray(-keptSize)
       ])
     if (text !== "") {
-      const skipsFirst = this.hasSentFirst || (this.stripsMark && text.charCodeAt(0) === 0xfeff)
-      this.hasSentFirst = this.stripsMark = false
+      const skipsFirst = this.hasSentFirst || (this.stripsBom && text.charCodeAt(0) === 0xfeff)
+      this.hasSentFirst = this.stripsBom = false
       emit(skipsFirst ? text.slice(1) : text, used)
     }
     return isMalformed || (isLast && byteCount < input.length)
@@ -228,7 +228,7 @@ export class Decoder {
   private failure(
     kind: Exclude<Finding["kind"], "undecided"> | "malformed",
     rest: Uint8Array,
-    isCut: boolean
+    isTruncated: boolean
   ): CharacterCodingException {
     const { before, head, multiByteCount } = this
     const detected = this.detected!
@@ -240,7 +240,7 @@ export class Decoder {
     }
     const advice = adviceFor(
       kind,
-      { before, head, isCut, multiByteCount, rest },
+      { before, head, isTruncated, multiByteCount, rest },
       detected,
       this.settings.fallback !== undefined
     )
@@ -260,7 +260,7 @@ export class Decoder {
 /** Whether no later byte can change or refute the choice of charset. As a method, it would be in every bundle. */
 export const isSettled = ({ detected, position }: Decoder): boolean => {
   if (detected === undefined || detected.fallback !== undefined) return false
-  return !detected.heedsControls || detected.by === "mark" || position >= nulWindow
+  return !detected.checksControlBytes || detected.by === "bom" || position >= nulWindow
 }
 
 /** Decodes bytes that are all there. */

@@ -19,7 +19,7 @@ export interface DecodeSettings {
   readonly onMalformed: OnMalformed
   readonly keepBom: boolean
   /** Whether NULs and escapes are evidence: of UTF-16, of ISO-2022, or of a file that is not text. */
-  readonly heedsControls: boolean
+  readonly checksControlBytes: boolean
 }
 
 /** What the start of an input has settled. Only `fallback` may still replace the charset. */
@@ -27,18 +27,18 @@ export interface Detected {
   readonly charset: Charset
   readonly fallback: Fallback | undefined
   /** What chose the charset. */
-  readonly by: "name" | "mark" | "shape" | "default" | "fallback"
+  readonly by: "name" | "bom" | "shape" | "default" | "fallback"
   /** Whether lines in UTF-16 or ISO-2022 are looked for. */
-  readonly heedsControls: boolean
-  /** The charset that was named, if the mark contradicts it. */
+  readonly checksControlBytes: boolean
+  /** The charset that was named, if the BOM contradicts it. */
   readonly contradicted?: Charset | undefined
 }
 
 export const isAsciiText = (byte: number): boolean =>
   (byte >= 0x20 && byte < 0x7f) || byte === 9 || byte === 10 || byte === 13
 
-// UTF-32LE stands before UTF-16LE, whose mark starts its own.
-const marks: Signatures<Charset> = [
+// UTF-32LE stands before UTF-16LE, whose BOM starts its own.
+const boms: Signatures<Charset> = [
   [utf8, [0xef, 0xbb, 0xbf]],
   [utf32le, [0xff, 0xfe, 0, 0]],
   [utf32be, [0, 0, 0xfe, 0xff]],
@@ -46,46 +46,50 @@ const marks: Signatures<Charset> = [
   [utf16be, [0xfe, 0xff]]
 ]
 
-const unmarked: Signatures<Charset> = [
+const withoutBom: Signatures<Charset> = [
   [utf16le, [isAsciiText, 0, isAsciiText, 0]],
   [utf16be, [0, isAsciiText, 0, isAsciiText]]
 ]
 
-export const agrees = (named: Charset, marked: Charset): boolean => {
+export const agrees = (named: Charset, bomCharset: Charset): boolean => {
   const traits = traitsOf(named)
   return (
     traits !== undefined &&
-    (traits.takesEitherOrder ? named.name.slice(0, 6) === marked.name.slice(0, 6) : named.name === marked.name)
+    (traits.takesEitherOrder ? named.name.slice(0, 6) === bomCharset.name.slice(0, 6) : named.name === bomCharset.name)
   )
 }
 
-/** The charset whose mark `head` starts with. One that agrees with `named` goes first. */
-export const markOf = (head: Uint8Array, isLast: boolean, named?: Charset): Charset | undefined | typeof undecided =>
+/** The charset whose BOM `head` starts with. One that agrees with `named` goes first. */
+export const bomCharsetOf = (
+  head: Uint8Array,
+  isLast: boolean,
+  named?: Charset
+): Charset | undefined | typeof undecided =>
   findSignature(
-    marks.filter(([marked]) => named !== undefined && agrees(named, marked)),
+    boms.filter(([bomCharset]) => named !== undefined && agrees(named, bomCharset)),
     head,
     isLast
-  ) ?? findSignature(marks, head, isLast)
+  ) ?? findSignature(boms, head, isLast)
 
-/** A wide mark has to be borne out within this many bytes. */
+/** A wide BOM has to be confirmed within this many bytes. */
 const evidenceSize = 256
 
 /**
- * The marks of UTF-16 and UTF-32 are letters in most code pages. What bears one out is a character below U+0900, such as
+ * The BOMs of UTF-16 and UTF-32 are letters in most code pages. What confirms one is a character below U+0900, such as
  * a space or a line end, since its high byte is a control that no text in a code page has.
  */
-const isBorneOut = (marked: Charset, head: Uint8Array, isLast: boolean): boolean | typeof undecided => {
-  const width = marked.newline!.lf.length
+const isConfirmedByText = (bomCharset: Charset, head: Uint8Array, isLast: boolean): boolean | typeof undecided => {
+  const width = bomCharset.newline!.lf.length
   const view = dataView(head)
   for (let at = width; at + width <= Math.min(head.length, evidenceSize); at += width) {
-    const unit = view[width === 2 ? "getUint16" : "getUint32"](at, marked.name.endsWith("LE"))
+    const unit = view[width === 2 ? "getUint16" : "getUint32"](at, bomCharset.name.endsWith("LE"))
     if (unit > 0 && unit < 0x900) return true
   }
   return isLast || head.length >= evidenceSize ? false : undecided
 }
 
 /** People name ISO-8859-1 to carry bytes, whatever they are. */
-const yieldsToMark = (named: Charset, keepBom: boolean): boolean =>
+const yieldsToBom = (named: Charset, keepBom: boolean): boolean =>
   traitsOf(named)?.family === "unicode" || (traitsOf(named) !== undefined && named.name !== "ISO-8859-1" && !keepBom)
 
 /** Picks the charset from the first bytes, or gives `undefined` while more of them could change the answer. */
@@ -97,24 +101,26 @@ export const choose = (
 ): Detected | undefined => {
   const { charset: named, keepBom, onMalformed } = settings
   const given = named ?? declared
-  const heedsControls = settings.heedsControls && given === undefined
+  const checksControlBytes = settings.checksControlBytes && given === undefined
   const chosen = (charset: Charset, by: Detected["by"]): Detected => ({
     charset,
     by,
     fallback:
-      charset.name === "UTF-8" && traitsOf(charset) !== undefined && by !== "mark" ? settings.fallback : undefined,
-    heedsControls: heedsControls && charset === utf8 && onMalformed === "fail"
+      charset.name === "UTF-8" && traitsOf(charset) !== undefined && by !== "bom" ? settings.fallback : undefined,
+    checksControlBytes: checksControlBytes && charset === utf8 && onMalformed === "fail"
   })
-  const marked = named === undefined || yieldsToMark(named, keepBom) ? markOf(head, isLast, named) : undefined
-  if (marked === undecided) return undefined
-  if (marked !== undefined && named !== undefined && traitsOf(named)?.family === "unicode") {
-    if (agrees(named, marked)) return chosen(marked, "name")
-    return { ...chosen(marked, "mark"), contradicted: onMalformed === "fail" ? named : undefined }
+  const bomCharset = named === undefined || yieldsToBom(named, keepBom) ? bomCharsetOf(head, isLast, named) : undefined
+  if (bomCharset === undecided) return undefined
+  if (bomCharset !== undefined && named !== undefined && traitsOf(named)?.family === "unicode") {
+    if (agrees(named, bomCharset)) return chosen(bomCharset, "name")
+    return { ...chosen(bomCharset, "bom"), contradicted: onMalformed === "fail" ? named : undefined }
   }
-  const wins = marked !== undefined && (named === undefined || marked === utf8 || isBorneOut(marked, head, isLast))
-  const shaped = !wins && heedsControls ? findSignature(unmarked, head, isLast) : undefined
+  const wins =
+    bomCharset !== undefined &&
+    (named === undefined || bomCharset === utf8 || isConfirmedByText(bomCharset, head, isLast))
+  const shaped = !wins && checksControlBytes ? findSignature(withoutBom, head, isLast) : undefined
   if (wins === undecided || shaped === undecided) return undefined
-  if (wins) return chosen(marked!, "mark")
+  if (wins) return chosen(bomCharset!, "bom")
   return shaped !== undefined
     ? chosen(shaped, "shape")
     : given !== undefined

@@ -1,4 +1,4 @@
-/** Text to bytes, piece by piece: one mark, surrogate pairs that span pieces, and exact positions in errors. */
+/** Text to bytes, piece by piece: one BOM, surrogate pairs that span pieces, and exact positions in errors. */
 import type { Charset, Encode, OnMalformed } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
 import { blockSize } from "../pure/defaults.js"
@@ -13,16 +13,16 @@ export interface EncodeSettings {
   readonly charset: Charset
   readonly isNamed: boolean
   readonly onMalformed: OnMalformed
-  /** `"withText"` leaves an empty output without a mark, as Java's UTF-16 does. */
-  readonly mark: "always" | "withText" | "never"
-  /** Whether a U+FEFF at the start of the text is left out, as it would be a second mark. */
-  readonly dropsMark?: boolean
+  /** `"withText"` leaves an empty output without a BOM, as Java's UTF-16 does. */
+  readonly bom: "always" | "withText" | "never"
+  /** Whether a U+FEFF at the start of the text is left out, as it would be a second BOM. */
+  readonly dropsBom?: boolean
 }
 
 export class Encoder implements Machine<string, Uint8Array, CharacterCodingException> {
   declare readonly throws?: CharacterCodingException
   private readonly encode: Encode
-  private mark: EncodeSettings["mark"]
+  private bom: EncodeSettings["bom"]
   private held = ""
   private position = 0
   private readonly counter = new LineCounter()
@@ -32,11 +32,11 @@ export class Encoder implements Machine<string, Uint8Array, CharacterCodingExcep
     readonly maxPieceSize: number = blockSize
   ) {
     this.encode = settings.charset.encoder(settings.onMalformed)
-    this.mark = settings.mark
+    this.bom = settings.bom
   }
 
   push(piece: string, out: Array<Uint8Array>): void {
-    const dropsFirst = this.settings.dropsMark && this.position === 0 && this.held === "" && piece[0] === "\ufeff"
+    const dropsFirst = this.settings.dropsBom && this.position === 0 && this.held === "" && piece[0] === "\ufeff"
     if (dropsFirst) this.position++
     const text = this.held + (dropsFirst ? piece.slice(1) : piece)
     const wholeLength = isHighSurrogate(text.charCodeAt(text.length - 1)) ? text.length - 1 : text.length
@@ -49,8 +49,8 @@ export class Encoder implements Machine<string, Uint8Array, CharacterCodingExcep
   }
 
   private put(text: string, isLast: boolean, out: Array<Uint8Array>): void {
-    if (text === "" ? isLast && this.mark === "always" : this.mark !== "never") {
-      this.mark = "never"
+    if (text === "" ? isLast && this.bom === "always" : this.bom !== "never") {
+      this.bom = "never"
       out.push(this.encode("\ufeff", false).bytes)
     }
     const { bytes, charCount } = this.encode(text, isLast)

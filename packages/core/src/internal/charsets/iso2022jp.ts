@@ -51,11 +51,14 @@ export const iso2022jp = (): Charset => {
       let at = 0
       for (;;) {
         const escapeAt = bytes.indexOf(ESC, at)
-        const isCut = escapeAt === -1
-        const run = mode.runs.decoder(onMalformed)(bytes.subarray(at, isCut ? undefined : escapeAt), isLast || !isCut)
+        const isTruncated = escapeAt === -1
+        const run = mode.runs.decoder(onMalformed)(
+          bytes.subarray(at, isTruncated ? undefined : escapeAt),
+          isLast || !isTruncated
+        )
         text += run.text
         at += run.byteCount
-        if (run.isMalformed || isCut) return { text, byteCount: at, isMalformed: run.isMalformed }
+        if (run.isMalformed || isTruncated) return { text, byteCount: at, isMalformed: run.isMalformed }
         const start = bytes.subarray(at, at + escapeLength)
         const next = modes.find(({ escape }) => start.every((byte, i) => byte === escape[i]))
         if (next !== undefined && start.length === escapeLength) {

@@ -7,7 +7,7 @@ import { findLastLineEnd, findLineEnd, isLFAt, maxLineBytes, newlineOf } from ".
 import type { Origin } from "../pure/origin.js"
 import { Decoder, decodeWhole } from "./decoder.js"
 import type { Detected } from "./detect.js"
-import { isHighByte } from "./foreign.js"
+import { isHighByte } from "./wrongCharset.js"
 import type { LineSettings, LineStart } from "./textMachines.js"
 
 /** Some bytes of the text, from a character boundary on. */
@@ -76,11 +76,11 @@ export class LineFormat {
       origin,
       position,
       detected,
-      allowsCut: !isTerminated && rules.unterminated !== "emit"
+      allowsTruncation: !isTerminated && rules.unterminated !== "emit"
     })
     // A line end of UTF-16 belongs to both of the lines that it would divide.
     const isWideEnd = (at: number): boolean =>
-      detected.heedsControls &&
+      detected.checksControlBytes &&
       isHighByte(bytes[at - 1]) &&
       bytes[at + 1] === 0 &&
       (bytes[at - 1] !== 0 || bytes[at - 2] !== 0)
@@ -92,7 +92,7 @@ export class LineFormat {
     const splitter = new LineSplitter(rules, origin, position === 0 ? "first line" : "later line")
     const out: Array<string> = []
     splitter.push(text, out)
-    splitter.end(out, start + to, decoder.isCut)
+    splitter.end(out, start + to, decoder.isTruncated)
     return out[0]
   }
 

@@ -13,8 +13,8 @@ export const unicodeNames: Record<string, string> = {
   "UTF-32LE": "xutf32le 12000"
 }
 
-/** Names that also ask for a mark. Each is its charset's name and `-BOM`. */
-export const markedNames: Record<string, string> = {
+/** Names that also ask for a BOM. Each is its charset's name and `-BOM`. */
+export const namesWithBom: Record<string, string> = {
   "UTF-8-BOM": "utf8sig",
   "UTF-16LE-BOM": "xutf16lebom unicodelittle",
   "UTF-32BE-BOM": "xutf32bebom",
@@ -109,7 +109,7 @@ let index: Map<string, string> | undefined
 
 const indexed = (): Map<string, string> =>
   (index ??= new Map(
-    Object.entries({ ...listed(), ...markedNames }).flatMap(([name, aliases]) =>
+    Object.entries({ ...listed(), ...namesWithBom }).flatMap(([name, aliases]) =>
       [normalize(name), ...aliases.split(" ")].filter((alias) => alias !== "").map((alias) => [alias, name] as const)
     )
   ))

@@ -4,9 +4,9 @@ import type { Charset } from "../../CharsetTypes.js"
 import { IOException } from "../../Errors.js"
 import { show } from "../pure/check.js"
 import { attempt } from "../runtime/effects.js"
-import { canonicalName, codePageNames, markedNames, multiByteNames, nearestName, unicodeNames } from "./names.js"
+import { canonicalName, codePageNames, namesWithBom, multiByteNames, nearestName, unicodeNames } from "./names.js"
 import { singleByte } from "./singleByte.js"
-import { utf16, utf16be, utf16le, utf32, utf32be, utf32le, utf8, withMarkImplied } from "./unicode.js"
+import { utf16, utf16be, utf16le, utf32, utf32be, utf32le, utf8, withBomImplied } from "./unicode.js"
 
 const unsupported = (message: string, cause?: unknown): IOException =>
   new IOException({ reason: "UnsupportedCharset", operation: "Charset.forName", message, cause })
@@ -44,7 +44,7 @@ const load = (group: Group | undefined): Effect.Effect<unknown, IOException> =>
 const make: Make = (name) => {
   const group = groupOf(name)
   if (group !== undefined) return makers[group]!(name)
-  if (name in markedNames) return withMarkImplied(make(name.replace("-BOM", "")))
+  if (name in namesWithBom) return withBomImplied(make(name.replace("-BOM", "")))
   if (name in unicodeNames)
     return [utf8, utf16, utf16be, utf16le, utf32, utf32be, utf32le].find((each) => each.name === name)!
   return singleByte(name)

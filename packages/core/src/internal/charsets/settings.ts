@@ -7,7 +7,7 @@ import * as check from "../pure/check.js"
 import { lineRules } from "../pure/lineSplitter.js"
 import { undecided } from "../pure/signatures.js"
 import { attempt, checked } from "../runtime/effects.js"
-import { agrees, type DecodeSettings, type Fallback, markOf } from "./detect.js"
+import { agrees, type DecodeSettings, type Fallback, bomCharsetOf } from "./detect.js"
 import type { EncodeSettings } from "./encoder.js"
 import { canonicalName } from "./names.js"
 import { forName, loadAll, loadedCharset } from "./registry.js"
@@ -52,7 +52,7 @@ export const decodeSettings = (operation: string, options: Decoding): Effect.Eff
         fallback,
         onMalformed,
         keepBom,
-        heedsControls: true
+        checksControlBytes: true
       }))
     )
   })
@@ -74,11 +74,11 @@ export const declaredCharset = (label: string): Effect.Effect<Charset | undefine
     : forName(/ucs-?2/i.test(label) ? "UTF-16LE" : (browserMeanings[name] ?? name))
 }
 
-/** `marksUtf16` says whether the charset `UTF-16` gets a mark without being asked. */
+/** `addsBomToUtf16` says whether the charset `UTF-16` gets a BOM without being asked. */
 export const encodeSettings = (
   operation: string,
   options: Encoding,
-  marksUtf16: boolean
+  addsBomToUtf16: boolean
 ): Effect.Effect<EncodeSettings, IOException> =>
   Effect.flatMap(resolve(options.charset), (named) =>
     attempt(() => {
@@ -87,27 +87,27 @@ export const encodeSettings = (
       if (options.bom === true && charset.encoder("fail")("\ufeff", true).charCount === 0) {
         throw check.badArgument(operation, `${charset.name} has no byte-order mark, so bom must be left out`)
       }
-      const isImplied = options.bom === undefined && marksUtf16 && charset === utf16
-      const mark = (options.bom ?? traitsOf(charset)?.writesMark) ? "always" : isImplied ? "withText" : "never"
-      return { operation, charset, isNamed: named !== undefined, onMalformed, mark }
+      const isImplied = options.bom === undefined && addsBomToUtf16 && charset === utf16
+      const bom = (options.bom ?? traitsOf(charset)?.writesBom) ? "always" : isImplied ? "withText" : "never"
+      return { operation, charset, isNamed: named !== undefined, onMalformed, bom }
     })
   )
 
-/** The settings for adding to a text that starts with `head`, and the mark that is to go first if that is still empty. */
+/** The settings for adding to a text that starts with `head`, and the BOM that is to go first if that is still empty. */
 export const appendSettings = (
   settings: EncodeSettings,
   head: Uint8Array
-): readonly [EncodeSettings, mark: Uint8Array | undefined] => {
-  const found = markOf(head, true, settings.charset)
-  const marked = found === undecided ? undefined : found
-  if (marked !== undefined && settings.isNamed && !agrees(settings.charset, marked)) {
-    const problem = `the file starts with the byte-order mark of ${marked.name}, so text in ${settings.charset.name} cannot be appended. Leave charset out`
+): readonly [EncodeSettings, bom: Uint8Array | undefined] => {
+  const found = bomCharsetOf(head, true, settings.charset)
+  const bomCharset = found === undecided ? undefined : found
+  if (bomCharset !== undefined && settings.isNamed && !agrees(settings.charset, bomCharset)) {
+    const problem = `the file starts with the byte-order mark of ${bomCharset.name}, so text in ${settings.charset.name} cannot be appended. Leave charset out`
     throw check.badArgument(settings.operation, problem)
   }
-  const charset = marked ?? settings.charset
+  const charset = bomCharset ?? settings.charset
   return [
-    { ...settings, charset, mark: "never", dropsMark: head.length > 0 || settings.mark !== "never" },
-    settings.mark === "never" ? undefined : charset.encoder("fail")("\ufeff", true).bytes
+    { ...settings, charset, bom: "never", dropsBom: head.length > 0 || settings.bom !== "never" },
+    settings.bom === "never" ? undefined : charset.encoder("fail")("\ufeff", true).bytes
   ]
 }
 

@@ -22,7 +22,7 @@ export const textDecoder = (
   return {
     push: (piece, out) => decoder.push(piece, false, into(out)),
     end: (out) => decoder.push(noBytes, true, into(out)),
-    salvage: (out) => decoder.settle(into(out))
+    flushAfterError: (out) => decoder.settle(into(out))
   }
 }
 
@@ -58,7 +58,7 @@ export class LineDecoder implements Machine<Uint8Array, string, LineError> {
       detected,
       line: () => this.splitter.line,
       purpose: locator && "locate",
-      allowsCut: rules.unterminated !== "emit"
+      allowsTruncation: rules.unterminated !== "emit"
     })
   }
 
@@ -78,7 +78,7 @@ export class LineDecoder implements Machine<Uint8Array, string, LineError> {
     this.decoding(out, (emit) => this.decoder.settle(emit))
   }
 
-  salvage(out: Array<string>): void {
+  flushAfterError(out: Array<string>): void {
     this.settle(out)
     this.release(out)
   }
@@ -86,16 +86,16 @@ export class LineDecoder implements Machine<Uint8Array, string, LineError> {
   end(out: Array<string>): void {
     this.decoding(out, (emit) => this.decoder.push(noBytes, true, emit))
     this.release(out)
-    const { endPosition, isCut } = this.decoder
+    const { endPosition, isTruncated } = this.decoder
     const count = out.length
-    this.wasUnterminated = this.splitter.hasPartialLine || isCut
-    this.splitter.end(out, endPosition, isCut)
+    this.wasUnterminated = this.splitter.hasPartialLine || isTruncated
+    this.splitter.end(out, endPosition, isTruncated)
     if (out.length > count) this.locator?.endedAt(endPosition)
   }
 
   private release(out: Array<string>): void {
     this.locator?.showNothing()
-    this.splitter.salvage(out)
+    this.splitter.flushAfterError(out)
   }
 
   private decoding(out: Array<string>, run: (emit: (text: string, bytes: Uint8Array) => void) => void): void {
@@ -135,8 +135,8 @@ export class LocatingDecoder<A> implements Machine<Uint8Array, A, LineError> {
     this.locating(out, (texts) => this.lines.settle(texts))
   }
 
-  salvage(out: Array<A>): void {
-    this.locating(out, (texts) => this.lines.salvage(texts))
+  flushAfterError(out: Array<A>): void {
+    this.locating(out, (texts) => this.lines.flushAfterError(texts))
   }
 
   end(out: Array<A>): void {

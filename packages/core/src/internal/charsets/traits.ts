@@ -6,8 +6,8 @@ export interface Traits {
   /** Whether a text of ASCII bytes means the same in it. */
   readonly isAsciiBased: boolean
   /** Whether its name asks for a byte-order mark, as `utf-8-sig` does. */
-  readonly writesMark?: boolean
-  /** Whether a mark may give it the other byte order. */
+  readonly writesBom?: boolean
+  /** Whether a BOM may give it the other byte order. */
   readonly takesEitherOrder?: boolean
 }
 

@@ -96,10 +96,10 @@ export const utf16le: Charset = /* @__PURE__ */ makeUtf16("UTF-16LE", true)
 export const utf32be: Charset = /* @__PURE__ */ makeUtf32("UTF-32BE", false)
 export const utf32le: Charset = /* @__PURE__ */ makeUtf32("UTF-32LE", true)
 
-/** These two are big-endian; detection turns to the other order when a mark says so. */
+/** These two are big-endian; detection turns to the other order when a BOM says so. */
 export const utf16: Charset = /* @__PURE__ */ makeUtf16("UTF-16", false)
 export const utf32: Charset = /* @__PURE__ */ makeUtf32("UTF-32", false)
 
-/** The same charset under a name that asks for a mark. */
-export const withMarkImplied = (charset: Charset): Charset =>
-  builtIn({ ...charset }, { ...traitsOf(charset)!, writesMark: true, takesEitherOrder: charset !== utf8 })
+/** The same charset under a name that asks for a BOM. */
+export const withBomImplied = (charset: Charset): Charset =>
+  builtIn({ ...charset }, { ...traitsOf(charset)!, writesBom: true, takesEitherOrder: charset !== utf8 })

@@ -22,7 +22,7 @@ import { type CompressionFormat, engineFor, lacksZstd } from "./zlib.js"
 import { zstdFrame } from "./zstdFrame.js"
 
 /** `"auto"` goes by magic bytes. `"any deflate"` is with or without zlib's wrapper, as servers send both. */
-export type Packing = CompressionFormat | "auto" | "any deflate"
+export type InputFormat = CompressionFormat | "auto" | "any deflate"
 
 type Content<E, R> = Pull<Uint8Array, E | EOFException | IOException, R>
 
@@ -110,10 +110,10 @@ const sniff = <E, R>(
   path: string | undefined
 ): Effect.Effect<CompressionFormat | undefined, E | IOException, R> =>
   Effect.gen(function* () {
-    const packings = allPackings()
+    const formats = allPackings()
     for (let length = 1; ; length++) {
       const head = yield* intake.peek(length)
-      const format = findSignature(packings, head, head.length < length)
+      const format = findSignature(formats, head, head.length < length)
       if (format === undecided) continue
       if (format === undefined || format === "gzip" || format === "zstd") return format
       const message = `${path ?? "The input"} is compressed with ${format}, which is not supported. Unpack it with its own tool.`
@@ -123,19 +123,19 @@ const sniff = <E, R>(
 
 export const decompress = <E, R>(
   input: Input<Uint8Array, E, R>,
-  packing: Packing
+  inputFormat: InputFormat
 ): Input<Uint8Array, E | EOFException, R> =>
   makeInput<Uint8Array, E | EOFException, R>(bytes, (scope, hints) =>
     Effect.gen(function* () {
       const source = yield* input.open(scope, { borrows: true, bufferSize })
       const { origin } = source
       const intake = new Intake(source)
-      const isWrapped = packing === "any deflate" && ((yield* intake.peek(1))[0] & 0x0f) === 8
+      const isWrapped = inputFormat === "any deflate" && ((yield* intake.peek(1))[0] & 0x0f) === 8
       const format =
-        packing === "auto"
+        inputFormat === "auto"
           ? yield* sniff(intake, origin.path)
-          : packing !== "any deflate"
-            ? packing
+          : inputFormat !== "any deflate"
+            ? inputFormat
             : isWrapped
               ? "deflate"
               : "deflate-raw"

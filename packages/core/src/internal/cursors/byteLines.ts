@@ -1,7 +1,7 @@
 /** Reads one line from a cursor over bytes. The line's end is found in the bytes, so what follows it is never decoded. */
 import * as Option from "effect/Option"
 import type { Detected } from "../charsets/detect.js"
-import { isHighByte } from "../charsets/foreign.js"
+import { isHighByte } from "../charsets/wrongCharset.js"
 import { LineFormat } from "../charsets/lineFormat.js"
 import type { LineSettings } from "../charsets/textMachines.js"
 import { more, type Step } from "./readCursor.js"
@@ -22,7 +22,7 @@ class LineScanner<E> {
   constructor(private readonly cursor: ByteCursor<E>) {}
 
   /** Gives `undefined` if it needs more bytes. */
-  find(format: LineFormat, { heedsControls }: Detected): LineExtent | undefined {
+  find(format: LineFormat, { checksControlBytes }: Detected): LineExtent | undefined {
     const { backlog, hasEnded, position } = this.cursor
     const { rules, width } = format
     const toWholeUnits = (byteCount: number): number => byteCount - (byteCount % width)
@@ -36,7 +36,7 @@ class LineScanner<E> {
     const bytes = backlog.view(0)
     const endsInCR = format.isCRAt(bytes, textLength)
     const mayKeepLF = endsInCR && rules.keepsEndings
-    const mayBeUtf16 = heedsControls && isHighByte(bytes[textLength - 1])
+    const mayBeUtf16 = checksControlBytes && isHighByte(bytes[textLength - 1])
     // The code unit after the line ending answers both questions.
     if ((mayKeepLF || mayBeUtf16) && !this.cursor.has(textLength + 2 * width)) return undefined
     const endingUnits = mayKeepLF && format.isCRLFAt(bytes, textLength) ? 2 : 1

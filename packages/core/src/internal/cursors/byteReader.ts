@@ -53,10 +53,10 @@ const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
         const byteCount = check.count("readString", "length", length)
         return Effect.flatMap(decodeSettings("readString", options), (decoding) =>
           exactly<Uint8Array, E, string, CharacterCodingException>(cursor, byteCount, () => {
-            const start = { origin: cursor.origin, position: cursor.position, mayHaveMark: true }
+            const start = { origin: cursor.origin, position: cursor.position, mayHaveBom: true }
             // In a field of a binary format, NUL is padding and says nothing of the charset.
             const text = decodeWhole(
-              { ...decoding, heedsControls: false },
+              { ...decoding, checksControlBytes: false },
               start,
               backlog.view(0).subarray(0, byteCount)
             )

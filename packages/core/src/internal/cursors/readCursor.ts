@@ -29,7 +29,7 @@ export const more: unique symbol = /* @__PURE__ */ Symbol("more")
 export type Step<B> = () => B | typeof more
 
 /** Reads from the backlog never wait, so now and then one looks at the clock. */
-const readsPerLook = 1024
+const readsPerClockCheck = 1024
 
 /** Enough to make the trip to another thread a small part of the work. */
 const fillSize = 4 * blockSize
@@ -86,7 +86,7 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   /** Runs `step` until it has enough. `X` is what it throws. */
   read<Out, X = never>(step: Step<Out>): Effect.Effect<Out, E | X | IOException> {
     const tryStep: Effect.Effect<Out, E | X | IOException> = Effect.suspend(() => {
-      if (++this.readCount % readsPerLook === 0) return this.pacer.paced(() => tryStep)
+      if (++this.readCount % readsPerClockCheck === 0) return this.pacer.paced(() => tryStep)
       this.tag.noteRead()
       try {
         const result = this.isClosed || (this.pendingLF !== undefined && !this.resolveLF()) ? more : step()

@@ -43,7 +43,7 @@ export class ReaderCharset<E> {
       ...remembered,
       contradicted: undefined,
       fallback: remembered.by === "name" && isUtf8 ? fromOptions.fallback : undefined,
-      heedsControls: isUtf8 && fromOptions.heedsControls
+      checksControlBytes: isUtf8 && fromOptions.checksControlBytes
     }
   }
 
@@ -55,7 +55,7 @@ export class ReaderCharset<E> {
     const { afterFallback, cursor } = this
     if (detected.fallback === undefined) return detected
     if (afterFallback !== undefined)
-      return { ...afterFallback, heedsControls: afterFallback.heedsControls && detected.heedsControls }
+      return { ...afterFallback, checksControlBytes: afterFallback.checksControlBytes && detected.checksControlBytes }
     const line = cursor.backlog.view(0).subarray(0, byteCount)
     const asciiCount = asciiLength(line)
     if (asciiCount === line.length || startsAsUtf8(line.subarray(asciiCount), true)) return detected
@@ -75,10 +75,13 @@ export class ReaderCharset<E> {
   /** Lets a decoder choose, so that a reader and a Stream of lines decide alike. */
   private probe(decoding: DecodeSettings, detected: Detected, sampleLength: number): Detected {
     const { backlog, origin, position } = this.cursor
-    const start = { origin, position, detected: { ...detected, heedsControls: false } }
+    const start = { origin, position, detected: { ...detected, checksControlBytes: false } }
     const decoder = new Decoder(decoding, { ...start, purpose: "probe" })
     decoder.push(backlog.view(0).subarray(0, sampleLength), true, () => {})
     const chosen = decoder.detected!
-    return { ...chosen, heedsControls: detected.heedsControls && traitsOf(chosen.charset)?.isAsciiBased !== false }
+    return {
+      ...chosen,
+      checksControlBytes: detected.checksControlBytes && traitsOf(chosen.charset)?.isAsciiBased !== false
+    }
   }
 }

@@ -69,7 +69,7 @@ export class StringEncoder<Z, E> {
   /** A BOM that comes from the charset's name, as with `utf-8-sig`, is written only at the very start. */
   private encodePlain(value: string, settings: EncodeSettings, isBomExplicit: boolean): Uint8Array {
     const allowsBom = this.cursor.isUntouched || isBomExplicit
-    return encodeWhole(allowsBom ? settings : { ...settings, mark: "never" }, text.accept(settings.operation, value))
+    return encodeWhole(allowsBom ? settings : { ...settings, bom: "never" }, text.accept(settings.operation, value))
   }
 
   /** The output writes the BOM, because only it can tell whether the file is still empty by then. */

@@ -39,16 +39,16 @@ export const contentEquals = <A extends Piece, E, R, E2, R2>(
   second: Input<A, E2, R2>
 ): Effect.Effect<boolean, E | E2 | IOException, R | R2> => Effect.map(mismatch(first, second), Option.isNone)
 
-const normalized = <E, R>(input: Input<string, E, R>, dropsMarks: boolean): Input<string, E, R> =>
+const normalized = <E, R>(input: Input<string, E, R>, dropsBoms: boolean): Input<string, E, R> =>
   itemInput(
     text,
     "as lines",
-    transduce<string, E, R, void, string, never>(input, Effect.void, () => new LineNormalizer(dropsMarks))
+    transduce<string, E, R, void, string, never>(input, Effect.void, () => new LineNormalizer(dropsBoms))
   )
 
 export const contentEqualsIgnoreEOL = <E, R, E2, R2>(
   first: Input<string, E, R>,
   second: Input<string, E2, R2>,
-  dropsMarks: boolean = false
+  dropsBoms: boolean = false
 ): Effect.Effect<boolean, E | E2 | IOException, R | R2> =>
-  contentEquals(normalized(first, dropsMarks), normalized(second, dropsMarks))
+  contentEquals(normalized(first, dropsBoms), normalized(second, dropsBoms))

@@ -57,7 +57,7 @@ export const write = <A extends Piece, E, R, E2, R2>(
   bufferSize?: number
 ): Effect.Effect<void, E | E2 | IOException, R | R2> => Effect.asVoid(transfer(input, output, bufferSize))
 
-/** `write` for a value, by the output's short way if it is small. */
+/** `write` for a value, by the output's fast path if it is small. */
 export const writeValue = <A extends Piece, E, R>(
   value: A,
   output: Output<A, unknown, E, R>

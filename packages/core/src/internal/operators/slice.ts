@@ -53,7 +53,7 @@ export const skipFully = <A extends Piece, E, R>(input: Input<A, E, R>, length: 
   )
 
 /** The first `length` of a source; then `after`, which is told whether more is known to follow. */
-const cutOff = <A extends Piece, E, R, X>(
+const endingAfter = <A extends Piece, E, R, X>(
   kind: Kind<A>,
   source: OpenInput<A, E, R>,
   length: number,
@@ -86,7 +86,7 @@ export const take = <A extends Piece, E, R>(input: Input<A, E, R>, length: numbe
     ? input
     : makeInput(input.kind, (scope, hints) =>
         Effect.map(input.open(scope, { ...hints, limit: Math.min(hints.limit ?? Infinity, length) }), (source) => ({
-          ...cutOff<A, E, R, never>(input.kind, source, length, () => atEnd),
+          ...endingAfter<A, E, R, never>(input.kind, source, length, () => atEnd),
           origin: partOf(source.origin, 0, length)
         }))
       )
@@ -102,7 +102,7 @@ export const endingWithin = <A extends Piece, E, R, X>(
   exceeded: Effect.Effect<never, X>
 ): OpenInput<A, E | X, R> => {
   const probe = Effect.flatMap(source.next, (piece) => (piece === undefined ? atEnd : exceeded))
-  return cutOff(kind, source, limit, (hasMore) => (hasMore ? exceeded : probe))
+  return endingAfter(kind, source, limit, (hasMore) => (hasMore ? exceeded : probe))
 }
 
 export const bounded = <A extends Piece, E, R>(

@@ -76,7 +76,7 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
     },
     onFailure: (cause) => {
       ending = Effect.failCause(cause)
-      return Effect.succeed(runStep<Out, X>((out) => machine.salvage?.(out))[0])
+      return Effect.succeed(runStep<Out, X>((out) => machine.flushAfterError?.(out))[0])
     }
   })
   return pacer.paced(() => ending ?? (rest === undefined ? refill : feed(rest)))

@@ -34,7 +34,7 @@ export const encode = <E, R>(
   options: Encoding
 ): Input<Uint8Array, E | CharacterCodingException, R> => encodeWith(input, encodeSettings(operation, options, true))
 
-/** The settings for text that goes into an output, and the output that puts their mark where it belongs. */
+/** The settings for text that goes into an output, and the output that puts their BOM where it belongs. */
 const fitted = <Z, E, R>(
   output: Output<Uint8Array, Z, E, R>,
   loading: Effect.Effect<EncodeSettings, IOException>
@@ -58,7 +58,7 @@ export const writeString = <E, R>(
     const inPieces = (): Effect.Effect<void, E | CharacterCodingException | IOException, R> =>
       write(encodeWith(fromValue(text, value), Effect.succeed(settings)), target)
     if (target.writeWhole === undefined || value.length > blockSize) return inPieces()
-    // What precedes a bad character is written before the error, which takes the long way.
+    // What precedes a bad character is written before the error, which takes the general path.
     const [[whole]] = runStep<Uint8Array, CharacterCodingException>((out) => out.push(encodeWhole(settings, value)))
     return whole === undefined ? inPieces() : writeValue(whole, target)
   })

@@ -45,7 +45,7 @@ export interface Output<A extends Piece, Z, E, R> {
    */
   readonly head?: Effect.Effect<Uint8Array | undefined, IOException, R> | undefined
   readonly open: (scope: Scope.Scope, request: WriteRequest) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
-  /** A short way to write a small value that is all there, which may spare the scope. */
+  /** A fast path to write a small value that is all there, which may spare the scope. */
   readonly writeWhole?: ((value: A, request: WriteRequest) => Effect.Effect<unknown, E | IOException, R>) | undefined
 }
 

@@ -11,7 +11,7 @@ import { closingOnFailure } from "../runtime/scope.js"
 import { taggingSink, withTag } from "../runtime/tags.js"
 import { closeTyped } from "../runtime/typedClose.js"
 import { SinkTag, WriteTag } from "./flowTags.js"
-import { openForeignSink } from "./foreignSink.js"
+import { openExternalSink } from "./externalSink.js"
 import { openLazily, type Output, writeBatch } from "./output.js"
 
 const ownSinks = /* @__PURE__ */ new WeakMap<object, { readonly kind: unknown }>()
@@ -25,7 +25,7 @@ export const fromSink = <A extends Piece, Z, E, R>(
   return {
     kind,
     borrows: false,
-    open: (scope, { mayBuffer, tag }) => withTag(new SinkTag(tag, mayBuffer), openForeignSink(sink, scope))
+    open: (scope, { mayBuffer, tag }) => withTag(new SinkTag(tag, mayBuffer), openExternalSink(sink, scope))
   }
 }
 

@@ -82,7 +82,7 @@ export const regrouper = <A extends Piece>(kind: Kind<A>, size: number): Machine
       while (backlog.length >= size) out.push(backlog.take(size))
     },
     end: flush,
-    salvage: flush
+    flushAfterError: flush
   }
 }
 

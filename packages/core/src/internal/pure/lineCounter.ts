@@ -8,14 +8,14 @@ export class LineNormalizer implements Machine<string, string, never> {
   private last = ""
   private hasPartialLine = false
 
-  /** `dropsMarks` is for a U+FEFF at the start of a later line. */
-  constructor(private readonly dropsMarks: boolean) {}
+  /** `dropsBoms` is for a U+FEFF at the start of a later line. */
+  constructor(private readonly dropsBoms: boolean) {}
 
   push(text: string, out: Array<string>): void {
     if (text === "") return
     const isAtLineStart = this.last === "\r" || this.last === "\n"
     const normal = (isAtLineStart ? this.last + text : text)
-      .replace(this.dropsMarks ? /\r\n?\ufeff?|\n\ufeff/g : /\r\n?/g, "\n")
+      .replace(this.dropsBoms ? /\r\n?\ufeff?|\n\ufeff/g : /\r\n?/g, "\n")
       .slice(isAtLineStart ? 1 : 0)
     out.push(normal)
     this.last = text[text.length - 1]

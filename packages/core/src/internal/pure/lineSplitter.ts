@@ -8,7 +8,7 @@ import type { Machine } from "./machine.js"
 import { nameOf, type Origin } from "./origin.js"
 
 const LF = 10
-const mark = "\ufeff"
+const bom = "\ufeff"
 
 /** The options that say what a line is, checked. */
 export interface LineRules {
@@ -16,20 +16,20 @@ export interface LineRules {
   readonly keepsEndings: boolean
   readonly splitsOnCR: boolean
   readonly unterminated: Unterminated
-  /** Whether a U+FEFF at the start of a later line is a mark. */
-  readonly dropsMarks: boolean
+  /** Whether a U+FEFF at the start of a later line is a BOM. */
+  readonly dropsBoms: boolean
 }
 
 export const lineRules = (
   operation: string,
   options: LineLimit & LineEndOptions<Unterminated>,
-  dropsMarks: boolean = false
+  dropsBoms: boolean = false
 ): LineRules => ({
   maxLineLength: check.limit(operation, "maxLineLength", options.maxLineLength ?? maxItemLength),
   keepsEndings: options.keepEndings ?? false,
   splitsOnCR: options.splitOnCR ?? true,
   unterminated: check.oneOf(operation, "unterminated", options.unterminated ?? "emit", ["emit", "drop", "fail"]),
-  dropsMarks
+  dropsBoms
 })
 
 /** `length` is that of the last line, and `position` where the input ended. */
@@ -62,7 +62,7 @@ export interface LineObserver {
 
 export class LineSplitter implements Machine<string, string, LimitExceededException | EOFException> {
   private readonly partial = new TextBacklog()
-  private partialHasMark = false
+  private partialHasBom = false
   /** A line that ends in CR, and is kept until it is known whether an LF belongs to it. */
   private waiting: string | undefined
   private lineCount = 0
@@ -85,16 +85,16 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
   }
 
   get hasPartialLine(): boolean {
-    return this.partial.length > (this.partialHasMark ? 1 : 0)
+    return this.partial.length > (this.partialHasBom ? 1 : 0)
   }
 
   push(text: string, out: Array<string>): void {
     if (text === "") return
-    const { dropsMarks, keepsEndings, maxLineLength, splitsOnCR } = this.rules
+    const { dropsBoms, keepsEndings, maxLineLength, splitsOnCR } = this.rules
     let start = this.isAfterCR && text.charCodeAt(0) === LF ? 1 : 0
     if (this.waiting !== undefined) this.release(out, start)
     else if (start === 1) this.observer?.moved(1)
-    const isUsual = splitsOnCR && !keepsEndings && !(dropsMarks && text.includes(mark))
+    const isUsual = splitsOnCR && !keepsEndings && !(dropsBoms && text.includes(bom))
     const { observer } = this
     let isCarried = this.partial.length > 0
     // Each terminator is searched for again only once it has been passed, so neither search is ever repeated.
@@ -123,22 +123,22 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     this.charCount += text.length
     this.isAfterCR = splitsOnCR && text.endsWith("\r")
     if (start === text.length) return
-    if (!isCarried) this.partialHasMark = this.isMarkAt(text, start)
+    if (!isCarried) this.partialHasBom = this.isBomAt(text, start)
     // A last CR may yet turn out to be part of the terminator.
     this.checkLength(
-      this.partial.length + text.length - start - (this.partialHasMark ? 1 : 0) - (text.endsWith("\r") ? 1 : 0)
+      this.partial.length + text.length - start - (this.partialHasBom ? 1 : 0) - (text.endsWith("\r") ? 1 : 0)
     )
     this.partial.append(text.slice(start))
   }
 
-  salvage(out: Array<string>): void {
+  flushAfterError(out: Array<string>): void {
     if (this.waiting !== undefined) this.release(out, 0)
   }
 
-  /** `position` is where the input ended, if that is not counted in characters, and `isCut` whether inside one. */
-  end(out: Array<string>, position: number = this.charCount, isCut: boolean = false): void {
-    this.salvage(out)
-    if (!this.hasPartialLine && !isCut) return
+  /** `position` is where the input ended, if that is not counted in characters, and `isTruncated` whether inside one. */
+  end(out: Array<string>, position: number = this.charCount, isTruncated: boolean = false): void {
+    this.flushAfterError(out)
+    if (!this.hasPartialLine && !isTruncated) return
     const line = this.takeLine("")
     this.checkLength(line.length)
     if (this.rules.unterminated === "fail") throw lineUnterminated(this.origin, line.length, position)
@@ -159,17 +159,17 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     return start
   }
 
-  private isMarkAt(text: string, index: number): boolean {
-    return this.rules.dropsMarks && text[index] === mark && (this.lineCount > 0 || this.start !== "first line")
+  private isBomAt(text: string, index: number): boolean {
+    return this.rules.dropsBoms && text[index] === bom && (this.lineCount > 0 || this.start !== "first line")
   }
 
   private takeLine(last: string): string {
     const { partial } = this
-    const hasMark = partial.length > 0 ? this.partialHasMark : this.isMarkAt(last, 0)
+    const hasBom = partial.length > 0 ? this.partialHasBom : this.isBomAt(last, 0)
     if (partial.length > 0) partial.append(last)
     const line = partial.length > 0 ? partial.take(partial.length) : last
-    this.partialHasMark = false
-    return hasMark ? line.slice(1) : line
+    this.partialHasBom = false
+    return hasBom ? line.slice(1) : line
   }
 
   private finishLine(text: string, start: number, end: number, next: number, out: Array<string>): void {

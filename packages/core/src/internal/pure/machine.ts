@@ -6,7 +6,7 @@ export interface Machine<In, Out, E> {
   push(piece: In, out: Array<Out>): void
   end(out: Array<Out>): void
   /** Puts out what is held back and still of use, when the input fails. */
-  salvage?(out: Array<Out>): void
+  flushAfterError?(out: Array<Out>): void
   /** The most that it wants in one `push`. Default a block. */
   readonly maxPieceSize?: number
   /** Only for the type checker: what it throws, besides `IOException`. */

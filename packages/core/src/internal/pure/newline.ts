@@ -6,7 +6,7 @@ import { holdsAt } from "./memory.js"
 /** No charset with a `newline` takes more bytes than this for one UTF-16 code unit. */
 const maxBytesPerCodeUnit = 4
 
-/** A line of more bytes than this, with room for a mark and a terminator, is longer than `maxLineLength`. */
+/** A line of more bytes than this, with room for a BOM and a terminator, is longer than `maxLineLength`. */
 export const maxLineBytes = (maxLineLength: number): number => (maxLineLength + 3) * maxBytesPerCodeUnit
 
 export const newlineOf = (operation: string, charset: Charset, path: string | undefined): Newline => {

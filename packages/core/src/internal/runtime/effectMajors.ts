@@ -180,7 +180,7 @@ export const forkNow = <A, E, R>(
  * Lets timers and I/O run. Effect 3 yields to microtasks only, so it takes a real turn of the event loop too, unless
  * no microtask ran: then this may be `runSync`, which cannot wait.
  */
-export const breathe: Effect.Effect<void> = /* @__PURE__ */ Effect.suspend(() => {
+export const yieldToEventLoop: Effect.Effect<void> = /* @__PURE__ */ Effect.suspend(() => {
   if (isV4) return yieldNow()
   let canWait = false
   queueMicrotask(() => (canWait = true))

@@ -1,6 +1,6 @@
 /** Keeps a long job from holding up the event loop, so that timers run and it can be interrupted. */
 import * as Effect from "effect/Effect"
-import { breathe } from "./effectMajors.js"
+import { yieldToEventLoop } from "./effectMajors.js"
 
 /** A turn costs some microseconds, so this is cheap, and short enough not to be noticed. */
 const millisPerTurn = 8
@@ -12,7 +12,7 @@ export class Pacer {
     return performance.now() >= this.dueAt
   }
 
-  readonly turn: Effect.Effect<void> = Effect.map(breathe, () => {
+  readonly turn: Effect.Effect<void> = Effect.map(yieldToEventLoop, () => {
     this.dueAt = performance.now() + millisPerTurn
   })
 

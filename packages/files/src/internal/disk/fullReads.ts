@@ -6,7 +6,7 @@ import type { DiskFile } from "../../Disk.js"
 
 type Read = DiskFile["read"] & { isFull?: true }
 
-/** Marks a `read` that is short in a regular file only at its end. */
+/** Declares that a `read` is short in a regular file only at its end. */
 export const asFullRead = (read: Read): DiskFile["read"] => {
   read.isFull = true
   return read

@@ -9,7 +9,7 @@ import type { Path } from "../../Files.js"
 import { fromSystemError } from "../../SystemError.js"
 import { tolerating } from "./errorCode.js"
 import { descriptorOf, toPath } from "./path.js"
-import { openSpan, type Tally } from "./span.js"
+import { openSpan, type ByteCounter } from "./span.js"
 
 export type DiskOf<R> = Effect.Effect<Disk, never, R>
 
@@ -20,7 +20,7 @@ export const asEffect = <A, R>(value: A | Effect.Effect<A, never, R>): Effect.Ef
 export interface FileCall {
   readonly disk: Disk
   readonly path: string
-  readonly tally: Tally
+  readonly byteCounter: ByteCounter
   /** The descriptor of this process that the path stands for, where its name does not say so. */
   readonly descriptor?: number | undefined
 }
@@ -34,7 +34,7 @@ export const startCall = <R>(
   checked(() => {
     const path = toPath(name, given)
     return Effect.flatMap(diskOf, (disk) =>
-      Effect.map(openSpan(scope, name, { "file.path": path }), (tally) => ({ disk, path, tally }))
+      Effect.map(openSpan(scope, name, { "file.path": path }), (byteCounter) => ({ disk, path, byteCounter }))
     )
   })
 
@@ -129,7 +129,7 @@ export const share = (file: OpenFile, scope: Scope.Scope): Effect.Effect<OpenFil
 
 /** Writes all of `bytes`, however few each call takes. */
 export const writeAll = (
-  file: Pick<OpenFile, "handle" | "path" | "tally">,
+  file: Pick<OpenFile, "handle" | "path" | "byteCounter">,
   bytes: Uint8Array,
   position: number | undefined
 ): Effect.Effect<void, IOException> =>
@@ -137,6 +137,6 @@ export const writeAll = (
     ? Effect.void
     : Effect.flatMap(file.handle.write(bytes, position), (count) => {
         if (count === 0) return Effect.fail(fromSystemError("write", file.path, { code: "ENOSPC" }))
-        file.tally.bytes += count
+        file.byteCounter.bytes += count
         return writeAll(file, bytes.subarray(count), position === undefined ? undefined : position + count)
       })

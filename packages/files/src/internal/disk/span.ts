@@ -5,14 +5,14 @@ import type * as Tracer from "effect/Tracer"
 import { defaultTracer, inScope, suspendOnce } from "#core/runtime"
 
 /** The bytes that an operation has moved. */
-export interface Tally {
+export interface ByteCounter {
   bytes: number
 }
 
 /** A stack trace would only point here, and costs as much as a small read. Effect 4 takes none anyway. */
 const withoutStack = { captureStackTrace: false }
 
-class SpanTally implements Tally {
+class SpanByteCounter implements ByteCounter {
   private count = 0
 
   constructor(private readonly span: Tracer.Span) {
@@ -28,11 +28,15 @@ class SpanTally implements Tally {
   }
 }
 
-/** Opens a span that ends with the scope, and has the tally as `io.bytes`. */
-export const openSpan = (scope: Scope.Scope, name: string, attributes: Record<string, unknown>): Effect.Effect<Tally> =>
+/** Opens a span that ends with the scope, and has the byte count as `io.bytes`. */
+export const openSpan = (
+  scope: Scope.Scope,
+  name: string,
+  attributes: Record<string, unknown>
+): Effect.Effect<ByteCounter> =>
   Effect.map(
     inScope(scope, Effect.makeSpanScoped(name, { attributes, ...withoutStack })),
-    (span) => new SpanTally(span)
+    (span) => new SpanByteCounter(span)
   )
 
 /** Our spans are parents of none, so under the default tracer nobody could see one. */
@@ -45,13 +49,13 @@ const isTraced: Effect.Effect<boolean> = /* @__PURE__ */ Effect.map(
 export const withSpan = <A, E, R>(
   name: string,
   attributes: Record<string, unknown>,
-  use: (tally: Tally) => Effect.Effect<A, E, R>
+  use: (byteCounter: ByteCounter) => Effect.Effect<A, E, R>
 ): Effect.Effect<A, E, R> =>
   Effect.flatMap(isTraced, (isWanted) => {
     if (!isWanted) return use({ bytes: 0 })
     const results: Array<A> = []
     const spanned = Effect.useSpan(name, { attributes, ...withoutStack }, (span) =>
-      suspendOnce(() => Effect.map(use(new SpanTally(span)), (result) => void results.push(result)))
+      suspendOnce(() => Effect.map(use(new SpanByteCounter(span)), (result) => void results.push(result)))
     )
     return Effect.map(spanned, () => results.splice(0)[0])
   })

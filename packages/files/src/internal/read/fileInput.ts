@@ -51,4 +51,4 @@ export const fileInput = <R>(
 
 /** A descriptor of this process, which messages call `label`. It opens no span. */
 export const descriptorInput = (disk: Disk, descriptor: number, label: string): Input<Uint8Array, never, never> =>
-  readingInput((scope) => openSequential({ disk, descriptor, path: label, tally: { bytes: 0 } }, scope, "r"))
+  readingInput((scope) => openSequential({ disk, descriptor, path: label, byteCounter: { bytes: 0 } }, scope, "r"))

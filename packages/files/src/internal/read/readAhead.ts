@@ -17,7 +17,7 @@ const probeSize = 64
 const maxReadSize = 4 * fileBufferSize
 
 export const readAhead = (
-  { handle, info, isSeekable, path, tally }: OpenFile,
+  { handle, info, isSeekable, path, byteCounter }: OpenFile,
   scope: Scope.Scope,
   start: number,
   hints: ReadHints
@@ -51,7 +51,7 @@ export const readAhead = (
 
   const advance = (count: number): number => {
     position += count
-    tally.bytes += count
+    byteCounter.bytes += count
     hasEnded ||= count === 0
     return count
   }
@@ -94,7 +94,7 @@ export const readAhead = (
           ahead = undefined
         }
         const target = Math.min(position + count, (yield* handle.stat).size)
-        // The size may lie, so a byte at the target, or else just before it, has to bear it out.
+        // The size may lie, so a byte at the target, or else just before it, has to confirm it.
         if (hasEnded || target <= position || !((yield* hasByteAt(target)) || (yield* hasByteAt(target - 1)))) return 0
         const moved = target - position
         position = target

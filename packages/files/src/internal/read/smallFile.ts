@@ -42,7 +42,7 @@ const readIfSmall = (
 
 /** Opens the file, runs `use`, and closes the file. */
 const withFile = <A, E, R>(
-  { disk, path, tally }: FileCall,
+  { disk, path, byteCounter }: FileCall,
   use: (file: OpenFile, reading: Reading) => Effect.Effect<A, E, R>
 ): Effect.Effect<A, E | IOException, R> => {
   let reading: Reading
@@ -53,7 +53,7 @@ const withFile = <A, E, R>(
     }),
     (handle) =>
       Effect.flatMap(handle.stat, (info) =>
-        use({ disk, path, tally, handle, info, isSeekable: info.type === "File" }, reading)
+        use({ disk, path, byteCounter, handle, info, isSeekable: info.type === "File" }, reading)
       ),
     (handle) => {
       reading.end()
@@ -75,7 +75,7 @@ export const readSmallFile =
     const read = (file: OpenFile, reading: Reading): Read =>
       Effect.flatMap(readIfSmall(file, reading, maxLength), (whole): Read => {
         if (whole !== undefined) {
-          file.tally.bytes = whole.length
+          file.byteCounter.bytes = whole.length
           return Effect.succeed({ _tag: "Whole", whole, origin: { path: file.path } })
         }
         // The general path registers a read of its own.
@@ -87,7 +87,7 @@ export const readSmallFile =
       checked(() => {
         const path = toPath(name, given)
         if (descriptorOf(path) !== undefined) return inPieces(namedInput(Effect.succeed(disk), name, path))
-        return withSpan(name, { "file.path": path }, (tally) => withFile({ disk, path, tally }, read))
+        return withSpan(name, { "file.path": path }, (byteCounter) => withFile({ disk, path, byteCounter }, read))
       })
     )
   }

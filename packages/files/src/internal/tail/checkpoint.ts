@@ -9,7 +9,7 @@ import type { OpenFile } from "../disk/openFile.js"
 import { inputAt } from "../read/readAhead.js"
 
 /** A place in one content of a file. Inodes are reused and copies get new ones, so the content is what counts. */
-export interface Mark {
+export interface Fingerprint {
   readonly offset: number
   /** The CRC-32s of the file's id, of its first bytes and of those just before the offset. */
   readonly id: number
@@ -26,7 +26,7 @@ export const bytesAt = (file: OpenFile, from: number, to: number): Effect.Effect
   read(inputAt(file, from), to - from)
 
 /** Nothing, if the file is shorter. */
-export const markAt = (file: OpenFile, offset: number): Effect.Effect<Mark | undefined, IOException> =>
+export const fingerprintAt = (file: OpenFile, offset: number): Effect.Effect<Fingerprint | undefined, IOException> =>
   Effect.zipWith(
     bytesAt(file, 0, Math.min(offset, headSize)),
     bytesAt(file, Math.max(0, offset - tailSize), offset),
@@ -36,29 +36,33 @@ export const markAt = (file: OpenFile, offset: number): Effect.Effect<Mark | und
         : { offset, id: idOf(file.info), head: crc32(head), tail: crc32(tail) }
   )
 
-export const holds = (file: OpenFile, mark: Mark | undefined): Effect.Effect<boolean, IOException> =>
-  mark === undefined
+export const holds = (file: OpenFile, fingerprint: Fingerprint | undefined): Effect.Effect<boolean, IOException> =>
+  fingerprint === undefined
     ? Effect.succeed(false)
-    : Effect.map(markAt(file, mark.offset), (found) => found?.head === mark.head && found.tail === mark.tail)
+    : Effect.map(
+        fingerprintAt(file, fingerprint.offset),
+        (found) => found?.head === fingerprint.head && found.tail === fingerprint.tail
+      )
 
 export interface Checkpoint {
   /** After the line's terminator. */
-  readonly mark: Mark
+  readonly fingerprint: Fingerprint
   /** The end of the rotated file before this one, which tells it from older ones that start alike. */
-  readonly previous: Mark | undefined
+  readonly previous: Fingerprint | undefined
 }
 
 const hex = (crc: number): string => crc.toString(16).padStart(8, "0")
 
-const encodeMark = ({ head, id, offset, tail }: Mark): string => `${offset}-${hex(id)}-${hex(head)}-${hex(tail)}`
+const encodeFingerprint = ({ head, id, offset, tail }: Fingerprint): string =>
+  `${offset}-${hex(id)}-${hex(head)}-${hex(tail)}`
 
 /** Makes the checkpoints of one file. */
-export const checkpointsAfter = (previous: Mark | undefined): ((mark: Mark) => string) => {
-  const start = `tail1.${previous === undefined ? "none" : encodeMark(previous)}.`
-  return (mark) => start + encodeMark(mark)
+export const checkpointsAfter = (previous: Fingerprint | undefined): ((fingerprint: Fingerprint) => string) => {
+  const start = `tail1.${previous === undefined ? "none" : encodeFingerprint(previous)}.`
+  return (fingerprint) => start + encodeFingerprint(fingerprint)
 }
 
-const decodeMark = (text: string): Mark => {
+const decodeFingerprint = (text: string): Fingerprint => {
   const [offset, ...crcs] = text.split("-")
   const [id, head, tail] = crcs.map((crc) => Number.parseInt(crc, 16))
   return { offset: Number(offset), id, head, tail }
@@ -66,9 +70,12 @@ const decodeMark = (text: string): Mark => {
 
 /** Space around it does no harm, since it may have been stored as a line. */
 export const decodeCheckpoint = (operation: string, text: string): Checkpoint => {
-  const [, previous, mark] =
+  const [, previous, fingerprint] =
     /^\s*tail1\.(none|\d{1,15}(?:-[\da-f]{8}){3})\.(\d{1,15}(?:-[\da-f]{8}){3})\s*$/.exec(String(text)) ?? []
-  if (mark === undefined)
+  if (fingerprint === undefined)
     throw check.badArgument(operation, `after must be a checkpoint that Files.tail gave, but is ${check.show(text)}`)
-  return { mark: decodeMark(mark), previous: previous === "none" ? undefined : decodeMark(previous) }
+  return {
+    fingerprint: decodeFingerprint(fingerprint),
+    previous: previous === "none" ? undefined : decodeFingerprint(previous)
+  }
 }

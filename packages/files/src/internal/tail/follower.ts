@@ -8,7 +8,7 @@ import type { Pull } from "#core/runtime"
 import type { TextError } from "../../Files.js"
 import { tolerating } from "../disk/errorCode.js"
 import type { FileCall } from "../disk/openFile.js"
-import type { Mark } from "./checkpoint.js"
+import type { Fingerprint } from "./checkpoint.js"
 import { findNext, type Lead, type Next, type OpenGeneration, type Past } from "./history.js"
 import { startAfter } from "./lineStart.js"
 import { type Ending, type Lines, LogContent, type MakeItem } from "./logContent.js"
@@ -25,7 +25,7 @@ export class Follower<A> {
   private content: LogContent<A> | undefined
   private next: Next["opened"]
   /** The place of a checkpoint, until it has been looked for. */
-  private resumesAt: Mark | undefined
+  private resumesAt: Fingerprint | undefined
   private last: Ending | undefined
   /** How the files looked before they were last read to their ends. */
   private lastSeen: string | undefined
@@ -41,7 +41,7 @@ export class Follower<A> {
     private readonly intervalMillis: number,
     private readonly make: MakeItem<A>,
     private past: Past,
-    from: LogContent<A> | Mark | undefined
+    from: LogContent<A> | Fingerprint | undefined
   ) {
     if (from instanceof LogContent) this.content = from
     else this.resumesAt = from
@@ -109,12 +109,12 @@ export class Follower<A> {
   /** Nothing, while the next file may not be read yet. */
   private find(lead: Lead): Effect.Effect<Next | undefined, IOException> {
     return Effect.flatMap(Clock.currentTimeMillis, (now) => {
-      const isImpatient = now - (this.deniedSince ?? now) >= deniedPatienceMillis
-      const found = findNext(this.call, this.scope, this.past, lead, isImpatient)
-      return Effect.tap(tolerating(isImpatient ? [] : ["PermissionDenied"], found), (next) => {
+      const skipsWaiting = now - (this.deniedSince ?? now) >= deniedPatienceMillis
+      const found = findNext(this.call, this.scope, this.past, lead, skipsWaiting)
+      return Effect.tap(tolerating(skipsWaiting ? [] : ["PermissionDenied"], found), (next) => {
         // A file that seems finished may turn out to have been emptied, and is then not among the older ones.
         if (next !== undefined && next.opened === undefined)
-          this.past = lead._tag === "Finished" ? { ...this.past, packed: next.past.packed } : next.past
+          this.past = lead._tag === "Finished" ? { ...this.past, compressed: next.past.compressed } : next.past
         this.deniedSince = next === undefined ? (this.deniedSince ?? now) : undefined
         return next?.warning === undefined ? Effect.void : Effect.logWarning(next.warning)
       })
@@ -124,7 +124,8 @@ export class Follower<A> {
   /** Looks for the content that was being read, or that of a checkpoint; and failing that, for what follows it. */
   private readonly seek: Pull<A, FollowError, never> = Effect.suspend(() => {
     const { content, resumesAt } = this
-    const lead: Lead = content?.lead ?? (resumesAt === undefined ? this.noLead : { _tag: "Within", mark: resumesAt })
+    const lead: Lead =
+      content?.lead ?? (resumesAt === undefined ? this.noLead : { _tag: "Within", fingerprint: resumesAt })
     const unwanted = this.next?.close ?? Effect.void
     this.next = undefined
     return Effect.flatMap(Effect.andThen(unwanted, this.find(lead)), (found) => {

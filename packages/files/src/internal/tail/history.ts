@@ -6,23 +6,27 @@ import type { IOException } from "effect-ioutils"
 import { childScope, closeTyped, closingOnFailure, withScope } from "#core/runtime"
 import { tolerating } from "../disk/errorCode.js"
 import { type FileCall, type OpenFile, openSeekable } from "../disk/openFile.js"
-import { bytesAt, holds, idOf, type Mark, markAt, tailSize } from "./checkpoint.js"
+import { bytesAt, holds, idOf, type Fingerprint, fingerprintAt, tailSize } from "./checkpoint.js"
 import { areAlike, type Generation, generationsOf, hasGap } from "./siblings.js"
 
 /** What the follower knows of its past. */
 export interface Past {
   /** The ends of some files that are older than the one that was being read, oldest first. */
-  readonly older: ReadonlyArray<Mark>
+  readonly older: ReadonlyArray<Fingerprint>
   /** The ids of the compressed files that were there then, if that is known. */
-  readonly packed?: ReadonlyArray<string> | undefined
+  readonly compressed?: ReadonlyArray<string> | undefined
 }
 
 /** What to go on from. */
 export type Lead =
   /** A file that is still open, and has been read to its end. */
   | { readonly _tag: "Finished"; readonly id: string }
-  /** A place in some content, which may be in any file by now. `markAt` knows some earlier places. */
-  | { readonly _tag: "Within"; readonly mark: Mark; readonly markAt?: (offset: number) => Mark | undefined }
+  /** A place in some content, which may be in any file by now. `fingerprintAt` knows some earlier places. */
+  | {
+      readonly _tag: "Within"
+      readonly fingerprint: Fingerprint
+      readonly fingerprintAt?: (offset: number) => Fingerprint | undefined
+    }
   /** Nothing is open. `hasLeft` says whether a file was read since the past was taken. */
   | { readonly _tag: "None"; readonly hasLeft: boolean }
 
@@ -49,7 +53,7 @@ export const openGeneration = Effect.fnUntraced(function* (call: FileCall, paren
   }
 })
 
-const isReadable = ({ info, isPacked }: Generation): boolean => !isPacked && info.size > 0
+const isReadable = ({ info, isCompressed }: Generation): boolean => !isCompressed && info.size > 0
 
 /** Nothing, if it has gone or may not be read. */
 const lookInto = <A>(
@@ -59,11 +63,11 @@ const lookInto = <A>(
 ): Effect.Effect<A | undefined, IOException> =>
   tolerating(
     ["NotFound", "PermissionDenied"],
-    withScope((scope) => Effect.flatMap(openSeekable({ disk, path, tally: { bytes: 0 } }, scope), use))
+    withScope((scope) => Effect.flatMap(openSeekable({ disk, path, byteCounter: { bytes: 0 } }, scope), use))
   )
 
 /** The newest are the likeliest to be there at the next look, unless they get compressed; the oldest may be strays that stay. */
-const marksAtEachEnd = 3
+const fingerprintsAtEachEnd = 3
 
 export const pastBefore = (
   call: FileCall,
@@ -73,12 +77,12 @@ export const pastBefore = (
   const chosen = all
     .slice(0, count)
     .filter(isReadable)
-    .filter((_, i, { length }) => i < marksAtEachEnd || i >= length - marksAtEachEnd)
+    .filter((_, i, { length }) => i < fingerprintsAtEachEnd || i >= length - fingerprintsAtEachEnd)
   return Effect.map(
-    Effect.forEach(chosen, (each) => lookInto(call, each, (file) => markAt(file, file.info.size))),
-    (marks) => ({
-      older: marks.filter((mark) => mark !== undefined),
-      packed: all.filter(({ isPacked }) => isPacked).map(({ info }) => info.id)
+    Effect.forEach(chosen, (each) => lookInto(call, each, (file) => fingerprintAt(file, file.info.size))),
+    (fingerprints) => ({
+      older: fingerprints.filter((fingerprint) => fingerprint !== undefined),
+      compressed: all.filter(({ isCompressed }) => isCompressed).map(({ info }) => info.id)
     })
   )
 }
@@ -100,9 +104,9 @@ const chooseFrom: (
 ) => Effect.Effect<Choice, IOException> = Effect.fnUntraced(function* (call, all, past, lead) {
   const own = lead._tag === "Finished" ? all.findIndex(({ info }) => info.id === lead.id) : -1
   if (own !== -1) return { from: own + 1, own }
-  const has = (i: number, mark: Mark | undefined): Effect.Effect<boolean | undefined, IOException> =>
-    i >= 0 && isReadable(all[i]) && all[i].info.size >= (mark?.offset ?? Infinity)
-      ? lookInto(call, all[i], (file) => holds(file, mark))
+  const has = (i: number, fingerprint: Fingerprint | undefined): Effect.Effect<boolean | undefined, IOException> =>
+    i >= 0 && isReadable(all[i]) && all[i].info.size >= (fingerprint?.offset ?? Infinity)
+      ? lookInto(call, all[i], (file) => holds(file, fingerprint))
       : Effect.succeed(false)
   let from = all.length
   for (; from > 0; from--) {
@@ -123,16 +127,19 @@ const chooseFrom: (
       (lead._tag === "Finished" || lead.hasLeft ? 1 : 0)
     return {
       from,
-      hasLoss: all.filter(({ info, isPacked }) => isPacked && past.packed?.includes(info.id) === false).length > seen
+      hasLoss:
+        all.filter(({ info, isCompressed }) => isCompressed && past.compressed?.includes(info.id) === false).length >
+        seen
     }
   }
   const unread = [...all.keys()].slice(from)
-  const renamed = unread.filter((i) => all[i].path !== call.path && idOf(all[i].info) === lead.mark.id)
+  const renamed = unread.filter((i) => all[i].path !== call.path && idOf(all[i].info) === lead.fingerprint.id)
   // Of several that fit, the oldest repeats lines where a newer one could lose them. The last may be a copy that was under way.
-  for (const i of [...renamed, ...unread, from - 1]) if (yield* has(i, lead.mark)) return { from: i, continues: true }
+  for (const i of [...renamed, ...unread, from - 1])
+    if (yield* has(i, lead.fingerprint)) return { from: i, continues: true }
   // A copy that was made a moment before the last lines were read.
   const first = unread.find((i) => isReadable(all[i]) && all[i].path !== call.path)
-  if (first !== undefined && (yield* has(first, lead.markAt?.(all[first].info.size))))
+  if (first !== undefined && (yield* has(first, lead.fingerprintAt?.(all[first].info.size))))
     return { from: first + 1, own: first }
   return { from, hasLoss: true }
 })
@@ -163,7 +170,7 @@ export const findNext = (
         )
         hasSkipped ||= next === undefined
         if (next === undefined) continue
-        const head = yield* bytesAt({ ...next.file, tally: { bytes: 0 } }, 0, tailSize)
+        const head = yield* bytesAt({ ...next.file, byteCounter: { bytes: 0 } }, 0, tailSize)
         opened = head.length === 0 ? undefined : { ...next, head, past: yield* pastBefore(call, all, index) }
         if (opened !== undefined) break
         yield* next.close

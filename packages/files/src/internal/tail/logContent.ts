@@ -7,12 +7,12 @@ import {
   type LineSettings,
   type LineStart,
   LocatingDecoder,
-  markOf
+  bomCharsetOf
 } from "#core/charsets"
 import { crc32 } from "#core/compression"
 import { runStep } from "#core/operators"
 import { blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"
-import { bytesAt, checkpointsAfter, headSize, idOf, type Mark, tailSize } from "./checkpoint.js"
+import { bytesAt, checkpointsAfter, headSize, idOf, type Fingerprint, tailSize } from "./checkpoint.js"
 import type { Lead, OpenGeneration } from "./history.js"
 import { holeSize } from "./lineStart.js"
 
@@ -91,13 +91,14 @@ export class LogContent<A> {
 
   /** What to look for once the file no longer holds this content. */
   get lead(): Lead {
-    const mark = this.decoder === undefined && this.start.position === 0 ? undefined : this.markAt(this.position)
-    return mark === undefined
+    const fingerprint =
+      this.decoder === undefined && this.start.position === 0 ? undefined : this.fingerprintAt(this.position)
+    return fingerprint === undefined
       ? { _tag: "None", hasLeft: false }
-      : { _tag: "Within", mark, markAt: (offset) => this.markAt(offset) }
+      : { _tag: "Within", fingerprint, fingerprintAt: (offset) => this.fingerprintAt(offset) }
   }
 
-  private markAt(offset: number): Mark | undefined {
+  private fingerprintAt(offset: number): Fingerprint | undefined {
     const end = this.recent.length - (this.position - offset)
     const start = end - Math.min(offset, tailSize)
     if (start < 0 || offset > this.position) return undefined
@@ -108,7 +109,7 @@ export class LogContent<A> {
   /** The first bytes are as they were, or have been punched out to save space. */
   private readonly startsAlike: Effect.Effect<boolean, IOException> = Effect.suspend(() =>
     Effect.map(
-      bytesAt({ ...this.source.file, tally: { bytes: 0 } }, 0, this.head.length),
+      bytesAt({ ...this.source.file, byteCounter: { bytes: 0 } }, 0, this.head.length),
       (found) => holdsAt(found, this.head, 0) || found.every((byte) => byte === 0)
     )
   )
@@ -140,17 +141,17 @@ export class LogContent<A> {
     const from = this.decoder !== undefined || start.position > 0 ? start : this.firstLineIn(piece, position)
     if (from.position >= this.position) return
     this.decoder ??= new LocatingDecoder(this.settings, from, (text, _, end) =>
-      this.make(text, () => this.encode(this.markAt(end)!))
+      this.make(text, () => this.encode(this.fingerprintAt(end)!))
     )
     this.decoder.push(piece.subarray(Math.max(0, from.position - position)), out)
   }
 
-  /** Passes over a hole, and over the rest of a character that was cut. A wide charset holds on without a new mark. */
+  /** Passes over a hole, and over the rest of a character that was cut. A wide charset holds on without a new BOM. */
   private firstLineIn(piece: Uint8Array, position: number): LineStart {
     const { detected, isAfterCR, isInLine } = this.before ?? {}
     const { charset, fallback } = this.settings.decoding
     const isWide =
-      (detected?.charset.newline?.lf.length ?? 1) > 1 && piece.includes(0) && markOf(piece, true) === undefined
+      (detected?.charset.newline?.lf.length ?? 1) > 1 && piece.includes(0) && bomCharsetOf(piece, true) === undefined
     let skipped = holeSize(piece, isWide ? detected?.charset : charset, position === 0)
     const isUtf8 = (detected?.charset ?? charset)?.name === "UTF-8" || (detected ?? charset ?? fallback) === undefined
     if (isUtf8 && (isInLine || position + skipped > 0)) while ((piece[skipped] & 0xc0) === 0x80) skipped++

@@ -13,7 +13,7 @@ export interface Generation {
   /** The N of `.N`, and 0 for the log itself. A date has none. */
   readonly number: number | undefined
   /** Whether it is compressed. It is never read, but shows where lines are missing. */
-  readonly isPacked: boolean
+  readonly isCompressed: boolean
 }
 
 interface Name extends Omit<Generation, "info"> {
@@ -29,7 +29,7 @@ const parse = (path: string, fullSuffix: string): Name | undefined => {
   if (day === undefined && number === undefined) return undefined
   return {
     path: path + fullSuffix,
-    isPacked: suffix !== fullSuffix,
+    isCompressed: suffix !== fullSuffix,
     date: day ?? "",
     number: number === undefined ? undefined : Number(number)
   }
@@ -75,10 +75,11 @@ export const generationsOf = ({ disk, path }: FileCall): Effect.Effect<Array<Gen
     const found: Array<Generation> = []
     for (const each of [
       ...(target === path ? own : yield* siblingsOf(disk, target)),
-      { path, number: 0, isPacked: false }
+      { path, number: 0, isCompressed: false }
     ]) {
       const info = yield* tolerating(["NotFound"], disk.stat(each.path))
-      if (info?.type === "File") found.push({ path: each.path, number: each.number, isPacked: each.isPacked, info })
+      if (info?.type === "File")
+        found.push({ path: each.path, number: each.number, isCompressed: each.isCompressed, info })
     }
     // After a change of scheme, the one that was in use last is the newer.
     const [dated, counted] = [true, false].map((hasDate) =>
@@ -100,10 +101,10 @@ export const areAlike = (a: ReadonlyArray<Generation>, b: ReadonlyArray<Generati
 
 /** Whether a file is missing or compressed between the first and the last of these. */
 export const hasGap = (run: ReadonlyArray<Generation>): boolean =>
-  run.slice(1).some(({ isPacked, number, path }, i) => {
+  run.slice(1).some(({ isCompressed, number, path }, i) => {
     const before = run[i].number
     return (
-      (isPacked && !path.startsWith(`${run[i].path}.`)) ||
+      (isCompressed && !path.startsWith(`${run[i].path}.`)) ||
       (number !== undefined && before !== undefined && before - number > 1)
     )
   })

@@ -9,7 +9,7 @@ import { attempt, millis, type Pull } from "#core/runtime"
 import type { Path, TailOptions } from "../../Files.js"
 import { tolerating } from "../disk/errorCode.js"
 import { type DiskOf, startCall } from "../disk/openFile.js"
-import { decodeCheckpoint, type Mark } from "./checkpoint.js"
+import { decodeCheckpoint, type Fingerprint } from "./checkpoint.js"
 import { Follower, type FollowError } from "./follower.js"
 import { openGeneration, type Past, pastBefore } from "./history.js"
 import { startBeforeLast } from "./lineStart.js"
@@ -39,13 +39,13 @@ export const tail = <R, A>(
       const all = yield* generationsOf(call)
       const mayBeMissing = options.waitForFile || (after !== undefined && all.length > 0)
       const first = yield* tolerating(mayBeMissing ? ["NotFound"] : [], openGeneration(call, scope))
-      const following = (past: Past, from?: LogContent<A> | Mark): Pull<A, FollowError, never> =>
+      const following = (past: Past, from?: LogContent<A> | Fingerprint): Pull<A, FollowError, never> =>
         new Follower(call, scope, settings, interval, make, past, from).pull
       const closeFirst = first?.close ?? Effect.void
       if (after !== undefined)
         return yield* Effect.as(
           closeFirst,
-          following({ older: after.previous === undefined ? [] : [after.previous] }, after.mark)
+          following({ older: after.previous === undefined ? [] : [after.previous] }, after.fingerprint)
         )
 
       const past = yield* pastBefore(call, all, all.filter((each) => each.path !== call.path).length)

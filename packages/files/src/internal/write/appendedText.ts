@@ -1,4 +1,4 @@
-/** What an append has to know and do so that a file keeps one charset, and one mark. */
+/** What an append has to know and do so that a file keeps one charset, and one BOM. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { read } from "#core/operators"
@@ -11,17 +11,19 @@ import { openFile } from "../disk/openFile.js"
 import { descriptorOf } from "../disk/path.js"
 import { inputAt } from "../read/readAhead.js"
 
-/** As long as the longest mark. */
+/** As long as the longest BOM. */
 const headSize = 4
 
-/** Nothing, for what is no regular file. One that may be written but not read is taken to have no mark. */
+/** Nothing, for what is no regular file. One that may be written but not read is taken to have no BOM. */
 export const headOf = (disk: Disk, path: string): Effect.Effect<Uint8Array | undefined, IOException> =>
   Effect.gen(function* () {
     if (descriptorOf(path) !== undefined) return undefined
     const info = yield* tolerating(["NotFound", "NotDirectory", "PermissionDenied"], disk.stat(path))
     if (info !== undefined && info.type !== "File") return undefined
     const head = withScope((scope) =>
-      Effect.flatMap(openFile({ disk, path, tally: { bytes: 0 } }, scope), (file) => read(inputAt(file, 0), headSize))
+      Effect.flatMap(openFile({ disk, path, byteCounter: { bytes: 0 } }, scope), (file) =>
+        read(inputAt(file, 0), headSize)
+      )
     )
     return (info?.size ? yield* tolerating(["NotFound", "PermissionDenied"], head) : undefined) ?? noBytes
   })

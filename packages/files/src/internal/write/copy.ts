@@ -15,7 +15,7 @@ import { asReading } from "../sameFile/reading.js"
 import { readAhead } from "../read/readAhead.js"
 import type { Inherited } from "./destination.js"
 import { checkWriteOptions, openFileOutput } from "./fileOutput.js"
-import { blaming } from "./replace.js"
+import { withTargetPath } from "./replace.js"
 
 const name = "Files.copy"
 
@@ -74,7 +74,7 @@ export const copy = <R, E, R2>(
       yield* attempt(() => checkWriteOptions(name, options))
       const call = yield* startCall(disk, scope, name, from)
       const fileScope = yield* childScope(scope)
-      const file = yield* asReading(fileScope, openSequential({ ...call, tally: { bytes: 0 } }, fileScope, "r"))
+      const file = yield* asReading(fileScope, openSequential({ ...call, byteCounter: { bytes: 0 } }, fileScope, "r"))
       const inherited = yield* attempt(() => inheritedFrom(file, options.preserveTimestamps === true))
       const destination = { ...call, path }
       const request = { tag: new WriteTag(), origin: { path: file.path, fileId: file.info.id }, mayBuffer: false }
@@ -82,7 +82,7 @@ export const copy = <R, E, R2>(
         openFileOutput(destination, targetScope, writing, request, { inherited })
 
       const triesSystem = writing.atomic && options.onProgress === undefined && suitsSystemCopy(file)
-      const head = triesSystem ? yield* blaming(path, startBySystem(file, scope, open)) : undefined
+      const head = triesSystem ? yield* withTargetPath(path, startBySystem(file, scope, open)) : undefined
       const start = head?.byteCount ?? 0
       const rest = makeInput<Uint8Array, never, never>(bytes, (inputScope, hints) =>
         Effect.as(

@@ -15,7 +15,7 @@ import { headOf, withBomIfEmpty } from "./appendedText.js"
 import { checkWritable, type Destination, type WriteExtras, type WriteSettings } from "./destination.js"
 import { openAsItIs, openInPlace } from "./inPlace.js"
 import { locate } from "./place.js"
-import { blaming, openReplacement } from "./replace.js"
+import { withTargetPath, openReplacement } from "./replace.js"
 import { writeSmallFile } from "./smallWrite.js"
 
 interface OpenFileOutput extends OpenOutput<Uint8Array, number, never> {
@@ -32,23 +32,23 @@ export const checkWriteOptions = (operation: string, { append, atomic, mode }: W
   }
 }
 
-const writingTo = ({ path, tally }: FileCall, destination: Destination): OpenFileOutput => {
+const writingTo = ({ path, byteCounter }: FileCall, destination: Destination): OpenFileOutput => {
   const { appends, handle, neverBlocks, temp } = destination
   let size = 0
   return {
     neverBlocks,
     ...(temp && { temp: { ...temp, handle } }),
     startAt: (byteCount) => {
-      tally.bytes += size = byteCount
+      byteCounter.bytes += size = byteCount
     },
     write: (piece) =>
       Effect.suspend(() => {
-        const written = writeAll({ handle, path, tally }, piece, appends ? undefined : size)
+        const written = writeAll({ handle, path, byteCounter }, piece, appends ? undefined : size)
         size += piece.length
-        return blaming(path, written)
+        return withTargetPath(path, written)
       }),
-    sync: blaming(path, destination.sync),
-    end: Effect.map(blaming(path, destination.finish), () => size)
+    sync: withTargetPath(path, destination.sync),
+    end: Effect.map(withTargetPath(path, destination.finish), () => size)
   }
 }
 
@@ -111,7 +111,7 @@ export const openFileOutput = (
     if (existing !== undefined) yield* refuseCopyOntoItself(path, existing, request.origin)
     else if (options.createParents) yield* disk.makeDirectory(folderOf(path))
     if (!atomic) return yield* openRegularFile(call, scope, settings, request)
-    const target = writingTo(call, yield* blaming(path, openReplacement(call, scope, settings, finalPath)))
+    const target = writingTo(call, yield* withTargetPath(path, openReplacement(call, scope, settings, finalPath)))
     target.startAt?.(staging?.length ?? 0)
     return target
   })
@@ -124,7 +124,8 @@ export const descriptorOutput = (
 ): Output<Uint8Array, number, never, never> => ({
   kind: bytes,
   borrows: true,
-  open: (scope, request) => openFileOutput({ disk, descriptor, path: label, tally: { bytes: 0 } }, scope, {}, request)
+  open: (scope, request) =>
+    openFileOutput({ disk, descriptor, path: label, byteCounter: { bytes: 0 } }, scope, {}, request)
 })
 
 export const fileOutput = <R>(

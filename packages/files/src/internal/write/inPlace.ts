@@ -24,7 +24,11 @@ export const openAsItIs = (file: OpenFile, scope: OwnScope, settings: WriteSetti
 }
 
 /** Tries all that only the owner may do, while the old content is still there. A failure puts the mode back. */
-const rehearse = Effect.fnUntraced(function* ({ disk, path }: FileCall, scope: Scope.Scope, settings: WriteSettings) {
+const checkOwnerRights = Effect.fnUntraced(function* (
+  { disk, path }: FileCall,
+  scope: Scope.Scope,
+  settings: WriteSettings
+) {
   const { existing, inherited, mode } = settings
   if (existing === undefined || (mode === undefined && inherited.times === undefined)) return
   yield* checkWritable(disk, path)
@@ -45,7 +49,7 @@ export const openInPlace: (
   const handleScope = yield* childScope(scope)
   const handle = yield* withScope((trial) =>
     Effect.andThen(
-      rehearse(call, trial, settings),
+      checkOwnerRights(call, trial, settings),
       openHandle(disk, handleScope, path, append ? "a" : "w", mode ?? inherited.mode)
     )
   )

@@ -1,4 +1,4 @@
 /** Writing files. Other packages get these. */
 export { checkWriteOptions, descriptorOutput, openFileOutput } from "./fileOutput.js"
 export { locate } from "./place.js"
-export { blaming, hiddenName, privateMode, randomId } from "./replace.js"
+export { withTargetPath, hiddenName, privateMode, randomId } from "./replace.js"

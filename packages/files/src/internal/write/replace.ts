@@ -111,7 +111,7 @@ export const openReplacement = Effect.fnUntraced(function* (
 })
 
 /** Tells of a failure on the temporary file by the name that the caller knows. */
-export const blaming = <A>(path: string, effect: Effect.Effect<A, IOException>): Effect.Effect<A, IOException> =>
+export const withTargetPath = <A>(path: string, effect: Effect.Effect<A, IOException>): Effect.Effect<A, IOException> =>
   Effect.mapError(effect, (error) =>
     error.path?.endsWith(".tmp") && error.path !== path
       ? reworded(

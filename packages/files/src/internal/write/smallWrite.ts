@@ -1,4 +1,4 @@
-/** The short way to a small file, written in place: open, write and close, with no scope, which would cost more than they do. */
+/** The fast path to a small file, written in place: open, write and close, with no scope, which would cost more than they do. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
@@ -17,7 +17,7 @@ type Open = (
   request: WriteRequest
 ) => Effect.Effect<OpenOutput<Uint8Array, number, never>, IOException>
 
-/** `open` is the long way, for what is no plain file or may need a folder. */
+/** `open` is the general path, for what is no plain file or may need a folder. */
 export const writeSmallFile =
   <R>(diskOf: DiskOf<R>, name: string, given: Path, options: WriteOptions, open: Open) =>
   (value: Uint8Array, request: WriteRequest): Effect.Effect<unknown, IOException, R> => {
@@ -30,14 +30,14 @@ export const writeSmallFile =
             )
           )
         }
-        const { disk, path, tally } = call
+        const { disk, path, byteCounter } = call
         const guard = new WriteGuard(path, request.tag, false)
         if (existing !== undefined) guard.setFile(existing)
         return using(
           Effect.flatMap(guard.checkBeforeEmptying, () => disk.open(path, "w")),
           (handle) => {
             guard.noteEmptied()
-            return Effect.flatMap(guard.checkBeforeWrite, () => writeAll({ handle, path, tally }, value, 0))
+            return Effect.flatMap(guard.checkBeforeWrite, () => writeAll({ handle, path, byteCounter }, value, 0))
           },
           (handle) => handle?.close ?? Effect.void
         )
@@ -45,7 +45,7 @@ export const writeSmallFile =
     return Effect.flatMap(diskOf, (disk) =>
       checked(() => {
         const path = toPath(name, given)
-        return withSpan(name, { "file.path": path }, (tally) => write({ disk, path, tally }))
+        return withSpan(name, { "file.path": path }, (byteCounter) => write({ disk, path, byteCounter }))
       })
     )
   }

@@ -19,7 +19,7 @@ const defaultThreshold = 8_388_608
 const openTemp = Effect.fnUntraced(function* (disk: Disk, scope: Scope.Scope) {
   const folder = yield* acquireIn(scope, disk.makeTempDirectory("effect-ioutils-"), (made) => disk.remove(made))
   return yield* share(
-    yield* openFile({ disk, path: `${folder}/spool`, tally: { bytes: 0 } }, scope, "wx+", privateMode),
+    yield* openFile({ disk, path: `${folder}/spool`, byteCounter: { bytes: 0 } }, scope, "wx+", privateMode),
     scope
   )
 })
@@ -35,7 +35,7 @@ export const spool = <R, E, R2>(
         check.limit("Files.spool", "threshold", options.threshold ?? defaultThreshold)
       )
       const disk = yield* diskOf
-      const tally = yield* openSpan(scope, "Files.spool", {})
+      const byteCounter = yield* openSpan(scope, "Files.spool", {})
       const memory = new ByteBacklog()
       let file: OpenFile | undefined
 
@@ -45,8 +45,8 @@ export const spool = <R, E, R2>(
           yield* writeAll(file, memory.view(0), 0)
           memory.drop(memory.length)
         }
-        yield* file === undefined ? attempt(() => memory.append(piece)) : writeAll(file, piece, tally.bytes)
-        tally.bytes += piece.length
+        yield* file === undefined ? attempt(() => memory.append(piece)) : writeAll(file, piece, byteCounter.bytes)
+        byteCounter.bytes += piece.length
       })
       yield* forEachPiece(fromStream(bytes, stream), keep)
 

@@ -8,12 +8,12 @@ import {
   type ClientGet,
   type ClientResponse,
   isUsedUp,
-  type LastLook,
+  type SendHook,
   replaceHeaders,
   selfTest,
   sourceOf
 } from "./httpClientPrivate.js"
-import { type Fetch, fetchReply, noRules, steered } from "./overFetch.js"
+import { type Fetch, fetchReply, noRules, applyingRules } from "./overFetch.js"
 
 /** The reply that a client which filters statuses has failed with. */
 const rejectedIn = (error: unknown): ClientResponse | undefined => {
@@ -31,7 +31,7 @@ const overClient = (get: ClientGet): Transport => ({
       /** The middleware may send even the first request somewhere else, as to a gateway. */
       let first: URL | undefined
       let last: URL | undefined
-      const lastLook: LastLook = (request) => {
+      const sendHook: SendHook = (request) => {
         // The middleware may also make requests of its own, as for a token.
         if (request.method !== "GET" || request.headers["accept-encoding"] === undefined) return undefined
         last = parseHttpURL(request.url, url)
@@ -40,9 +40,9 @@ const overClient = (get: ClientGet): Transport => ({
         if (rules.httpsOnly && hasMoved && last?.protocol !== "https:") throw new Refusal(notHttps)
         const isAway = rules.isAway || last?.origin !== first?.origin
         if (isAway) replaceHeaders(request, withoutSecrets(request.headers, rules.isSecret))
-        return (send) => steered(send, { ...rules, isAway })
+        return (send) => applyingRules(send, { ...rules, isAway })
       }
-      const answered = recover(silently(get(url.href, headers, lastLook, rules.isAway)), (error) => {
+      const answered = recover(silently(get(url.href, headers, sendHook, rules.isAway)), (error) => {
         const response = rejectedIn(error)
         if (response === undefined) return Effect.fail(error)
         return response.status < 300 ? Effect.fail(new Refusal("", response.status)) : Effect.succeed(response)

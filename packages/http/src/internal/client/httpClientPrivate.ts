@@ -24,7 +24,7 @@ export interface ClientResponse {
 }
 
 /** Sees a request just before it is sent. For one of our own requests, it gives a wrapper for the client's `fetch`. */
-export type LastLook = (request: ClientRequest) => ((send: Fetch) => Fetch) | undefined
+export type SendHook = (request: ClientRequest) => ((send: Fetch) => Fetch) | undefined
 
 /**
  * `url` is a string, because the client would re-encode the query of a `URL`. `dropsParameters` removes the query
@@ -33,7 +33,7 @@ export type LastLook = (request: ClientRequest) => ((send: Fetch) => Fetch) | un
 export type ClientGet = (
   url: string,
   headers: Readonly<Record<string, string>>,
-  lastLook: LastLook,
+  sendHook: SendHook,
   dropsParameters: boolean
 ) => Effect.Effect<ClientResponse, unknown, Scope.Scope>
 
@@ -60,7 +60,7 @@ export const selfTest = (getOverFetch: (fetch: Fetch) => ClientGet): Promise<boo
     seen.secret = new Headers(init?.headers).has("authorization")
     return new Response()
   }
-  const hook: LastLook = (request) => {
+  const hook: SendHook = (request) => {
     seen.hook = true
     replaceHeaders(request, {})
     return (send) =>

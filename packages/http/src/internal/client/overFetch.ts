@@ -28,7 +28,7 @@ const isBrowser = (): boolean => "document" in globalThis || "importScripts" in 
  * A `fetch` that keeps to the rules. Redirects are left to us, unless it is as good to let it follow them: a browser
  * will not show them, and a wrapper may add a token to each request that we make, which `fetch` itself would drop.
  */
-export const steered =
+export const applyingRules =
   (send: Fetch, { httpsOnly, isAway, isSecret }: SendRules): Fetch =>
   async (url, init = {}) => {
     const given = Object.fromEntries(new Headers(init.headers))
@@ -95,7 +95,7 @@ export const overFetch: Transport = {
         (controller) => Effect.sync(() => controller.abort())
       )
       const response = yield* Effect.tryPromise({
-        try: () => steered(fetch, rules)(url, { headers, signal }),
+        try: () => applyingRules(fetch, rules)(url, { headers, signal }),
         catch: asIs
       })
       return fetchReply(response, (name) => response.headers.get(name) ?? undefined, bodyOf(response))

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { EOFException, IOException } from "effect-ioutils"
-import { decompress, engineFor, findZlib, type Packing } from "#core/compression"
+import { decompress, engineFor, findZlib, type InputFormat } from "#core/compression"
 import { fromStream, type Input, makeInput, toStream, unread } from "#core/ports"
 import { bytes } from "#core/pure"
 import type { Reply } from "../../Transport.js"
@@ -13,7 +13,7 @@ import type { Request } from "./request.js"
 /** As many as `fetch` undoes. */
 const maxCodings = 5
 
-const packings: Record<string, Packing | undefined> = {
+const formats: Record<string, InputFormat | undefined> = {
   gzip: "gzip",
   deflate: "any deflate",
   br: "brotli",
@@ -45,7 +45,7 @@ export const codingProblem = (request: Request, reply: Reply): string | undefine
 
 const canUndo = (coding: string): boolean => {
   if (findZlib() === undefined) return coding === "gzip" || coding === "deflate"
-  return coding === "zstd" ? engineFor("zstd", "decompress") !== undefined : coding in packings
+  return coding === "zstd" ? engineFor("zstd", "decompress") !== undefined : coding in formats
 }
 
 type Body<E> = Input<Uint8Array, E | EOFException, never>
@@ -67,7 +67,7 @@ export const undecodable = (request: Request): IOException =>
 export const decoded = <E>(request: Request, reply: Reply, body: Body<E>): Body<E> => {
   const codings = reply.decompresses ? [] : codingsToUndo(request, reply)
   const undo = (input: Body<E>, coding: string): Body<E> =>
-    findZlib() === undefined ? decompressPortably(request, input, coding) : decompress(input, packings[coding]!)
+    findZlib() === undefined ? decompressPortably(request, input, coding) : decompress(input, formats[coding]!)
   return codings.length === 0
     ? body
     : makeInput(bytes, (scope, hints) =>

@@ -93,7 +93,7 @@ class ClientFailure {
 export const isUndecodable = (cause: unknown): boolean => /^(Z_DATA_ERROR|ERR__ERROR_|ZSTD_error)/.test(safeCode(cause))
 
 /** `end` is where the body should have ended, if that is known. */
-export const cutShort = ({ label, start }: Request, position: number, end: number | undefined): EOFException => {
+export const truncatedBody = ({ label, start }: Request, position: number, end: number | undefined): EOFException => {
   const actual = position - start
   const expected = end === undefined ? actual + 1 : end - start
   const message =

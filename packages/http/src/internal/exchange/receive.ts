@@ -21,7 +21,7 @@ export type Break =
 const capacity = 2 * bufferSize
 
 /** The watchdog looks this many times in one idle timeout. A timer for each chunk would cost more than the chunk. */
-const looksPerTimeout = 4
+const checksPerTimeout = 4
 
 /** With `borrows`, the consumer is done with each batch before it takes the next. */
 export const receive = (
@@ -75,10 +75,10 @@ export const receive = (
       })
     )
     const watchdog = Effect.gen(function* () {
-      for (let idleLooks = 0, starvedAt = -1; idleLooks < looksPerTimeout;) {
-        yield* Effect.sleep(request.idleMillis / looksPerTimeout)
+      for (let idleChecks = 0, starvedAt = -1; idleChecks < checksPerTimeout;) {
+        yield* Effect.sleep(request.idleMillis / checksPerTimeout)
         // Time in which the consumer has not asked for more is not the server's fault.
-        idleLooks = pipe.isStarved && starvedAt === chunkCount ? idleLooks + 1 : 0
+        idleChecks = pipe.isStarved && starvedAt === chunkCount ? idleChecks + 1 : 0
         starvedAt = pipe.isStarved ? chunkCount : -1
       }
       yield* pipe.finish(Effect.fail({ _tag: "Stalled" }))

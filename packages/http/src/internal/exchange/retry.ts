@@ -23,7 +23,7 @@ const briefRetries = 5
 const patientRetries = 16
 
 /** Runs `attempt` again, on the request's schedule, while `remedy` is the one for its failure. */
-export const persist = <A, E, R>(
+export const retrying = <A, E, R>(
   { retry, seen }: Request,
   remedy: Remedy,
   attempt: Effect.Effect<A, E, R>,
@@ -54,23 +54,23 @@ export const persist = <A, E, R>(
 }
 
 /** Whether a connection was made and then lost, or was slow to come. */
-const isPassingCode = (code: string | undefined): boolean =>
+const isTransientCode = (code: string | undefined): boolean =>
   /^(ECONNRESET|EPIPE|ETIMEDOUT|EAI_AGAIN|UND_ERR_(SOCKET|CONNECT_TIMEOUT|HEADERS_TIMEOUT))$/.test(code ?? "")
 
 const certificateCodes = /CERT|UNABLE_TO_(VERIFY|GET_ISSUER)|INVALID_(CA|PURPOSE)/
 
 /** A wrong host or port is not tried again, unless the server has answered before. A bad certificate never is. */
 export const remedyForCode = (code: string, hasAnswered: boolean): Remedy | undefined =>
-  isPassingCode(code) || (hasAnswered && !certificateCodes.test(code)) ? "retry" : undefined
+  isTransientCode(code) || (hasAnswered && !certificateCodes.test(code)) ? "retry" : undefined
 
-export const isPassingStatus = (status: number): boolean => [408, 429, 500, 502, 503, 504].includes(status)
+export const isTransientStatus = (status: number): boolean => [408, 429, 500, 502, 503, 504].includes(status)
 
 /** Whether a server will not or cannot go on, unlike one that is in passing trouble. */
 export const isRefusal = (error: HttpError): boolean =>
   error._tag === "IOException" &&
   (error.reason === "ConnectionFailed"
-    ? !isPassingCode(codeOf(error))
-    : error.reason !== "TimedOut" && !isPassingStatus(error.status ?? 0))
+    ? !isTransientCode(codeOf(error))
+    : error.reason !== "TimedOut" && !isTransientStatus(error.status ?? 0))
 
 /** A server that asks for a longer wait gets no retry: the caller is told instead of being left hanging. */
 const maxRetryAfterMillis = 300_000

@@ -7,7 +7,7 @@ import { endingWithin } from "#core/operators"
 import { type Input, makeInput, type OpenInput, piecesOf, type ReadHints } from "#core/ports"
 import { ByteBacklog, bytes, check, fileBufferSize } from "#core/pure"
 import { pendingWork, type Pull } from "#core/runtime"
-import { openSpan, type Tally } from "#files/disk"
+import { openSpan, type ByteCounter } from "#files/disk"
 import type { HttpError, OnResponse, RequestOptions } from "../../Http.js"
 import type { Transport } from "../../Transport.js"
 import type { Answer } from "../exchange/connection.js"
@@ -23,7 +23,7 @@ export type TransportOf<R> = Effect.Effect<Transport, never, R>
 export interface HttpCall {
   readonly transport: Transport
   readonly request: Request
-  readonly tally: Tally
+  readonly byteCounter: ByteCounter
 }
 
 export const startHttpCall = <R>(
@@ -32,9 +32,9 @@ export const startHttpCall = <R>(
   name: string,
   request: Request
 ): Effect.Effect<HttpCall, never, R> =>
-  Effect.zipWith(transportOf, openSpan(scope, name, { "url.full": request.label }), (transport, tally) => ({
+  Effect.zipWith(transportOf, openSpan(scope, name, { "url.full": request.label }), (transport, byteCounter) => ({
     request,
-    tally,
+    byteCounter,
     transport
   }))
 
@@ -57,7 +57,7 @@ export interface BodyOptions<E, R> {
 }
 
 export const openBody = <E, R>(
-  { request, tally, transport }: HttpCall,
+  { request, byteCounter, transport }: HttpCall,
   scope: Scope.Scope,
   hints: ReadHints,
   { isText = false, onResponse, pinned }: BodyOptions<E, R>
@@ -95,7 +95,7 @@ export const openBody = <E, R>(
           bufferSize: hints.bufferSize ?? (hints.borrows ? fileBufferSize : undefined)
         }),
         (piece) => {
-          tally.bytes += piece?.length ?? 0
+          byteCounter.bytes += piece?.length ?? 0
           return piece
         }
       )

@@ -10,11 +10,11 @@ import { childScope, closeTyped, type OwnScope, type Pull, recover } from "#core
 import type { HttpError } from "../../Http.js"
 import type { Reply, Transport } from "../../Transport.js"
 import { type Address, type Answer, send } from "../exchange/connection.js"
-import { badStatus, cutShort, failed, stalled } from "../exchange/failures.js"
+import { badStatus, truncatedBody, failed, stalled } from "../exchange/failures.js"
 import { retryAfterMillis } from "../exchange/protocol.js"
 import { type Break, receive } from "../exchange/receive.js"
 import type { Request } from "../exchange/request.js"
-import { isRefusal, persist, remedyAfter, withRemedy } from "../exchange/retry.js"
+import { isRefusal, retrying, remedyAfter, withRemedy } from "../exchange/retry.js"
 import { judgeReply, resourceChanged } from "./verdict.js"
 import { continues, type Extent, type Version, versionOf } from "./version.js"
 
@@ -62,7 +62,7 @@ export class Transfer {
   }
 
   open(): Effect.Effect<void, HttpError> {
-    return persist(this.request, "retry", this.connect())
+    return retrying(this.request, "retry", this.connect())
   }
 
   pull(): Pull<Uint8Array, HttpError, never> {
@@ -80,7 +80,7 @@ export class Transfer {
         }
       })
     })
-    return persist(this.request, "retry", step)
+    return retrying(this.request, "retry", step)
   }
 
   /** The version that the next reply has to go on with, if there is one. */
@@ -117,7 +117,7 @@ export class Transfer {
     if (isWhole) return this.disconnect()
     const promised = version?.size ?? extent.end
     const end = promised === undefined ? undefined : Math.min(promised, request.end)
-    const error = problem?._tag === "Stalled" ? stalled(request) : cutShort(request, position, end)
+    const error = problem?._tag === "Stalled" ? stalled(request) : truncatedBody(request, position, end)
     const remedy = this.bound === undefined || version?.validator !== undefined ? "retry" : "restart"
     return Effect.andThen(this.disconnect(), Effect.fail(withRemedy(remedy, error)))
   }

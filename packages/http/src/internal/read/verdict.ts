@@ -5,7 +5,7 @@ import { codingProblem } from "../exchange/contentCoding.js"
 import { badStatus, failed } from "../exchange/failures.js"
 import { strongValidator } from "../exchange/protocol.js"
 import type { Request } from "../exchange/request.js"
-import { isPassingStatus, withRemedy } from "../exchange/retry.js"
+import { isTransientStatus, withRemedy } from "../exchange/retry.js"
 import { type Extent, extentOf, isDecoded } from "./version.js"
 
 /** What the transfer was doing when it sent the request. */
@@ -71,5 +71,5 @@ export const judgeReply = (request: Request, reply: Answer, situation: Situation
   const { status } = reply
   if (status >= 200 && status <= 299) return judgeSuccess(request, reply, situation)
   if (status === 416) return judgeUnsatisfiable(request, reply, situation)
-  return isPassingStatus(status) ? { _tag: "RetryLater" } : fail(badStatus(request, status))
+  return isTransientStatus(status) ? { _tag: "RetryLater" } : fail(badStatus(request, status))
 }

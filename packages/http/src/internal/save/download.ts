@@ -16,7 +16,7 @@ import { type DiskOf, type FileCall, toPath } from "#files/disk"
 import { checkWriteOptions, locate, openFileOutput } from "#files/write"
 import type { DownloadOptions, HttpError } from "../../Http.js"
 import { checkRequest } from "../exchange/request.js"
-import { persist, remedyOf } from "../exchange/retry.js"
+import { retrying, remedyOf } from "../exchange/retry.js"
 import { type HttpCall, limited, openBody, startHttpCall, type TransportOf } from "../read/body.js"
 import type { Transfer } from "../read/transfer.js"
 import { type Head, isLoss, PartialFile } from "./partialFile.js"
@@ -81,7 +81,7 @@ const saveResuming = <E, R>(
 ): Effect.Effect<number, Failure<E>, R> => {
   const { checksum } = options
   const afresh = (keeping: PartialFile | undefined): Effect.Effect<number, Failure<E>, R> =>
-    persist(
+    retrying(
       http.request,
       "restart",
       Effect.andThen(keeping?.clear ?? Effect.void, save(http, file, options, { checksum, partial: keeping }))
@@ -121,12 +121,12 @@ export const download = <R, RDisk, E, R2>(
     return withScope((scope) =>
       Effect.gen(function* () {
         const http = yield* startHttpCall(transport, scope, name, request)
-        const file = { disk: yield* diskOf, path, tally: { bytes: 0 } }
+        const file = { disk: yield* diskOf, path, byteCounter: { bytes: 0 } }
         const { finalPath, isRegular } = yield* locate(file, true)
         if (options.resume && isRegular)
           return yield* saveResuming(http, file, options, new PartialFile(file, finalPath, request))
         // What has gone into a pipe or a device cannot be taken back.
-        return yield* persist(
+        return yield* retrying(
           request,
           "restart",
           save(http, file, options, { checksum: options.checksum }),

@@ -26,7 +26,7 @@ import {
   writeAll
 } from "#files/disk"
 import { inputAt } from "#files/read"
-import { blaming, hiddenName, openFileOutput, privateMode, randomId } from "#files/write"
+import { withTargetPath, hiddenName, openFileOutput, privateMode, randomId } from "#files/write"
 import { labelOf, type Request } from "../exchange/request.js"
 import type { Version } from "../read/version.js"
 import {
@@ -76,7 +76,7 @@ export class PartialFile {
     path: string,
     use: (file: OpenFile) => Effect.Effect<A, IOException>
   ): Effect.Effect<A | undefined, IOException> {
-    const call = { ...this.call, path, tally: { bytes: 0 } }
+    const call = { ...this.call, path, byteCounter: { bytes: 0 } }
     return tolerating(
       ["NotFound", "PermissionDenied", "NotSeekable"],
       withScope((scope) => Effect.flatMap(openSeekable(call, scope), use))
@@ -184,7 +184,7 @@ export class PartialFile {
     const path = this.pathOf(randomId(), "tmp")
     return Effect.uninterruptible(
       Effect.flatMap(
-        openFile({ disk: this.call.disk, path, tally: { bytes: 0 } }, scope, "wx+", privateMode),
+        openFile({ disk: this.call.disk, path, byteCounter: { bytes: 0 } }, scope, "wx+", privateMode),
         (file) => {
           // In a shared folder, another user could have put the partial file there.
           const isOurs = head === undefined || head.owner === file.info.uid
@@ -224,7 +224,7 @@ export class PartialFile {
       const start = Effect.all([
         options.createParents ? disk.makeDirectory(folderOf(this.finalPath)) : Effect.void,
         onClose(scope, () => tidy),
-        blaming(path, this.claim(scope, record, head)),
+        withTargetPath(path, this.claim(scope, record, head)),
         owning(openFileOutput(this.call, scope, options, writeRequest, { staging }))
       ])
       return Effect.map(start, ([, , recordFile, target]) => {
@@ -235,7 +235,7 @@ export class PartialFile {
             length: record.length + piece.length,
             crc32: crc32(piece, record.crc32)
           }
-          return blaming(path, writeAll(recordFile, encodeRecord(record), 0))
+          return withTargetPath(path, writeAll(recordFile, encodeRecord(record), 0))
         }
         // Another download may have finished this file, which is then the target.
         const isStillThere = owning(disk.stat(staging.path))

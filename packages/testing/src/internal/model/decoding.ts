@@ -10,7 +10,7 @@ const asText = (bytes: Uint8Array): string => Array.from(bytes, (byte) => String
 const isMarked = (bytes: Uint8Array, name: string): boolean => bytes.length > 0 && named(name).read(bytes, 0)[1] === BOM
 
 /** A character below U+0900 among the first 256 bytes, taken in the units of a wide charset. */
-const bearsOut = (bytes: Uint8Array, name: string): boolean => {
+const confirmsBom = (bytes: Uint8Array, name: string): boolean => {
   const width = name.includes("16") ? 2 : 4
   return Array.from({ length: 256 / width }, (_, i) =>
     named(name).read(bytes.subarray(i * width, (i + 1) * width), 0)
@@ -19,25 +19,29 @@ const bearsOut = (bytes: Uint8Array, name: string): boolean => {
 
 export interface Evident {
   readonly charset: ModelCharset
-  readonly by: "name" | "mark" | "shape" | "default"
-  /** The charset that was named, if the mark contradicts it. */
+  readonly by: "name" | "bom" | "shape" | "default"
+  /** The charset that was named, if the BOM contradicts it. */
   readonly contradicted?: string
 }
 
 /** The charset that the options or the first bytes point to. */
-export const evidentCharset = (bytes: Uint8Array, { charset, keepBom }: Decoding, heedsControls: boolean): Evident => {
-  const marks = ["UTF-8", "UTF-32LE", "UTF-32BE", "UTF-16LE", "UTF-16BE"].filter((name) => isMarked(bytes, name))
-  const byMark = (): Evident => ({ charset: named(marks[0]), by: "mark" })
+export const evidentCharset = (
+  bytes: Uint8Array,
+  { charset, keepBom }: Decoding,
+  checksControlBytes: boolean
+): Evident => {
+  const boms = ["UTF-8", "UTF-32LE", "UTF-32BE", "UTF-16LE", "UTF-16BE"].filter((name) => isMarked(bytes, name))
+  const byBom = (): Evident => ({ charset: named(boms[0]), by: "bom" })
   if (charset !== undefined && charset !== null) {
     const { name } = named(charset)
-    const own = marks.find((mark) => mark.startsWith(name))
-    if (own !== undefined || marks.length === 0) return { charset: named(own ?? name), by: "name" }
-    if (name.startsWith("UTF")) return { ...byMark(), contradicted: name }
-    const yields = name !== "ISO-8859-1" && !keepBom && (marks[0] === "UTF-8" || bearsOut(bytes, marks[0]))
-    return yields ? byMark() : { charset: named(name), by: "name" }
+    const own = boms.find((bom) => bom.startsWith(name))
+    if (own !== undefined || boms.length === 0) return { charset: named(own ?? name), by: "name" }
+    if (name.startsWith("UTF")) return { ...byBom(), contradicted: name }
+    const yields = name !== "ISO-8859-1" && !keepBom && (boms[0] === "UTF-8" || confirmsBom(bytes, boms[0]))
+    return yields ? byBom() : { charset: named(name), by: "name" }
   }
-  if (marks.length > 0) return byMark()
-  const shape = heedsControls ? asText(bytes.slice(0, 4)).replace(/[ -~\t\r\n]/g, "a") : ""
+  if (boms.length > 0) return byBom()
+  const shape = checksControlBytes ? asText(bytes.slice(0, 4)).replace(/[ -~\t\r\n]/g, "a") : ""
   const order = shape === "a\0a\0" ? "LE" : shape === "\0a\0a" ? "BE" : undefined
   return order === undefined ? { charset: utf8, by: "default" } : { charset: named(`UTF-16${order}`), by: "shape" }
 }
@@ -89,11 +93,11 @@ const utf16Line =
 const shift = /\x1b(\$[@B]|\$\([CDOPQ]|\$\)C|\(I)/
 
 /** Where UTF-16 lines or ISO-2022 text begin, or -1. */
-export const foreignAt = (bytes: Uint8Array): number =>
+export const wrongCharsetAt = (bytes: Uint8Array): number =>
   asText(bytes).search(new RegExp(`${utf16Line.source}|${shift.source}`))
 
 /** Whether the bytes from `at` on are the start of a character, by the length that it claims. */
-const isCutAt = (bytes: Uint8Array, at: number, { name, read }: ModelCharset): boolean => {
+const isTruncatedAt = (bytes: Uint8Array, at: number, { name, read }: ModelCharset): boolean => {
   const rest = bytes.slice(at)
   if (name === "UTF-8")
     return claimedSize(rest[0]) > rest.length && rest.slice(1).every((byte) => byte >= 0x80 && byte < 0xc0)
@@ -106,19 +110,23 @@ const isCutAt = (bytes: Uint8Array, at: number, { name, read }: ModelCharset): b
 export interface Decoded extends Delivery<string> {
   /** The offset of the bytes of each code unit, and then that of the end. */
   readonly offsets: ReadonlyArray<number>
-  readonly isCut?: boolean
+  readonly isTruncated?: boolean
 }
 
 export interface Context {
-  readonly heedsControls?: boolean
-  /** Whether an end inside a character only sets `isCut`. */
-  readonly allowsCut?: boolean
+  readonly checksControlBytes?: boolean
+  /** Whether an end inside a character only sets `isTruncated`. */
+  readonly allowsTruncation?: boolean
   /** What the start of the input has shown, if these bytes are not that start. */
   readonly evident?: Evident
 }
 
 export const decodeLocating = (bytes: Uint8Array, options: Decoding, context: Context = {}): Decoded => {
-  const { allowsCut = false, heedsControls = true, evident = evidentCharset(bytes, options, heedsControls) } = context
+  const {
+    allowsTruncation = false,
+    checksControlBytes = true,
+    evident = evidentCharset(bytes, options, checksControlBytes)
+  } = context
   const isStrict = options.onMalformed !== "replace"
   const offsets: Array<number> = []
   let { charset } = evident
@@ -133,9 +141,9 @@ export const decodeLocating = (bytes: Uint8Array, options: Decoding, context: Co
   }
   if (evident.contradicted !== undefined && isStrict) return failAt(0, evident.contradicted)
 
-  const isUnnamed = heedsControls && isStrict && charset === utf8 && (options.charset ?? undefined) === undefined
-  let foreign = isUnnamed ? foreignAt(bytes) : -1
-  let fallback = charset === utf8 && evident.by !== "mark" ? (options.fallbackCharset ?? undefined) : undefined
+  const isUnnamed = checksControlBytes && isStrict && charset === utf8 && (options.charset ?? undefined) === undefined
+  let wrongAt = isUnnamed ? wrongCharsetAt(bytes) : -1
+  let fallback = charset === utf8 && evident.by !== "bom" ? (options.fallbackCharset ?? undefined) : undefined
   let page: ModelCharset | undefined
   for (let position = 0; position < bytes.length;) {
     if (bytes[position] >= 0x80 && fallback !== undefined) {
@@ -149,17 +157,18 @@ export const decodeLocating = (bytes: Uint8Array, options: Decoding, context: Co
       const picked = name === undefined || name === null ? undefined : named(name)
       if (picked !== undefined && (position === 0 || !/16|32/.test(picked.name))) charset = picked
       if (!charset.name.startsWith("UTF")) page = charset
-      if (/16|32/.test(charset.name)) foreign = -1
+      if (/16|32/.test(charset.name)) wrongAt = -1
       fallback = undefined
     }
-    if (allowsCut && isCutAt(bytes, position, charset)) return { value, offsets: [...offsets, position], isCut: true }
+    if (allowsTruncation && isTruncatedAt(bytes, position, charset))
+      return { value, offsets: [...offsets, position], isTruncated: true }
     const [size, codePoint] = charset.read(bytes, position)
     const isEarlyNul =
-      isUnnamed && evident.by !== "mark" && !/16|32/.test(charset.name) && codePoint === 0 && position < 1024
+      isUnnamed && evident.by !== "bom" && !/16|32/.test(charset.name) && codePoint === 0 && position < 1024
     const isWrong =
       codePoint === undefined ||
       isEarlyNul ||
-      position === foreign ||
+      position === wrongAt ||
       (page !== undefined && mixesIn(bytes, position, page))
     if (isWrong && isStrict) return failAt(position)
     const character =

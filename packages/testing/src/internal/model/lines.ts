@@ -22,11 +22,11 @@ export type Splitting = LineLimit & LineEndOptions<Unterminated>
 interface Source {
   /** What follows the text: a last line without a terminator is then not complete. */
   readonly error?: Failure | undefined
-  readonly isCut?: boolean | undefined
+  readonly isTruncated?: boolean | undefined
   /** Where the input ended, if that is not the length of the text. */
   readonly end?: number
-  /** From which line on a U+FEFF at the start is a mark. */
-  readonly marksFrom?: number | undefined
+  /** From which line on a U+FEFF at the start is a BOM. */
+  readonly bomsFrom?: number | undefined
 }
 
 /** Each line, and the index in the text at which it begins. */
@@ -36,19 +36,19 @@ export const findLines = (
   source: Source = {}
 ): Delivery<Array<readonly [string, number]>> => {
   const { keepEndings = false, maxLineLength = maxItem, splitOnCR = true, unterminated = "emit" } = options
-  const { end = text.length, error, isCut = false, marksFrom = Infinity } = source
+  const { end = text.length, error, isTruncated = false, bomsFrom = Infinity } = source
   const value: Array<readonly [string, number]> = []
   if (!isLimit(maxLineLength)) return { value, error: badArgument }
   const tooLong = { value, error: exceeded("maxLineLength", maxLineLength) }
   for (const { 1: whole, 2: ending, index } of text.matchAll(
     splitOnCR ? /(.*?)(\r\n|\r|\n|$)/gs : /(.*?)(\r?\n|$)/gs
   )) {
-    const line = value.length >= marksFrom ? whole.replace(/^\ufeff/, "") : whole
+    const line = value.length >= bomsFrom ? whole.replace(/^\ufeff/, "") : whole
     // Before a failure, a last CR might have been the start of a terminator.
     if ((ending === "" && error !== undefined ? line.replace(/\r$/, "") : line).length > maxLineLength) return tooLong
     if (ending !== "") value.push([keepEndings ? line + ending : line, index])
     else if (error !== undefined) return { value, error }
-    else if (line === "" && !isCut) break
+    else if (line === "" && !isTruncated) break
     else if (unterminated === "fail") return { value, error: eof(line.length + 1, line.length, end) }
     else return { value: unterminated === "emit" ? [...value, [line, index]] : value }
   }

@@ -17,7 +17,7 @@ import {
 } from "./basics.js"
 import { named } from "./charsets.js"
 import { copyLarge } from "./common.js"
-import { decode, type Decoded, decodeLocating, evidentCharset, foreignAt } from "./decoding.js"
+import { decode, type Decoded, decodeLocating, evidentCharset, wrongCharsetAt } from "./decoding.js"
 import { splitLines, type Splitting } from "./lines.js"
 import { type Format, numberOf, sizeOf } from "./numbers.js"
 
@@ -95,23 +95,27 @@ const readLine = ({ charset = "UTF-8", input, isMarked, position }: ReaderState<
   let decoded: Decoded = { value: whole as string, offsets: [] }
   if (typeof whole !== "string") {
     const context = {
-      heedsControls: false,
-      allowsCut: unterminated !== "emit",
+      checksControlBytes: false,
+      allowsTruncation: unterminated !== "emit",
       evident: { charset: named(charset), by: "name" }
     } as const
     decoded = decodeLocating(whole, { keepBom: position > 0 }, context)
     const earlyNul = isMarked ? -1 : whole.slice(0, Math.max(0, 1024 - position)).indexOf(0)
-    const foreign = [earlyNul, foreignAt(part(rest as Uint8Array, 0, end + 2))].filter(
+    const wrongAt = [earlyNul, wrongCharsetAt(part(rest as Uint8Array, 0, end + 2))].filter(
       (at) => charset === "UTF-8" && at !== -1 && at <= end
     )
     const at = Math.min(
-      ...foreign,
+      ...wrongAt,
       decoded.error?._tag === "CharacterCodingException" ? decoded.error.position : Infinity
     )
     if (at !== Infinity) return [{ error: { _tag: "CharacterCodingException", charset, position: position + at } }]
   }
-  const marksFrom = typeof whole === "string" || position === 0 ? undefined : 0
-  const { error, value } = splitLines(decoded.value, options, { isCut: decoded.isCut, end: input.length, marksFrom })
+  const bomsFrom = typeof whole === "string" || position === 0 ? undefined : 0
+  const { error, value } = splitLines(decoded.value, options, {
+    isTruncated: decoded.isTruncated,
+    end: input.length,
+    bomsFrom
+  })
   return error === undefined
     ? [{ value: value.length === 0 ? Option.none() : Option.some(value[0]) }, whole.length]
     : [{ error }]
@@ -176,7 +180,7 @@ const move = (state: ReaderState<Data>, command: ReaderCommand | ByteReaderComma
       return isShort ? [{ error: short(length) }] : [{ value: numberOf(command.format, head as Uint8Array) }, length]
     case "readString": {
       if (isShort) return [{ error: short(length) }]
-      const { error, value } = decode(head as Uint8Array, command, { heedsControls: false })
+      const { error, value } = decode(head as Uint8Array, command, { checksControlBytes: false })
       return error === undefined ? [{ value }, length] : [{ error: located(error, position) }]
     }
     case "readVarint": {
@@ -203,7 +207,7 @@ export const stepReader = <A extends Data>(
     ? {
         ...state,
         charset: evidentCharset(input, {}, true).charset.name,
-        isMarked: evidentCharset(input, {}, true).by === "mark"
+        isMarked: evidentCharset(input, {}, true).by === "bom"
       }
     : state
   const [outcome, consumed = 0] = move(informed, command)

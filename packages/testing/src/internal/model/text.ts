@@ -9,9 +9,9 @@ const terminator = /\r\n|\r|\n/
 
 export const encode = (text: string, options: Encoding = {}): Delivery<Uint8Array> => {
   const { name, write } = named(options.charset ?? "UTF-8")
-  const mark = (options.bom ?? (name === "UTF-16" && text !== "")) ? write(BOM) : []
-  if (mark === undefined) return { value: new Uint8Array(), error: badArgument }
-  const bytes = [...mark]
+  const bom = (options.bom ?? (name === "UTF-16" && text !== "")) ? write(BOM) : []
+  if (bom === undefined) return { value: new Uint8Array(), error: badArgument }
+  const bytes = [...bom]
   let position = 0
   for (const character of text) {
     const replacement = options.onMalformed === "replace" ? (write(0xfffd) ?? [0x3f]) : undefined

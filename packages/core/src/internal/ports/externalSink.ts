@@ -44,7 +44,7 @@ const asCloseFailure = (ending: Ending<unknown, unknown> | undefined): Effect.Ef
     ? Effect.fail(closeFailed(Cause.squash(ending.cause)))
     : Effect.void
 
-export const openForeignSink = <A extends Piece, Z, E, R>(
+export const openExternalSink = <A extends Piece, Z, E, R>(
   sink: Sink.Sink<Z, A, unknown, E, R>,
   scope: Scope.Scope
 ): Effect.Effect<OpenOutput<A, Z, E>, IOException, R> =>

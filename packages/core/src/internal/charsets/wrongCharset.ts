@@ -123,24 +123,24 @@ const findUtf8 = (passage: Passage, page: Charset): Finding | undefined => {
 export const nulWindow = 1024
 
 /** The first finding in a passage that starts at `position`. */
-export const findForeign = (
+export const findWrongCharset = (
   passage: Passage,
   position: number,
   detected: Detected,
   onMalformed: OnMalformed
 ): Finding | undefined => {
-  const { by, charset, heedsControls } = detected
+  const { by, charset, checksControlBytes } = detected
   const traits = by === "fallback" && onMalformed === "fail" ? traitsOf(charset) : undefined
   const isCodePage = traits?.family === "single-byte" && traits.isAsciiBased
-  if (!heedsControls && !isCodePage) return undefined
+  if (!checksControlBytes && !isCodePage) return undefined
   const earlyNul =
-    heedsControls && by !== "mark" && position < nulWindow
+    checksControlBytes && by !== "bom" && position < nulWindow
       ? passage.bytes.subarray(0, nulWindow - position).indexOf(0)
       : -1
   const findings: Array<Finding | undefined> = [
     earlyNul === -1 ? undefined : { at: earlyNul, kind: "NUL" },
-    heedsControls ? findUtf16(passage) : undefined,
-    heedsControls ? findShift(passage) : undefined,
+    checksControlBytes ? findUtf16(passage) : undefined,
+    checksControlBytes ? findShift(passage) : undefined,
     isCodePage ? findUtf8(passage, charset) : undefined
   ]
   return findings.reduce((first, other) =>

@@ -241,7 +241,7 @@ describe("the encoder", () => {
   })
 
   test("writes a mark once: always, or only with text", () => {
-    const marked = (mark) => ["", "a"].map((text) => encodeWhole({ ...strict, mark }, text).length)
+    const marked = (bom) => ["", "a"].map((text) => encodeWhole({ ...strict, bom }, text).length)
     expect([marked("always"), marked("withText"), encoded({ bom: "always" }, "", "a", "b").length]).toEqual([
       [3, 4],
       [0, 4],

@@ -2,11 +2,11 @@ import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import * as ours from "effect-ioutils"
 import { Closeable } from "effect-ioutils"
-import { expect, test as plainTest, vi } from "vitest"
+import { expect, test as plainTest } from "vitest"
 import { test } from "#test/run"
 
-vi.resetModules()
-const anotherCopy = await import("../../src/Errors.js")
+// The query makes it another module.
+const anotherCopy = await import("../../src/Errors.ts?copy")
 
 const fieldsOf = {
   IOException: { reason: "NotFound", operation: "open" },

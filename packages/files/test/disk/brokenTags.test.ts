@@ -1,24 +1,31 @@
-import * as Effect from "effect/Effect"
-import { expect, vi } from "vitest"
+import { expect } from "vitest"
 import { test } from "#test/run"
-import { tempFolder, textOf } from "#test/system"
+import { evaluate, tempFolder, textOf } from "#test/system"
 
-// This stands for a version of Effect whose fibers no longer inherit our tags.
-const bridge = await import("../../../core/src/internal/runtime/effectMajors.ts")
-vi.resetModules()
-vi.doMock("../../../core/src/internal/runtime/effectMajors.ts", () => ({
-  ...bridge,
-  forkNow: (_, effect) => Effect.sync(() => Effect.runFork(effect))
-}))
-const { IOUtils } = await import("effect-ioutils")
-const { Files } = await import("effect-ioutils/node")
+const asModule = (source) => `data:text/javascript,${encodeURIComponent(source)}`
+
+/** This stands for a version of Effect whose forked fibers no longer inherit our tags. */
+const hooks = `
+  export const load = async (url, context, next) => {
+    const loaded = await next(url, context)
+    if (!url.endsWith("/effectMajors.js")) return loaded
+    const broken = "export const forkNow = (_, effect) => Effect.sync(() => Effect.runFork(effect)), unused ="
+    return { ...loaded, source: String(loaded.source).replace("export const forkNow =", broken) }
+  }
+`
+const withBrokenTags = ["--import", asModule(`import { register } from "node:module"; register("${asModule(hooks)}")`)]
 
 test("without working tags, a write in place fails and leaves the file alone, and an atomic write works", function* () {
-  const path = (yield* tempFolder({ file: "old" }))("file")
-  for (const options of [{}, { append: true }]) {
-    const { message } = yield* Effect.flip(IOUtils.write("new", Files.sink(path, options)))
-    expect([message, textOf(path)]).toEqual([expect.stringContaining("with this version of Effect"), "old"])
-  }
-  yield* IOUtils.write("new", Files.sink(path, { atomic: true }))
-  expect(textOf(path)).toBe("new")
+  const path = yield* tempFolder({ replaced: "old", appended: "old", atomic: "old" })
+  const messages = yield* evaluate(
+    `
+      const write = (name, options) => IOUtils.write("new", Files.sink(${JSON.stringify(path())} + "/" + name, options))
+      const errors = [yield* Effect.flip(write("replaced")), yield* Effect.flip(write("appended", { append: true }))]
+      yield* write("atomic", { atomic: true })
+      console.log(JSON.stringify(errors.map(({ message }) => message)))
+    `,
+    withBrokenTags
+  )
+  expect(messages).toEqual(Array(2).fill(expect.stringContaining("with this version of Effect")))
+  expect(["replaced", "appended", "atomic"].map((name) => textOf(path(name)))).toEqual(["old", "old", "new"])
 })

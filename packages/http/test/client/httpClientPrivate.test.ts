@@ -3,10 +3,10 @@ import * as Effect from "effect/Effect"
 import { makeHttp } from "effect-ioutils/http"
 import { disk } from "effect-ioutils/node"
 import { expect, test as plainTest } from "vitest"
-import { clientTransport } from "#http/client"
 import { getOverFetch } from "#platform"
 import { test } from "#test/run"
 import { serve } from "#test/server"
+import { clientTransport } from "../../src/internal/client/clientTransport.js"
 import { selfTest } from "../../src/internal/client/httpClientPrivate.js"
 
 plainTest("the hook runs below the middleware, can remove headers, and can wrap fetch", async () => {

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { Check } from "effect-ioutils/testing"
 import { describe, expect } from "vitest"
-import { test } from "#test/run"
+import { isV4, test } from "#test/run"
 import { families } from "./wrongTransforms.js"
 
 const seeds = Array.from({ length: process.env.DEEP ? 50 : 1 }, (_, index) => index + 1)
@@ -19,7 +19,8 @@ const expectedMessages = {
   "collects its whole input first": /^The transform is not lazy/
 }
 
-describe.each(Object.entries(families))("%s", (_, { bugs, make, options }) => {
+// The cases are the same under both majors, and take three times as long under Effect 3.
+describe.runIf(isV4 || process.env.DEEP).each(Object.entries(families))("%s", (_, { bugs, make, options }) => {
   test("passes when it is correct (property)", function* () {
     for (const seed of seeds) expect(yield* verdictOn(make(), { ...options, seed })).toBe("passed")
   })

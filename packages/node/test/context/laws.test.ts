@@ -6,12 +6,9 @@ import * as Scope from "effect/Scope"
 import { ByteWriter } from "effect-ioutils"
 import { Faulty } from "effect-ioutils/testing"
 import { setTimeout as delay } from "node:timers/promises"
-import { describe, expect, vi } from "vitest"
+import { describe, expect } from "vitest"
 import { eventually, failuresOf, fork, onClock, test, utf8 } from "#test/run"
 import { callsThatExitEarly, callsThatTimeOut, waitingCalls } from "./waitingCalls.js"
-
-// A named pipe can hold one of the thread pool's four threads, and its peer needs another.
-vi.setConfig({ maxConcurrency: 3 })
 
 /** Time for a call to reach its wait. If it is slower than this, the laws still hold, and only prove less. */
 const settle = Effect.promise(() => delay(25))

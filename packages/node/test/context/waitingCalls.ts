@@ -14,7 +14,7 @@ import { fromSystemError, makeFiles } from "effect-ioutils/files"
 import { NodeIO } from "effect-ioutils/node"
 import { execFileSync } from "node:child_process"
 import * as fs from "node:fs"
-import { connect, createServer } from "node:net"
+import { connect, createServer, Socket } from "node:net"
 import { setTimeout as delay } from "node:timers/promises"
 import { clients, using } from "#test/clients"
 import { collect, noise, utf8 } from "#test/run"
@@ -37,6 +37,22 @@ const namedPipe = Effect.map(tempFolder(), (path) => {
   return path("pipe")
 })
 
+const { O_NONBLOCK, O_RDONLY, O_WRONLY } = fs.constants
+
+// The peers of a pipe stay off the thread pool, because the calls that wait for them may hold all of its threads.
+const readerOf = (pipe) => new Socket({ fd: fs.openSync(pipe, O_RDONLY | O_NONBLOCK), writable: false })
+
+const writeOnceOpen = async (pipe, bytes) => {
+  try {
+    const descriptor = fs.openSync(pipe, O_WRONLY | O_NONBLOCK)
+    fs.writeSync(descriptor, bytes)
+    fs.closeSync(descriptor)
+  } catch (error) {
+    if (error.code !== "ENXIO") throw error
+    await delay(2).then(() => writeOnceOpen(pipe, bytes))
+  }
+}
+
 /** Counts the bytes of a Node stream, more slowly than they are written. */
 const countSlowly = async (readable) => {
   let count = 0
@@ -48,7 +64,7 @@ const countSlowly = async (readable) => {
 const toPipe = (write) =>
   function* () {
     const [pipe, { opened, release }] = [yield* namedPipe, makeGate()]
-    const received = opened.then(() => countSlowly(fs.createReadStream(pipe)))
+    const received = opened.then(() => countSlowly(readerOf(pipe)))
     const call = Effect.andThen(
       write(pipe),
       Effect.promise(() => received)
@@ -59,7 +75,7 @@ const toPipe = (write) =>
 const fromPipe = (read, expected) =>
   function* () {
     const pipe = yield* namedPipe
-    return { call: read(pipe), release: () => fs.promises.writeFile(pipe, hello), expected }
+    return { call: read(pipe), release: () => writeOnceOpen(pipe, hello), expected }
   }
 
 const fromLog = (read, initialFiles) =>
@@ -97,7 +113,7 @@ const fileCalls = ({ disk, Files, name }) => {
     *"write to a full descriptor"() {
       const [pipe, { opened, release }] = [yield* namedPipe, makeGate()]
       const descriptor = fs.openSync(pipe, "r+")
-      const received = opened.then(() => countSlowly(fs.createReadStream(pipe)))
+      const received = opened.then(() => countSlowly(readerOf(pipe)))
       const write = Effect.ensuring(
         IOUtils.write(big, Files.sink(`/dev/fd/${descriptor}`)),
         Effect.sync(() => fs.closeSync(descriptor))

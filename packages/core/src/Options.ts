@@ -84,6 +84,13 @@ export interface Encoding {
 export interface LineLimit {
   /** In UTF-16 code units, without the terminator. Default 64 Mi. */
   readonly maxLineLength?: Count | undefined
+  /**
+   * What to do with a longer line. The default is `"fail"`, which is `LimitExceededException`. `"truncate"` gives its
+   * first `maxLineLength` code units, or one fewer to keep a surrogate pair whole, and discards the rest.
+   *
+   * @since 0.3.0
+   */
+  readonly onLongLine?: "fail" | "truncate" | undefined
 }
 
 /**

@@ -17,7 +17,11 @@ const atomicReads = [
   fc.record({ call: call("read", "readFully", "peek"), length: counts }),
   fc.record({ call: call("exhausted", "position") }),
   fc.record({ call: call("readUntil"), delimiter: call("\n", "\r\n", "é", ""), maxLength: optional(counts) }),
-  fc.record({ call: call("readLine"), maxLineLength: optional(counts) }),
+  fc.record({
+    call: call("readLine"),
+    maxLineLength: optional(counts),
+    onLongLine: fc.constantFrom("fail", "truncate")
+  }),
   fc.record({ call: call("readLine") }),
   lineEnds.map((options) => ({ call: "readLine", ...options }))
 ]

@@ -89,10 +89,33 @@ export class LineFormat {
       decodeWhole(decoding, { origin, position: start + first, detected }, bytes.subarray(first, last))
     let text = ""
     decoder.push(bytes.subarray(from, to), true, (part) => (text += part))
-    const splitter = new LineSplitter(rules, origin, position === 0 ? "first line" : "later line")
+    return this.toLine(text, position, start + to, decoder.isTruncated)
+  }
+
+  /** Decodes the first `maxLineBytes` of a longer line, which is more than is left of it once it is truncated. */
+  decodeStart({ bytes, start }: Window): string {
+    const from = { origin: this.origin, position: start, detected: this.detected, allowsTruncation: true }
+    return decodeWhole(this.settings.decoding, from, bytes.subarray(0, this.maxLineBytes))
+  }
+
+  /**
+   * The truncated line that begins at `start` with `text`, which `decodeStart` gave. `last` runs from the line's last
+   * code unit, which may be the CR of a CRLF, to the end of its terminator.
+   */
+  finishLongLine(text: string, start: number, last: Window): string | undefined {
+    const { detected, origin, width } = this
+    const isTerminated = last.bytes.length % width === 0 && last.bytes.length > width
+    const from = this.isCRAt(last.bytes, 0) ? 0 : width
+    const place = { origin, position: last.start + from, detected }
+    const terminator = isTerminated ? decodeWhole(this.settings.decoding, place, last.bytes.subarray(from)) : ""
+    return this.toLine(text + terminator, start, last.start + last.bytes.length, false)
+  }
+
+  private toLine(text: string, start: number, end: number, isTruncated: boolean): string | undefined {
+    const splitter = new LineSplitter(this.rules, this.origin, start === 0 ? "first line" : "later line")
     const out: Array<string> = []
     splitter.push(text, out)
-    splitter.end(out, start + to, decoder.isTruncated)
+    splitter.end(out, end, isTruncated)
     return out[0]
   }
 

@@ -15,14 +15,14 @@ import { bytes } from "../pure/kind.js"
 import { peekVarint, perFormat } from "../pure/numbers.js"
 import { checked } from "../runtime/effects.js"
 import { scopedResource } from "../runtime/scope.js"
-import { readLineStep } from "./byteLines.js"
+import { ByteLineReader } from "./byteLines.js"
 import { more, ReadCursor } from "./readCursor.js"
 import { exactly, makeReader, readsInto, shortRead } from "./reader.js"
-import { type ByteCursor, ReaderCharset } from "./readerCharset.js"
+import type { ByteCursor } from "./readerCharset.js"
 
 const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
   const { backlog } = cursor
-  const charset = new ReaderCharset(cursor)
+  const lines = new ByteLineReader(cursor)
 
   return {
     // The backlog gives copies.
@@ -68,7 +68,7 @@ const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
 
     readLine: (options: LineOptions<Unterminated> = {}) =>
       Effect.flatMap(lineSettings("readLine", options), (settings) =>
-        cursor.read<Option.Option<string>, LinesError<never>>(readLineStep(cursor, charset, settings))
+        cursor.read<Option.Option<string>, LinesError<never>>(lines.step(settings))
       )
   }
 }

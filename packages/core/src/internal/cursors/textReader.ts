@@ -8,12 +8,22 @@ import type { TextReader } from "../../Reader.js"
 import type { Input } from "../ports/input.js"
 import { TextBacklog } from "../pure/backlog.js"
 import * as check from "../pure/check.js"
-import { lineRules, type LineRules, LineSplitter, lineTooLong } from "../pure/lineSplitter.js"
+import { lineRules, type LineRules, LineSplitter, lineTooLong, unitsToKeep } from "../pure/lineSplitter.js"
 import { checked } from "../runtime/effects.js"
 import { more, ReadCursor, type Step } from "./readCursor.js"
 import { makeReader, readsInto } from "./reader.js"
 
-const lineStep = <E>(cursor: ReadCursor<string, E>, rules: LineRules): Step<Option.Option<string>> => {
+/** The start of a line that is being truncated. It is valid only while the cursor is at `position`. */
+interface LongLine {
+  start: string
+  position: number
+}
+
+const lineStep = <E>(
+  cursor: ReadCursor<string, E>,
+  longLine: LongLine,
+  rules: LineRules
+): Step<Option.Option<string>> => {
   const { backlog } = cursor
   const { keepsEndings, maxLineLength, splitsOnCR } = rules
   let scannedTo = 0
@@ -23,14 +33,22 @@ const lineStep = <E>(cursor: ReadCursor<string, E>, rules: LineRules): Step<Opti
     const found = ahead.search(splitsOnCR ? /[\r\n]/ : /\n/)
     const length = found === -1 ? backlog.length : scanned + found
     const mayEndInCR = !splitsOnCR && length === maxLineLength + 1 && backlog.view(length - 1)[0] === "\r"
-    if (length > maxLineLength && !mayEndInCR) throw lineTooLong(maxLineLength, cursor.origin.path)
+    if (length > maxLineLength && !mayEndInCR && !rules.truncates) throw lineTooLong(maxLineLength, cursor.origin.path)
     scannedTo = cursor.position + length
+    const start = longLine.position === cursor.position ? longLine.start : ""
+    if (found === -1 && !cursor.hasEnded && rules.truncates && length > unitsToKeep(rules)) {
+      longLine.start = start || backlog.peek(unitsToKeep(rules))
+      // The last code unit stays, since it may be the CR of a CRLF.
+      cursor.drop(length - 1)
+      longLine.position = cursor.position
+      return more
+    }
     const isCR = ahead[found] === "\r"
     if (found === -1 ? !cursor.hasEnded : isCR && keepsEndings && !cursor.has(length + 2)) return more
     const end = found === -1 ? length : length + (keepsEndings && ahead.startsWith("\r\n", found) ? 2 : 1)
     const splitter = new LineSplitter(rules, cursor.origin, "later line")
     const out: Array<string> = []
-    splitter.push(backlog.peek(end), out)
+    splitter.push(start + backlog.peek(end), out)
     splitter.end(out, cursor.position + end)
     cursor.drop(end)
     if (isCR && !keepsEndings) cursor.dropNext(["\n"])
@@ -43,19 +61,24 @@ export const openTextReader = <E, R>(
 ): Effect.Effect<TextReader<E>, never, R | Scope.Scope> =>
   Effect.map(
     Effect.flatMap(Effect.scope, (scope) => ReadCursor.open(input, new TextBacklog(), scope)),
-    (cursor) => ({
-      ...makeReader(cursor),
-      ...readsInto(cursor, (operation, buffer: Uint16Array | Array<string>) => {
-        if (!Array.isArray(buffer) && Object(buffer)[Symbol.toStringTag] !== "Uint16Array")
-          throw check.badArgument(operation, `expected a Uint16Array or an array, but got ${check.show(buffer)}`)
-        return (start, count) => {
-          const units = cursor.backlog.peek(count)
-          for (let i = 0; i < count; i++) buffer[start + i] = Array.isArray(buffer) ? units[i] : units.charCodeAt(i)
-        }
-      }),
-      readLine: (options: LineLimit & LineEndOptions<Unterminated> = {}) =>
-        checked(() =>
-          cursor.read<Option.Option<string>, LimitExceededException>(lineStep(cursor, lineRules("readLine", options)))
-        )
-    })
+    (cursor) => {
+      const longLine: LongLine = { start: "", position: 0 }
+      return {
+        ...makeReader(cursor),
+        ...readsInto(cursor, (operation, buffer: Uint16Array | Array<string>) => {
+          if (!Array.isArray(buffer) && Object(buffer)[Symbol.toStringTag] !== "Uint16Array")
+            throw check.badArgument(operation, `expected a Uint16Array or an array, but got ${check.show(buffer)}`)
+          return (start, count) => {
+            const units = cursor.backlog.peek(count)
+            for (let i = 0; i < count; i++) buffer[start + i] = Array.isArray(buffer) ? units[i] : units.charCodeAt(i)
+          }
+        }),
+        readLine: (options: LineLimit & LineEndOptions<Unterminated> = {}) =>
+          checked(() =>
+            cursor.read<Option.Option<string>, LimitExceededException>(
+              lineStep(cursor, longLine, lineRules("readLine", options))
+            )
+          )
+      }
+    }
   )

@@ -4,6 +4,7 @@ import type { LineEndOptions, LineLimit, Unterminated } from "../../Options.js"
 import { TextBacklog } from "./backlog.js"
 import * as check from "./check.js"
 import { maxItemLength } from "./defaults.js"
+import { isHighSurrogate } from "./kind.js"
 import type { Machine } from "./machine.js"
 import { nameOf, type Origin } from "./origin.js"
 
@@ -13,6 +14,7 @@ const bom = "\ufeff"
 /** The options that say what a line is, checked. */
 export interface LineRules {
   readonly maxLineLength: number
+  readonly truncates: boolean
   readonly keepsEndings: boolean
   readonly splitsOnCR: boolean
   readonly unterminated: Unterminated
@@ -26,6 +28,7 @@ export const lineRules = (
   dropsBoms: boolean = false
 ): LineRules => ({
   maxLineLength: check.limit(operation, "maxLineLength", options.maxLineLength ?? maxItemLength),
+  truncates: check.oneOf(operation, "onLongLine", options.onLongLine ?? "fail", ["fail", "truncate"]) === "truncate",
   keepsEndings: options.keepEndings ?? false,
   splitsOnCR: options.splitOnCR ?? true,
   unterminated: check.oneOf(operation, "unterminated", options.unterminated ?? "emit", ["emit", "drop", "fail"]),
@@ -52,6 +55,9 @@ export const lineTooLong = (limit: number, path: string | undefined, line?: numb
       "characters. Check that this is text, or raise maxLineLength."
   })
 
+/** This much of a long line is enough to truncate it: a BOM, the limit, and the code units that show it to be longer. */
+export const unitsToKeep = ({ maxLineLength }: LineRules): number => maxLineLength + 3
+
 /** Is told where lines begin, as indexes into the text that is being pushed. */
 export interface LineObserver {
   /** A line has been put out, and the next begins here. */
@@ -63,6 +69,8 @@ export interface LineObserver {
 export class LineSplitter implements Machine<string, string, LimitExceededException | EOFException> {
   private readonly partial = new TextBacklog()
   private partialHasBom = false
+  /** The last code unit of what was discarded from a long line. It may be the CR of a CRLF. */
+  private lastDiscarded = ""
   /** A line that ends in CR, and is kept until it is known whether an LF belongs to it. */
   private waiting: string | undefined
   private lineCount = 0
@@ -124,6 +132,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     this.isAfterCR = splitsOnCR && text.endsWith("\r")
     if (start === text.length) return
     if (!isCarried) this.partialHasBom = this.isBomAt(text, start)
+    if (this.rules.truncates) return this.keepStart(text.slice(start))
     // A last CR may yet turn out to be part of the terminator.
     this.checkLength(
       this.partial.length + text.length - start - (this.partialHasBom ? 1 : 0) - (text.endsWith("\r") ? 1 : 0)
@@ -139,8 +148,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
   end(out: Array<string>, position: number = this.charCount, isTruncated: boolean = false): void {
     this.flushAfterError(out)
     if (!this.hasPartialLine && !isTruncated) return
-    const line = this.takeLine("")
-    this.checkLength(line.length)
+    const line = this.withinLimit(this.takeLine(""))
     if (this.rules.unterminated === "fail") throw lineUnterminated(this.origin, line.length, position)
     if (this.rules.unterminated === "emit") out.push(line)
   }
@@ -166,7 +174,8 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
   private takeLine(last: string): string {
     const { partial } = this
     const hasBom = partial.length > 0 ? this.partialHasBom : this.isBomAt(last, 0)
-    if (partial.length > 0) partial.append(last)
+    if (partial.length > 0) partial.append(this.lastDiscarded + last)
+    this.lastDiscarded = ""
     const line = partial.length > 0 ? partial.take(partial.length) : last
     this.partialHasBom = false
     return hasBom ? line.slice(1) : line
@@ -175,13 +184,13 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
   private finishLine(text: string, start: number, end: number, next: number, out: Array<string>): void {
     const { keepsEndings, splitsOnCR } = this.rules
     const line = this.takeLine(text.slice(start, end))
-    const length = !splitsOnCR && line.endsWith("\r") ? line.length - 1 : line.length
-    this.checkLength(length)
+    const cr = !splitsOnCR && line.endsWith("\r") ? "\r" : ""
+    const content = this.withinLimit(line.slice(0, line.length - cr.length))
     if (keepsEndings && next === text.length && text.endsWith("\r")) {
-      this.waiting = `${line}\r`
+      this.waiting = `${content}\r`
       return
     }
-    out.push(keepsEndings ? line + text.slice(end, next) : line.slice(0, length))
+    out.push(keepsEndings ? content + cr + text.slice(end, next) : content)
     this.observer?.ended(next)
   }
 
@@ -189,6 +198,21 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     out.push(this.waiting + "\n".repeat(lfCount))
     this.waiting = undefined
     this.observer?.ended(lfCount)
+  }
+
+  private keepStart(text: string): void {
+    const room = unitsToKeep(this.rules) - this.partial.length
+    this.partial.append(text.slice(0, room))
+    if (text.length > room) this.lastDiscarded = text.slice(-1)
+  }
+
+  private withinLimit(line: string): string {
+    const { maxLineLength, truncates } = this.rules
+    if (!truncates) this.checkLength(line.length)
+    if (line.length <= maxLineLength) return line
+    const splitsPair =
+      isHighSurrogate(line.charCodeAt(maxLineLength - 1)) && (line.charCodeAt(maxLineLength) & 0xfc00) === 0xdc00
+    return line.slice(0, splitsPair ? maxLineLength - 1 : maxLineLength)
   }
 
   private checkLength(length: number): void {

@@ -39,7 +39,8 @@ export const linesInRange = <E, R>(
       const from = yield* nextLineStart(file, start, end)
       if (from >= end) return atEnd
       // Past this, the last line is too long, and the decoder will say so before it gets there.
-      const to = yield* nextLineStart(file, end, end + file.format.maxLineBytes)
+      const most = settings.rules.truncates ? Infinity : end + file.format.maxLineBytes
+      const to = yield* nextLineStart(file, end, most)
       const { next } = yield* file.at(from).open(scope, { borrows: true, bufferSize, limit: to - from })
       return batchesOf(bytes, next, new LineDecoder(settings, file.format.startAt(from)))
     })

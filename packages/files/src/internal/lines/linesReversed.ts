@@ -8,7 +8,17 @@ import { atEnd, streamOfBatches } from "#core/ports"
 import type { Pull } from "#core/runtime"
 import type { Path, TextError } from "../../Files.js"
 import type { DiskOf } from "../disk/openFile.js"
-import { asTextFile, lookBehind, openForLines, type TextFile, trueSize, windowBefore } from "./textFile.js"
+import {
+  asTextFile,
+  type LineBoundary,
+  lookBehind,
+  openForLines,
+  scanBackwards,
+  type TextFile,
+  trueSize,
+  windowAt,
+  windowBefore
+} from "./textFile.js"
 
 const name = "Files.linesReversed"
 
@@ -22,34 +32,57 @@ const pullBackwards = (file: TextFile, size: number): Pull<string, TextError | E
   let ending: Pull<string, TextError | EOFException, never> | undefined
   let atStart: NonNullable<typeof ending> = atEnd
 
+  const take = (decode: () => string | undefined, out: Array<string>): void => {
+    try {
+      const line = decode()
+      if (line !== undefined) out.push(line)
+    } catch (error) {
+      if (!(error instanceof EOFException)) throw error
+      atStart = Effect.fail(error)
+    }
+  }
+
+  const moveBefore = (boundary: LineBoundary | undefined): void => {
+    if (boundary === undefined) ending = atStart
+    else [end, textEnd] = [boundary.start, boundary.previousEnd]
+  }
+
   const takeLines = (window: Window, out: Array<string>): void => {
     const { bytes, start } = window
     while (ending === undefined) {
       const found = format.findLastEnd(bytes, textEnd - start)
       if (found < lookBehind(format) && start > 0) return
       const from = found === -1 ? 0 : found + width
-      try {
-        const line = format.decodeLine(window, from, end - start)
-        if (line !== undefined) out.push(line)
-      } catch (error) {
-        if (!(error instanceof EOFException)) throw error
-        atStart = Effect.fail(error)
-      }
-      if (found === -1) ending = atStart
-      end = start + from
-      textEnd = start + (format.isCRLFAt(bytes, found - width) ? found - width : found)
+      take(() => format.decodeLine(window, from, end - start), out)
+      const previousEnd = start + (format.isCRLFAt(bytes, found - width) ? found - width : found)
+      moveBefore(found === -1 ? undefined : { start: start + from, previousEnd })
     }
   }
 
-  return Effect.suspend(
-    () =>
-      ending ??
-      Effect.map(windowBefore(file, textEnd, end), (window) => {
-        const [out, failure] = runStep<string, TextError>((lines) => takeLines(window, lines))
-        ending ??= failure
-        return out
-      })
-  )
+  const linesOf = (step: (out: Array<string>) => void): Array<string> => {
+    const [out, failure] = runStep<string, TextError>(step)
+    ending = failure ?? ending
+    return out
+  }
+
+  /** Reads only the two ends of the line. */
+  const truncatedLine = Effect.gen(function* () {
+    const boundary = yield* scanBackwards(file, textEnd, () => true)
+    const start = boundary?.start ?? 0
+    const first = yield* windowAt(file, start, start + format.maxLineBytes)
+    const last = yield* windowAt(file, textEnd - (textEnd % width) - width, end)
+    return linesOf((out) => {
+      take(() => format.finishLongLine(format.decodeStart(first), start, last), out)
+      moveBefore(boundary)
+    })
+  })
+
+  const nextLines = (window: Window | undefined): Pull<string, TextError, never> => {
+    if (window !== undefined) return Effect.succeed(linesOf((out) => takeLines(window, out)))
+    return format.rules.truncates ? truncatedLine : Effect.fail(format.tooLong())
+  }
+
+  return Effect.suspend(() => ending ?? Effect.flatMap(windowBefore(file, textEnd, end), nextLines))
 }
 
 export const linesReversed = <R>(

@@ -6,7 +6,7 @@ import { read } from "#core/operators"
 import { bufferSize } from "#core/pure"
 import type { TextError } from "../../Files.js"
 import type { OpenFile } from "../disk/openFile.js"
-import { asTextFile, lookBehind, type TextFile, trueSize, windowBefore } from "../lines/textFile.js"
+import { asTextFile, scanBackwards, type TextFile, trueSize } from "../lines/textFile.js"
 import { inputAt } from "../read/readAhead.js"
 import { bytesAt, tailSize } from "./checkpoint.js"
 
@@ -59,13 +59,7 @@ export const startBeforeLast = (
 ): Effect.Effect<LineStart, TextError> =>
   Effect.gen(function* () {
     const { base, text } = yield* afterHole(file, settings)
-    const { format } = text
-    for (let end = yield* trueSize(text), passed = 0; ;) {
-      const { bytes, start } = yield* windowBefore(text, end)
-      for (let found; (found = format.findLastEnd(bytes, end - start)) >= (start === 0 ? 0 : lookBehind(format));) {
-        if (passed++ === count) return yield* startAt(text, base, start + found + format.width)
-        end = start + (format.isCRLFAt(bytes, found - format.width) ? found - format.width : found)
-      }
-      if (start === 0) return yield* startAt(text, base, 0)
-    }
+    let passed = 0
+    const boundary = yield* scanBackwards(text, yield* trueSize(text), () => passed++ === count)
+    return yield* startAt(text, base, boundary?.start ?? 0)
   })

@@ -29,26 +29,43 @@ interface Source {
   readonly bomsFrom?: number | undefined
 }
 
+/** The most whole code points that fit into `max` code units. */
+const truncated = (line: string, max: number): string => {
+  let kept = ""
+  for (const codePoint of line) {
+    if (kept.length + codePoint.length > max) break
+    kept += codePoint
+  }
+  return kept
+}
+
 /** Each line, and the index in the text at which it begins. */
 export const findLines = (
   text: string,
   options: Splitting,
   source: Source = {}
 ): Delivery<Array<readonly [string, number]>> => {
-  const { keepEndings = false, maxLineLength = maxItem, splitOnCR = true, unterminated = "emit" } = options
+  const {
+    keepEndings = false,
+    maxLineLength = maxItem,
+    onLongLine = "fail",
+    splitOnCR = true,
+    unterminated = "emit"
+  } = options
   const { end = text.length, error, isTruncated = false, bomsFrom = Infinity } = source
   const value: Array<readonly [string, number]> = []
-  if (!isLimit(maxLineLength)) return { value, error: badArgument }
+  if (!isLimit(maxLineLength) || !["fail", "truncate"].includes(onLongLine)) return { value, error: badArgument }
   const tooLong = { value, error: exceeded("maxLineLength", maxLineLength) }
   for (const { 1: whole, 2: ending, index } of text.matchAll(
     splitOnCR ? /(.*?)(\r\n|\r|\n|$)/gs : /(.*?)(\r?\n|$)/gs
   )) {
-    const line = value.length >= bomsFrom ? whole.replace(/^\ufeff/, "") : whole
+    const full = value.length >= bomsFrom ? whole.replace(/^\ufeff/, "") : whole
+    const line = onLongLine === "truncate" ? truncated(full, Number(maxLineLength)) : full
     // Before a failure, a last CR might have been the start of a terminator.
     if ((ending === "" && error !== undefined ? line.replace(/\r$/, "") : line).length > maxLineLength) return tooLong
     if (ending !== "") value.push([keepEndings ? line + ending : line, index])
     else if (error !== undefined) return { value, error }
-    else if (line === "" && !isTruncated) break
+    else if (full === "" && !isTruncated) break
     else if (unterminated === "fail") return { value, error: eof(line.length + 1, line.length, end) }
     else return { value: unterminated === "emit" ? [...value, [line, index]] : value }
   }

@@ -90,7 +90,9 @@ const readLine = ({ charset = "UTF-8", input, isMarked, position }: ReaderState<
   while (end < rest.length && terminatorAt(end) === undefined) end += width
   const whole = part(rest, 0, end + (terminatorAt(end)?.length ?? 0))
   // No charset takes more than four bytes for a character, so a reader gives up on such a line before it decodes it.
-  if (Math.min(end, rest.length) > (Number(max) + 3) * 4) return [{ error: exceeded("maxLineLength", max) }]
+  const mostBytes = (Number(max) + 3) * 4
+  const isLong = Math.min(end, rest.length) > mostBytes
+  if (isLong && options.onLongLine !== "truncate") return [{ error: exceeded("maxLineLength", max) }]
 
   let decoded: Decoded = { value: whole as string, offsets: [] }
   if (typeof whole !== "string") {
@@ -99,9 +101,16 @@ const readLine = ({ charset = "UTF-8", input, isMarked, position }: ReaderState<
       allowsTruncation: unterminated !== "emit",
       evident: { charset: named(charset), by: "name" }
     } as const
-    decoded = decodeLocating(whole, { keepBom: position > 0 }, context)
-    const earlyNul = isMarked ? -1 : whole.slice(0, Math.max(0, 1024 - position)).indexOf(0)
-    const wrongAt = [earlyNul, wrongCharsetAt(part(rest as Uint8Array, 0, end + 2))].filter(
+    // Of a line that it truncates, a reader decodes only the start and the terminator.
+    const seen = isLong ? part(whole, 0, mostBytes) : whole
+    decoded = decodeLocating(seen, { keepBom: position > 0 }, isLong ? { ...context, allowsTruncation: true } : context)
+    const terminator = ["\r\n", "\r", "\n"].find((each) => {
+      const bytes = encoded(each)
+      return end < rest.length && find(whole, bytes, whole.length - bytes.length) !== -1
+    })
+    if (isLong) decoded = { ...decoded, value: decoded.value + (terminator ?? ""), isTruncated: false }
+    const earlyNul = isMarked ? -1 : seen.slice(0, Math.max(0, 1024 - position)).indexOf(0)
+    const wrongAt = [earlyNul, wrongCharsetAt(isLong ? seen : part(rest as Uint8Array, 0, end + 2))].filter(
       (at) => charset === "UTF-8" && at !== -1 && at <= end
     )
     const at = Math.min(

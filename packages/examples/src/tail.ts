@@ -1,12 +1,13 @@
-// tail.js FILE [STATE]: prints the last ten lines, then each new one, through truncation and rotation.
+// tail.js FILE [STATE [ROTATED]]: prints the last ten lines, then each new one, through truncation and rotation.
 // With STATE, it stores there how far it has come, and a later run goes on with the next line.
-import { Chunk, Effect, Stream } from "effect"
+// ROTATED is a pattern for rotated files that are kept elsewhere. Gaps are reported on stderr.
+import { Chunk, Console, Effect, Stream } from "effect"
 import { IOUtils } from "effect-ioutils"
 import type { TailLine } from "effect-ioutils/files"
 import { Files, NodeIO } from "effect-ioutils/node"
 import { runMain } from "./runMain.js"
 
-const [path, state] = process.argv.slice(2) as [string, string?]
+const [path, state, rotated] = process.argv.slice(2) as [string, string?, string?]
 
 const stored = (file: string) =>
   Effect.catchIf(
@@ -27,7 +28,8 @@ const ship = (lines: ReadonlyArray<TailLine>) =>
 
 const program = Effect.gen(function* () {
   const after = state === undefined ? undefined : yield* stored(state)
-  yield* Stream.runForEachChunk(Files.tail(path, { after, last: 10, waitForFile: true }), (lines) =>
+  const onGap = ({ message }: { readonly message: string }) => Console.error(message)
+  yield* Stream.runForEachChunk(Files.tail(path, { after, last: 10, onGap, rotated, waitForFile: true }), (lines) =>
     ship(Chunk.toReadonlyArray(lines))
   )
 })

@@ -7,6 +7,7 @@ import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
+import type { NoInfer } from "effect/Types"
 import type {
   ByteLimit,
   ByteReader,
@@ -126,13 +127,27 @@ export interface LineRangeOptions<U extends Unterminated = "emit" | "drop"> exte
   readonly end?: Count | undefined
 }
 
+/** A place where lines of a log may be missing. */
+interface Gap {
+  /** The log that is being followed. */
+  readonly path: string
+  readonly message: string
+}
+
 /**
- * How to follow a file.
+ * How to follow a file. `E`, `R` and `X` belong to `onGap`, and `E2` and `R2` to `until`.
  *
  * @category options
  * @since 0.1.0
  */
-export interface FollowOptions<U extends Unterminated = "emit" | "drop"> extends LineOptions<U> {
+export interface FollowOptions<
+  U extends Unterminated = "emit" | "drop",
+  E = never,
+  R = never,
+  X = void,
+  E2 = never,
+  R2 = never
+> extends LineOptions<U> {
   /** `"start"` gives the lines that are already there too. Default `"end"`. */
   readonly from?: "start" | "end" | undefined
   /** Starts with this many of the lines that are already there, whatever `from` says. */
@@ -141,6 +156,27 @@ export interface FollowOptions<U extends Unterminated = "emit" | "drop"> extends
   readonly waitForFile?: boolean | undefined
   /** How long to wait when there is nothing new. Default 100 ms. */
   readonly pollInterval?: Interval | undefined
+  /**
+   * Called where lines may be missing, in place of a logged warning. An Effect that it returns is run, and a Promise is
+   * awaited, before any later line is delivered. If that Effect fails, the Stream fails.
+   *
+   * @since 0.3.0
+   */
+  readonly onGap?: ((gap: Gap) => Effect.Effect<unknown, E, R>) | ((gap: Gap) => X) | undefined
+  /**
+   * Where the rotated files are, if the follower cannot learn that: a pattern with `*` in its file name, relative to the
+   * log's folder, such as `"old/app.log.*"`.
+   *
+   * @since 0.3.0
+   */
+  readonly rotated?: string | undefined
+  /**
+   * Runs beside the follower. When it completes, the follower delivers everything written so far, and ends. If it fails,
+   * the Stream fails with that error after those lines.
+   *
+   * @since 0.3.0
+   */
+  readonly until?: Effect.Effect<unknown, E2, R2> | undefined
 }
 
 /**
@@ -149,7 +185,14 @@ export interface FollowOptions<U extends Unterminated = "emit" | "drop"> extends
  * @category options
  * @since 0.2.0
  */
-export interface TailOptions<U extends Unterminated = "emit" | "drop"> extends FollowOptions<U> {
+export interface TailOptions<
+  U extends Unterminated = "emit" | "drop",
+  E = never,
+  R = never,
+  X = void,
+  E2 = never,
+  R2 = never
+> extends FollowOptions<U, E, R, X, E2, R2> {
   /** The checkpoint of the last line that was handled. With it, `from` and `last` do not count. */
   readonly after?: string | null | undefined
 }
@@ -293,13 +336,20 @@ export interface Files<R = never> {
     ): Stream.Stream<string, TextError | UnterminatedError<U>, R>
     <_U extends Unterminated = never>(path: Path, options?: LineOptions): Stream.Stream<string, TextError, R>
   }
-  /** Whole lines as they are appended to a file, through truncation and rotation. It never ends. */
+  /** Whole lines as they are appended to a file, through truncation and rotation. It ends only with `until`. */
   readonly follow: {
-    <U extends Unterminated = never>(
+    <U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
       path: Path,
-      options?: FollowOptions<U>
-    ): Stream.Stream<string, TextError | UnterminatedError<U>, R>
-    <_U extends Unterminated = never>(path: Path, options?: FollowOptions): Stream.Stream<string, TextError, R>
+      options?: FollowOptions<U, E, R2, X, E2, R3>
+    ): Stream.Stream<
+      string,
+      CallbackError<E, X> | NoInfer<E2> | TextError | UnterminatedError<U>,
+      R | CallbackServices<R2, X> | NoInfer<R3>
+    >
+    <_U extends Unterminated = never, _E = never, _R2 = never, _X = void, _E2 = never, _R3 = never>(
+      path: Path,
+      options?: FollowOptions
+    ): Stream.Stream<string, TextError, R>
   }
   /**
    * `follow` with a checkpoint for each line, from which a later process goes on, through rotations in the meantime.
@@ -312,10 +362,20 @@ export interface Files<R = never> {
    * next.text // => "two"
    * ```
    */
-  readonly tail: <U extends Unterminated = never>(
-    path: Path,
-    options?: TailOptions<U>
-  ) => Stream.Stream<TailLine, TextError | UnterminatedError<U>, R>
+  readonly tail: {
+    <U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
+      path: Path,
+      options?: TailOptions<U, E, R2, X, E2, R3>
+    ): Stream.Stream<
+      TailLine,
+      CallbackError<E, X> | NoInfer<E2> | TextError | UnterminatedError<U>,
+      R | CallbackServices<R2, X> | NoInfer<R3>
+    >
+    <U extends Unterminated = never, _E = never, _R2 = never, _X = void, _E2 = never, _R3 = never>(
+      path: Path,
+      options?: TailOptions<U>
+    ): Stream.Stream<TailLine, TextError | UnterminatedError<U>, R>
+  }
   /** Runs a Stream to its end, and gives one that replays it: from memory, or past `threshold` from a temporary file. */
   readonly spool: <E, R2>(
     stream: Stream.Stream<Uint8Array, E, R2>,

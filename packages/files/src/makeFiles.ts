@@ -4,7 +4,7 @@ import { readAllBytes, toString } from "#core/operators"
 import { toSink, toStream } from "#core/ports"
 import { ownBytes } from "#core/runtime"
 import type { Disk } from "./Disk.js"
-import type { Files, Path } from "./Files.js"
+import type { Files, Path, TailOptions } from "./Files.js"
 import { asEffect } from "./internal/disk/openFile.js"
 import { lines } from "./internal/lines/lineRange.js"
 import { linesReversed } from "./internal/lines/linesReversed.js"
@@ -37,12 +37,12 @@ export const makeFiles = <R = never>(diskOrEffect: Disk | Effect.Effect<Disk, ne
     writer: (path, options = {}) => openSyncingWriter(fileOutput(disk, "Files.writer", path, options), options),
     open: (path, options = {}) => openRandomAccess(disk, path, options),
     copy: (from, to, options = {}) => copy(disk, from, to, options),
-    // Only the overloads know that `EOFException` needs `unterminated: "fail"`.
+    // Only the overloads know that `EOFException` needs `unterminated: "fail"`, and the types of the callbacks.
     ...({
       lines: (path: Path, options = {}) => lines(disk, path, options),
       linesReversed: (path: Path, options = {}) => linesReversed(disk, path, options),
-      follow: (path: Path, options = {}) => tail(disk, "Files.follow", path, options, (text) => text),
-      tail: (path: Path, options = {}) =>
+      follow: (path: Path, options: TailOptions = {}) => tail(disk, "Files.follow", path, options, (text) => text),
+      tail: (path: Path, options: TailOptions = {}) =>
         tail(disk, "Files.tail", path, options, (text, checkpoint) => ({ text, checkpoint: checkpoint() }))
     } as Pick<Files<R>, "lines" | "linesReversed" | "follow" | "tail">),
     spool: (stream, options = {}) => ownBytes(spool(disk, stream, options)),

@@ -194,6 +194,18 @@ const fileRows = [
       row(`Files.${name}`, `"a", ${failing}`, stream(line, `EOF | ${textErrors}`))
     ]
   ),
+  ...Object.entries({ follow: "string", tail: "TailLine" }).map(([name, line]) => [
+    row(
+      `Files.${name}`,
+      '"a", { onGap: ({ message }) => message.length, until: Effect.void }',
+      stream(line, textErrors)
+    ),
+    row(
+      `Files.${name}`,
+      '"a", { onGap: branches, until: open }',
+      stream(line, `"e" | Full | Slow | ${textErrors}`, `"r" | ${both}`)
+    )
+  ]),
   row("Files.spool", "bytes", scoped("Stream.Stream<Own, IO>", '"e" | IO', '"r"')),
   row("Files.resourceToURL", '"a", "b"', effect("URL", "IO")),
   row("Files.resourceToByteArray", '"a", "b"', effect("Own", "Limit | IO")),

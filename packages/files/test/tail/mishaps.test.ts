@@ -1,6 +1,7 @@
 /** Files that may not be read, that vanish, that are compressed, and that move while they are looked at. */
 import * as Effect from "effect/Effect"
 import { MemoryDisk } from "effect-ioutils/testing"
+import { gzipSync } from "node:zlib"
 import { expect } from "vitest"
 import { refusing } from "#test/refusing"
 import { test } from "#test/run"
@@ -91,8 +92,11 @@ test("a rotation at any moment of the search for the next file loses no line, an
   }
 })
 
-test("compressing files that were seen is no loss, and compressing one more is", function* () {
-  const pack = (disk, path) => Effect.andThen(write(disk, `${path}.gz`, "w", "?"), disk.remove(path))
+test("compressing files that were seen is no loss, and one more that cannot be read is", function* () {
+  const pack = (disk, path) =>
+    Effect.suspend(() =>
+      Effect.andThen(write(disk, `${path}.gz`, "w", gzipSync(disk.files()[path])), disk.remove(path))
+    )
   for (const hasUnseen of [false, true]) {
     const disk = MemoryDisk.make({
       "/log-20250101.gz": "?",
@@ -114,7 +118,7 @@ test("a deleted log that turns up compressed is no loss, and neither is a siblin
   const disk = MemoryDisk.make({ "/log": "a\n" })
   const { poll, warnings } = yield* tailing(disk, { from: "start" })
   yield* Effect.andThen(disk.remove("/log"), poll)
-  yield* Effect.andThen(write(disk, "/log.1.gz", "w", "?"), write(disk, "/log", "w", "b\n"))
+  yield* Effect.andThen(write(disk, "/log.1.gz", "w", gzipSync("a\n")), write(disk, "/log", "w", "b\n"))
   expect([yield* texts(poll), warnings]).toEqual(["b", []])
   const after = yield* checkpointAfter({ "/log": "a\n" }, 0)
   expect(yield* resumed(after, { "/log.9.gz": "?", "/log.1": "a\n", "/log.1.gz": "?", "/log": "b\n" })).toEqual([
@@ -146,6 +150,7 @@ test("a renamed file is known by its id among others that start alike", function
   const [{ checkpoint }] = yield* first.poll
   yield* Effect.andThen(first.stop, disk.rename("/log", "/log.1"))
   yield* write(disk, "/log.2", "w", "banner\nstray\n")
+  yield* disk.setTimes("/log.2", { accessed: 0, modified: -1 })
   expect(yield* texts((yield* tailing(disk, { after: ` ${checkpoint}\n` })).poll)).toBe("new")
 })
 

@@ -3,11 +3,14 @@ import { MemoryDisk } from "effect-ioutils/testing"
 import { expect } from "vitest"
 import { refusing } from "#test/refusing"
 import { test } from "#test/run"
-import { areAlike, generationsOf } from "../../src/internal/tail/siblings.js"
+import { Family } from "../../src/internal/tail/family.js"
+import { areAlike } from "../../src/internal/tail/listing.js"
+import { inOrder } from "../../src/internal/tail/order.js"
 
 const diskOf = (...suffixes) =>
   MemoryDisk.make(Object.fromEntries(["", ...suffixes].map((suffix) => [`/log${suffix}`, "a\n"])))
-const listing = (disk) => generationsOf({ disk, path: "/log" })
+const listing = (disk) =>
+  Effect.map(new Family({ disk, path: "/log" }).list(), (files) => inOrder(files, () => undefined).files)
 const suffixesOf = (disk) => Effect.map(listing(disk), (all) => all.map(({ path }) => path.slice(4)))
 
 test("a suffix counts only if all of it is a number or a date, and dates are compared as numbers", function* () {

@@ -6,15 +6,17 @@ import { makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { collect, fork, logging, onClock, utf8 } from "#test/run"
 
-/** A tail of `/log` that moves only when it is told to. `poll` gives the lines that it has found since the last. `now` gives the time. */
-export const tailing = Effect.fnUntraced(function* (disk, options, now) {
+/** A tail of `/log`, or of the option `path`, that moves only when it is told to. `poll` gives the lines that it has found since the last. `now` gives the time. */
+export const tailing = Effect.fnUntraced(function* (disk, { onLine, path = "/log", ...options }, now) {
   const [lines, warnings] = [[], []]
   let onSleep
   let wake
   const asleep = () => new Promise((resolve) => (onSleep = resolve))
   const sleep = () => Effect.promise(() => new Promise((resolve) => onSleep((wake = resolve) && undefined)))
   const first = asleep()
-  const run = Stream.runForEach(makeFiles(disk).tail("/log", options), (line) => Effect.sync(() => lines.push(line)))
+  const run = Stream.runForEach(makeFiles(disk).tail(path, options), (line) =>
+    Effect.sync(() => [lines.push(line), onLine?.(line)])
+  )
   const fiber = yield* fork(logging(onClock(run, sleep, now), warnings))
   const until = (promise) =>
     Effect.raceFirst(

@@ -20,9 +20,17 @@ const callForEach = <E, R, E2, R2>(
   let count = 0
   let batch: ReadonlyArray<string> = []
   let index = 0
+  const call = (line: string): Effect.Effect<unknown, E2, R2> | undefined => {
+    try {
+      return pendingWork<E2, R2>(onLine(line))
+    } catch (defect) {
+      // Effect 3 would take a thrown `InterruptedException` for an interruption.
+      return Effect.die(defect)
+    }
+  }
   const continueBatch = (): Loop => {
     while (index < batch.length) {
-      let work = pendingWork<E2, R2>(onLine(batch[index++]))
+      let work = call(batch[index++])
       if (++count % linesPerClockCheck === 0 && pacer.isDue) work = Effect.andThen(work ?? Effect.void, pacer.turn)
       if (work !== undefined) return Effect.flatMap(work, continueBatch)
     }

@@ -3,6 +3,9 @@ import type { FileTimes } from "../../Disk.js"
 
 let nodeCount = 0
 
+/** It stands for the clock, so that a file which was changed later has a later time. */
+let changeCount = 0
+
 export class Node {
   readonly id = `memory:${nodeCount++}`
   links = 0
@@ -13,7 +16,6 @@ export class Node {
   syncedData = this.data
   entries = new Map<string, Node>()
   syncedEntries = new Map<string, Node>()
-  /** A count of changes stands for the clock, so that runs can be repeated. */
   times: FileTimes = { accessed: 0, modified: 0 }
   /** What it points to, if it is a symbolic link. */
   target: string | undefined
@@ -32,7 +34,7 @@ export class Node {
     const data = new Uint8Array(size)
     data.set(this.data.subarray(0, size))
     this.data = data
-    this.times = { ...this.times, modified: this.times.modified + 1 }
+    this.times = { ...this.times, modified: (changeCount = Math.max(changeCount, this.times.modified) + 1) }
   }
 
   /** A synced copy of what would survive a power cut. */

@@ -36,18 +36,21 @@ export const fingerprintAt = (file: OpenFile, offset: number): Effect.Effect<Fin
         : { offset, id: idOf(file.info), head: crc32(head), tail: crc32(tail) }
   )
 
-export const holds = (file: OpenFile, fingerprint: Fingerprint | undefined): Effect.Effect<boolean, IOException> =>
-  fingerprint === undefined
-    ? Effect.succeed(false)
-    : Effect.map(
-        fingerprintAt(file, fingerprint.offset),
-        (found) => found?.head === fingerprint.head && found.tail === fingerprint.tail
-      )
+/** Whether the first bytes are as they were, or have been punched out of the file to save space. */
+export const isSameHead = (found: Uint8Array, crc: number): boolean =>
+  crc32(found) === crc || found.every((byte) => byte === 0)
+
+export const holds = (file: OpenFile, { head, offset, tail }: Fingerprint): Effect.Effect<boolean, IOException> =>
+  Effect.flatMap(bytesAt(file, 0, Math.min(offset, headSize)), (first) =>
+    isSameHead(first, head)
+      ? Effect.map(bytesAt(file, Math.max(0, offset - tailSize), offset), (last) => crc32(last) === tail)
+      : Effect.succeed(false)
+  )
 
 export interface Checkpoint {
   /** After the line's terminator. */
   readonly fingerprint: Fingerprint
-  /** The end of the rotated file before this one, which tells it from older ones that start alike. */
+  /** A place in the rotated file before this one, which tells it from older ones that start alike. */
   readonly previous: Fingerprint | undefined
 }
 

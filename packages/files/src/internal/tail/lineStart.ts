@@ -1,25 +1,15 @@
 /** Where to start in a log that is already there. */
 import * as Effect from "effect/Effect"
-import type { Charset, IOException } from "effect-ioutils"
+import type { IOException } from "effect-ioutils"
 import type { LineSettings, LineStart } from "#core/charsets"
-import { read } from "#core/operators"
+import { read, take } from "#core/operators"
 import { bufferSize } from "#core/pure"
 import type { TextError } from "../../Files.js"
 import type { OpenFile } from "../disk/openFile.js"
 import { asTextFile, scanBackwards, type TextFile, trueSize } from "../lines/textFile.js"
 import { inputAt } from "../read/readAhead.js"
-import { bytesAt, tailSize } from "./checkpoint.js"
-
-/**
- * How many of the NULs that `bytes` start with are a hole, as a writer leaves that keeps its offset after a truncation.
- * In a wide charset, the first character may start with some of its own.
- */
-export const holeSize = (bytes: Uint8Array, charset: Charset.Charset | undefined, isAtStart: boolean): number => {
-  const found = bytes.findIndex((byte) => byte !== 0)
-  const count = found === -1 ? bytes.length : found
-  const isWide = (count === 1 && bytes[2] === 0) || (count === 2 && bytes[2] === 0xfe)
-  return charset === undefined && isAtStart && isWide ? 0 : count - (count % (charset?.newline?.lf.length ?? 1))
-}
+import { bytesAt, headSize, tailSize } from "./checkpoint.js"
+import { charsetAtStart, findNulAtLineStart, holeSize } from "./nuls.js"
 
 /** The text after any hole, and where that starts. */
 const afterHole = Effect.fnUntraced(function* (file: OpenFile, settings: LineSettings) {
@@ -28,10 +18,12 @@ const afterHole = Effect.fnUntraced(function* (file: OpenFile, settings: LineSet
     size = Math.min(4 * size, bufferSize)
     skipped = holeSize(yield* bytesAt(file, base, base + size), settings.decoding.charset, base === 0)
   }
-  return {
-    base,
-    text: yield* asTextFile({ path: file.path, at: (offset) => inputAt(file, base + offset) }, settings, true)
-  }
+  const at: TextFile["at"] = (offset) => inputAt(file, base + offset)
+  // NULs at the start of a later line would be taken for a sign of a binary file, so detection stops before them.
+  const head = yield* bytesAt(file, base, base + headSize)
+  const nulAt = findNulAtLineStart(head, 0, 0, charsetAtStart(head, settings))
+  const sample = (offset: number): ReturnType<typeof at> => (nulAt === -1 ? at(offset) : take(at(offset), nulAt))
+  return { base, text: { ...(yield* asTextFile({ path: file.path, at: sample }, settings, true)), at } }
 })
 
 const startAt = (text: TextFile, base: number, offset: number): Effect.Effect<LineStart, IOException> => {

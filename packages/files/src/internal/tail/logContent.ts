@@ -1,20 +1,23 @@
 /** One content of a log, being read. It may move to another file, when it is copied and the original is emptied. */
 import * as Effect from "effect/Effect"
-import type { IOException } from "effect-ioutils"
+import type { Charset, IOException } from "effect-ioutils"
 import {
+  bomCharsetOf,
+  choose,
   type Detected,
   type LineError,
   type LineSettings,
   type LineStart,
-  LocatingDecoder,
-  bomCharsetOf
+  LocatingDecoder
 } from "#core/charsets"
 import { crc32 } from "#core/compression"
 import { runStep } from "#core/operators"
 import { blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"
-import { bytesAt, checkpointsAfter, headSize, idOf, type Fingerprint, tailSize } from "./checkpoint.js"
-import type { Lead, OpenGeneration } from "./history.js"
-import { holeSize } from "./lineStart.js"
+import { recover } from "#core/runtime"
+import { bytesAt, checkpointsAfter, type Fingerprint, headSize, idOf, isSameHead, tailSize } from "./checkpoint.js"
+import type { Source } from "./navigator.js"
+import { charsetAtStart, findNulAtLineStart, holeSize, lengthBeforeNuls, scanNuls, widthOf } from "./nuls.js"
+import type { Place } from "./survey.js"
 
 /** Makes an item of a line. The checkpoint costs something, so it is made on demand, and only during the call. */
 export type MakeItem<A> = (text: string, checkpoint: () => string) => A
@@ -28,34 +31,44 @@ export interface Ending {
   readonly isAfterCR: boolean
 }
 
+/** `"gone"` means that the file no longer holds the content, and `"damaged"` that its compressed data breaks off. */
+type ReadResult<A> = Lines<A> | "at the end" | "at the limit" | "gone" | "damaged"
+
 export class LogContent<A> {
+  /** How long the file was at the last read. */
+  sizeSeen: number
   private position: number
   /** The last bytes that were read: all that the decoder may still hold back, and a block. */
   private readonly recent = new ByteBacklog()
   private head: Uint8Array
   private headCrc: number | undefined
   private decoder: LocatingDecoder<A> | undefined
+  /** Where the next decoder starts, before any NULs. It is missing at the very start of the content. */
+  private nextStart: LineStart | undefined
+  /** Where the latest run of NULs that is followed by data ends. */
+  private nulsEndAt = 0
   private id = 0
   private encode = checkpointsAfter(undefined)
   /** What the file must still start with, until any of it has been read. */
   private expected: Uint8Array | undefined
 
   private constructor(
-    public source: OpenGeneration,
+    public source: Source,
     private readonly settings: LineSettings,
     private readonly make: MakeItem<A>,
     private readonly start: LineStart,
     private readonly before: Ending | undefined,
     [head, tail]: readonly [Uint8Array, Uint8Array]
   ) {
-    this.position = start.position
+    this.position = this.sizeSeen = start.position
+    this.nextStart = start.position > 0 ? start : undefined
     this.head = head
     this.recent.append(tail)
     this.moveTo(source)
   }
 
   static open<A>(
-    source: OpenGeneration & { readonly head?: Uint8Array },
+    source: Source,
     settings: LineSettings,
     make: MakeItem<A>,
     start: LineStart,
@@ -73,14 +86,14 @@ export class LogContent<A> {
     })
   }
 
-  moveTo(source: OpenGeneration): void {
+  moveTo(source: Source): void {
     this.source = source
-    this.id = idOf(source.file.info)
-    this.encode = checkpointsAfter(source.past.older.at(-1))
+    this.id = idOf(source.info)
+    this.encode = checkpointsAfter(source.previous)
   }
 
   get ending(): Ending {
-    const detected = this.decoder?.lines.detected ?? this.start.detected
+    const detected = this.decoder?.lines.detected ?? this.nextStart?.detected
     const cr = detected?.charset.newline?.cr
     const isAfterCR =
       cr !== undefined &&
@@ -89,13 +102,18 @@ export class LogContent<A> {
     return { detected, isAfterCR, isInLine: this.decoder?.lines.wasUnterminated === true }
   }
 
-  /** What to look for once the file no longer holds this content. */
-  get lead(): Lead {
-    const fingerprint =
-      this.decoder === undefined && this.start.position === 0 ? undefined : this.fingerprintAt(this.position)
-    return fingerprint === undefined
-      ? { _tag: "None", hasLeft: false }
-      : { _tag: "Within", fingerprint, fingerprintAt: (offset) => this.fingerprintAt(offset) }
+  get hasStarted(): boolean {
+    return this.position > 0
+  }
+
+  /** `isEnd` says that the file has been read to its end. Otherwise it no longer holds this content. */
+  place(isEnd: boolean): Place {
+    return {
+      openId: isEnd ? this.source.info.id : undefined,
+      fingerprint: this.hasStarted ? this.fingerprintAt(this.position) : undefined,
+      isEnd,
+      fingerprintAt: (offset) => this.fingerprintAt(offset)
+    }
   }
 
   private fingerprintAt(offset: number): Fingerprint | undefined {
@@ -106,44 +124,106 @@ export class LogContent<A> {
     return { offset, id: this.id, head, tail: crc32(this.recent.view(start).subarray(0, end - start)) }
   }
 
-  /** The first bytes are as they were, or have been punched out to save space. */
-  private readonly startsAlike: Effect.Effect<boolean, IOException> = Effect.suspend(() =>
-    Effect.map(
-      bytesAt({ ...this.source.file, byteCounter: { bytes: 0 } }, 0, this.head.length),
-      (found) => holdsAt(found, this.head, 0) || found.every((byte) => byte === 0)
+  /** Reads the next block, up to the offset `limit`. */
+  read(limit: number): Effect.Effect<ReadResult<A>, IOException> {
+    const read = Effect.flatMap(this.nextBytes(limit), (fresh): Effect.Effect<ReadResult<A>, IOException> => {
+      if (fresh === undefined) return Effect.succeed("gone")
+      return Effect.map(this.withoutPendingNuls(fresh), (piece) => {
+        if (piece.length > 0) return runStep<A, LineError>((out) => this.take(piece, out))
+        return this.position >= limit ? "at the limit" : "at the end"
+      })
+    })
+    return recover(read, (error) =>
+      error.reason === "InvalidData" && this.source.isCompressed
+        ? Effect.succeed("damaged" as const)
+        : Effect.fail(error)
     )
-  )
+  }
 
   /**
    * Each read starts a little way back. If those bytes or the first ones have changed, the file was emptied, even if it
-   * has grown since.
+   * has grown since, and this gives `undefined`.
    */
-  readonly read: Effect.Effect<Lines<A> | "at the end" | "gone", IOException> = Effect.suspend(() => {
-    const overlap = this.recent.view(Math.max(0, this.recent.length - tailSize))
-    const from = this.position - overlap.length
-    const readOn = Effect.map(bytesAt(this.source.file, from, this.position + blockSize), (block) => {
-      if (!holdsAt(block, this.expected ?? overlap, 0)) return "gone"
+  private nextBytes(limit: number): Effect.Effect<Uint8Array | undefined, IOException> {
+    const { head, position, recent, source } = this
+    const overlap = recent.view(Math.max(0, recent.length - tailSize))
+    const from = position - overlap.length
+    const readOn = Effect.map(bytesAt(source.file, from, position + blockSize), (block) => {
+      if (!holdsAt(block, this.expected ?? overlap, 0)) return undefined
       this.expected = undefined
-      if (block.length === overlap.length) return "at the end"
-      return runStep<A, LineError>((out) => this.take(block.subarray(overlap.length), out))
+      this.sizeSeen = from + block.length
+      return block.subarray(overlap.length, Math.max(position, limit) - from)
     })
-    return from === 0
-      ? readOn
-      : Effect.flatMap(this.startsAlike, (is) => (is ? readOn : Effect.succeed("gone" as const)))
-  })
+    if (from === 0) return readOn
+    return Effect.flatMap(bytesAt({ ...source.file, byteCounter: { bytes: 0 } }, 0, head.length), (found) =>
+      isSameHead(found, crc32(head)) ? readOn : Effect.succeed(undefined)
+    )
+  }
+
+  /** NULs at the end of the file may yet become data, so they are left unread until something follows them. */
+  private withoutPendingNuls(fresh: Uint8Array): Effect.Effect<Uint8Array, IOException> {
+    if (fresh.at(-1) !== 0 || this.position + fresh.length <= this.nulsEndAt) return Effect.succeed(fresh)
+    const length = lengthBeforeNuls(fresh, this.position, widthOf(this.charsetFor(fresh)))
+    if (length > 0) return Effect.succeed(fresh.subarray(0, length))
+    return Effect.map(scanNuls(this.source.file, this.position), ({ end, hasData }) => {
+      this.sizeSeen = end
+      if (!hasData) return fresh.subarray(0, 0)
+      // The NULs may have become data since they were read, so only those that are still there are taken.
+      this.nulsEndAt = end
+      return fresh.subarray(0, end - this.position)
+    })
+  }
+
+  private charsetFor(piece: Uint8Array): Charset.Charset {
+    const detected = this.decoder?.lines.detected ?? this.nextStart?.detected
+    if (detected !== undefined) return detected.charset
+    const { detected: inherited, position } = this.firstLineIn(piece, this.position)
+    const text = this.decoder === undefined ? piece.subarray(position - this.position) : joinBytes([this.head, piece])
+    return inherited?.charset ?? charsetAtStart(text, this.settings)
+  }
 
   private take(piece: Uint8Array, out: Array<A>): void {
-    const { position, recent, start } = this
+    const { position, recent } = this
+    const charset = piece.includes(0) ? this.charsetFor(piece) : undefined
     if (position < headSize) this.head = joinBytes([this.head, piece.subarray(0, headSize - position)])
     recent.drop(Math.max(0, recent.length - 2 * blockSize))
     recent.append(piece)
     this.position += piece.length
-    const from = this.decoder !== undefined || start.position > 0 ? start : this.firstLineIn(piece, position)
-    if (from.position >= this.position) return
-    this.decoder ??= new LocatingDecoder(this.settings, from, (text, _, end) =>
-      this.make(text, () => this.encode(this.fingerprintAt(end)!))
-    )
-    this.decoder.push(piece.subarray(Math.max(0, from.position - position)), out)
+    for (let at = position; at < this.position;) at = this.decodeFrom(at, charset, out)
+  }
+
+  /**
+   * Decodes the recent bytes from `offset` up to the next run of NULs that starts a line, and gives the offset that it has
+   * reached. A new decoder starts after each run. `charset` is given only if there are NULs.
+   */
+  private decodeFrom(offset: number, charset: Charset.Charset | undefined, out: Array<A>): number {
+    const bytes = this.recent.view(0)
+    const base = this.position - bytes.length
+    let from = offset
+    if (this.decoder === undefined) {
+      const start = this.startAfterNuls(bytes.subarray(offset - base), offset)
+      if (start.position >= this.position) return this.position
+      this.decoder = new LocatingDecoder(this.settings, start, (text, _, end) =>
+        this.make(text, () => this.encode(this.fingerprintAt(end)!))
+      )
+      from = start.position
+    }
+    const nulAt = charset === undefined ? -1 : findNulAtLineStart(bytes, base, from - base, charset)
+    this.decoder.push(bytes.subarray(from - base, nulAt === -1 ? undefined : nulAt), out)
+    if (nulAt === -1) return this.position
+    this.decoder.flushAfterError(out)
+    const detected =
+      this.decoder.lines.detected ?? choose(this.settings.decoding, undefined, bytes.subarray(0, nulAt), true)
+    this.nextStart = { origin: this.start.origin, position: base + nulAt, detected }
+    this.decoder = undefined
+    return base + nulAt
+  }
+
+  private startAfterNuls(bytes: Uint8Array, offset: number): LineStart {
+    const { nextStart } = this
+    if (nextStart === undefined) return this.firstLineIn(bytes, offset)
+    const position = offset + holeSize(bytes, nextStart.detected?.charset, false)
+    return { ...nextStart, position, isAfterCR: nextStart.isAfterCR && position === nextStart.position }
   }
 
   /** Passes over a hole, and over the rest of a character that was cut. A wide charset holds on without a new BOM. */

@@ -1,58 +1,121 @@
 /** `follow` and `tail`, which differ only in what they make of a line. */
 import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import type { Unterminated } from "effect-ioutils"
+import type { IOException, Unterminated } from "effect-ioutils"
 import { lineSettings } from "#core/charsets"
 import { streamOfBatches } from "#core/ports"
 import { check } from "#core/pure"
-import { attempt, millis, type Pull } from "#core/runtime"
+import { attempt, forkNow, inHelperFiber, millis, recover } from "#core/runtime"
 import type { Path, TailOptions } from "../../Files.js"
-import { tolerating } from "../disk/errorCode.js"
-import { type DiskOf, startCall } from "../disk/openFile.js"
-import { decodeCheckpoint, type Fingerprint } from "./checkpoint.js"
-import { Follower, type FollowError } from "./follower.js"
-import { openGeneration, type Past, pastBefore } from "./history.js"
+import { type DiskOf, type FileCall, startCall } from "../disk/openFile.js"
+import { type Checkpoint, decodeCheckpoint } from "./checkpoint.js"
+import { Family } from "./family.js"
+import { type Finish, Follower, type FollowError, type Setup } from "./follower.js"
+import { GapReporter } from "./gaps.js"
 import { startBeforeLast } from "./lineStart.js"
 import { LogContent, type MakeItem } from "./logContent.js"
-import { generationsOf } from "./siblings.js"
+import { patternScheme, type Scheme } from "./naming.js"
+import { Navigator } from "./navigator.js"
+import { openLogFile } from "./openLogFile.js"
 
-export const tail = <R, A>(
+interface Checked {
+  readonly last: number
+  readonly after: Checkpoint | undefined
+  readonly interval: number
+}
+
+const checkOptions = (
+  name: string,
+  options: TailOptions<Unterminated, unknown, unknown, void, unknown, unknown>
+): Checked => {
+  const { after, onGap, until } = options
+  const from = check.oneOf(name, "from", options.from ?? "end", ["start", "end"])
+  if (onGap !== undefined && typeof onGap !== "function")
+    throw check.badArgument(name, `onGap must be a function, but is ${check.show(onGap)}`)
+  if (until !== undefined && !Effect.isEffect(until))
+    throw check.badArgument(name, `until must be an Effect, but is ${check.show(until)}`)
+  return {
+    last: check.limit(name, "last", options.last ?? (from === "start" ? Infinity : 0)),
+    after: after === undefined || after === null ? undefined : decodeCheckpoint(name, after),
+    interval: millis(name, "pollInterval", options.pollInterval ?? 100)
+  }
+}
+
+/** Runs `until` beside the follower. Its end cuts a sleep short, so that no test clock has to advance for it. */
+const startUntil = <E, R>(
+  { disk, path }: FileCall,
+  scope: Scope.Scope,
+  intervalMillis: number,
+  until: Effect.Effect<unknown, E, R> | undefined
+): Effect.Effect<Pick<Setup<never, E, never>, "sleep" | "finish">, never, R> => {
+  const sleep = Effect.sleep(intervalMillis)
+  if (until === undefined) return Effect.succeed({ sleep, finish: () => undefined })
+  let finish: Finish<E> | undefined
+  let hasWoken = false
+  const statLog = Effect.orElseSucceed(disk.stat(path), () => undefined)
+  const run = Effect.zipWith(Effect.exit(until), statLog, (exit, log) => void (finish = { exit, log }))
+  return Effect.map(forkNow(scope, run), (fiber) => {
+    const wake = Effect.map(Fiber.await(fiber), () => void (hasWoken = true))
+    // Later sleeps, such as those for a file that may not be read, take their full time again.
+    return {
+      finish: () => finish,
+      sleep: Effect.suspend(() => (hasWoken ? sleep : inHelperFiber(Effect.raceFirst(wake, sleep))))
+    }
+  })
+}
+
+/** A restart can come in the middle of a rotation, when the log is missing and the checkpoint's file has a new name. */
+const hasRotatedFiles = (
+  call: FileCall,
+  pattern: Scheme | undefined,
+  after: Checkpoint | undefined
+): Effect.Effect<boolean, IOException> =>
+  after === undefined
+    ? Effect.succeed(false)
+    : Effect.map(
+        Effect.suspend(() => new Family(call, pattern).survey({ ...after, isEnd: false }, undefined, new Set())),
+        ({ files }) => files.length > 0
+      )
+
+export const tail = <R, A, E, R2>(
   disk: DiskOf<R>,
   name: string,
   path: Path,
-  options: TailOptions<Unterminated>,
+  options: TailOptions<Unterminated, E, R2, void, E, R2>,
   make: MakeItem<A>
-): Stream.Stream<A, FollowError, R> =>
-  streamOfBatches<A, FollowError, R>((scope) =>
+): Stream.Stream<A, E | FollowError, R | R2> =>
+  streamOfBatches<A, E | FollowError, R | R2>((scope) =>
     Effect.gen(function* () {
-      const { after, interval, last } = yield* attempt(() => {
-        const from = check.oneOf(name, "from", options.from ?? "end", ["start", "end"])
-        return {
-          last: check.limit(name, "last", options.last ?? (from === "start" ? Infinity : 0)),
-          after:
-            options.after === undefined || options.after === null ? undefined : decodeCheckpoint(name, options.after),
-          interval: millis(name, "pollInterval", options.pollInterval ?? 100)
-        }
-      })
+      const { after, interval, last } = yield* attempt(() => checkOptions(name, options))
       const settings = yield* lineSettings(name, { ...options, unterminated: options.unterminated ?? "drop" })
       const call = yield* startCall(disk, scope, name, path)
-      const all = yield* generationsOf(call)
-      const mayBeMissing = options.waitForFile || (after !== undefined && all.length > 0)
-      const first = yield* tolerating(mayBeMissing ? ["NotFound"] : [], openGeneration(call, scope))
-      const following = (past: Past, from?: LogContent<A> | Fingerprint): Pull<A, FollowError, never> =>
-        new Follower(call, scope, settings, interval, make, past, from).pull
-      const closeFirst = first?.close ?? Effect.void
-      if (after !== undefined)
-        return yield* Effect.as(
-          closeFirst,
-          following({ older: after.previous === undefined ? [] : [after.previous] }, after.fingerprint)
-        )
+      const { rotated } = options
+      const pattern = yield* attempt(() =>
+        rotated === undefined ? undefined : patternScheme(name, call.path, rotated)
+      )
+      const family = new Family(call, pattern)
+      const navigator = new Navigator(call, scope, family, after?.previous)
 
-      const past = yield* pastBefore(call, all, all.filter((each) => each.path !== call.path).length)
-      const start =
-        first === undefined || last === Infinity ? undefined : yield* startBeforeLast(first.file, settings, last)
-      if (first === undefined || start === undefined || start.position === 0)
-        return yield* Effect.as(closeFirst, following(past))
-      return following(past, yield* LogContent.open({ ...first, past }, settings, make, start))
+      const previous = after === undefined ? yield* navigator.skipRotatedFiles() : undefined
+      const openLog = openLogFile(call, scope, { path: call.path, compression: "none" })
+      const mayBeMissing = options.waitForFile ? Effect.succeed(true) : hasRotatedFiles(call, pattern, after)
+      const log = yield* recover(openLog, (error) =>
+        Effect.flatMap(error.reason === "NotFound" ? mayBeMissing : Effect.succeed(false), (isFine) =>
+          isFine ? Effect.succeed(undefined) : Effect.fail(error)
+        )
+      )
+      const skipsLines = log !== undefined && after === undefined && last !== Infinity
+      const start = skipsLines ? yield* startBeforeLast(log.file, settings, last) : undefined
+      const content =
+        log !== undefined && start !== undefined && start.position > 0
+          ? yield* LogContent.open({ ...log, previous }, settings, make, start)
+          : yield* Effect.as(log?.close ?? Effect.void, undefined)
+
+      const gaps = new GapReporter<E, R2>(call.path, options.onGap)
+      const waiting = yield* startUntil(call, scope, interval, options.until)
+      const setup: Setup<A, E, R2> = { call, family, gaps, make, navigator, settings, ...waiting }
+      return new Follower(setup, content ?? after?.fingerprint).pull
     })
   )

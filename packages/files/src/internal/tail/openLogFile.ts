@@ -1,0 +1,49 @@
+/** Opens the files of a log, compressed or not. */
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
+import type { IOException } from "effect-ioutils"
+import { childScope, closeTyped, closingOnFailure, withScope } from "#core/runtime"
+import type { Disk, FileInfo } from "../../Disk.js"
+import { tolerating } from "../disk/errorCode.js"
+import { type FileCall, type OpenFile, openSeekable } from "../disk/openFile.js"
+import { gunzipped } from "./gzipFile.js"
+import type { LogFile } from "./order.js"
+
+type Named = Pick<LogFile, "path" | "compression">
+
+export interface OpenLogFile {
+  /** It gives the decompressed bytes of a compressed file. */
+  readonly file: OpenFile
+  /** As the file was on the disk when it was opened. */
+  readonly info: FileInfo
+  readonly isCompressed: boolean
+  readonly close: Effect.Effect<void, IOException>
+}
+
+export const openLogFile: (
+  call: FileCall,
+  parent: Scope.Scope,
+  named: Named
+) => Effect.Effect<OpenLogFile, IOException> = Effect.fnUntraced(function* (call, parent, { compression, path }) {
+  const scope = yield* childScope(parent)
+  const file = yield* closingOnFailure(scope, openSeekable({ ...call, path }, scope))
+  const isCompressed = compression === "gzip"
+  const close = Effect.suspend(() => closeTyped(scope, Exit.void))
+  return { file: isCompressed ? gunzipped(file, scope) : file, info: file.info, isCompressed, close }
+})
+
+/** Gives `undefined` if the file has gone, may not be read, or is damaged. */
+export const lookInto = <A>(
+  disk: Disk,
+  named: Named,
+  use: (file: OpenFile) => Effect.Effect<A, IOException>
+): Effect.Effect<A | undefined, IOException> =>
+  tolerating(
+    ["NotFound", "PermissionDenied", "InvalidData"],
+    withScope((scope) =>
+      Effect.flatMap(openLogFile({ disk, path: named.path, byteCounter: { bytes: 0 } }, scope, named), ({ file }) =>
+        use(file)
+      )
+    )
+  )

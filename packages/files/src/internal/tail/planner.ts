@@ -1,0 +1,133 @@
+/**
+ * Decides which files to read next, and where lines may be missing. This module touches no disk.
+ *
+ * A move from one file to the next is proven if our file is found among the log's files and no file is missing between
+ * the two. Retention is assumed to delete the oldest files first. Every other move is a gap.
+ */
+import type { FileInfo } from "../../Disk.js"
+import { type AgeOf, inOrder, type LogFile } from "./order.js"
+
+/** How a file relates to the content that the follower was reading. */
+export type Match =
+  /** It is the file that the follower has open, and has read to its end. */
+  | "open"
+  /** It has that content and the same id, so it was renamed. */
+  | "renamed"
+  /** It has that content. It may be a copy, or another file that starts alike. */
+  | "content"
+  /** It is a copy that was made just before the last lines that were read. */
+  | "earlier copy"
+  /** It is the file that came before that content. */
+  | "previous"
+  /** It is that previous file, and has the content too. It may be a copy that was under way when it was listed. */
+  | "previous with content"
+  /** It may be that previous file, compressed. */
+  | "previous by content"
+
+export interface Survey {
+  readonly files: ReadonlyArray<LogFile>
+  readonly matches: ReadonlyMap<LogFile, Match>
+  /** Whether the folder has newer files that look like rotated ones, but fit no scheme. */
+  readonly hasLookalikes: boolean
+}
+
+export interface Knowledge {
+  /** The stamps of the files that are older than the current content. */
+  readonly older: ReadonlySet<string>
+  /** Whether `older` comes from a listing, and so has every older file with a standard name. */
+  readonly hasListed: boolean
+  /** The stamp of the file that an earlier plan has proven to come next. */
+  readonly provenNext?: string | undefined
+  /** Whether any content has been read, so that it has to be found again. */
+  readonly hasContent: boolean
+  /** Whether the follower has a file open. That has to be found again too, even if it is empty. */
+  readonly isOpen: boolean
+}
+
+export type GapReason = "not found" | "missing number" | "unreadable" | "damaged" | "unsure"
+
+export interface Step {
+  readonly file: LogFile
+  /** Whether it holds the current content, so that reading goes on from the same offset. */
+  readonly resumes: boolean
+  /** Why the move to this file is a gap, if it is one. */
+  readonly gap: GapReason | undefined
+}
+
+export interface Plan {
+  /** The files before the steps, oldest first. */
+  readonly done: ReadonlyArray<LogFile>
+  readonly steps: ReadonlyArray<Step>
+  /** Whether the current content is in no file. */
+  readonly isLost: boolean
+}
+
+/** Identifies a file in one state. The id alone would not do, since a new file can get the id of a deleted one. */
+export const stampOf = ({ id, size, times }: FileInfo): string => `${id} ${size} ${times?.modified}`
+
+const ageBy =
+  ({ matches }: Survey, { hasListed, older }: Knowledge): AgeOf =>
+  (file) => {
+    const match = matches.get(file)
+    if (match === "open" || match === "renamed") return 0
+    if (match === "previous" || match === "previous with content" || older.has(stampOf(file.info))) return -1
+    const isStandard = file.scheme?.kind === "counted" || file.scheme?.kind === "dated"
+    return hasListed && isStandard && match === undefined && file.compression === "none" ? 1 : undefined
+  }
+
+interface Start {
+  /** The index of the first file to read. */
+  readonly index: number
+  readonly kind: "resume" | "after" | "fresh" | "lost"
+}
+
+const findStart = (files: ReadonlyArray<LogFile>, survey: Survey, known: Knowledge): Start => {
+  const indexOf = (match: Match, from: number = 0): number =>
+    files.findIndex((file, index) => index >= from && survey.matches.get(file) === match)
+  const isOlder = (file: LogFile): boolean => !file.isLive && ageBy(survey, known)(file) === -1
+  const firstUnread = Math.max(files.findLastIndex(isOlder), indexOf("previous by content")) + 1
+
+  const open = indexOf("open")
+  if (open !== -1 && !known.hasContent) {
+    // A file that was empty may have been filled, copied and emptied between two polls. Under a scheme that has just been
+    // learned, though, the files before it are the old ones that could not be recognised earlier.
+    const isLearned = files[open].scheme?.kind === "renamed" || files[open].scheme?.kind === "linked"
+    return { index: isLearned ? open : Math.min(firstUnread, open), kind: "fresh" }
+  }
+  if (open !== -1) return { index: open + 1, kind: "after" }
+  // Of several files that fit, the oldest repeats lines, where a newer one could lose some.
+  const found = [indexOf("renamed"), indexOf("content", firstUnread), indexOf("previous with content")]
+  const holder = found.find((index) => index !== -1)
+  if (holder !== undefined) return { index: holder, kind: "resume" }
+  const copy = indexOf("earlier copy", firstUnread)
+  if (copy !== -1) return { index: copy + 1, kind: "after" }
+  const next = files.findIndex(({ info }) => stampOf(info) === known.provenNext)
+  if (next !== -1) return { index: next, kind: "fresh" }
+  return { index: firstUnread, kind: known.hasContent || known.isOpen ? "lost" : "fresh" }
+}
+
+export const plan = (survey: Survey, known: Knowledge): Plan => {
+  const ageOf = ageBy(survey, known)
+  const { afterMissing, files, guessed } = inOrder(survey.files, ageOf)
+  const start = findStart(files, survey, known)
+  const done = files.slice(0, start.index)
+  const maySkipNewer = done.some((file) => guessed.has(file) && ageOf(file) === undefined && !survey.matches.has(file))
+
+  const hasFoundRotated = [...survey.matches].some(
+    ([file, match]) => guessed.has(file) && (match === "open" || match === "renamed")
+  )
+
+  const steps: Array<Step> = []
+  let gap: GapReason | undefined = start.kind === "lost" ? "not found" : undefined
+  if (survey.hasLookalikes || (maySkipNewer && hasFoundRotated)) gap ??= "unsure"
+  for (const [offset, file] of files.slice(start.index).entries()) {
+    const resumes = offset === 0 && start.kind === "resume"
+    if (afterMissing.has(file) && (offset > 0 || start.kind === "after")) gap ??= "missing number"
+    if (file.compression === "unreadable") gap ??= "unreadable"
+    else {
+      steps.push({ file, resumes, gap: resumes ? undefined : gap })
+      if (!resumes) gap = undefined
+    }
+  }
+  return { done, steps, isLost: start.kind === "lost" }
+}

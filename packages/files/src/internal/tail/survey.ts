@@ -1,0 +1,118 @@
+/** Looks on the disk for the content that a follower was reading. The planner decides from what is found here. */
+import * as Effect from "effect/Effect"
+import type { IOException } from "effect-ioutils"
+import type { Disk } from "../../Disk.js"
+import type { OpenFile } from "../disk/openFile.js"
+import { baseName } from "../disk/path.js"
+import { bytesAt, type Fingerprint, holds, idOf } from "./checkpoint.js"
+import { namesIn } from "./listing.js"
+import { folderPrefix, resembles } from "./naming.js"
+import { lookInto } from "./openLogFile.js"
+import type { LogFile } from "./order.js"
+import { type Match, stampOf } from "./planner.js"
+
+/** Where the follower is. */
+export interface Place {
+  /** The id of its file, while that is open and has been read to its end. No other file can get this id. */
+  readonly openId?: string | undefined
+  /** Missing if nothing has been read. */
+  readonly fingerprint?: Fingerprint | undefined
+  /** Whether the content ends here, so that a longer file is another one. */
+  readonly isEnd: boolean
+  /** The fingerprints of some earlier offsets. */
+  readonly fingerprintAt?: ((offset: number) => Fingerprint | undefined) | undefined
+}
+
+type Candidate = Pick<LogFile, "path" | "info" | "compression">
+
+/** NULs at the end are not content. */
+const endsAt = (file: OpenFile, offset: number): Effect.Effect<boolean, IOException> =>
+  Effect.map(bytesAt(file, offset, offset + 1), ([next]) => !next)
+
+const has = (
+  disk: Disk,
+  file: Candidate,
+  fingerprint: Fingerprint | undefined,
+  mustEndThere: boolean = false
+): Effect.Effect<boolean | undefined, IOException> => {
+  const isTooShort = file.compression === "none" && file.info.size < (fingerprint?.offset ?? 0)
+  if (fingerprint === undefined || isTooShort || file.compression === "unreadable") return Effect.succeed(false)
+  return lookInto(disk, file, (open) =>
+    Effect.flatMap(holds(open, fingerprint), (isThere) =>
+      isThere && mustEndThere ? endsAt(open, fingerprint.offset) : Effect.succeed(isThere)
+    )
+  )
+}
+
+const hasIdOf = (file: Candidate, fingerprint: Fingerprint | undefined): boolean => idOf(file.info) === fingerprint?.id
+
+/** Reads only the files that may matter, so a follower that keeps up does not open its old files again. */
+export const findMatches: (
+  disk: Disk,
+  files: ReadonlyArray<LogFile>,
+  place: Place,
+  previous: Fingerprint | undefined,
+  older: ReadonlySet<string>
+) => Effect.Effect<Map<LogFile, Match>, IOException> = Effect.fnUntraced(
+  function* (disk, files, place, previous, older) {
+    const { fingerprint, isEnd, openId } = place
+    const isOpenListed = files.some(({ info }) => info.id === openId)
+
+    const matchOf = Effect.fnUntraced(function* (file: LogFile) {
+      if (file.info.id === openId) return "open"
+      const isPrevious = !file.isLive && hasIdOf(file, previous) && (yield* has(disk, file, previous))
+      if (isOpenListed || (older.has(stampOf(file.info)) && !isPrevious)) return isPrevious ? "previous" : undefined
+      // The live log cannot be the copy of a file that was finished.
+      if (!(isEnd && file.isLive) && (yield* has(disk, file, fingerprint, isEnd))) {
+        if (!file.isLive && hasIdOf(file, fingerprint)) return "renamed"
+        return isPrevious ? "previous with content" : "content"
+      }
+      if (isPrevious) return "previous"
+      if (file.compression === "gzip")
+        return (yield* has(disk, file, previous, true)) ? "previous by content" : undefined
+      const isCopy =
+        !file.isLive && file.info.size > 0 && (yield* has(disk, file, place.fingerprintAt?.(file.info.size)))
+      return isCopy ? "earlier copy" : undefined
+    })
+
+    const matches = new Map<LogFile, Match>()
+    for (const file of files) {
+      const match = yield* matchOf(file)
+      if (match !== undefined) matches.set(file, match)
+    }
+    return matches
+  }
+)
+
+/**
+ * Looks for our file under any name in the folders of these paths. It must have our id, because another log may start
+ * alike. Unless the file is open, it must have our content too, because its id may have been used again.
+ */
+export const findByIdentity: (
+  disk: Disk,
+  livePath: string,
+  logPath: string,
+  place: Place
+) => Effect.Effect<{ readonly path: string; readonly hasLookalikes: boolean } | undefined, IOException> =
+  Effect.fnUntraced(function* (disk, livePath, logPath, { fingerprint, openId }) {
+    for (const folder of new Set([livePath, logPath].map(folderPrefix))) {
+      const entries: Array<Candidate> = []
+      for (const name of (yield* namesIn(disk, folder)) ?? []) {
+        const path = folder + name
+        // The folder may hold anything, such as a loop of links.
+        const info = yield* Effect.orElseSucceed(disk.stat(path), () => undefined)
+        if (info?.type === "File" && !info.isLinked && path !== livePath && path !== logPath)
+          entries.push({ path, info, compression: "none" })
+      }
+      const own = entries.find((entry) =>
+        openId === undefined ? hasIdOf(entry, fingerprint) : entry.info.id === openId
+      )
+      if (own === undefined || (openId === undefined && !(yield* has(disk, own, fingerprint)))) continue
+      const isNewer = ({ info }: Candidate): boolean => (info.times?.modified ?? 0) >= (own.info.times?.modified ?? 0)
+      const hasLookalikes = entries.some(
+        (other) => isNewer(other) && resembles(baseName(livePath), baseName(own.path), baseName(other.path))
+      )
+      return { path: own.path, hasLookalikes }
+    }
+    return undefined
+  })

@@ -1,0 +1,156 @@
+// `npm run compare:loggers`: real writers, and the example `tail`, which is stalled, killed and started again all the
+// while. `tail -F` runs beside it, undisturbed. The Node loggers come from npm. logrotate, svlogd, rotatelogs and python3
+// must be on the PATH. After `--`, parts of names choose writers.
+import { execFile, spawn } from "node:child_process"
+import { once } from "node:events"
+import * as fs from "node:fs"
+import { join } from "node:path"
+import { setTimeout } from "node:timers/promises"
+import { promisify } from "node:util"
+import { gunzipSync } from "node:zlib"
+import { makeFolder, makeProject, root } from "../project.mjs"
+
+const project = makeProject("winston", "winston-daily-rotate-file", "pino-roll", "rotating-file-stream", "log4js")
+fs.cpSync(join(root, "scripts/compare/loggers.program.mjs"), join(project, "logger.mjs"))
+
+/** A writer that gets its lines on standard input. */
+const piped = (command, ...args) => {
+  const child = spawn(command, args, { stdio: ["pipe", "inherit", "inherit"] })
+  return { log: (line) => child.stdin.write(`${line}\n`), stop: () => (child.stdin.end(), once(child, "exit")) }
+}
+
+const nodeLogger = (name, live = "app.log") => ({
+  [name]: { live, start: (folder) => piped(process.execPath, join(project, "logger.mjs"), name, folder) }
+})
+
+const python = (handler) => ({
+  start: (folder) =>
+    piped(
+      "python3",
+      "-c",
+      "import logging, logging.handlers, sys\n" +
+        `logging.root.addHandler(logging.handlers.${handler.replace("PATH", JSON.stringify(`${folder}/app.log`))})\n` +
+        "for line in sys.stdin: logging.warning(line.rstrip())"
+    )
+})
+
+/** A daemon that writes its own file, and opens it again when logrotate has moved it. */
+const logrotate = (directives, { flags = "a", rotated } = {}) => ({
+  rotated,
+  start: (folder) => {
+    const [path, state] = [join(folder, "app.log"), makeFolder()]
+    fs.mkdirSync(join(folder, "old"))
+    fs.writeFileSync(join(state, "conf"), `${path} {\nrotate 999\n${directives.join("\n")}\n}\n`)
+    let file = fs.openSync(path, flags)
+    let isStopping = false
+    const rotating = async () => {
+      while (await setTimeout(directives.includes("dateext") ? 1100 : 100 + Math.random() * 400, !isStopping)) {
+        await promisify(execFile)("logrotate", ["-f", "-s", join(state, "status"), join(state, "conf")])
+        if (!directives.includes("copytruncate")) file = (fs.closeSync(file), fs.openSync(path, flags))
+      }
+    }
+    const rotated = rotating()
+    return { log: (line) => fs.writeSync(file, `${line}\n`), stop: () => ((isStopping = true), rotated) }
+  }
+})
+
+const writers = {
+  "logrotate, create": logrotate(["create"]),
+  "logrotate, copytruncate": logrotate(["copytruncate"]),
+  "logrotate, copytruncate without O_APPEND": logrotate(["copytruncate"], { flags: "w" }),
+  "logrotate, dateext": logrotate(["create", "dateext", "dateformat -%s"]),
+  "logrotate, extension": logrotate(["create", "extension .log"]),
+  "logrotate, olddir": logrotate(["create", "olddir old"], { rotated: "old/app.log.*" }),
+  "logrotate, delaycompress": logrotate(["create", "compress", "delaycompress"]),
+  "logrotate, copytruncate and compress": logrotate(["copytruncate", "compress"]),
+  ...nodeLogger("winston, tailable"),
+  ...nodeLogger("winston-daily-rotate-file", "current.log"),
+  ...nodeLogger("pino-roll", "current.log"),
+  ...nodeLogger("rotating-file-stream"),
+  ...nodeLogger("log4js"),
+  ...nodeLogger("log4js, compress"),
+  ...nodeLogger("log4js, keepFileExt"),
+  ...nodeLogger("log4js, dateFile"),
+  "Python, RotatingFileHandler": python("RotatingFileHandler(PATH, maxBytes=2000, backupCount=999)"),
+  "Python, TimedRotatingFileHandler": python("TimedRotatingFileHandler(PATH, when='S')"),
+  "rotatelogs -L": { start: (folder) => piped("rotatelogs", "-L", `${folder}/app.log`, `${folder}/app`, "1") },
+  svlogd: {
+    live: "current",
+    start: (folder) => (fs.writeFileSync(join(folder, "config"), "s4000\nn0\n"), piped("svlogd", folder))
+  }
+}
+
+const numbersIn = (bytes) => Array.from(String(bytes).matchAll(/line (\d+) é+\n/g), (match) => Number(match[1]))
+
+const numbersKeptIn = (folder) => {
+  const files = fs.readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile())
+  const contentOf = ({ name, parentPath }) => {
+    const bytes = fs.readFileSync(join(parentPath, name))
+    return name.endsWith(".gz") ? gunzipSync(bytes) : bytes
+  }
+  return { fileCount: files.length, kept: new Set(files.flatMap((file) => numbersIn(contentOf(file)))) }
+}
+
+const until = async (condition, mostMillis) => {
+  for (const end = Date.now() + mostMillis; !condition() && Date.now() < end;) await setTimeout(50)
+}
+
+const compare = async (name, { live = "app.log", rotated, start }) => {
+  const [folder, results] = [makeFolder(), makeFolder()]
+  const [log, result] = [join(folder, live), (file) => join(results, file)]
+  const startInto = (file, command, ...args) =>
+    spawn(command, args, { stdio: ["ignore", ...[file, `${file}.err`].map((each) => fs.openSync(result(each), "a"))] })
+  const shipper = [join(root, "packages/examples/dist/tail.js"), log, result("state"), ...(rotated ? [rotated] : [])]
+  const ship = () => startInto("ours", process.execPath, ...shipper)
+  const kill = (child) => (child.kill("SIGKILL"), once(child, "exit"))
+  const printedBy = (file) => numbersIn(fs.readFileSync(result(file)))
+
+  const theirs = startInto("theirs", "tail", "-F", "-n", "+1", log)
+  let ours = ship()
+  await setTimeout(1500)
+  const writer = start(folder)
+  let count = 0
+  const write = () => writer.log(`line ${count++} ${"é".repeat(15)}`)
+  write()
+  await until(() => fs.existsSync(result("state")), 20_000)
+
+  const writing = setInterval(write, 5)
+  for (let round = 0; round < 2; round++) {
+    await setTimeout(1000 + Math.random() * 500)
+    ours.kill("SIGSTOP")
+    await setTimeout(1200)
+    ours.kill("SIGCONT")
+    await setTimeout(Math.random() * 500)
+    await kill(ours)
+    ours = ship()
+  }
+  await setTimeout(1500)
+  clearInterval(writing)
+  await writer.stop()
+  const { fileCount, kept } = numbersKeptIn(folder)
+  await until(() => printedBy("ours").includes(Math.max(...kept)), 10_000)
+  await Promise.all([kill(ours), kill(theirs)])
+
+  const missedBy = (file) => {
+    const printed = new Set(printedBy(file))
+    return [...kept].filter((number) => !printed.has(number)).length
+  }
+  const repeated = printedBy("ours").length - new Set(printedBy("ours")).size
+  const gaps = fs.readFileSync(result("ours.err"), "utf8").match(/^Lines of .*/gm) ?? []
+  console.log(
+    `${name}: ${kept.size} of ${count} lines are in ${fileCount} files. We missed ${missedBy("ours")}, repeated ` +
+      `${repeated} and reported ${gaps.length} gaps. tail -F missed ${missedBy("theirs")}.`
+  )
+  for (const gap of new Set(gaps)) console.log(`  ${gap}`)
+  if (missedBy("ours") > 0) process.exitCode = 1
+}
+
+const parts = process.argv.slice(2)
+const chosen = Object.entries(writers).filter(
+  ([name]) => parts.length === 0 || parts.some((part) => name.includes(part))
+)
+const queue = chosen.values()
+const work = async () => {
+  for (const [name, writer] of queue) await compare(name, writer)
+}
+await Promise.all([work(), work()])

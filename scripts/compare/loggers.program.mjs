@@ -1,0 +1,50 @@
+// One of the Node loggers of `loggers.mjs`, which runs this in a project where they are installed. It logs each line of
+// its standard input.
+import log4js from "log4js"
+import { createInterface } from "node:readline"
+import pinoRoll from "pino-roll"
+import { createStream } from "rotating-file-stream"
+import winston from "winston"
+import "winston-daily-rotate-file"
+
+const [name, folder] = process.argv.slice(2)
+const filename = `${folder}/app.log`
+const [size, keep] = [2000, 999]
+
+const ofWinston = (transport) => {
+  const logger = winston.createLogger({
+    format: winston.format.printf(({ message }) => message),
+    transports: transport
+  })
+  return (line) => logger.info(line)
+}
+
+const ofLog4js = (options) => {
+  const file = { filename, maxLogSize: size, layout: { type: "messagePassThrough" }, ...options }
+  log4js.configure({ appenders: { file }, categories: { default: { appenders: ["file"], level: "info" } } })
+  return (line) => log4js.getLogger().info(line)
+}
+
+const ofStream = (stream) => (line) => stream.write(`${line}\n`)
+
+const loggers = {
+  "winston, tailable": () =>
+    ofWinston(new winston.transports.File({ filename, maxsize: size, maxFiles: 60, tailable: true })),
+  "winston-daily-rotate-file": () =>
+    ofWinston(
+      new winston.transports.DailyRotateFile({
+        filename: `${folder}/app-%DATE%.log`,
+        maxSize: size,
+        createSymlink: true
+      })
+    ),
+  "pino-roll": async () => ofStream(await pinoRoll({ file: `${folder}/app`, size: "2k", symlink: true })),
+  "rotating-file-stream": () => ofStream(createStream("app.log", { path: folder, size: "2K" })),
+  log4js: () => ofLog4js({ type: "file", backups: keep }),
+  "log4js, compress": () => ofLog4js({ type: "file", backups: keep, compress: true }),
+  "log4js, keepFileExt": () => ofLog4js({ type: "file", backups: keep, keepFileExt: true }),
+  "log4js, dateFile": () => ofLog4js({ type: "dateFile", numBackups: keep })
+}
+
+const log = await loggers[name]()
+for await (const line of createInterface(process.stdin)) log(line)

@@ -84,6 +84,14 @@ test("a write to the previous file is a gap for five seconds, after which a poll
   }
 })
 
+test("every file that was left in the last five seconds is watched", function* () {
+  const disk = MemoryDisk.make({ "/log": "a\n" })
+  const { poll, warnings } = yield* tailing(disk, { from: "start" }, () => 0)
+  for (const line of ["b\n", "c\n"]) yield* Effect.all([rotate(disk, "rename"), write(disk, "/log", "a", line), poll])
+  yield* Effect.andThen(write(disk, "/log.2", "a", "late\n"), poll)
+  expect(warnings).toEqual([expect.stringContaining("/log.2 was written to")])
+})
+
 test("a long line is truncated, and the follower goes on, after a restart too", function* () {
   const disk = MemoryDisk.make({ "/log": `a\n${"x".repeat(200_000)}\nb\n` })
   const read = (options) =>

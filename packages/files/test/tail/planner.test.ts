@@ -36,6 +36,7 @@ property(
     const matches = new Map(
       files.filter(({ index }) => index === own).map((file) => [file, isRestart ? "renamed" : "open"])
     )
+    for (const file of files) if (file.index === own - 1) matches.set(file, "previous")
     const known = { older: new Set(), hasListed: false, hasContent: true, isOpen: !isRestart }
     const { steps } = plan({ files, matches, hasLookalikes: false }, known)
 

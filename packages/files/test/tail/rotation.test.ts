@@ -53,6 +53,19 @@ describe.each(["stalled", "restarted"])("a follower that is %s for five rotation
     expect(yield* afterFiveRotations({ ...layout, rotated: "app.log.*" }, how)).toBe("L0 L1 L2 L3 L4 END")
   })
 
+  test("gives every line of names with an hour that passes midnight", function* () {
+    const layout = { name: (n) => `app.log.${String((22 + n) % 24).padStart(2, "0")}` }
+    expect(yield* afterFiveRotations(layout, how)).toBe("L0 L1 L2 L3 L4 END")
+  })
+
+  test("reports a gap for a counter that wraps around, or that the newest file lacks", function* () {
+    const wrapping = { name: (n) => `app.log.${(3 + n) % 5}` }
+    const lacking = { name: (n, total) => `app.log.old${total - n === 1 ? "" : `.${total - n - 1}`}` }
+    const lackingFirst = { name: (n) => `app.log.old${n === 0 ? "" : `.${n}`}` }
+    for (const layout of [wrapping, lacking, lackingFirst])
+      expect(yield* afterFiveRotations(layout, how)).toMatch(/^L0 (L1 L2 L3 L4|.*GAP.*) END$/)
+  })
+
   test("reads compressed files", function* () {
     for (const plain of [0, 1])
       expect(yield* afterFiveRotations(layouts["app.log.N"], how, { plain })).toBe("L0 L1 L2 L3 L4 END")
@@ -174,6 +187,47 @@ describe("compressed files", () => {
   test("another format is a gap", function* () {
     const after = yield* checkpointAfter({ "/log": "a\n" }, 0)
     expect(yield* resumed(after, { "/log.2": "a\n", "/log.1.xz": "?", "/log": "z\n" })).toEqual(["z", 1])
+    const dated = { "/log-20260101": "a\n", "/log-20260102.lzo": "?", "/log": "z\n" }
+    expect(yield* resumed(after, dated)).toEqual(["z", 1])
+    expect(yield* resumed(after, { ...dated, "/log-20260102.gz": gzipSync("b\n") })).toEqual(["bz", 0])
+  })
+
+  test("an empty one is a gap, as a full disk leaves it", function* () {
+    const after = yield* checkpointAfter({ "/log": "a\n" }, 0)
+    expect(yield* resumed(after, { "/log.2": "a\n", "/log.1.gz": "", "/log": "z\n" })).toEqual(["z", 1])
+  })
+})
+
+describe("a restart", () => {
+  /** The files are new, and are written in this order. */
+  const resumedInCopy = Effect.fnUntraced(function* (after, files) {
+    const disk = MemoryDisk.make({ "/unused": "", "/unused2": "" })
+    for (const [path, text] of Object.entries(files)) yield* write(disk, path, "w", text)
+    const { poll, warnings } = yield* tailing(disk, { after })
+    return [textsOf(yield* poll).join(""), warnings.length]
+  })
+
+  test("loses nothing in a copy of the folder, whose times run against the rotation", function* () {
+    const copy = { "/log": "d\n", "/log.1": "c\n", "/log.2": "b\n", "/log.3": "a\n" }
+    const first = yield* checkpointAfter({ "/log": "a\n" }, 0)
+    const second = yield* checkpointAfter({ "/log.1": "old\n", "/log": "a\n" }, 0)
+    expect(yield* resumedInCopy(first, copy)).toEqual(["bcd", 0])
+    expect(yield* resumedInCopy(second, copy)).toEqual(["bcd", 0])
+    expect(yield* resumedInCopy(second, { ...copy, "/log.4": "old\n" })).toEqual(["bcd", 0])
+  })
+
+  test("reports a gap if the checkpoint is behind a header that several files have, and its own file is gone", function* () {
+    const after = yield* checkpointAfter({ "/log": "H\nlost\n" }, 0)
+    expect(yield* resumedInCopy(after, { "/log.1": "H\nb\n", "/log": "H\nc\n" })).toEqual(["bHc", 1])
+  })
+
+  test("repeats nothing of a backup of the log", function* () {
+    const disk = MemoryDisk.make({ "/log": "a\n" })
+    const first = yield* tailing(disk, { from: "start" })
+    const [{ checkpoint }] = yield* Effect.tap(first.poll, () => first.stop)
+    yield* Effect.andThen(write(disk, "/log.1", "w", "a\nb\n"), write(disk, "/log", "a", "b\nc\n"))
+    const { poll, warnings } = yield* tailing(disk, { after: checkpoint })
+    expect([textsOf(yield* poll), warnings]).toEqual([["b", "c"], []])
   })
 })
 

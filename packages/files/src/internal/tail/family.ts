@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { FileInfo } from "../../Disk.js"
 import type { FileCall } from "../disk/openFile.js"
+import { baseName } from "../disk/path.js"
 import { type Fingerprint, idOf } from "./checkpoint.js"
 import { listFiles, targetOf } from "./listing.js"
 import { learnScheme, linkedScheme, type Scheme } from "./naming.js"
@@ -72,7 +73,8 @@ export class Family {
         if (found === undefined) return surveyed(files)
         const scheme = learnScheme(this.target, this.target !== path, found.path)
         if (scheme.kind === "linked") this.oldTarget = found.path
-        else if (found.hasLookalikes) this.pathWithLookalikes = found.path
+        else if (found.lookalikes.some((other) => scheme.match(baseName(other)) === undefined))
+          this.pathWithLookalikes = found.path
         this.learn(scheme)
         return Effect.flatMap(this.list(), surveyed)
       })

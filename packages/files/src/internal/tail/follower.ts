@@ -80,7 +80,7 @@ export class Follower<A, E, R> {
   private content: LogContent<A> | undefined
   /** How the content before ended, and where. */
   private last: { readonly ending: Ending; readonly place: Place } | undefined
-  private watched: LeftFile | undefined
+  private readonly watched = new Set<LeftFile>()
   /** The log and the current file, as the last poll saw them. */
   private lastSeen: string | undefined
   private isDeleted = false
@@ -151,7 +151,7 @@ export class Follower<A, E, R> {
     const { call, finish, sleep } = this.setup
     yield* sleep
     this.finishing = finish()
-    yield* this.checkWatched()
+    yield* this.checkWatched("all")
     const { content } = this
     const named = yield* tolerating(["NotFound"], call.disk.stat(call.path))
     const hasName = content !== undefined && named?.id === content.source.info.id
@@ -206,23 +206,27 @@ export class Follower<A, E, R> {
   }
 
   private move({ gap, resumes, to }: Move, place: Place | undefined = this.last?.place): Step<A, E, R> {
-    const { content } = this
-    if (to !== undefined && resumes && content !== undefined) {
-      const { close } = content.source
-      content.moveTo(to)
-      return Effect.flatMap(close, () => this.startReading(to))
-    }
-    if (to !== undefined && resumes) {
-      const start = startAfter(to.file, this.setup.settings, place!.fingerprint!.offset)
-      return Effect.flatMap(start, (at) => this.enter(to, at))
-    }
-    const enter = Effect.flatMap(this.setup.gaps.atMove(gap), () => {
+    const report = this.setup.gaps.atMove(gap)
+    if (to !== undefined && resumes) return Effect.flatMap(report, () => this.resume(to, place))
+    const enter = Effect.flatMap(report, () => {
       if (to !== undefined) return this.enter(to, { origin: { path: to.file.path }, position: 0 })
       // The loss has been reported, so this content is not looked for again.
       this.last &&= { ...this.last, place: { isEnd: true } }
       return this.goTo(poll)
     })
     return this.leave({ _tag: "Run", step: enter })
+  }
+
+  /** Goes on from the same offset, in the file that now holds the content. */
+  private resume(source: Source, place: Place | undefined): Step<A, E, R> {
+    const { content } = this
+    if (content === undefined) {
+      const start = startAfter(source.file, this.setup.settings, place!.fingerprint!.offset)
+      return Effect.flatMap(start, (at) => this.enter(source, at))
+    }
+    const { close } = content.source
+    content.moveTo(source)
+    return Effect.flatMap(close, () => this.startReading(source))
   }
 
   private enter(source: Source, start: LineStart): Step<A, E, R> {
@@ -264,25 +268,27 @@ export class Follower<A, E, R> {
     if (hasDropped) yield* Effect.logWarning(`${this.setup.call.path} ${when} in the middle of a line`)
     const listed = this.listed(source)
     if (listed?.isLive === false && !source.isCompressed && (content.hasStarted || listed.info.size === 0)) {
-      yield* this.checkWatched()
+      yield* this.checkWatched("expired")
       const until = (yield* Clock.currentTimeMillis) + watchMillis
-      this.watched = { id: source.info.id, size: content.sizeSeen, fingerprint, until }
+      this.watched.add({ id: source.info.id, size: content.sizeSeen, fingerprint, until })
     }
     return yield* this.give(lines, next)
   }
 
   /** The last check comes after the time is up, so that a slow consumer does not make it miss a write. */
-  private checkWatched(): Effect.Effect<unknown, E | IOException, R> {
+  private checkWatched(which: "all" | "expired"): Effect.Effect<void, E | IOException, R> {
     const { watched } = this
-    if (watched === undefined) return Effect.void
+    if (watched.size === 0) return Effect.void
     const { call, family, gaps } = this.setup
-    return Effect.flatMap(
-      Effect.zip(Clock.currentTimeMillis, findLateWrite(call.disk, family.files, watched)),
-      ([now, path]) => {
-        if (path !== undefined || now >= watched.until) this.watched = undefined
-        return path === undefined ? Effect.void : gaps.lateWrite(path)
+    return Effect.gen(function* () {
+      const now = yield* Clock.currentTimeMillis
+      for (const left of watched) {
+        if (which === "expired" && now < left.until) break
+        const path = yield* findLateWrite(call.disk, family.files, left)
+        if (path !== undefined || now >= left.until) watched.delete(left)
+        if (path !== undefined) yield* gaps.lateWrite(path)
       }
-    )
+    })
   }
 
   private end({ exit }: Finish<E>): Step<A, E, R> {

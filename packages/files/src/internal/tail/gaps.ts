@@ -9,6 +9,7 @@ const reasons: Record<GapReason, string> = {
     "another folder or have unusual names, pass the option rotated",
   "missing number": "a rotated file is missing",
   unreadable: "a rotated file may not be read, is damaged, or is compressed in a format other than gzip",
+  ambiguous: "several files start like the one that was being read, and that one may have been deleted",
   damaged: "a compressed rotated file is damaged",
   unsure: "the names and times of the rotated files do not show their order. Pass the option rotated"
 }

@@ -32,18 +32,27 @@ const probeNumbers = Effect.fnUntraced(function* (disk: Disk, path: string) {
 
 type Name = Omit<LogFile, "info" | "isLive">
 
-const compressionOf = (name: string): LogFile["compression"] => {
-  if (withoutCompression(name) === name) return "none"
-  return name.endsWith(".gz") && findZlib() !== undefined ? "gzip" : "unreadable"
-}
+const withoutExtension = (name: string): string => name.replace(/\.[a-z][a-z\d]*$/i, "")
 
-/** A compressed file beside its plain twin may be incomplete, so only the twin counts. */
+/**
+ * A name of the scheme with one more extension is taken for a compressed file. Beside its plain twin it may be
+ * incomplete, so of several files with one name, only the one that is easiest to read counts.
+ */
 const matching = (scheme: Scheme, names: ReadonlyArray<string>): Array<Name> => {
   const all = new Set(names)
   return names.flatMap((name) => {
-    const plain = withoutCompression(name)
-    const label = plain !== name && all.has(plain) ? undefined : scheme.match(plain)
-    return label === undefined ? [] : { path: scheme.folder + name, scheme, label, compression: compressionOf(name) }
+    const plain =
+      scheme.match(withoutCompression(name)) === undefined ? withoutExtension(name) : withoutCompression(name)
+    const label = scheme.match(plain)
+    const hasTwin = plain !== name && (all.has(plain) || (name !== `${plain}.gz` && all.has(`${plain}.gz`)))
+    if (label === undefined || hasTwin) return []
+    const isGzip = name === `${plain}.gz` && findZlib() !== undefined
+    return {
+      path: scheme.folder + name,
+      scheme,
+      label,
+      compression: plain === name ? "none" : isGzip ? "gzip" : "unreadable"
+    }
   })
 }
 

@@ -56,12 +56,15 @@ export const shapeOf = (text: string): string => text.replace(new RegExp(number,
 /** Splits a name into text and runs of numbers, such as a date and a time. The runs are at the odd indexes. */
 const splitAtRuns = (name: string): Array<string> => name.split(new RegExp(`(${number}(?:[-_.:T]${number})*)`))
 
-/** Any run like this one. Writers add a counter to a date only when a period needs a second file, so that is optional. */
+/**
+ * A pattern for any run like this one. Writers add a counter to a date only when a period needs a second file, so a date
+ * may have one number more or less.
+ */
 const likeRun = (run: string): string => {
-  const shape = literal(shapeOf(run))
+  const shape = shapeOf(run)
   const isDate = /^\d{4}/.test(run)
-  const withoutCounter = isDate ? shape.replace(/\\\.#$/, "") : shape
-  return (isDate ? `${withoutCounter}(?:\\.#)?` : shape).replaceAll("#", number)
+  const pattern = isDate ? `${literal(shape.replace(/.#$/, ""))}(?:[-_.:T]#){0,2}` : literal(shape)
+  return pattern.replaceAll("#", number)
 }
 
 const likeAdded = (added: string): string =>
@@ -141,11 +144,15 @@ export const learnScheme = (livePath: string, isLink: boolean, foundPath: string
   return (wasRenamed ? undefined : linkedScheme(foundPath, livePath)) ?? renamedScheme(baseName(livePath), foundPath)
 }
 
-/** Whether another name differs from our file's new name in a way that a scheme cannot describe, such as a random suffix. */
+const lettersOf = (name: string): string => name.replace(/[^a-z]/gi, "")
+
+/**
+ * Whether another name differs from our file's new name in a way that a scheme cannot describe, such as a random suffix,
+ * or a counter that only one of the two has.
+ */
 export const resembles = (logName: string, foundName: string, otherName: string): boolean => {
   const [{ after, before } = { after: "", before: "" }] = insertionsOf(logName, foundName)
-  const differsInText = shapeOf(otherName) !== shapeOf(foundName)
-  return (
-    otherName.length === foundName.length && differsInText && otherName.startsWith(before) && otherName.endsWith(after)
-  )
+  const hasSameFrame = otherName.startsWith(before) && otherName.endsWith(after)
+  const isSimilar = otherName.length === foundName.length || lettersOf(otherName) === lettersOf(foundName)
+  return hasSameFrame && isSimilar && shapeOf(otherName) !== shapeOf(foundName)
 }

@@ -157,7 +157,7 @@ export class Navigator {
       const { file } = step
       gap ??= step.gap
       // The size of the live log may be wrong, as on some network file systems.
-      if (file.info.size === 0 && !file.isLive) continue
+      if (file.info.size === 0 && !file.isLive && file.compression === "none") continue
       const skipped =
         skipsDenied && !file.isLive ? (["NotFound", "PermissionDenied"] as const) : (["NotFound"] as const)
       const opened = yield* recover(tolerating(skipped, this.open(file)), (error) =>

@@ -3,6 +3,7 @@
  *
  * Files are sorted by the numbers in their names, because one late write or one compression would upset a sort by time.
  * Dates count up. But a counter may run either way, so its direction is taken from the evidence of all the files.
+ * Some names do not sort by age, such as `31-12-2026` or a bare hour. Those are sorted by time if the two orders differ.
  */
 import type { FileInfo } from "../../Disk.js"
 import { numbersIn, type Scheme, shapeOf } from "./naming.js"
@@ -42,7 +43,7 @@ interface Numbered {
 
 const maxCounter = 99_999n
 
-const timeOf = (file: LogFile | undefined): number => file?.info.times?.modified ?? 0
+export const timeOf = (file: LogFile | undefined): number => file?.info.times?.modified ?? 0
 
 /** How two names compare if everything counts up, and whether only their counters, the last numbers, differ. */
 const compareNames = (a: Numbered, b: Numbered): { readonly sign: number; readonly byCounter: boolean } => {
@@ -75,17 +76,27 @@ const endingAtLive = (sorted: ReadonlyArray<Numbered>): Array<Numbered> => {
   return [...sorted.slice(next), ...sorted.slice(0, next)]
 }
 
+/** Files are compressed oldest first, and the time of a compressed file may be that of the compression. */
+const compareTimes = (a: LogFile, b: LogFile): number =>
+  Number(a.compression === "none") - Number(b.compression === "none") || timeOf(a) - timeOf(b)
+
+const inOrderOfTime = (files: ReadonlyArray<LogFile>): SchemeOrder => ({
+  files: files.toSorted(compareTimes),
+  afterMissing: new Set(),
+  guessed: new Set(),
+  lacksNewest: false
+})
+
+/** A padded number is more likely to be a time of day than a counter. */
+const isPadded = ({ label }: LogFile): boolean => /\b0\d/.test(label)
+
+const startsWithYear = ({ label }: LogFile): boolean => /^\D*(19|20)\d\d/.test(label)
+
 const orderScheme = (files: ReadonlyArray<LogFile>, ageOf: AgeOf): SchemeOrder => {
   const { kind } = files[0].scheme!
   const hasRandomNames =
     kind === "pattern" && new Set(files.map(({ label }) => shapeOf(label).replace(/[^a-z]/gi, ""))).size > 1
-  if (hasRandomNames)
-    return {
-      files: files.toSorted((a, b) => timeOf(a) - timeOf(b)),
-      afterMissing: new Set(),
-      guessed: new Set(),
-      lacksNewest: false
-    }
+  if (hasRandomNames) return inOrderOfTime(files)
 
   const ascending = files
     .map((file) => ({ file, numbers: numbersIn(file.label) }))
@@ -98,9 +109,15 @@ const orderScheme = (files: ReadonlyArray<LogFile>, ageOf: AgeOf): SchemeOrder =
     return byCounter && countsDown ? -sign : sign
   })
 
+  const ordered = endingAtLive(sorted).map(({ file }) => file)
+
+  const isCounted = hasOnlyCounters && !files.some(isPadded)
+  const namesShowAge = isCounted || kind === "dated" || files.every(startsWithYear)
+  const contradictsTimes = ordered.some((file, index) => index > 0 && compareTimes(ordered[index - 1], file) > 0)
+  if (contradictsTimes && !namesShowAge) return inOrderOfTime(ordered)
+
   const afterMissing = new Set<LogFile>()
-  // A padded number is more likely to be a time of day.
-  if (hasOnlyCounters && files.every(({ label }) => !/\b0\d/.test(label))) {
+  if (isCounted) {
     for (const [index, { file, numbers }] of sorted.slice(1).entries()) {
       const step = numbers[0] - sorted[index].numbers[0]
       if (step > 1n || step < -1n) afterMissing.add(file)
@@ -110,7 +127,7 @@ const orderScheme = (files: ReadonlyArray<LogFile>, ageOf: AgeOf): SchemeOrder =
   const lacksNewest =
     countsDown && hasOnlyCounters && sorted.at(-1)!.numbers[0] > 1n && (evidence < 0 || kind === "counted")
   return {
-    files: endingAtLive(sorted).map(({ file }) => file),
+    files: ordered,
     afterMissing,
     lacksNewest,
     guessed: new Set(isGuess ? files : [])

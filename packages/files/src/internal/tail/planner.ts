@@ -5,7 +5,7 @@
  * the two. Retention is assumed to delete the oldest files first. Every other move is a gap.
  */
 import type { FileInfo } from "../../Disk.js"
-import { type AgeOf, inOrder, type LogFile } from "./order.js"
+import { type AgeOf, inOrder, type LogFile, type Order, timeOf } from "./order.js"
 
 /** How a file relates to the content that the follower was reading. */
 export type Match =
@@ -21,7 +21,7 @@ export type Match =
   | "previous"
   /** It is that previous file, and has the content too. It may be a copy that was under way when it was listed. */
   | "previous with content"
-  /** It may be that previous file, compressed. */
+  /** It may be that previous file, compressed or copied. */
   | "previous by content"
 
 export interface Survey {
@@ -44,7 +44,7 @@ export interface Knowledge {
   readonly isOpen: boolean
 }
 
-export type GapReason = "not found" | "missing number" | "unreadable" | "damaged" | "unsure"
+export type GapReason = "not found" | "missing number" | "unreadable" | "damaged" | "unsure" | "ambiguous"
 
 export interface Step {
   readonly file: LogFile
@@ -74,6 +74,19 @@ const ageBy =
     const isStandard = file.scheme?.kind === "counted" || file.scheme?.kind === "dated"
     return hasListed && isStandard && match === undefined && file.compression === "none" ? 1 : undefined
   }
+
+/**
+ * More evidence for the direction of a counter, which is too weak to pass over a file. Retention deletes the oldest files
+ * first, so if the file before ours is gone, all other files are newer than ours.
+ */
+const likelyAgeBy = (survey: Survey, known: Knowledge): AgeOf => {
+  const isOldest = known.hasContent && ![...survey.matches.values()].some((match) => match.startsWith("previous"))
+  const ageOf = ageBy(survey, { ...known, hasListed: known.hasListed || isOldest })
+  return (file) => {
+    const match = survey.matches.get(file)
+    return ageOf(file) ?? (match === "content" ? 0 : match === "previous by content" ? -1 : undefined)
+  }
+}
 
 interface Start {
   /** The index of the first file to read. */
@@ -106,28 +119,42 @@ const findStart = (files: ReadonlyArray<LogFile>, survey: Survey, known: Knowled
   return { index: firstUnread, kind: known.hasContent || known.isOpen ? "lost" : "fresh" }
 }
 
-export const plan = (survey: Survey, known: Knowledge): Plan => {
-  const ageOf = ageBy(survey, known)
-  const { afterMissing, files, guessed } = inOrder(survey.files, ageOf)
-  const start = findStart(files, survey, known)
-  const done = files.slice(0, start.index)
-  const maySkipNewer = done.some((file) => guessed.has(file) && ageOf(file) === undefined && !survey.matches.has(file))
+/** Whether the plan may pass over a file that has not been read. */
+const doubtAbout = (start: Start, order: Order, survey: Survey, known: Knowledge): GapReason | undefined => {
+  if (start.kind !== "resume" && start.kind !== "after") return undefined
+  const own = order.files[start.kind === "resume" ? start.index : start.index - 1]
+  if (own.isLive) return undefined
+  const ownMatch = survey.matches.get(own)
+  const matches = [...survey.matches.values()]
+  const hasRivals = matches.filter((match) => match === "content").length > 1
+  if (ownMatch === "content" && hasRivals && !matches.some((match) => match.startsWith("previous"))) return "ambiguous"
 
-  const hasFoundRotated = [...survey.matches].some(
-    ([file, match]) => guessed.has(file) && (match === "open" || match === "renamed")
-  )
+  const ageOf = ageBy(survey, known)
+  const mayBeNewer = (file: LogFile): boolean =>
+    order.guessed.has(file)
+      ? order.guessed.has(own) && ownMatch !== "content"
+      : file.compression === "none" && own.compression === "none" && timeOf(file) > timeOf(own)
+  const unknown = order.files.slice(0, start.index).filter((file) => ageOf(file) !== -1 && !survey.matches.has(file))
+  return unknown.some(mayBeNewer) ? "unsure" : undefined
+}
+
+export const plan = (survey: Survey, known: Knowledge): Plan => {
+  const order = inOrder(survey.files, likelyAgeBy(survey, known))
+  const { afterMissing, files } = order
+  const start = findStart(files, survey, known)
 
   const steps: Array<Step> = []
-  let gap: GapReason | undefined = start.kind === "lost" ? "not found" : undefined
-  if (survey.hasLookalikes || (maySkipNewer && hasFoundRotated)) gap ??= "unsure"
+  let gap = start.kind === "lost" ? "not found" : doubtAbout(start, order, survey, known)
   for (const [offset, file] of files.slice(start.index).entries()) {
     const resumes = offset === 0 && start.kind === "resume"
+    const isFirstMove = offset === (start.kind === "resume" ? 1 : 0)
+    if (isFirstMove && survey.hasLookalikes) gap ??= "unsure"
     if (afterMissing.has(file) && (offset > 0 || start.kind === "after")) gap ??= "missing number"
     if (file.compression === "unreadable") gap ??= "unreadable"
     else {
-      steps.push({ file, resumes, gap: resumes ? undefined : gap })
-      if (!resumes) gap = undefined
+      steps.push({ file, resumes, gap })
+      gap = undefined
     }
   }
-  return { done, steps, isLost: start.kind === "lost" }
+  return { done: files.slice(0, start.index), steps, isLost: start.kind === "lost" }
 }

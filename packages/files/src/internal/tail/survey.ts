@@ -4,7 +4,7 @@ import type { IOException } from "effect-ioutils"
 import type { Disk } from "../../Disk.js"
 import type { OpenFile } from "../disk/openFile.js"
 import { baseName } from "../disk/path.js"
-import { bytesAt, type Fingerprint, holds, idOf } from "./checkpoint.js"
+import { bytesAt, type Fingerprint, fingerprintAt, holds, idOf } from "./checkpoint.js"
 import { namesIn } from "./listing.js"
 import { folderPrefix, resembles } from "./naming.js"
 import { lookInto } from "./openLogFile.js"
@@ -46,6 +46,15 @@ const has = (
 
 const hasIdOf = (file: Candidate, fingerprint: Fingerprint | undefined): boolean => idOf(file.info) === fingerprint?.id
 
+/** Whether the live log still has all that this file has. Then the file is a backup, and no rotation has happened. */
+const isBackupOf = (disk: Disk, file: LogFile, live: LogFile): Effect.Effect<boolean | undefined, IOException> =>
+  file.compression === "none"
+    ? Effect.flatMap(
+        lookInto(disk, file, (open) => fingerprintAt(open, file.info.size)),
+        (end) => has(disk, live, end)
+      )
+    : Effect.succeed(false)
+
 /** Reads only the files that may matter, so a follower that keeps up does not open its old files again. */
 export const findMatches: (
   disk: Disk,
@@ -57,6 +66,7 @@ export const findMatches: (
   function* (disk, files, place, previous, older) {
     const { fingerprint, isEnd, openId } = place
     const isOpenListed = files.some(({ info }) => info.id === openId)
+    const ownLive = files.find((file) => file.isLive && !isEnd && hasIdOf(file, fingerprint))
 
     const matchOf = Effect.fnUntraced(function* (file: LogFile) {
       if (file.info.id === openId) return "open"
@@ -65,11 +75,13 @@ export const findMatches: (
       // The live log cannot be the copy of a file that was finished.
       if (!(isEnd && file.isLive) && (yield* has(disk, file, fingerprint, isEnd))) {
         if (!file.isLive && hasIdOf(file, fingerprint)) return "renamed"
+        if (ownLive !== undefined && !file.isLive && (yield* isBackupOf(disk, file, ownLive))) return undefined
         return isPrevious ? "previous with content" : "content"
       }
       if (isPrevious) return "previous"
-      if (file.compression === "gzip")
-        return (yield* has(disk, file, previous, true)) ? "previous by content" : undefined
+      const mayBePrevious = file.compression === "gzip" || (!file.isLive && file.info.size === previous?.offset)
+      if (mayBePrevious && (yield* has(disk, file, previous, true))) return "previous by content"
+      if (file.compression === "gzip") return undefined
       const isCopy =
         !file.isLive && file.info.size > 0 && (yield* has(disk, file, place.fingerprintAt?.(file.info.size)))
       return isCopy ? "earlier copy" : undefined
@@ -93,7 +105,7 @@ export const findByIdentity: (
   livePath: string,
   logPath: string,
   place: Place
-) => Effect.Effect<{ readonly path: string; readonly hasLookalikes: boolean } | undefined, IOException> =
+) => Effect.Effect<{ readonly path: string; readonly lookalikes: ReadonlyArray<string> } | undefined, IOException> =
   Effect.fnUntraced(function* (disk, livePath, logPath, { fingerprint, openId }) {
     for (const folder of new Set([livePath, logPath].map(folderPrefix))) {
       const entries: Array<Candidate> = []
@@ -109,10 +121,10 @@ export const findByIdentity: (
       )
       if (own === undefined || (openId === undefined && !(yield* has(disk, own, fingerprint)))) continue
       const isNewer = ({ info }: Candidate): boolean => (info.times?.modified ?? 0) >= (own.info.times?.modified ?? 0)
-      const hasLookalikes = entries.some(
-        (other) => isNewer(other) && resembles(baseName(livePath), baseName(own.path), baseName(other.path))
-      )
-      return { path: own.path, hasLookalikes }
+      const lookalikes = entries
+        .filter((other) => isNewer(other) && resembles(baseName(livePath), baseName(own.path), baseName(other.path)))
+        .map(({ path }) => path)
+      return { path: own.path, lookalikes }
     }
     return undefined
   })

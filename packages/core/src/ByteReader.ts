@@ -15,6 +15,7 @@ export type { ByteReader, NumberReads } from "./Reader.js"
 
 /**
  * Starts a Stream and reads from it until the scope closes. If the Stream fails, what came before can still be read.
+ * A read that times out loses no data, unlike a pull from `Stream.toPull`.
  *
  * @example
  * ```ts

@@ -20,6 +20,9 @@ export type Count = number | bigint
 /**
  * Bytes that the library has allocated: a `Uint8Array<ArrayBuffer>`, which `Response`, `Blob` and `crypto.subtle` take.
  *
+ * You may keep them and change them. A chunk that comes straight from a file or from compression may also be transferred
+ * to a worker. Other chunks can share one `buffer` with their neighbours, so copy those before you transfer them.
+ *
  * @category options
  * @since 0.2.0
  */
@@ -299,7 +302,7 @@ export type Interval = Parameters<typeof Duration.toMillis>[0]
  */
 export interface Checksum {
   readonly expected: string
-  /** Starts a digest, whose result is compared with `expected`. It may throw an `IOException`. */
+  /** Starts a digest, whose result is compared with `expected`. It may throw an `IOException`. `update` may keep its bytes. */
   readonly start: () => { readonly update: (bytes: Uint8Array) => void; readonly digest: () => string }
 }
 

@@ -270,6 +270,8 @@ export interface Files<R = never> {
   /**
    * The bytes of a file, read until a read gives nothing, whatever size it reports.
    *
+   * If a pull from `Stream.toPull` is interrupted, as by a timeout, its chunk is lost. Use `reader` to retry a read.
+   *
    * @example
    * ```ts
    * yield* IOUtils.write("hello", Files.sink("a.txt"))

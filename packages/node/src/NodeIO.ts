@@ -26,7 +26,7 @@ export type * from "./CompressionTypes.js"
 
 /**
  * Standard input: a pipe, a file or a terminal. Leaving it early lets the process exit, and a later run goes on with
- * the next chunk.
+ * the next chunk. To read with a timeout, use a `ByteReader`: an interrupted pull from `Stream.toPull` can lose data.
  *
  * @category stdio
  * @since 0.1.0
@@ -60,6 +60,9 @@ export const stderr: Sink.Sink<number, Uint8Array, never, IOException> = /* @__P
  *
  * `writer.close` ends only the sending side, and the other side's end leaves that open. A reset is `Closed`, and a
  * refused connection `ConnectionFailed`. The writer buffers, so `flush` before you wait for an answer.
+ *
+ * After any write, a scope that succeeds waits up to two seconds for the other side to end, because closing earlier can
+ * drop bytes that are on their way. Delivery after that time is not promised.
  *
  * @category sockets
  * @since 0.2.0

@@ -128,3 +128,11 @@ test("plain input that auto passes on is in memory of its own, as its type says"
   )
   expect(new Set(buffers.map((buffer) => buffer.constructor))).toEqual(new Set([ArrayBuffer]))
 })
+
+if (zlib.zstdDecompress)
+  test("a zstd frame with a window above the limit is not called damaged", function* () {
+    // A frame that declares a window of 2 GiB, and holds one raw block.
+    const frame = Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0, 21 << 3, 9, 0, 0, 97)
+    const { message } = yield* Effect.flip(IOUtils.consume(NodeIO.decompress(Stream.make(frame))))
+    expect([message.includes("window above the limit of 128 MiB"), message.includes("damaged")]).toEqual([true, false])
+  })

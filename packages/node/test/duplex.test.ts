@@ -4,6 +4,7 @@ import { Closeable, IOUtils } from "effect-ioutils"
 import { NodeIO } from "effect-ioutils/node"
 import { connect, createServer } from "node:net"
 import { Duplex, PassThrough } from "node:stream"
+import * as tls from "node:tls"
 import { expect } from "vitest"
 import { eventually, isSame, noise, test } from "#test/run"
 import { listening } from "#test/server"
@@ -93,4 +94,47 @@ test("a refused connection is ConnectionFailed, and any Duplex will do", functio
   yield* Effect.andThen(writer.writeLine("a"), writer.close)
   expect([yield* reader.readLine(), yield* reader.exhausted]).toEqual([Option.some("a"), true])
   expect((yield* Effect.flip(NodeIO.duplex("a"))).reason).toBe("BadArgument")
+})
+
+test("a small write reaches a slow peer that then sends something", function* () {
+  let count = 0
+  const slow = (peer) =>
+    setTimeout(() => {
+      peer.write("hi")
+      setTimeout(() => peer.on("data", ({ length }) => (count += length)).on("end", () => peer.end()), 50)
+    }, 50)
+  const port = yield* listening(createServer({ allowHalfOpen: true }, slow))
+  yield* Closeable.scoped(
+    Effect.flatMap(NodeIO.duplex(connect(port, "127.0.0.1")), ({ writer }) => writer.write(new Uint8Array(60_000)))
+  )
+  expect(count).toBe(60_000)
+})
+
+test("a socket that was handed on to TLS closes cleanly", function* () {
+  // A pre-shared key needs no certificate.
+  const shared = { ciphers: "PSK-AES128-GCM-SHA256", maxVersion: "TLSv1.2", checkServerIdentity: () => undefined }
+  const psk = Buffer.alloc(16, 1)
+  const secure = tls.createServer({ ...shared, pskCallback: () => psk }, (peer) => peer.pipe(peer))
+  const upgrade = (peer) => peer.once("data", () => peer.write("go\n", () => secure.emit("connection", peer)))
+  const socket = connect(yield* listening(createServer(upgrade)), "127.0.0.1")
+  const exchange = Effect.fnUntraced(function* (stream, line) {
+    const { reader, writer } = yield* NodeIO.duplex(stream)
+    yield* Effect.andThen(writer.writeLine(line), writer.flush)
+    return Option.getOrThrow(yield* reader.readLine())
+  })
+  const startTls = () => tls.connect({ ...shared, socket, pskCallback: () => ({ psk, identity: "test" }) })
+  const both = Effect.zip(
+    exchange(socket, "STARTTLS"),
+    Effect.suspend(() => exchange(startTls(), "secret"))
+  )
+  expect([yield* Closeable.scoped(both), socket.destroyed]).toEqual([["go", "secret"], true])
+})
+
+test("a socket that is destroyed with our bytes on their way still fails the scope", function* () {
+  const destroyed = Effect.gen(function* () {
+    const { socket, writer } = yield* connected(() => {})
+    yield* Effect.andThen(writer.writeLine("a"), writer.flush)
+    socket.destroy()
+  })
+  expect((yield* Effect.flip(Closeable.scoped(destroyed))).reason).toBe("Closed")
 })

@@ -13,6 +13,7 @@ import { type Http as HttpOf, HttpService, makeHttp, type Transport } from "effe
 import { fileSystemDisk } from "#files/disk"
 import { clientTransport } from "#http/client"
 import { openInherited } from "#node/descriptors"
+import { checkingOffsetsOnBun } from "./internal/bunOffsets.js"
 import { clientGet, getOverFetch } from "./internal/httpClientPrivate.js"
 
 export * as ErrorSchema from "./ErrorSchema.js"
@@ -25,7 +26,7 @@ export * as ErrorSchema from "./ErrorSchema.js"
  */
 export const disk: Effect.Effect<Disk, never, FileSystem.FileSystem> = /* @__PURE__ */ Effect.map(
   FileSystem.FileSystem,
-  (fs) => fileSystemDisk(fs, openInherited)
+  (fs) => checkingOffsetsOnBun(fileSystemDisk(fs, openInherited))
 )
 
 /**

@@ -80,6 +80,8 @@ describe("built-in charsets", () => {
       ["shift-jiss", "Shift_JIS"]
     ])
       expect((yield* Effect.flip(Charset.forName(typo))).message).toContain(`Did you mean "${name}"?`)
+    for (const other of ["cp857", "IBM860", "windows-1259", "ISO-8859-12", "latin11", "cp1026"])
+      expect((yield* Effect.flip(Charset.forName(other))).message).not.toContain("Did you mean")
   })
 
   test("utf-8-sig writes a mark, and null is no charset", function* () {

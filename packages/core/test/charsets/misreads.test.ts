@@ -202,3 +202,18 @@ test("UTF-16 without a mark that starts in another script is not taken for two p
   const { message } = yield* Effect.flip(IOUtils.toString(Stream.succeed(wide("Привет\nмир\n"))))
   expect(message).toContain('It looks like UTF-16 without a mark: pass charset: "UTF-16LE"')
 })
+
+test("little-endian text without a BOM is not read as big-endian UTF-16", function* () {
+  const bytes = Buffer.from("Name\r\nAda\r\n", "utf16le")
+  for (const charset of ["UTF-16", "unicode"]) {
+    for (let cut = 0; cut < bytes.length; cut++) {
+      const read = IOUtils.toString(Stream.make(bytes.subarray(0, cut), bytes.subarray(cut)), {
+        charset,
+        bufferSize: 1
+      })
+      expect(yield* Effect.flip(read)).toMatchObject({ position: 10, message: expect.stringContaining('"UTF-16LE"') })
+    }
+  }
+  const straddling = Buffer.from("上\nĊ ", "utf16le").swap16()
+  expect(yield* IOUtils.toString(Stream.make(straddling), { charset: "UTF-16" })).toBe("上\nĊ ")
+})

@@ -143,7 +143,7 @@ test("where a redirect cannot be looked at, one that a secret would follow is re
   yield* Effect.addFinalizer(() => Effect.sync(() => vi.unstubAllGlobals()))
   vi.stubGlobal("document", {})
   vi.stubGlobal("fetch", async (_, { redirect }) =>
-    redirect === "manual" ? { type: "opaqueredirect" } : new Response("there")
+    redirect === "manual" ? { type: "opaqueredirect", headers: new Headers() } : new Response("there")
   )
   const get = (headers) => makeHttp(fetchTransport, disk).toString("http://127.0.0.1/", { headers })
   expect(yield* get({ authorization: "1" })).toBe("there")

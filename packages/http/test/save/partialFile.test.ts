@@ -2,6 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Schedule from "effect/Schedule"
 import * as Stream from "effect/Stream"
+import { fromSystemError } from "effect-ioutils/files"
 import { makeHttp } from "effect-ioutils/http"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { createHash } from "node:crypto"
@@ -175,4 +176,35 @@ test("createParents makes the folder that it is stored in", function* () {
   const options = { createParents: true, to: "/new/file" }
   expect(yield* download(yield* afterACut(options), options)).toEqual(goesOn)
   expect((yield* download(MemoryDisk.make(), { to: "/new/file" })).error.reason).toBe("NotFound")
+})
+
+test("a failure of any call on the hidden files names the target", function* () {
+  for (const resumes of [false, true]) {
+    for (let failingCall = 0, isDone = false; !isDone; failingCall++) {
+      const disk = resumes ? yield* afterACut() : MemoryDisk.make()
+      let count = 0
+      const failing = (name, path, effect) =>
+        Effect.suspend(() => (count++ === failingCall ? fromSystemError(name, path, { code: "ENOSPC" }) : effect))
+      const open = (path, ...rest) =>
+        Effect.map(failing("open", path, disk.open(path, ...rest)), (file) => ({
+          ...file,
+          write: (...args) => failing("write", path, file.write(...args)),
+          truncate: (size) => failing("truncate", path, file.truncate(size)),
+          sync: failing("sync", path, file.sync)
+        }))
+      const { error } = yield* download({ ...disk, open })
+      expect(`${error?.path} ${error?.message}`).not.toMatch(/\.(part|tmp|resume)/)
+      isDone = count <= failingCall
+    }
+  }
+})
+
+test("a download whose partial file was finished by another leaves no record", function* () {
+  const disk = yield* afterACut()
+  const rename = (from, to) =>
+    Effect.suspend(() => {
+      const part = to.endsWith(".resume") ? pathOf(disk, ".part") : undefined
+      return Effect.andThen(part === undefined ? Effect.void : disk.remove(part), disk.rename(from, to))
+    })
+  expect([(yield* download({ ...disk, rename })).error, disk.files()]).toEqual([undefined, done])
 })

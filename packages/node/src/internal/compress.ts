@@ -63,7 +63,7 @@ export const compress = <E, R>(
       const pull =
         concurrency > 1
           ? yield* parallelGzip(scope, next, { concurrency, level }, failed)
-          : (yield* Pump.open(scope)).run(makeEngine(engineOptions(format, level, flush)), next, failed)
+          : (yield* Pump.open(scope, hints.borrows)).run(makeEngine(engineOptions(format, level, flush)), next, failed)
       return { next: piecesOf(bytes, pull, hints), origin: isRegrouped ? origin : derivedFrom(origin, step) }
     })
   })

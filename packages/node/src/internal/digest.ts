@@ -4,7 +4,7 @@ import type { IOException } from "effect-ioutils"
 import type { Checksum } from "effect-ioutils/http"
 import { createHash, type Hash } from "node:crypto"
 import { forEachPiece, type Input, type OpenOutput, type Output } from "#core/ports"
-import { bytes, check } from "#core/pure"
+import { bytes, check, keepingNothing } from "#core/pure"
 import { attempt } from "#core/runtime"
 
 const startHash = (algorithm: string): Hash => {
@@ -53,5 +53,5 @@ export const checksum = (algorithm: string, hex: string): Checksum => {
     const hash = startHash(algorithm)
     return { update: (piece) => void hash.update(piece), digest: () => hash.digest("hex") }
   }
-  return { expected, start }
+  return { expected, start: keepingNothing(start) }
 }

@@ -8,7 +8,7 @@ import type { Duplex } from "node:stream"
 import { openByteReaderNow, openByteWriter } from "#core/cursors"
 import { atEnd, drain, makeInput, type Output, piecesOf } from "#core/ports"
 import { bytes, check, noBytes } from "#core/pure"
-import { inHelperFiber, inScope, onClose, pause, type Pull, scopedResource } from "#core/runtime"
+import { inHelperFiber, inScope, onClose, pause, type Pull, recover, scopedResource } from "#core/runtime"
 import { codeOf } from "#files/disk"
 import { endWritable, writeChunk } from "./descriptors/streams.js"
 import { readerOf } from "./readable.js"
@@ -30,8 +30,6 @@ const checkEnd = (stream: Duplex): Effect.Effect<undefined, IOException> =>
     })
   })
 
-/** Up to this much is on its way as soon as it is written. */
-const sentAtOnce = 65_536
 const lingerMillis = 2000
 
 /** The system resets a socket that is closed while bytes arrive for it, and drops what it has yet to send. */
@@ -41,6 +39,8 @@ const linger = (stream: Duplex, arrivals: Pull<Uint8Array, unknown, never>): Eff
   const untilPeerEnds = Effect.ignore(drain(discarded, () => Effect.void))
   return inHelperFiber(Effect.raceFirst(untilPeerEnds, pause(lingerMillis)))
 }
+
+const bytesWrittenTo = (stream: Duplex): number => ("bytesWritten" in stream ? Number(stream.bytesWritten) : 0)
 
 export const openDuplex = (
   stream: Duplex,
@@ -59,6 +59,10 @@ export const openDuplex = (
     let isGivenUp = false
     let writtenCount = 0
     let isClosing = false
+    const writtenBefore = bytesWrittenTo(stream)
+    /** A layer on top, such as TLS after STARTTLS, has written to the socket since, and has closed it without an error. */
+    const wasClosedByNextUser = (): boolean =>
+      isClosing && stream.destroyed && !stream.errored && bytesWrittenTo(stream) > writtenBefore + writtenCount
     const pull = Effect.flatMap(
       Effect.mapError(arrivals, (cause) => fromSystemError("read", name, cause)),
       (batch) => (batch === undefined ? checkEnd(stream) : Effect.succeed(batch))
@@ -73,6 +77,9 @@ export const openDuplex = (
         )
       })
     )
+    const endSending = recover(endWritable(stream, name), (error) =>
+      wasClosedByNextUser() ? Effect.void : Effect.fail(error)
+    )
     const output: Output<Uint8Array, void, never, never> = {
       kind: bytes,
       borrows: false,
@@ -83,16 +90,14 @@ export const openDuplex = (
             return writeChunk(stream, name, piece)
           },
           // With nothing written, nothing is lost, so a connection that has gone or has not come is not waited for.
-          end: Effect.suspend(() =>
-            (stream.destroyed || isClosing) && writtenCount === 0 ? Effect.void : endWritable(stream, name)
-          ),
+          end: Effect.suspend(() => ((stream.destroyed || isClosing) && writtenCount === 0 ? Effect.void : endSending)),
           isAbandoned: () => isGivenUp
         })
     }
     const opened = Effect.all({ reader: openByteReaderNow(input), writer: openByteWriter(output, options) })
     const destroy = Effect.sync(() => stream.destroy())
     const release = (): Effect.Effect<unknown> =>
-      Effect.andThen(isGivenUp || writtenCount <= sentAtOnce ? Effect.void : linger(stream, arrivals), destroy)
+      Effect.andThen(isGivenUp || writtenCount === 0 ? Effect.void : linger(stream, arrivals), destroy)
     // This comes first, so that a scope that fails does not wait for the other side to take what is buffered.
     const noteClosing = onClose(scope, (exit) =>
       Effect.sync(() => {

@@ -124,6 +124,7 @@ export const adviceFor = (
   }
   if (kind === "UTF-16")
     return 'Two programs may have written it. Read the parts by themselves, or pass charset: "UTF-8" to allow NUL.'
+  if (kind === "UTF-16LE") return 'Without a BOM, "UTF-16" means big-endian. Pass charset: "UTF-16LE".'
   if (kind === "UTF-8") return `Read the parts by themselves, or pass charset: "${charset.name}" to read all of it so.`
   if (kind === "ISO-2022-JP") return 'Pass charset: "ISO-2022-JP", or "UTF-8" to keep the escapes.'
   if (kind === "ISO-2022-KR") return 'Convert it with iconv first, or pass charset: "UTF-8" to keep the escapes.'

@@ -134,13 +134,15 @@ const distance = (a: string, b: string): number => {
   return rows[a.length][b.length]
 }
 
-/** The charset that a mistyped name is closest to, if it is close to any. */
+const digitsOf = (name: string): string => name.replace(/\D/g, "")
+
+/** The charset that a mistyped name is closest to, if it is close to any. Another number is another charset, not a typo. */
 export const nearestName = (name: string): string | undefined => {
   const keys = keysOf(String(name).slice(0, 40))
   let best: { readonly name?: string; readonly distance: number } = { distance: Infinity }
   for (const [alias, canonical] of indexed()) {
     for (const key of keys) {
-      const apart = distance(key, alias)
+      const apart = digitsOf(key) === digitsOf(alias) ? distance(key, alias) : Infinity
       if (apart < best.distance && apart <= Math.min(3, key.length / 3)) best = { name: canonical, distance: apart }
     }
   }

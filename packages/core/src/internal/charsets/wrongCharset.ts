@@ -7,12 +7,12 @@ import type { Charset, OnMalformed } from "../../CharsetTypes.js"
 import { findSignature, type Signatures, undecided } from "../pure/signatures.js"
 import { asciiLength, type Detected, isAsciiText, maxRunLength, startsAsUtf8 } from "./detect.js"
 import { traitsOf } from "./traits.js"
-import { utf8 } from "./unicode.js"
+import { utf16, utf8 } from "./unicode.js"
 
 export interface Finding {
   readonly at: number
   /** `"undecided"` needs more bytes. */
-  readonly kind: "undecided" | "NUL" | "UTF-16" | "ISO-2022-JP" | "ISO-2022-KR" | "UTF-8"
+  readonly kind: "undecided" | "NUL" | "UTF-16" | "UTF-16LE" | "ISO-2022-JP" | "ISO-2022-KR" | "UTF-8"
 }
 
 /** Some bytes, and what stands before them. */
@@ -119,6 +119,13 @@ const findUtf8 = (passage: Passage, page: Charset): Finding | undefined => {
   return undefined
 }
 
+/** U+0A00 is no character, but it is what a little-endian line feed looks like when it is read as big-endian. */
+const findSwappedLineFeed = ({ bytes }: Passage): Finding | undefined => {
+  for (let at = bytes.indexOf(LF); at !== -1; at = bytes.indexOf(LF, at + 1))
+    if (at % 2 === 0 && bytes[at + 1] === 0) return { at, kind: "UTF-16LE" }
+  return undefined
+}
+
 /** A NUL before this offset means that undeclared input is not UTF-8 text. */
 export const nulWindow = 1024
 
@@ -130,6 +137,8 @@ export const findWrongCharset = (
   onMalformed: OnMalformed
 ): Finding | undefined => {
   const { by, charset, checksControlBytes } = detected
+  // A BOM would have replaced this charset with one that names its byte order.
+  if (charset === utf16 && onMalformed === "fail") return findSwappedLineFeed(passage)
   const traits = by === "fallback" && onMalformed === "fail" ? traitsOf(charset) : undefined
   const isCodePage = traits?.family === "single-byte" && traits.isAsciiBased
   if (!checksControlBytes && !isCodePage) return undefined

@@ -24,6 +24,8 @@ import { zstdFrame } from "./zstdFrame.js"
 /** `"auto"` goes by magic bytes. `"any deflate"` is with or without zlib's wrapper, as servers send both. */
 export type InputFormat = CompressionFormat | "auto" | "any deflate"
 
+export const hasZlibWrapper = (deflated: Uint8Array): boolean => (deflated[0] & 0x0f) === 8
+
 type Content<E, R> = Pull<Uint8Array, E | EOFException | IOException, R>
 
 /** Starts the next member or frame, or gives nothing after the last. */
@@ -49,8 +51,12 @@ const partsOf = <E, R>(
       // A file of several members may have thousands, and each engine takes its buffer at once.
       makeEngine({ chunkSize: count++ === 0 ? outputSize : blockSize }),
       next,
-      (cause) => (cause.code === "Z_BUF_ERROR" ? intake.cut(format) : intake.invalid(format, cause.message, cause)),
-      onEnd
+      (cause) => {
+        if (cause.code === "Z_BUF_ERROR") return intake.cut(format)
+        const needsMore = cause.code === "ZSTD_error_frameParameter_windowTooLarge"
+        return needsMore ? intake.windowTooLarge(cause) : intake.invalid(format, cause.message, cause)
+      },
+      { onEnd, probesEnd: format === "brotli" }
     )
   const inflateToItsEnd = (): Content<E, R> => inflate<never>(intake.next, (unused) => intake.putBack(unused))
   const surplus = Effect.failSync(() => intake.invalid(format, "there is more after its end"))
@@ -130,7 +136,7 @@ export const decompress = <E, R>(
       const source = yield* input.open(scope, { borrows: true, bufferSize })
       const { origin } = source
       const intake = new Intake(source)
-      const isWrapped = inputFormat === "any deflate" && ((yield* intake.peek(1))[0] & 0x0f) === 8
+      const isWrapped = inputFormat === "any deflate" && hasZlibWrapper(yield* intake.peek(1))
       const format =
         inputFormat === "auto"
           ? yield* sniff(intake, origin.path)
@@ -148,7 +154,12 @@ export const decompress = <E, R>(
         return { next, origin, size: source.size }
       }
       // With large blocks, the engine inflates the next while the consumer works on this one.
-      const parts = partsOf(format, intake, yield* Pump.open(scope), hints.borrows ? bufferSize : blockSize)
+      const parts = partsOf(
+        format,
+        intake,
+        yield* Pump.open(scope, hints.borrows),
+        hints.borrows ? bufferSize : blockSize
+      )
       return {
         next: piecesOf(bytes, joined(parts), hints),
         origin: derivedFrom(origin, format === "gzip" ? "gunzipped" : "decompressed")

@@ -1,6 +1,6 @@
 /** Compressed formats, on the engines of `node:zlib`. Other packages get these. */
 export { crc32 } from "./crc32.js"
-export { decompress, type InputFormat } from "./decompress.js"
+export { decompress, hasZlibWrapper, type InputFormat } from "./decompress.js"
 export { gzipHeader, GzipTrailer } from "./gzipMember.js"
 export { Pump } from "./pump.js"
 export { type CompressionFormat, compressionFormats, engineFor, findZlib, lacksZstd } from "./zlib.js"

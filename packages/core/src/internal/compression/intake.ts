@@ -59,6 +59,14 @@ export class Intake<E, R> {
     return new EOFException({ expected: position + 1, actual: position, position, path: origin.path, message })
   }
 
+  windowTooLarge(cause: Error): IOException {
+    const { path } = this.source.origin
+    const message =
+      `${path ?? "The input"} needs a zstd window above the limit of 128 MiB. It was probably made with zstd --long; ` +
+      "decompress it with zstd -d --long=31."
+    return new IOException({ reason: "InvalidData", operation: "decompress", path, cause, message })
+  }
+
   invalid(format: string, problem: string, cause?: Error): IOException {
     const { path } = this.source.origin
     const message = `${path ?? "The input"} is not valid ${format}: ${problem}. It is damaged, or in another format.`

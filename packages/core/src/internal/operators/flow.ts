@@ -9,6 +9,7 @@ import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "..
 import { openLazily, type Output } from "../ports/output.js"
 import * as check from "../pure/check.js"
 import { bufferSize } from "../pure/defaults.js"
+import { startChecksum } from "../pure/checksum.js"
 import { bytes, type Piece } from "../pure/kind.js"
 import { nameOf } from "../pure/origin.js"
 import { childScope } from "../runtime/effectMajors.js"
@@ -103,7 +104,7 @@ export const verify = <E, R>(
         `expected a checksum such as NodeIO.checksum("sha256", hex), but got ${check.show(checksum)}`
       )
     }
-    const hash = checksum.start()
+    const hash = startChecksum(checksum)
     const { limit = Infinity } = hints
     return Effect.map(
       input.open(scope, { ...hints, borrows: hints.borrows && limit === Infinity, limit: limit + 1 }),

@@ -19,6 +19,8 @@ export const indexOf = (bytes: Uint8Array, needle: Uint8Array): number => {
 /** Resolves after the event loop has turned. A message, because browsers slow nested timers down to 4 ms. */
 export const nextTurn = (): Promise<void> =>
   new Promise((resolve) => {
+    // workerd lacks it under older compatibility dates.
+    if (typeof MessageChannel === "undefined") return void setTimeout(resolve, 0)
     const { port1, port2 } = new MessageChannel()
     port1.addEventListener("message", () => {
       port1.close()

@@ -5,7 +5,6 @@
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
-import type { IOException } from "../../Errors.js"
 import { forkNow, fromCallback, serviceTag } from "./effectMajors.js"
 import { recover } from "./effects.js"
 
@@ -44,18 +43,20 @@ const pauseBetweenTries = (millis: number): Effect.Effect<void> =>
  * Repeats a call that the system is not ready for: at once, and then with pauses that double up to `maxPauseMillis`.
  * The call must hold no resource between two tries.
  */
-export const pollWhile = <A>(
-  call: Effect.Effect<A, IOException>,
-  isNotReady: (error: IOException) => Effect.Effect<boolean>,
+export const pollWhile = <A, E, R>(
+  call: Effect.Effect<A, E, R>,
+  isNotReady: (error: E) => Effect.Effect<boolean>,
   maxPauseMillis: number = 32,
   millis: number = 0.25
-): Effect.Effect<A, IOException> =>
-  recover(call, (error) =>
-    Effect.flatMap(isNotReady(error), (shouldWait) =>
-      shouldWait
-        ? Effect.flatMap(millis < 1 ? Effect.void : pauseBetweenTries(millis), () =>
-            pollWhile(call, isNotReady, maxPauseMillis, Math.min(millis * 2, maxPauseMillis))
-          )
-        : Effect.fail(error)
-    )
-  )
+): Effect.Effect<A, E, R> =>
+  Effect.matchCauseEffect(call, {
+    onSuccess: Effect.succeed,
+    onFailure: (cause) =>
+      Effect.flatMap(recover(Effect.failCause(cause), isNotReady), (shouldWait) =>
+        shouldWait
+          ? Effect.flatMap(millis < 1 ? Effect.void : pauseBetweenTries(millis), () =>
+              pollWhile(call, isNotReady, maxPauseMillis, Math.min(millis * 2, maxPauseMillis))
+            )
+          : Effect.failCause(cause)
+      )
+  })

@@ -1,13 +1,13 @@
 /** Open files, tied to a scope. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { IOException } from "effect-ioutils"
+import { IOException, isIOException } from "effect-ioutils"
 import { closed } from "#core/pure"
-import { acquireIn, checked, Mutex, onClose, uninterruptibleExceptPolling } from "#core/runtime"
+import { acquireIn, checked, Mutex, onClose, pollWhile, uninterruptibleExceptPolling } from "#core/runtime"
 import type { Access, Disk, DiskFile, FileInfo } from "../../Disk.js"
 import type { Path } from "../../Files.js"
 import { fromSystemError } from "../../SystemError.js"
-import { tolerating } from "./errorCode.js"
+import { codeOf, tolerating } from "./errorCode.js"
 import { descriptorOf, toPath } from "./path.js"
 import { openSpan, type ByteCounter } from "./span.js"
 
@@ -49,6 +49,17 @@ export interface OpenFile extends FileCall {
 export const isDirectory = (operation: string, path: string): IOException =>
   fromSystemError(operation, path, { code: "EISDIR" })
 
+/**
+ * Samba and NFS servers hold leases on files. An open that does not block asks the holder to give its lease up, and fails
+ * with `EAGAIN` until that has happened. `open` is repeated, so it must have done nothing by then.
+ */
+export const awaitingLease = <A, E, R>(path: string, open: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  pollWhile(open, (error) =>
+    Effect.succeed(
+      isIOException(error) && error.operation === "open" && error.path === path && codeOf(error) === "EAGAIN"
+    )
+  )
+
 export const openHandle = (
   disk: Disk,
   scope: Scope.Scope,
@@ -56,7 +67,10 @@ export const openHandle = (
   access: Access,
   mode?: number
 ): Effect.Effect<DiskFile, IOException> => {
-  const open = acquireIn(scope, disk.open(path, access, mode), (handle) => handle.close)
+  const open = awaitingLease(
+    path,
+    acquireIn(scope, disk.open(path, access, mode), (handle) => handle.close)
+  )
   // Opening a named pipe for writing polls until the pipe has a reader.
   return access === "r" ? open : uninterruptibleExceptPolling(open)
 }
@@ -127,6 +141,9 @@ export const share = (file: OpenFile, scope: Scope.Scope): Effect.Effect<OpenFil
   })
 }
 
+/** Node refuses a call of 2 GiB or more. */
+const maxWriteSize = 2 ** 30
+
 /** Writes all of `bytes`, however few each call takes. */
 export const writeAll = (
   file: Pick<OpenFile, "handle" | "path" | "byteCounter">,
@@ -135,8 +152,11 @@ export const writeAll = (
 ): Effect.Effect<void, IOException> =>
   bytes.length === 0
     ? Effect.void
-    : Effect.flatMap(file.handle.write(bytes, position), (count) => {
-        if (count === 0) return Effect.fail(fromSystemError("write", file.path, { code: "ENOSPC" }))
-        file.byteCounter.bytes += count
-        return writeAll(file, bytes.subarray(count), position === undefined ? undefined : position + count)
-      })
+    : Effect.flatMap(
+        file.handle.write(bytes.length > maxWriteSize ? bytes.subarray(0, maxWriteSize) : bytes, position),
+        (count) => {
+          if (count === 0) return Effect.fail(fromSystemError("write", file.path, { code: "ENOSPC" }))
+          file.byteCounter.bytes += count
+          return writeAll(file, bytes.subarray(count), position === undefined ? undefined : position + count)
+        }
+      )

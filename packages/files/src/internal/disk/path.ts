@@ -30,6 +30,13 @@ export const baseName = (path: string): string => path.slice(nameStart(path))
 
 export const folderOf = (path: string): string => path.slice(0, nameStart(path)) || "."
 
+/** The folder without its last separator. A root and the current folder are left out, since they always exist. */
+export const parentOf = (path: string): string | undefined => {
+  let end = nameStart(path)
+  while (end > 0 && nameStart(path.slice(0, end)) === end) end--
+  return end === 0 || (isWindows && /^[a-z]:$/i.test(path.slice(0, end))) ? undefined : path.slice(0, end)
+}
+
 /** `name`, taken as relative to the folder of `path` unless it is absolute. */
 export const beside = (path: string, name: string): string =>
   (isWindows ? /^([a-z]:)?[\\/]/i : /^\//).test(name) ? name : path.slice(0, nameStart(path)) + name

@@ -9,7 +9,7 @@ import { allocate, bufferSize } from "#core/pure"
 import { checked, using } from "#core/runtime"
 import type { Path } from "../../Files.js"
 import { isFullRead } from "../disk/fullReads.js"
-import { type DiskOf, type FileCall, isDirectory, type OpenFile } from "../disk/openFile.js"
+import { awaitingLease, type DiskOf, type FileCall, isDirectory, type OpenFile } from "../disk/openFile.js"
 import { descriptorOf, toPath } from "../disk/path.js"
 import { withSpan } from "../disk/span.js"
 import { Reading } from "../sameFile/reading.js"
@@ -46,7 +46,7 @@ const withFile = <A, E, R>(
   use: (file: OpenFile, reading: Reading) => Effect.Effect<A, E, R>
 ): Effect.Effect<A, E | IOException, R> => {
   let reading: Reading
-  return using(
+  const run = using(
     Effect.suspend(() => {
       reading = new Reading()
       return disk.open(path, "r")
@@ -60,6 +60,7 @@ const withFile = <A, E, R>(
       return handle?.close ?? Effect.void
     }
   )
+  return awaitingLease(path, run)
 }
 
 export const readSmallFile =

@@ -21,9 +21,11 @@ const name = "Files.copy"
 
 type Target = OpenOutput<Uint8Array, number, never>
 
-/** The files whose sizes lie are all small. */
+const setIdBits = 0o6000
+
+/** The files whose sizes lie are all small. The system's copy would give our file the source's set-user-ID bit. */
 const suitsSystemCopy = ({ disk, info, isSeekable }: OpenFile): boolean =>
-  disk.copyFile !== undefined && isSeekable && info.size >= blockSize
+  disk.copyFile !== undefined && isSeekable && info.size >= blockSize && (info.mode & setIdBits) === 0
 
 /** A streamed copy would meet these too. Any other failure is only the system's way of copying being refused. */
 const realFailures = ["NoSpace", "EIO"] as const

@@ -3,9 +3,8 @@ import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { withScope } from "#core/runtime"
 import type { Disk, DiskFile, FileInfo, FileTimes } from "../../Disk.js"
-import { tolerating, unsupported } from "../disk/errorCode.js"
+import { tolerating } from "../disk/errorCode.js"
 import { openHandle } from "../disk/openFile.js"
-import { folderOf } from "../disk/path.js"
 
 /** An open file that takes the data of one write. */
 export interface Destination {
@@ -48,21 +47,14 @@ export interface WriteSettings {
   readonly sync: boolean
   readonly mode: number | undefined
   readonly inherited: Inherited
+  /** The folders that were made for it. */
+  readonly newFolders: ReadonlyArray<string>
 }
-
-/** Makes a new name durable. Windows and some network file systems cannot, and neither can a folder that is unreadable. */
-export const syncFolder = (disk: Disk, path: string): Effect.Effect<void, IOException> =>
-  Effect.asVoid(
-    tolerating(
-      ["PermissionDenied", "IsDirectory", "BadArgument", ...unsupported],
-      withScope((scope) => Effect.flatMap(openHandle(disk, scope, folderOf(path), "r"), (folder) => folder.sync))
-    )
-  )
 
 /** Fails as opening the file to write would, and changes nothing. One that is only in use, as a running program is, passes. */
 export const checkWritable = (disk: Disk, path: string): Effect.Effect<unknown, IOException> =>
   tolerating(
-    ["ETXTBSY", "EBUSY", "EAGAIN"],
+    ["ETXTBSY", "EBUSY"],
     withScope((scope) => openHandle(disk, scope, path, "a"))
   )
 

@@ -8,11 +8,12 @@ import { checked, childScope } from "#core/runtime"
 import type { Disk } from "../../Disk.js"
 import type { Path, WriteOptions } from "../../Files.js"
 import { type DiskOf, type FileCall, openSequential, startCall, writeAll } from "../disk/openFile.js"
-import { folderOf, toPath } from "../disk/path.js"
+import { toPath } from "../disk/path.js"
 import { guardOpenAppend, openGuarded, type UnguardedWrite } from "../sameFile/guardedWrite.js"
 import { refuseCopyOntoItself } from "../sameFile/writeGuard.js"
 import { headOf, withBomIfEmpty } from "./appendedText.js"
 import { checkWritable, type Destination, type WriteExtras, type WriteSettings } from "./destination.js"
+import { makeParents } from "./folders.js"
 import { openAsItIs, openInPlace } from "./inPlace.js"
 import { locate } from "./place.js"
 import { withTargetPath, openReplacement } from "./replace.js"
@@ -105,11 +106,12 @@ export const openFileOutput = (
     const { disk, path } = call
     const { append = false, atomic = false, mode, sync = atomic } = options
     const { descriptor, existing, finalPath, isRegular } = yield* locate(call, atomic)
-    const settings: WriteSettings = { append, existing, inherited, mode, staging, sync }
+    const makesFolders = isRegular && existing === undefined && options.createParents
+    const newFolders = makesFolders ? yield* makeParents(disk, path) : []
+    const settings: WriteSettings = { append, existing, inherited, mode, newFolders, staging, sync }
     if (!isRegular) return yield* openUnchanged({ ...call, descriptor }, scope, settings, request)
 
     if (existing !== undefined) yield* refuseCopyOntoItself(path, existing, request.origin)
-    else if (options.createParents) yield* disk.makeDirectory(folderOf(path))
     if (!atomic) return yield* openRegularFile(call, scope, settings, request)
     const target = writingTo(call, yield* withTargetPath(path, openReplacement(call, scope, settings, finalPath)))
     target.startAt?.(staging?.length ?? 0)

@@ -6,7 +6,8 @@ import type { IOException } from "effect-ioutils"
 import { acquireIn, childScope, closeTyped, type OwnScope, withScope } from "#core/runtime"
 import { followLinks } from "../disk/links.js"
 import { type FileCall, type OpenFile, openHandle } from "../disk/openFile.js"
-import { checkWritable, type Destination, setTimes, syncFolder, type WriteSettings } from "./destination.js"
+import { checkWritable, type Destination, setTimes, type WriteSettings } from "./destination.js"
+import { syncFolders } from "./folders.js"
 
 const ownerWrite = 0o200
 
@@ -61,9 +62,10 @@ export const openInPlace: (
   }
 
   let isNameDurable = existing !== undefined
-  const syncName = Effect.suspend(() =>
-    isNameDurable ? Effect.void : Effect.map(syncFolder(disk, path), () => void (isNameDurable = true))
-  )
+  const syncName = Effect.gen(function* () {
+    if (!isNameDurable) yield* syncFolders(disk, [yield* followLinks(disk, path), ...settings.newFolders])
+    isNameDurable = true
+  })
   const finish = Effect.gen(function* () {
     if (settings.sync) yield* handle.sync
     yield* closeTyped(handleScope, Exit.void)

@@ -2,14 +2,15 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
-import type { IOException } from "effect-ioutils"
+import { type IOException, isIOException } from "effect-ioutils"
 import { toHex } from "#core/pure"
 import { childScope, closeTyped, onClose, pollWhile, uninterruptibleExceptPolling } from "#core/runtime"
 import type { Disk, FileInfo } from "../../Disk.js"
 import { codeOf, isOneOf, reworded, tolerating } from "../disk/errorCode.js"
 import { type FileCall, openHandle } from "../disk/openFile.js"
 import { baseName, beside } from "../disk/path.js"
-import { checkWritable, type Destination, setTimes, syncFolder, type WriteSettings } from "./destination.js"
+import { checkWritable, type Destination, setTimes, type WriteSettings } from "./destination.js"
+import { syncFolders } from "./folders.js"
 import { keepOwner, modeFor, setMode } from "./ownership.js"
 import { inPlaceAdvice } from "./place.js"
 
@@ -94,7 +95,10 @@ export const openReplacement = Effect.fnUntraced(function* (
       existing,
       rename(disk, tempPath, finalPath, () => (isTempThere = false))
     )
-    if (sync) yield* Effect.mapError(syncFolder(disk, finalPath), (error) => alreadyReplaced(path, error))
+    if (sync)
+      yield* Effect.mapError(syncFolders(disk, [finalPath, ...settings.newFolders]), (error) =>
+        alreadyReplaced(path, error)
+      )
   })
   const finish = Effect.gen(function* () {
     // The owner first, because changing it clears the set-user-ID bit. The system's copy may have changed it already.
@@ -110,14 +114,17 @@ export const openReplacement = Effect.fnUntraced(function* (
   return destination
 })
 
-/** Tells of a failure on the temporary file by the name that the caller knows. */
-export const withTargetPath = <A>(path: string, effect: Effect.Effect<A, IOException>): Effect.Effect<A, IOException> =>
-  Effect.mapError(effect, (error) =>
-    error.path?.endsWith(".tmp") && error.path !== path
-      ? reworded(
-          error,
-          path,
-          error.message.replace(error.path, () => path)
-        )
-      : error
+/** The endings of a temporary file, and of the two files of a partial download. */
+const hiddenEnding = /\.[\da-f]{16}\.(tmp|part)$|\.[\da-f]{8}\.resume$/
+
+/** Reports a failure on one of our hidden files under the name that the caller knows. */
+export const withTargetPath = <A, E, R>(
+  path: string,
+  effect: Effect.Effect<A, E, R>
+): Effect.Effect<A, E | IOException, R> =>
+  Effect.catchIf(
+    effect,
+    (error): error is E & IOException =>
+      isIOException(error) && error.path !== undefined && error.path !== path && hiddenEnding.test(error.path),
+    (error) => Effect.fail(reworded(error, path, error.message.split(error.path!).join(path)))
   )

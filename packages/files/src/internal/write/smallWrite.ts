@@ -5,7 +5,7 @@ import type { IOException } from "effect-ioutils"
 import type { OpenOutput, WriteRequest } from "#core/ports"
 import { checked, using, withScope } from "#core/runtime"
 import type { Path, WriteOptions } from "../../Files.js"
-import { type DiskOf, type FileCall, writeAll } from "../disk/openFile.js"
+import { awaitingLease, type DiskOf, type FileCall, writeAll } from "../disk/openFile.js"
 import { toPath } from "../disk/path.js"
 import { withSpan } from "../disk/span.js"
 import { WriteGuard } from "../sameFile/writeGuard.js"
@@ -33,7 +33,7 @@ export const writeSmallFile =
         const { disk, path, byteCounter } = call
         const guard = new WriteGuard(path, request.tag, false)
         if (existing !== undefined) guard.setFile(existing)
-        return using(
+        const run = using(
           Effect.flatMap(guard.checkBeforeEmptying, () => disk.open(path, "w")),
           (handle) => {
             guard.noteEmptied()
@@ -41,6 +41,7 @@ export const writeSmallFile =
           },
           (handle) => handle?.close ?? Effect.void
         )
+        return awaitingLease(path, run)
       })
     return Effect.flatMap(diskOf, (disk) =>
       checked(() => {

@@ -1,8 +1,8 @@
 /** Undoing a `Content-Encoding`. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import type { EOFException, IOException } from "effect-ioutils"
-import { decompress, engineFor, findZlib, type InputFormat } from "#core/compression"
+import { type EOFException, type IOException, isEOFException, isIOException } from "effect-ioutils"
+import { decompress, engineFor, findZlib, hasZlibWrapper, type InputFormat } from "#core/compression"
 import { fromStream, type Input, makeInput, toStream, unread } from "#core/ports"
 import { bytes } from "#core/pure"
 import type { Reply } from "../../Transport.js"
@@ -50,15 +50,35 @@ const canUndo = (coding: string): boolean => {
 
 type Body<E> = Input<Uint8Array, E | EOFException, never>
 
-/** Without zlib, the web's own stream does it, which does not tell a cut body from a corrupt one. */
-const decompressPortably = <E>(request: Request, body: Body<E>, coding: string): Body<E> =>
-  fromStream<Uint8Array, E | EOFException | IOException, never>(
-    bytes,
-    Stream.fromReadableStream<Uint8Array, IOException>({
-      evaluate: () => Stream.toReadableStream(toStream(body)).pipeThrough(new DecompressionStream(coding as "gzip")),
-      onError: () => undecodable(request)
+/** Looks at the first piece of an input, and goes on with what `next` makes of the whole input. An empty one stays so. */
+const afterFirstPiece = <E>(
+  request: Request,
+  body: Body<E>,
+  next: (first: Uint8Array, whole: Body<E>) => Body<E>
+): Body<E> =>
+  makeInput(bytes, (scope, hints) =>
+    Effect.gen(function* () {
+      const source = yield* body.open(scope, {})
+      const first = yield* source.next
+      if (first === undefined) return source
+      const whole = { ...unread(first, source), origin: { path: request.label } }
+      return yield* next(
+        first,
+        makeInput(bytes, () => Effect.succeed(whole))
+      ).open(scope, hints)
     })
-  ) as Body<E>
+  )
+
+/** Without zlib, the web's `DecompressionStream` is used. It does not tell truncated data from corrupt data. */
+const decompressPortably = <E>(request: Request, body: Body<E>, coding: string): Body<E> =>
+  afterFirstPiece(request, body, (first, whole) => {
+    const format = coding === "gzip" ? coding : hasZlibWrapper(first) ? "deflate" : "deflate-raw"
+    const stream = Stream.fromReadableStream<Uint8Array, EOFException | IOException>({
+      evaluate: () => Stream.toReadableStream(toStream(whole)).pipeThrough(new DecompressionStream(format)),
+      onError: (cause) => (isEOFException(cause) || isIOException(cause) ? cause : undecodable(request))
+    })
+    return fromStream(bytes, stream) as Body<E>
+  })
 
 export const undecodable = (request: Request): IOException =>
   failed(request, "InvalidData", "has a body that is not in the Content-Encoding that it names")
@@ -68,20 +88,5 @@ export const decoded = <E>(request: Request, reply: Reply, body: Body<E>): Body<
   const codings = reply.decompresses ? [] : codingsToUndo(request, reply)
   const undo = (input: Body<E>, coding: string): Body<E> =>
     findZlib() === undefined ? decompressPortably(request, input, coding) : decompress(input, formats[coding]!)
-  return codings.length === 0
-    ? body
-    : makeInput(bytes, (scope, hints) =>
-        Effect.gen(function* () {
-          const source = yield* body.open(scope, {})
-          const first = yield* source.next
-          if (first === undefined) return source
-          const whole = { ...unread(first, source), origin: { path: request.label } }
-          return yield* codings
-            .reduce(
-              undo,
-              makeInput(bytes, () => Effect.succeed(whole))
-            )
-            .open(scope, hints)
-        })
-      )
+  return codings.length === 0 ? body : afterFirstPiece(request, body, (_, whole) => codings.reduce(undo, whole))
 }

@@ -18,7 +18,7 @@ export const failed = (
 const statusAdvice = (status: number): string =>
   status === 401 || status === 403
     ? "Check the credentials"
-    : status === 429 || status >= 500
+    : status === 202 || status === 429 || status >= 500
       ? "Try again later"
       : "Check the URL and the headers"
 
@@ -49,6 +49,10 @@ export const notHttps = "was redirected to a URL that is not https:, and httpsOn
 
 const unreachable = (request: Request, cause: unknown): IOException => {
   const code = safeCode(cause)
+  if (/^(HPE_HEADER|UND_ERR_HEADERS)_OVERFLOW$/.test(code)) {
+    const problem = "was answered with more headers than Node accepts. Raise that limit with --max-http-header-size"
+    return failed(request, "ConnectionFailed", problem, { cause: { code } })
+  }
   const error = failed(request, "ConnectionFailed", `got no reply (${code}). Check the address and the network`, {
     cause: { code }
   })

@@ -35,27 +35,50 @@ export const contentRange = ({ header }: Headers): ContentRange | undefined => {
   return part.start < part.end && part.end <= (size ?? Infinity) ? { part, size } : undefined
 }
 
+/** Section 5.6.7: a date is in UTC, although one of its forms names no zone. Gives `NaN` for anything else. */
+const parseDate = (text: string = ""): number => {
+  const [, afterTime] = /\d\d:\d\d:\d\d(.*)/.exec(text) ?? []
+  if (afterTime === undefined) return Number.NaN
+  const hasZone = /[a-z+-]/i.test(afterTime)
+  return Date.parse(hasZone ? text : text + (/\dT\d/.test(text) ? "Z" : " GMT"))
+}
+
+const isDate = (text: string): boolean => !text.includes('"') && !Number.isNaN(parseDate(text))
+
+export const isWeak = (validator: string | undefined): boolean => /^W\//i.test(validator ?? "")
+
+/** Some servers, such as Azure's, leave out the quotes. */
+const entityTag = ({ header }: Headers): string | undefined => {
+  const tag = header("etag") ?? ""
+  return /^(W\/)?("[^"]*"|[^\s",]+)$/i.test(tag) && !isDate(tag) ? tag : undefined
+}
+
+export const weakValidator = (reply: Headers): string | undefined => {
+  const tag = entityTag(reply)
+  return isWeak(tag) ? tag : undefined
+}
+
 /** A date is a strong validator only if it was old when it was sent (8.8.2.2); a minute allows for two clocks. */
 const minDateAgeMillis = 60_000
 
 /** What may go into `If-Range` (13.1.5): a strong entity tag, or a strong date where there is no tag at all. */
-export const strongValidator = ({ header }: Headers): string | undefined => {
-  const tag = header("etag")
-  if (tag !== undefined) return /^"[^"]*"$/.test(tag) ? tag : undefined
+export const strongValidator = (reply: Headers): string | undefined => {
+  const { header } = reply
+  if (header("etag") !== undefined) return isWeak(header("etag")) ? undefined : entityTag(reply)
   const modified = header("last-modified")
-  return Date.parse(header("date") ?? "") - Date.parse(modified ?? "") >= minDateAgeMillis ? modified : undefined
+  return parseDate(header("date")) - parseDate(modified) >= minDateAgeMillis ? modified : undefined
 }
 
 /** A 206 must repeat the entity tag, but may leave out the date (15.3.7). */
 export const confirms = ({ header }: Headers, validator: string): boolean =>
-  validator.startsWith('"') ? header("etag") === validator : (header("last-modified") ?? validator) === validator
+  isDate(validator) ? (header("last-modified") ?? validator) === validator : header("etag") === validator
 
 /** Section 10.2.3: seconds, or a date, which is measured against the server's clock where it tells it. */
 export const retryAfterMillis = ({ header }: Headers, now: number): number => {
   const value = header("retry-after") ?? ""
   const seconds = wholeNumber(value)
   if (seconds !== undefined) return seconds * 1000
-  return Math.max(0, Date.parse(value) - (Date.parse(header("date") ?? "") || now)) || 0
+  return Math.max(0, parseDate(value) - (parseDate(header("date")) || now)) || 0
 }
 
 export const charsetOf = ({ header }: Headers): string | undefined =>

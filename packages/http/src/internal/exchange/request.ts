@@ -19,8 +19,12 @@ export interface Request {
   readonly isSecret: SendRules["isSecret"]
   /** Whether the bytes of a `Content-Encoding` are wanted as they are. */
   readonly keeps: (coding: string) => boolean
-  /** What the call has seen so far, which decides how patient it is. */
-  readonly seen: { answer: boolean; body: boolean }
+  /** Whether the body will replace a file, so that only a reply that carries the resource will do. */
+  readonly isDownload?: boolean
+  /** Whether a checksum will prove the result, so that parts may be joined on weak evidence. */
+  readonly hasChecksum?: boolean
+  /** What the call has seen so far. An answer or a body makes it more patient. */
+  readonly seen: { answer: boolean; body: boolean; weakJoin?: boolean }
 }
 
 export const parseHttpURL = (text: string | URL, base?: URL): URL | undefined => {

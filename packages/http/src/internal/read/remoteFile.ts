@@ -27,7 +27,14 @@ export const openRemote = <E, R>(
       ...call,
       request: { ...request, start, end, seen: { answer: hasAnswered, body: false } }
     })
-    const first = yield* withScope((probe) => openBody(ranged(0, 1, false), probe, {}, options))
+    const first = yield* withScope((probe) =>
+      Effect.tap(openBody(ranged(0, 1, false), probe, {}, options), ({ next, size, transfer }) =>
+        // A body that declares no size may still be empty.
+        size === undefined && !transfer.hasRanges
+          ? Effect.map(next, (piece) => void (transfer.version!.size = piece === undefined ? 0 : undefined))
+          : Effect.void
+      )
+    )
     const { transfer } = first
     const origin = { path: request.label, declared: first.origin.declared }
     const pinned = transfer.version!

@@ -11,7 +11,7 @@ import type { HttpError } from "../../Http.js"
 import type { Reply, Transport } from "../../Transport.js"
 import { type Address, type Answer, send } from "../exchange/connection.js"
 import { badStatus, truncatedBody, failed, stalled } from "../exchange/failures.js"
-import { retryAfterMillis } from "../exchange/protocol.js"
+import { isWeak, retryAfterMillis } from "../exchange/protocol.js"
 import { type Break, receive } from "../exchange/receive.js"
 import type { Request } from "../exchange/request.js"
 import { isRefusal, retrying, remedyAfter, withRemedy } from "../exchange/retry.js"
@@ -132,7 +132,9 @@ export class Transfer {
     const { bound, position, request } = this
     if (bound === undefined && (!this.asksForRanges || (position === 0 && request.end === Infinity))) return {}
     const range = `bytes=${position}-${request.end === Infinity ? "" : Math.max(position, request.end - 1)}`
-    return bound?.validator === undefined ? { range } : { range, "if-range": bound.validator }
+    const validator = bound?.validator
+    // `If-Range` must not hold a weak validator. The reply still has to repeat it.
+    return validator === undefined || isWeak(validator) ? { range } : { range, "if-range": validator }
   }
 
   private ask(address: Address): Effect.Effect<void, HttpError> {
@@ -201,6 +203,7 @@ export class Transfer {
     return Effect.flatMap(continues(version, reply, extent, this.position), (isSameVersion) => {
       if (!isSameVersion) return Effect.fail(resourceChanged(this.request))
       version.address = reply.address
+      this.request.seen.weakJoin ||= isWeak(version.validator)
       // A first reply that was chunked gave no size.
       version.size ??= extent.size
       if (this.reply === undefined) [this.reply, this.hasRanges] = [reply, extent.isRange]

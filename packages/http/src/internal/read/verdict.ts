@@ -57,18 +57,24 @@ const judgeSuccess = (request: Request, reply: Answer, { askedForRange, isResumi
 const judgeUnsatisfiable = (
   request: Request,
   reply: Answer,
-  { isAfterRange, isResuming, position }: Situation
+  { askedForRange, isAfterRange, isResuming, position }: Situation
 ): Verdict => {
   const endsHere = isAfterRange && reply.header("content-range") === undefined
   const extent = endsHere
     ? { start: position, end: position, size: position, isRange: true }
     : extentOf(request, reply, position)
   if (extent !== undefined) return { _tag: "Use", extent }
+  // Only an empty resource lacks offset 0, but the server has not said so.
+  if (position === 0 && askedForRange && !isResuming) return { _tag: "AskWithoutRange" }
   return fail(isResuming ? resourceChanged(request) : badStatus(request, reply.status))
 }
 
+/** Accepted, No Content and Reset Content. */
+const successesWithoutResource = [202, 204, 205]
+
 export const judgeReply = (request: Request, reply: Answer, situation: Situation): Verdict => {
   const { status } = reply
+  if (request.isDownload && successesWithoutResource.includes(status)) return fail(badStatus(request, status))
   if (status >= 200 && status <= 299) return judgeSuccess(request, reply, situation)
   if (status === 416) return judgeUnsatisfiable(request, reply, situation)
   return isTransientStatus(status) ? { _tag: "RetryLater" } : fail(badStatus(request, status))

@@ -3,7 +3,14 @@ import * as Effect from "effect/Effect"
 import type { Reply } from "../../Transport.js"
 import type { Address, Answer } from "../exchange/connection.js"
 import { codingsToUndo } from "../exchange/contentCoding.js"
-import { codingsOf, confirms, contentLength, contentRange, strongValidator } from "../exchange/protocol.js"
+import {
+  codingsOf,
+  confirms,
+  contentLength,
+  contentRange,
+  strongValidator,
+  weakValidator
+} from "../exchange/protocol.js"
 import { labelOf, type Request } from "../exchange/request.js"
 
 /** What it takes to ask for more of one version, and to know it again. */
@@ -62,13 +69,14 @@ export const extentOf = (request: Request, reply: Reply, position: number): Exte
 
 export const versionOf = (request: Request, reply: Answer, { isRange, size }: Extent): Version => {
   const place = labelOf(reply.address.url)
+  const validator = strongValidator(reply) ?? (request.hasChecksum ? weakValidator(reply) : undefined)
   const hasTrueOffsets = !isDecoded(request, reply) && (isRange || !reply.mayHideEncoding)
   return {
     address: reply.address,
     mayAddSecrets: reply.mayAddSecrets,
     vary: (reply.header("vary") ?? "").toLowerCase().replace(/\s/g, ""),
     isAt: (other) => Effect.succeed(other === place),
-    validator: hasTrueOffsets ? strongValidator(reply) : undefined,
+    validator: hasTrueOffsets ? validator : undefined,
     size,
     codings: codingsOf(reply).join()
   }

@@ -10,10 +10,10 @@ import {
 import type { Path } from "effect-ioutils/files"
 import { progress, transfer, verify } from "#core/operators"
 import { makeInput, type Output } from "#core/ports"
-import { bytes } from "#core/pure"
+import { bytes, keepingNothing, startChecksum } from "#core/pure"
 import { attempt, checked, recover, withScope } from "#core/runtime"
 import { type DiskOf, type FileCall, toPath } from "#files/disk"
-import { checkWriteOptions, locate, openFileOutput } from "#files/write"
+import { checkWriteOptions, locate, openFileOutput, withTargetPath } from "#files/write"
 import type { DownloadOptions, HttpError } from "../../Http.js"
 import { checkRequest } from "../exchange/request.js"
 import { retrying, remedyOf } from "../exchange/retry.js"
@@ -32,6 +32,8 @@ const endings: Record<string, RegExp | undefined> = {
 }
 
 type Failure<E> = E | HttpError | LimitExceededException
+
+const isMismatch = (error: unknown): boolean => error instanceof IOException && error.reason === "ChecksumMismatch"
 
 /** How one try goes about it: from the start, or from what `partial` already holds. */
 interface Try {
@@ -87,18 +89,18 @@ const saveResuming = <E, R>(
       Effect.andThen(keeping?.clear ?? Effect.void, save(http, file, options, { checksum, partial: keeping }))
     )
   const run = Effect.gen(function* () {
-    const hash = yield* attempt(() => checksum?.start?.())
+    const hash = yield* attempt(() => (typeof checksum?.start === "function" ? startChecksum(checksum) : undefined))
     const head = yield* partial.head((piece) => hash?.update(piece))
     if (head === undefined) return yield* afresh(partial)
-    const started = checksum && hash ? { expected: checksum.expected, start: () => hash } : checksum
+    http.request.seen.weakJoin = !head.isProven
+    const started = checksum && hash ? { expected: checksum.expected, start: keepingNothing(() => hash) } : checksum
     return yield* recover(save(http, file, options, { checksum: started, head, partial }), (error) =>
       remedyOf(error) === "restart" ? afresh(partial) : Effect.fail(error)
     )
   })
   return recover(run, (error) => {
     if (isLoss(error)) return afresh(undefined)
-    const isWorthless =
-      remedyOf(error) === "restart" || (error instanceof IOException && error.reason === "ChecksumMismatch")
+    const isWorthless = remedyOf(error) === "restart" || isMismatch(error)
     return Effect.andThen(isWorthless ? partial.clear : Effect.void, Effect.fail(error))
   })
 }
@@ -114,24 +116,26 @@ export const download = <R, RDisk, E, R2>(
     const asked = checkRequest(name, url, options)
     const path = toPath(name, to)
     checkWriteOptions(name, { ...options, atomic: true })
-    const request =
-      options.decompress === undefined
-        ? { ...asked, keeps: (coding: string) => endings[coding]?.test(path) === true }
-        : asked
+    const keepsByName = (coding: string): boolean => endings[coding]?.test(path) === true
+    const keeps = options.decompress === undefined ? keepsByName : asked.keeps
     return withScope((scope) =>
       Effect.gen(function* () {
-        const http = yield* startHttpCall(transport, scope, name, request)
+        const { checksum, resume } = options
         const file = { disk: yield* diskOf, path, byteCounter: { bytes: 0 } }
-        const { finalPath, isRegular } = yield* locate(file, true)
-        if (options.resume && isRegular)
-          return yield* saveResuming(http, file, options, new PartialFile(file, finalPath, request))
+        const call = yield* startHttpCall(transport, scope, name, asked)
         // What has gone into a pipe or a device cannot be taken back.
-        return yield* retrying(
-          request,
-          "restart",
-          save(http, file, options, { checksum: options.checksum }),
-          () => isRegular
+        const { finalPath, isRegular } = yield* locate(file, true)
+        const request = { ...asked, keeps, isDownload: true, hasChecksum: checksum !== undefined && isRegular }
+        const http = { ...call, request }
+        const run = Effect.suspend(() =>
+          resume && isRegular
+            ? saveResuming(http, file, options, new PartialFile(file, finalPath, request))
+            : retrying(request, "restart", save(http, file, options, { checksum }), () => isRegular)
         )
+        // Parts that were joined on weak evidence may be of two versions, so a wrong checksum gets one fresh start.
+        const isWrongJoin = (error: unknown): boolean => isMismatch(error) && request.seen.weakJoin === true
+        const proven = Effect.catchIf(run, isWrongJoin, () => run)
+        return yield* withTargetPath(path, proven)
       })
     )
   })

@@ -26,7 +26,8 @@ import {
   writeAll
 } from "#files/disk"
 import { inputAt } from "#files/read"
-import { withTargetPath, hiddenName, openFileOutput, privateMode, randomId } from "#files/write"
+import { hiddenName, makeParents, openFileOutput, syncFolders, privateMode, randomId } from "#files/write"
+import { isWeak } from "../exchange/protocol.js"
 import { labelOf, type Request } from "../exchange/request.js"
 import type { Version } from "../read/version.js"
 import {
@@ -43,7 +44,12 @@ export interface Head {
   readonly record: ResumeRecord
   readonly version: Version
   readonly owner: number | undefined
+  /** False if only the checksum will show that these bytes are the right ones: the request differs, or the ETag is weak. */
+  readonly isProven: boolean
 }
+
+/** What a record has in place of its request's hash once it may hold bytes from two requests. */
+const severalRequests = ""
 
 const lostFiles = /* @__PURE__ */ new WeakSet<object>()
 
@@ -125,9 +131,9 @@ export class PartialFile {
         this.pathOf(record.id),
         Effect.fnUntraced(function* (file) {
           const { codings, id, length, place, size, validator, vary } = record
+          const isProven = record.request === (yield* requestHash(id, request, vary)) && !isWeak(validator)
           const isWanted =
-            record.request === (yield* requestHash(id, request, vary)) &&
-            (codings === "" || request.keeps(codings.split(",").at(-1)!))
+            (isProven || request.hasChecksum) && (codings === "" || request.keeps(codings.split(",").at(-1)!))
           if (!isWanted) return undefined
           let crc = 0
           const count = yield* forEachPiece(take(inputAt(file, 0), length), (piece) =>
@@ -138,7 +144,9 @@ export class PartialFile {
           )
           const isAt: Version["isAt"] = (other) => Effect.map(saltedHash(id, other), (hash) => hash === place)
           const version = { address: undefined, codings, isAt, size: size ?? undefined, validator, vary }
-          return count === length && crc === record.crc32 ? { record, version, owner: file.info.uid } : undefined
+          return count === length && crc === record.crc32
+            ? { record, version, owner: file.info.uid, isProven }
+            : undefined
         })
       )
     })
@@ -161,6 +169,22 @@ export class PartialFile {
         crc32: 0
       })
     )
+  }
+
+  /** Gives an unproven partial file a new name, since the download that made it may still be writing other bytes to it. */
+  private takeOver({ record }: Head, version: Version): Effect.Effect<ResumeRecord, IOException> {
+    return Effect.flatMap(this.newRecord(version), ({ id, place }) =>
+      Effect.as(this.owning(this.call.disk.rename(this.pathOf(record.id), this.pathOf(id))), {
+        ...record,
+        id,
+        place,
+        request: severalRequests
+      })
+    )
+  }
+
+  private owning<A>(effect: Effect.Effect<A, IOException>): Effect.Effect<A, IOException> {
+    return Effect.mapError(effect, (error) => (error.reason === "NotFound" ? this.lost() : error))
   }
 
   private lost(): IOException {
@@ -211,21 +235,32 @@ export class PartialFile {
     version: Version,
     head: Head | undefined
   ): Effect.Effect<OpenOutput<Uint8Array, number, never>, IOException> {
-    const { disk, path } = this.call
-    return Effect.flatMap(head === undefined ? this.newRecord(version) : Effect.succeed(head.record), (first) => {
+    const { disk } = this.call
+    const firstRecord =
+      head === undefined
+        ? this.newRecord(version)
+        : head.isProven
+          ? Effect.succeed(head.record)
+          : this.takeOver(head, version)
+    return Effect.flatMap(firstRecord, (first) => {
       let record = first
       let isDone = false
       const staging = { path: this.pathOf(record.id), length: record.length }
-      const owning = <A>(effect: Effect.Effect<A, IOException>): Effect.Effect<A, IOException> =>
-        Effect.mapError(effect, (error) => (error.reason === "NotFound" ? this.lost() : error))
-      const tidy = Effect.flatMap(this.stored, (stored) =>
-        isDone || record.length === 0 || stored?.id !== record.id ? this.discard(record.id) : Effect.void
+      // Another download may have finished this file, which is then the target.
+      const isStillThere = this.owning(disk.stat(staging.path))
+      const isGone = Effect.match(isStillThere, { onSuccess: () => false, onFailure: isLoss })
+      const tidy = Effect.flatMap(Effect.zip(this.stored, isGone), ([stored, hasGone]) =>
+        isDone || hasGone || record.length === 0 || stored?.id !== record.id ? this.discard(record.id) : Effect.void
       )
       const start = Effect.all([
-        options.createParents ? disk.makeDirectory(folderOf(this.finalPath)) : Effect.void,
+        options.createParents
+          ? Effect.flatMap(makeParents(disk, this.finalPath), (made) =>
+              syncFolders(disk, options.sync === false ? [] : made)
+            )
+          : Effect.void,
         onClose(scope, () => tidy),
-        withTargetPath(path, this.claim(scope, record, head)),
-        owning(openFileOutput(this.call, scope, options, writeRequest, { staging }))
+        this.claim(scope, record, head),
+        this.owning(openFileOutput(this.call, scope, options, writeRequest, { staging }))
       ])
       return Effect.map(start, ([, , recordFile, target]) => {
         const note = (piece: Uint8Array): Effect.Effect<void, IOException> => {
@@ -235,10 +270,8 @@ export class PartialFile {
             length: record.length + piece.length,
             crc32: crc32(piece, record.crc32)
           }
-          return withTargetPath(path, writeAll(recordFile, encodeRecord(record), 0))
+          return writeAll(recordFile, encodeRecord(record), 0)
         }
-        // Another download may have finished this file, which is then the target.
-        const isStillThere = owning(disk.stat(staging.path))
         // What lies past the record may be anything after a power cut.
         const trim = Effect.suspend(() => target.temp?.handle.truncate(record.length) ?? Effect.void)
         return {
@@ -247,7 +280,7 @@ export class PartialFile {
             Effect.uninterruptible(
               Effect.flatMap(Effect.andThen(isStillThere, target.write(piece)), () => note(piece))
             ),
-          end: Effect.tap(Effect.andThen(Effect.andThen(isStillThere, trim), owning(target.end)), () =>
+          end: Effect.tap(Effect.andThen(Effect.andThen(isStillThere, trim), this.owning(target.end)), () =>
             Effect.sync(() => (isDone = true))
           )
         }

@@ -168,6 +168,7 @@ export const decodeLocating = (bytes: Uint8Array, options: Decoding, context: Co
     const isWrong =
       codePoint === undefined ||
       isEarlyNul ||
+      (charset.name === "UTF-16" && codePoint === 0x0a00) ||
       position === wrongAt ||
       (page !== undefined && mixesIn(bytes, position, page))
     if (isWrong && isStrict) return failAt(position)

@@ -1,5 +1,5 @@
 // An empty project outside the checkout, with the library installed as a user would install it.
-import { execFileSync } from "node:child_process"
+import { execFileSync, spawnSync } from "node:child_process"
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
@@ -30,5 +30,15 @@ export const makeProject = (...packages) => {
   const folder = makeFolder()
   writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true, type: "module" }))
   run(folder, "npm", "install", "--loglevel=error", "--prefer-offline", ...packages)
+  return folder
+}
+
+/** Installs a program from conda-forge into a new folder, and gives the folder. */
+export const fromConda = (specification, ...flags) => {
+  if (spawnSync("micromamba", ["--version"]).error !== undefined)
+    throw new Error(`This check installs ${specification} with micromamba, which is not on the PATH. Install it first.`)
+  const folder = join(makeFolder(), "env")
+  const options = ["--quiet", "--yes", "--override-channels", "--channel", "conda-forge", "--prefix", folder]
+  run(scratch, "micromamba", "create", ...options, ...flags, specification)
   return folder
 }

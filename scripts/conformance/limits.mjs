@@ -1,0 +1,37 @@
+// Where a runtime cannot give the right result. `cases` matches "group: case", and `gives` the result that is accepted.
+// `says` must stand in the runtime's row of docs/support.md. A limit that no longer shows is an error, unless it `varies`.
+export const limits = [
+  { runtimes: /^Node 20|^workerd, Effect/, cases: /zstd/, gives: /InvalidData|BadArgument/, says: "no zstd" },
+  {
+    runtimes: /^Node 20/,
+    cases: /a reset after writer.close/,
+    gives: /half/,
+    says: "a socket's reset after `writer.close` can look like a clean end",
+    varies: true
+  },
+  {
+    runtimes: /^Bun, Effect 3/,
+    cases: /^FileSystem: (a write at an offset|Check.diskConforms)|^NodeHttpClient: a download that a second call/,
+    gives: /NotSeekable|CheckFailure/,
+    says: "with Effect 3, `/platform` cannot write at an offset or use `resume`"
+  },
+  {
+    runtimes: /^Chromium/,
+    cases: /half a body in|wrong CRC/,
+    gives: /the body/,
+    says: "a compressed body that the server has truncated or damaged is taken as whole"
+  },
+  { runtimes: /^Chromium/, cases: /saved as .gz/, gives: /InvalidData/, says: "a `Content-Encoding` cannot be kept" },
+  {
+    runtimes: /^Chromium/,
+    cases: /an API key at a redirect/,
+    gives: /ConnectionFailed/,
+    says: "a redirect is refused if a secret header would follow it"
+  },
+  {
+    runtimes: /^workerd, Effect/,
+    cases: /half a body in/,
+    gives: /InvalidData/,
+    says: "a truncated compressed body is `InvalidData`"
+  }
+]

@@ -1,0 +1,111 @@
+// The awkward server that every transport is run against. It listens on two ports, which are two origins.
+import { once } from "node:events"
+import { readFileSync } from "node:fs"
+import { createServer } from "node:http"
+import { basename, join } from "node:path"
+import { json } from "node:stream/consumers"
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from "node:zlib"
+import { content } from "./cases/content.mjs"
+
+const [body, changedBody] = [content(1), content(2)].map((text) => Buffer.from(text))
+
+/** A frame with one uncompressed block, which can be made without zstd. */
+const zstdFrame = (data) => {
+  const header = Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0, 0x38, 0, 0, 0])
+  header.writeUIntLE((data.length << 3) | 1, 6, 3)
+  return Buffer.concat([header, data])
+}
+
+/** Each gives the value of `Content-Encoding`, and the body. */
+const codings = {
+  gzip: ["gzip", gzipSync(body)],
+  deflate: ["deflate", deflateSync(body)],
+  "raw deflate": ["deflate", deflateRawSync(body)],
+  br: ["br", brotliCompressSync(body)],
+  zstd: ["zstd", zstdFrame(body)],
+  "deflate and gzip": ["deflate, gzip", gzipSync(deflateSync(body))],
+  compress: ["compress", Buffer.from("\x1f\x9d\x90unknown", "latin1")]
+}
+
+const firstHalf = (data) => data.subarray(0, data.length >> 1)
+
+/** The pause lets the client take the bytes before the connection breaks. */
+const cutAfter = (response, data) => response.write(data, () => setTimeout(() => response.destroy(), 100))
+
+const sendRange = (request, response, data, etag, isCut) => {
+  const isCurrent = (request.headers["if-range"] ?? etag) === etag
+  const range = isCurrent ? /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? "") : null
+  const start = Number(range?.[1] ?? 0)
+  const part = data.subarray(start, range?.[2] ? Number(range[2]) + 1 : undefined)
+  if (range) response.setHeader("content-range", `bytes ${start}-${start + part.length - 1}/${data.length}`)
+  response.writeHead(range ? 206 : 200, { etag, "content-length": part.length })
+  return isCut ? cutAfter(response, firstHalf(part)) : response.end(part)
+}
+
+const sendEncoded = (response, name, send, change = (data) => data) => {
+  const [coding, data] = codings[name]
+  const sent = change(data)
+  send(response.writeHead(200, { "content-encoding": coding, "content-length": sent.length }), sent)
+}
+
+const whole = (response, data) => response.end(data)
+
+/** `count` is the number of earlier requests for the same URL. */
+const routes = {
+  plain: ({ response }) => response.end(body),
+  ranges: ({ request, response }) => sendRange(request, response, body, '"1"'),
+  status: ({ argument, response }) => response.writeHead(Number(argument)).end(),
+  encoded: ({ argument, response }) => sendEncoded(response, argument, whole),
+  "half-encoded": ({ argument, response }) => sendEncoded(response, argument, whole, firstHalf),
+  "cut-encoded": ({ response }) => sendEncoded(response, "gzip", (_, data) => cutAfter(response, firstHalf(data))),
+  "wrong-crc": ({ response }) => sendEncoded(response, "gzip", whole, (data) => data.with(-6, ~data.at(-6))),
+  cut: ({ response }) => cutAfter(response.writeHead(200, { "content-length": body.length }), firstHalf(body)),
+  "cut-chunked": ({ response }) => cutAfter(response, firstHalf(body)),
+  "cut-once": ({ count, request, response }) => sendRange(request, response, body, '"1"', count === 0),
+  changing: ({ count, request, response }) =>
+    count === 0 ? sendRange(request, response, body, '"1"', true) : sendRange(request, response, changedBody, '"2"'),
+  empty: ({ request, response }) => response.writeHead(request.headers.range ? 416 : 200).end(),
+  "large-headers": ({ response }) => response.setHeader("x-large", "a".repeat(20_000)).end(body),
+  silent: () => {},
+  stalling: ({ response }) => response.write(firstHalf(body)),
+  redirect: ({ argument, response }) => response.writeHead(302, { location: argument }).end(),
+  secrets: ({ request: { headers }, response }) => response.end(`${headers.authorization} ${headers["x-api-key"]}`)
+}
+
+/** It also serves the bundle in `webFolder` to a browser, and takes the results of a run. */
+export const startServer = async (webFolder) => {
+  /** For each URL, the `Range` of each request, and whether its connection has been closed or answered. */
+  const history = new Map()
+  const handle = (request, response) => {
+    const url = new URL(request.url, "http://127.0.0.1")
+    const [, route, argument] = url.pathname.split("/").map(decodeURIComponent)
+    response.setHeader("access-control-allow-origin", "*").setHeader("cache-control", "no-store")
+    response.setHeader("access-control-allow-headers", "authorization, x-api-key")
+    if (request.method === "OPTIONS") return response.end()
+    if (route === "results") return json(request).then((results) => servers[0].emit("results", results, response.end()))
+    if (route === "history") return response.end(JSON.stringify(history.get(url.search) ?? []))
+    if (route === "page")
+      return response
+        .setHeader("content-type", "text/html")
+        .end('<script type="module" src="/web/browser.js"></script>')
+    if (route === "web")
+      return response
+        .setHeader("content-type", "text/javascript")
+        .end(readFileSync(join(webFolder, basename(argument))))
+    if (!(route in routes)) return response.writeHead(404).end()
+    const entry = { range: request.headers.range, isOver: false }
+    const earlier = history.get(url.search) ?? []
+    history.set(url.search, [...earlier, entry])
+    response.on("close", () => (entry.isOver = true))
+    return routes[route]({ argument, count: earlier.length, request, response })
+  }
+  const servers = [createServer(handle), createServer(handle)]
+  for (const server of servers) await once(server.listen(0, "127.0.0.1"), "listening")
+  const [origin, otherOrigin] = servers.map((server) => `http://127.0.0.1:${server.address().port}`)
+  return {
+    origin,
+    otherOrigin,
+    results: async (signal) => (await once(servers[0], "results", { signal }))[0],
+    stop: () => servers.forEach((server) => server.close().closeAllConnections())
+  }
+}

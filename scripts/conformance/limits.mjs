@@ -4,11 +4,19 @@ export const limits = [
   { runtimes: /^Node 20|^workerd, Effect/, cases: /zstd/, gives: /InvalidData|BadArgument/, says: "no zstd" },
   {
     runtimes: /^Node 20/,
-    cases: /a reset after writer.close/,
+    cases: /a reset (after writer.close|under TLS)/,
     gives: /half/,
-    says: "a socket's reset after `writer.close` can look like a clean end",
+    says: "a socket's reset can look like a clean end",
     varies: true
   },
+  {
+    runtimes: /^Node 2[024]/,
+    cases: /^(fetchTransport|FetchHttpClient): a cut chunked body with Connection: close/,
+    gives: /half/,
+    says: "`fetch` takes a truncated chunked body with `Connection: close` as whole",
+    varies: true
+  },
+  { runtimes: /^Deno/, cases: /a reset under TLS/, gives: /half/, says: "a socket's reset can look like a clean end" },
   {
     runtimes: /^Bun, Effect 3/,
     cases: /^FileSystem: (a write at an offset|Check.diskConforms)|^NodeHttpClient: a download that a second call/,

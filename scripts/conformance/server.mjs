@@ -5,6 +5,7 @@ import { createServer } from "node:http"
 import { basename, join } from "node:path"
 import { json } from "node:stream/consumers"
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from "node:zlib"
+import { startTlsServer } from "./startTls.mjs"
 import { content } from "./cases/content.mjs"
 
 const [body, changedBody] = [content(1), content(2)].map((text) => Buffer.from(text))
@@ -61,6 +62,8 @@ const routes = {
   "wrong-crc": ({ response }) => sendEncoded(response, "gzip", whole, (data) => data.with(-6, ~data.at(-6))),
   cut: ({ response }) => cutAfter(response.writeHead(200, { "content-length": body.length }), firstHalf(body)),
   "cut-chunked": ({ response }) => cutAfter(response, firstHalf(body)),
+  "cut-closing": ({ request }) =>
+    request.socket.end("HTTP/1.1 200 OK\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\nffff\r\nhalf"),
   "cut-once": ({ count, request, response }) => sendRange(request, response, body, '"1"', count === 0),
   changing: ({ count, request, response }) =>
     count === 0 ? sendRange(request, response, body, '"1"', true) : sendRange(request, response, changedBody, '"2"'),
@@ -83,6 +86,7 @@ export const startServer = async (webFolder) => {
     response.setHeader("access-control-allow-headers", "authorization, x-api-key")
     if (request.method === "OPTIONS") return response.end()
     if (route === "results") return json(request).then((results) => servers[0].emit("results", results, response.end()))
+    if (route === "tls-port") return response.end(String(tlsServer.address().port))
     if (route === "history") return response.end(JSON.stringify(history.get(url.search) ?? []))
     if (route === "page")
       return response
@@ -99,6 +103,7 @@ export const startServer = async (webFolder) => {
     response.on("close", () => (entry.isOver = true))
     return routes[route]({ argument, count: earlier.length, request, response })
   }
+  const tlsServer = await startTlsServer()
   const servers = [createServer(handle), createServer(handle)]
   for (const server of servers) await once(server.listen(0, "127.0.0.1"), "listening")
   const [origin, otherOrigin] = servers.map((server) => `http://127.0.0.1:${server.address().port}`)
@@ -106,6 +111,6 @@ export const startServer = async (webFolder) => {
     origin,
     otherOrigin,
     results: async (signal) => (await once(servers[0], "results", { signal }))[0],
-    stop: () => servers.forEach((server) => server.close().closeAllConnections())
+    stop: () => [...servers, tlsServer].forEach((server) => server.close().closeAllConnections?.())
   }
 }

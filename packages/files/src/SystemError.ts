@@ -5,6 +5,7 @@
  */
 import { IOException, type Reason } from "effect-ioutils"
 import { codeOf } from "./internal/disk/errorCode.js"
+import { isForbiddenName } from "./internal/disk/path.js"
 
 const noSpace = ["NoSpace", "there is no room for it. Free some space, or write somewhere else"] as const
 const denied = ["PermissionDenied", "permission is denied. Check the owner and mode of it and of its folder"] as const
@@ -12,6 +13,7 @@ const missing = [
   "NotFound",
   "it does not exist. Check the path; when writing, createParents makes a missing folder"
 ] as const
+const forbiddenName = ["NotFound", 'its name is not allowed, because Windows forbids < > " | ? and * in names'] as const
 const tooMany = ["TooManyOpenFiles", "too many files are open. Lower the concurrency, or raise ulimit -n"] as const
 const gone = ["Closed", "the other end has closed"] as const
 const unsupported = ["Unknown", "its file system does not support that"] as const
@@ -32,6 +34,8 @@ const known: Record<string, readonly [Reason, string]> = {
   EMFILE: tooMany,
   ENFILE: tooMany,
   EPIPE: gone,
+  // What Windows reports for a broken pipe.
+  EOF: gone,
   ECONNRESET: ["Closed", "the other end has reset the connection"],
   ERR_STREAM_DESTROYED: ["Closed", "it has been destroyed"],
   ERR_STREAM_WRITE_AFTER_END: ["Closed", "it has been ended"],
@@ -70,7 +74,7 @@ const known: Record<string, readonly [Reason, string]> = {
  */
 export const fromSystemError = (operation: string, path: string, cause: unknown): IOException => {
   const code = codeOf(cause)
-  const [reason, problem] = known[code ?? ""] ?? [
+  const [reason, problem] = (code === "ENOENT" && isForbiddenName(path) ? forbiddenName : known[code ?? ""]) ?? [
     operation === "close" ? "CloseFailed" : "Unknown",
     cause instanceof Error ? cause.message : `the system reported ${code ?? String(cause)}`
   ]

@@ -138,3 +138,14 @@ test("a socket that is destroyed with our bytes on their way still fails the sco
   })
   expect((yield* Effect.flip(Closeable.scoped(destroyed))).reason).toBe("Closed")
 })
+
+test("a reset while the scope waits for the other side fails it, unless an answer came first", function* () {
+  const outcome = Effect.fnUntraced(function* (answer) {
+    const reset = (peer) =>
+      peer.once("data", () => peer.write(answer, () => setTimeout(() => peer.resetAndDestroy(), 50)))
+    const port = yield* listening(createServer({ allowHalfOpen: true }, reset))
+    const send = Effect.flatMap(NodeIO.duplex(connect(port, "127.0.0.1")), ({ writer }) => writer.writeLine("a"))
+    return yield* Effect.match(Closeable.scoped(send), { onSuccess: () => "sent", onFailure: ({ reason }) => reason })
+  })
+  expect([yield* outcome(""), yield* outcome("ok")]).toEqual(["Closed", "sent"])
+})

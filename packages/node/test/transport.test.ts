@@ -214,3 +214,9 @@ test("a gzip body without a length that ends early was cut, so a download starts
   )
   expect(yield* Http.download(url, (yield* tempFolder())("out"))).toBe(200_000)
 })
+
+test("a Content-Encoding after a thousand other headers is seen", function* () {
+  const headers = [...Array(1100).fill(["a", "b"]), ["content-encoding", "gzip"]]
+  const { url } = yield* serve((_, response) => response.writeHead(200, headers.flat()).end(gzipSync("hello")))
+  expect(yield* Http.toString(url)).toBe("hello")
+})

@@ -61,6 +61,7 @@ export const httpCases = ({ Files, folder, Http, origin, otherOrigin }) => {
     ["a gzip body that is saved as .gz", "gzip data", downloaded(urlOf("encoded", "gzip"), {}, "file.gz")],
     ["a cut body", "EOFException", downloaded(urlOf("cut"))],
     ["a cut chunked body", "EOFException", downloaded(urlOf("cut-chunked"))],
+    ["a cut chunked body with Connection: close", "EOFException", downloaded(urlOf("cut-closing"))],
     ["a cut gzip body", "EOFException", downloaded(urlOf("cut-encoded"))],
     ["a cut body that can be resumed", "the body", text(urlOf("cut-once"), retrying)],
     ["a download that a second call resumes", "the body", resumedInSecondCall],

@@ -8,6 +8,7 @@ import { Check } from "effect-ioutils/testing"
 import { once } from "node:events"
 import * as fs from "node:fs"
 import { connect, createServer } from "node:net"
+import * as tls from "node:tls"
 import { gzipSync } from "node:zlib"
 import { platform } from "../major.mjs"
 import { fileSystemLayer, nodeHttpLayer } from "../major.node.mjs"
@@ -124,7 +125,20 @@ const exchange = Effect.fnUntraced(function* (onSocket, closesFirst) {
 
 const answerHalfAndReset = (socket) => socket.write("half", () => socket.resetAndDestroy())
 
-const socketCases = [
+const afterStartTls = Effect.fnUntraced(function* (origin, line) {
+  const socket = connect(Number(yield* node.Http.toString(`${origin}/tls-port`)), "127.0.0.1")
+  const send = Effect.fnUntraced(function* (stream, text) {
+    const { reader, writer } = yield* NodeIO.duplex(stream)
+    return yield* Effect.as(Effect.andThen(writer.writeLine(text), writer.flush), reader)
+  })
+  yield* (yield* send(socket, "STARTTLS")).readLine()
+  // The certificate is made up for this run.
+  return yield* IOUtils.toString((yield* send(tls.connect({ socket, rejectUnauthorized: false }), line)).rest)
+})
+
+const socketCases = ({ origin }) => [
+  ["STARTTLS", "secret\n", afterStartTls(origin, "secret")],
+  ["a reset under TLS", "Closed", afterStartTls(origin, "reset")],
   ["an echo", "hello\n", exchange((socket) => socket.pipe(socket), true)],
   ["a reset", "Closed", exchange((socket) => socket.once("data", () => answerHalfAndReset(socket)), false)],
   [
@@ -142,7 +156,7 @@ export const systemGroups = (origins, scratch) => {
     { entry: "/node", name: "disk", cases: on(node.disk) },
     { entry: "/node", name: "blockingDisk", cases: on(node.blockingDisk) },
     { entry: "/node", name: "compression", cases: compressionCases },
-    { entry: "/node", name: "sockets", cases: socketCases },
+    { entry: "/node", name: "sockets", cases: socketCases(origins) },
     { entry: "/node", name: "Http", cases: over(node.Http) },
     { entry: "/node", name: "makeTransport", cases: over(makeHttp(node.makeTransport(), node.disk)) },
     {

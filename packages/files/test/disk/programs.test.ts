@@ -12,6 +12,7 @@ import { expect } from "vitest"
 import { FileModel, heading } from "#test/fileModel"
 import { failuresOf, property, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder } from "#test/system"
+import { idKinds, windowsDisk } from "#test/windows"
 
 const plainName = fc.constantFrom("a", "b", "c")
 const name = fc.constantFrom("a", "b", "c", "soft")
@@ -50,6 +51,22 @@ const onMemory = Effect.sync(() => {
   const fileNames = () => Object.keys(disk.files()).map((path) => path.slice(1))
   return { disk, link, symlink, fileNames, path: (each) => `/${each}`, openCount: () => disk.openHandles().length }
 })
+
+/** Each use of a name has another letter case than the last. */
+const onWindows = (ids) =>
+  Effect.sync(() => {
+    const disk = windowsDisk({}, { ids })
+    let count = 0
+    const stored = (path) => Object.keys(disk.files()).find((each) => each.toLowerCase() === path.toLowerCase()) ?? path
+    return {
+      disk,
+      keepsOpenFiles: true,
+      link: (from, to) => disk.link(stored(from), to),
+      fileNames: () => Object.keys(disk.files()).map((path) => path.slice(1).toLowerCase()),
+      path: (each) => `/${count++ % 2 === 0 ? each : each.toUpperCase()}`,
+      openCount: () => disk.openHandles().length
+    }
+  })
 
 const onReal = (disk) =>
   Effect.zipWith(tempFolder(), Effect.isEffect(disk) ? disk : Effect.succeed(disk), (path, real) => ({
@@ -106,7 +123,7 @@ const isTemporary = (fileName) => fileName.endsWith(".tmp")
 
 const reasonOf = (effect) => Effect.match(effect, { onSuccess: () => undefined, onFailure: ({ reason }) => reason })
 
-function* runProgram({ disk, fileNames, link, openCount, path, symlink }, steps) {
+function* runProgram({ disk, fileNames, keepsOpenFiles, link, openCount, path, symlink }, steps) {
   const Files = makeFiles(disk)
   const model = new FileModel()
   const readers = []
@@ -130,10 +147,12 @@ function* runProgram({ disk, fileNames, link, openCount, path, symlink }, steps)
 
   for (const action of steps) {
     const { call, from, to } = action
+    const displacesFile = call === "remove" || action.how === "atomic"
+    if (keepsOpenFiles && displacesFile && model.readers.some(({ file }) => file === model.fileAt(to))) continue
     if (call === "link" && model.names.has(from) && !model.names.has(to)) {
       link(path(from), path(to))
       model.names.set(to, model.names.get(from))
-    } else if (call === "symlink" && !model.names.has("soft")) {
+    } else if (call === "symlink" && symlink !== undefined && !model.names.has("soft")) {
       symlink(to, path("soft"))
       model.names.set("soft", { target: to })
     } else if (call === "remove" && model.names.delete(to)) {
@@ -179,6 +198,7 @@ const program = fc.array(step, { maxLength: 25, size: "max" })
 
 for (const [where, setUp, cases] of [
   ["the memory disk", onMemory, 80],
+  ...Object.keys(idKinds).map((ids) => [`a Windows disk with ${ids}`, onWindows(ids), 20]),
   ...fileAdapters.map((adapter) => [adapter.name, onReal(adapter.disk), 12])
 ]) {
   property(

@@ -4,6 +4,7 @@ import * as fc from "fast-check"
 import { gzipSync } from "node:zlib"
 import { describe, expect } from "vitest"
 import { noise, property, test } from "#test/run"
+import { idKinds, windowsDisk } from "#test/windows"
 import { checkpointAfter, resumed, tailing, textsOf, write } from "./tailing.js"
 import { layouts, logPath, neighbours, startWriter } from "./writers.js"
 
@@ -66,9 +67,18 @@ describe.each(["stalled", "restarted"])("a follower that is %s for five rotation
       expect(yield* afterFiveRotations(layout, how)).toMatch(/^L0 (L1 L2 L3 L4|.*GAP.*) END$/)
   })
 
-  test("reads compressed files", function* () {
-    for (const plain of [0, 1])
-      expect(yield* afterFiveRotations(layouts["app.log.N"], how, { plain })).toBe("L0 L1 L2 L3 L4 END")
+  test("reports a gap for a link whose targets differ in more than numbers", function* () {
+    for (const firstDay of [27, 28]) {
+      const dayOf = (n) => (firstDay + n > 31 ? `0${firstDay + n - 31}-Feb` : `${firstDay + n}-Jan`)
+      const layout = { name: (n) => `app-${dayOf(n)}-2026.log`, links: true }
+      expect(yield* afterFiveRotations(layout, how)).toMatch(/^L0 (L1 L2 L3 L4|.*GAP.*) END$|^L0 GAP END$/)
+    }
+  })
+
+  test("reads compressed files, whichever way their numbers run", function* () {
+    const patterned = { name: (n) => `app-${n + 1}.log`, rotated: "app-*.log.gz" }
+    for (const layout of [layouts["app.log.N"], layouts["app.log.N, counting up"], patterned])
+      for (const plain of [0, 1]) expect(yield* afterFiveRotations(layout, how, { plain })).toBe("L0 L1 L2 L3 L4 END")
   })
 })
 
@@ -77,49 +87,74 @@ const action = fc.oneof(
   { arbitrary: fc.constantFrom("poll", "poll", "restart"), weight: 1 }
 )
 
+const retentions = fc.record({
+  keep: fc.constantFrom(Infinity, Infinity, 1, 3),
+  plain: fc.constantFrom(Infinity, Infinity, 0, 1)
+})
+
+const scenario = [
+  fc.constantFrom(...Object.keys(layouts)),
+  retentions,
+  fc.array(action, { maxLength: 20, size: "max" })
+]
+
+/** Without exact ids, names cannot be learned. */
+function* checkScenario(disk, [name, retention, actions], learnsNames = true) {
+  const layout = layouts[name]
+  // Once the follower's file is gone, only plain files show that a counter runs against the usual direction.
+  const plain = layout.countsUp && !(layout.isStandard && retention.keep === Infinity) ? Infinity : retention.plain
+  const writer = yield* startWriter(disk, layout, { ...retention, plain })
+  let count = 0
+  const log = Effect.suspend(() => writer.log(count++))
+  yield* log
+  let tail = yield* observing(disk, layout, { from: "start" })
+  const events = yield* tail.poll
+  for (const step of [...actions, "log", "poll"]) {
+    if (step === "log") yield* log
+    if (step === "rotate") yield* Effect.andThen(writer.rotate, log)
+    if (step === "poll") events.push(...(yield* tail.poll))
+    if (step === "restart") {
+      events.push(...(yield* Effect.andThen(tail.stop, tail.drain)))
+      tail = yield* observing(disk, layout, { after: events.findLast(({ text }) => text).checkpoint })
+    }
+  }
+  let [expected, mayJump] = [0, false]
+  for (const event of events) {
+    if (event !== "GAP") {
+      expect(mayJump ? Number(event.text) >= expected : Number(event.text) === expected, named(events)).toBe(true)
+      expected = Number(event.text) + 1
+    }
+    mayJump = event === "GAP"
+  }
+  expect(expected, named(events)).toBe(count)
+  const canFindAll = retention.keep === Infinity && ((plain === Infinity && learnsNames) || layout.isStandard)
+  if (canFindAll) expect(events).not.toContain("GAP")
+  yield* tail.stop
+  expect(disk.openHandles()).toEqual([])
+}
+
 property(
   "every line is delivered in order or a gap is reported, and no gap while all files can be found",
-  [
-    fc.constantFrom(...Object.keys(layouts)),
-    fc.record({ keep: fc.constantFrom(Infinity, Infinity, 1, 3), plain: fc.constantFrom(Infinity, Infinity, 0, 1) }),
-    fc.array(action, { maxLength: 20, size: "max" })
-  ],
-  function* (name, retention, actions) {
-    const layout = layouts[name]
-    // Only the times of plain files show that a counter runs against the usual direction.
-    const plain = layout.countsUp ? Infinity : retention.plain
-    const disk = MemoryDisk.make(neighbours)
-    const writer = yield* startWriter(disk, layout, { ...retention, plain })
-    let count = 0
-    const log = Effect.suspend(() => writer.log(count++))
-    yield* log
-    let tail = yield* observing(disk, layout, { from: "start" })
-    const events = yield* tail.poll
-    for (const step of [...actions, "log", "poll"]) {
-      if (step === "log") yield* log
-      if (step === "rotate") yield* Effect.andThen(writer.rotate, log)
-      if (step === "poll") events.push(...(yield* tail.poll))
-      if (step === "restart") {
-        events.push(...(yield* Effect.andThen(tail.stop, tail.drain)))
-        tail = yield* observing(disk, layout, { after: events.findLast(({ text }) => text).checkpoint })
-      }
-    }
-    let [expected, mayJump] = [0, false]
-    for (const event of events) {
-      if (event !== "GAP") {
-        expect(mayJump ? Number(event.text) >= expected : Number(event.text) === expected, named(events)).toBe(true)
-        expected = Number(event.text) + 1
-      }
-      mayJump = event === "GAP"
-    }
-    expect(expected, named(events)).toBe(count)
-    const canFindAll = retention.keep === Infinity && (plain === Infinity || layout.isStandard)
-    if (canFindAll) expect(events).not.toContain("GAP")
-    yield* tail.stop
-    expect(disk.openHandles()).toEqual([])
-  },
+  scenario,
+  (...values) => checkScenario(MemoryDisk.make(neighbours), values),
   400
 )
+
+for (const ids of Object.keys(idKinds))
+  property(
+    `the same holds on a Windows disk with ${ids}`,
+    scenario,
+    function* (...values) {
+      const { name } = layouts[values[0]]
+      // A writer that uses a name again cannot rotate while the file of that name is waiting to be deleted.
+      const disk = windowsDisk(neighbours, {
+        ids,
+        pendingDeletes: name(0, 1) === name(0, 2) && !layouts[values[0]].links
+      })
+      yield* checkScenario(disk, values, ids === "exact ids" || ids === "device 0 by name")
+    },
+    40
+  )
 
 test("another log is never read, even if it starts alike or differs only in a number", function* () {
   const cases = [

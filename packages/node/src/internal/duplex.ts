@@ -23,6 +23,8 @@ const checkEnd = (stream: Duplex): Effect.Effect<undefined, IOException> =>
   Effect.suspend(() => {
     if (!("localPort" in stream && stream.localPort !== undefined) || !stream.writable || stream.writableLength > 0)
       return atEnd
+    // Deno destroys a TLS socket that is given an empty write.
+    if ("encrypted" in stream && "Deno" in globalThis) return atEnd
     return Effect.matchEffect(writeChunk(stream, name, noBytes), {
       onSuccess: () => atEnd,
       onFailure: (error) =>
@@ -40,7 +42,11 @@ const linger = (stream: Duplex, arrivals: Pull<Uint8Array, unknown, never>): Eff
   return inHelperFiber(Effect.raceFirst(untilPeerEnds, pause(lingerMillis)))
 }
 
-const bytesWrittenTo = (stream: Duplex): number => ("bytesWritten" in stream ? Number(stream.bytesWritten) : 0)
+/** How many bytes a socket has sent, and has given to whoever reads it. */
+const trafficOf = (stream: Duplex): number =>
+  "bytesWritten" in stream && "bytesRead" in stream
+    ? Number(stream.bytesWritten) + Number(stream.bytesRead) - stream.readableLength
+    : 0
 
 export const openDuplex = (
   stream: Duplex,
@@ -59,10 +65,23 @@ export const openDuplex = (
     let isGivenUp = false
     let writtenCount = 0
     let isClosing = false
-    const writtenBefore = bytesWrittenTo(stream)
-    /** A layer on top, such as TLS after STARTTLS, has written to the socket since, and has closed it without an error. */
+    let hasWriteFailed = false
+    const notingFailure = (sent: Effect.Effect<void, IOException>): Effect.Effect<void, IOException> =>
+      Effect.tapError(sent, () => Effect.sync(() => (hasWriteFailed = true)))
+    let receivedCount = 0
+    /** Whether anything has arrived since the last write. */
+    let isAnswered = false
+    const trafficBefore = trafficOf(stream)
+    stream.on("data", ({ length }: Uint8Array) => {
+      receivedCount += length
+      isAnswered = true
+    })
+    /** A layer on top, such as TLS after STARTTLS, has used the socket since, and has closed it without an error. */
     const wasClosedByNextUser = (): boolean =>
-      isClosing && stream.destroyed && !stream.errored && bytesWrittenTo(stream) > writtenBefore + writtenCount
+      isClosing &&
+      stream.destroyed &&
+      !stream.errored &&
+      trafficOf(stream) > trafficBefore + writtenCount + receivedCount
     const pull = Effect.flatMap(
       Effect.mapError(arrivals, (cause) => fromSystemError("read", name, cause)),
       (batch) => (batch === undefined ? checkEnd(stream) : Effect.succeed(batch))
@@ -87,17 +106,28 @@ export const openDuplex = (
         Effect.succeed({
           write: (piece) => {
             writtenCount += piece.length
-            return writeChunk(stream, name, piece)
+            isAnswered = false
+            return notingFailure(writeChunk(stream, name, piece))
           },
           // With nothing written, nothing is lost, so a connection that has gone or has not come is not waited for.
-          end: Effect.suspend(() => ((stream.destroyed || isClosing) && writtenCount === 0 ? Effect.void : endSending)),
+          end: Effect.suspend(() =>
+            (stream.destroyed || isClosing) && writtenCount === 0 ? Effect.void : notingFailure(endSending)
+          ),
           isAbandoned: () => isGivenUp
         })
     }
     const opened = Effect.all({ reader: openByteReaderNow(input), writer: openByteWriter(output, options) })
     const destroy = Effect.sync(() => stream.destroy())
-    const release = (): Effect.Effect<unknown> =>
-      Effect.andThen(isGivenUp || writtenCount === 0 ? Effect.void : linger(stream, arrivals), destroy)
+    // A peer that resets without an answer has not read everything. After an answer, a reset is only a rude way to close.
+    const checkDelivery = Effect.suspend(() =>
+      stream.errored && !isAnswered && !hasWriteFailed
+        ? Effect.fail(fromSystemError("write", name, stream.errored))
+        : Effect.void
+    )
+    const release = (): Effect.Effect<unknown, IOException> =>
+      isGivenUp || writtenCount === 0
+        ? destroy
+        : Effect.andThen(Effect.andThen(linger(stream, arrivals), destroy), checkDelivery)
     // This comes first, so that a scope that fails does not wait for the other side to take what is buffered.
     const noteClosing = onClose(scope, (exit) =>
       Effect.sync(() => {

@@ -49,6 +49,8 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
         Effect.try({
           try: () => {
             const request: ClientRequest = get(url, options)
+            // By default, Node silently drops the headers after the first thousand.
+            request.maxHeadersCount = 0
             const answer = new Promise<Reply | Error>((resolve) => {
               request.on("error", resolve).on("response", (arrived) => resolve(replyOf(request, (response = arrived))))
               request.on("close", () => resolve(Object.assign(new Error(), { code: "ECONNRESET" })))

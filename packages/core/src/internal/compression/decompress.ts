@@ -53,7 +53,7 @@ const partsOf = <E, R>(
       next,
       (cause) => {
         if (cause.code === "Z_BUF_ERROR") return intake.cut(format)
-        const needsMore = cause.code === "ZSTD_error_frameParameter_windowTooLarge"
+        const needsMore = format === "zstd" && cause.message.includes("too much memory")
         return needsMore ? intake.windowTooLarge(cause) : intake.invalid(format, cause.message, cause)
       },
       { onEnd, probesEnd: format === "brotli" }

@@ -23,6 +23,7 @@ interface Info {
   readonly nlink: Option.Option<number | bigint>
   readonly atime: Option.Option<Date>
   readonly mtime: Option.Option<Date>
+  readonly birthtime: Option.Option<Date>
 }
 
 interface File {
@@ -53,11 +54,13 @@ const call = <A>(operation: string, path: string, effect: Call<A>): Effect.Effec
   Effect.uninterruptible(Effect.mapError(effect, (error) => fromSystemError(operation, path, error)))
 
 const toFileInfo = (path: string, info: Info): FileInfo => {
-  const [accessed, modified] = [info.atime, info.mtime].map((time) => Option.getOrUndefined(time)?.getTime())
+  const [accessed, modified, created] = [info.atime, info.mtime, info.birthtime].map((time) =>
+    Option.getOrUndefined(time)?.getTime()
+  )
   return {
     type: info.type === "File" || info.type === "Directory" ? info.type : "Other",
     size: Number(info.size),
-    id: fileId(info.dev, Option.getOrUndefined(info.ino), path),
+    id: fileId(info.dev, Option.getOrUndefined(info.ino), path, created),
     mode: info.mode & 0o7777,
     uid: Option.getOrUndefined(info.uid),
     gid: Option.getOrUndefined(info.gid),

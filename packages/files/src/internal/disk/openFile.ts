@@ -8,7 +8,7 @@ import type { Access, Disk, DiskFile, FileInfo } from "../../Disk.js"
 import type { Path } from "../../Files.js"
 import { fromSystemError } from "../../SystemError.js"
 import { codeOf, tolerating } from "./errorCode.js"
-import { descriptorOf, toPath } from "./path.js"
+import { descriptorOf, isPipeName, toPath } from "./path.js"
 import { openSpan, type ByteCounter } from "./span.js"
 
 export type DiskOf<R> = Effect.Effect<Disk, never, R>
@@ -110,8 +110,8 @@ export const openSeekable = (
   Effect.gen(function* () {
     const { disk, path } = call
     // Asked before opening, which on a named pipe could wait for a writer.
-    const info = yield* tolerating(["NotFound"], disk.stat(path))
-    if (info?.type !== "Other") return yield* openFile(call, scope, access)
+    const isPipe = isPipeName(path) || (yield* tolerating(["NotFound"], disk.stat(path)))?.type === "Other"
+    if (!isPipe) return yield* openFile(call, scope, access)
     const message = `Cannot seek in ${path}: it is a pipe or a device. Read it from the start, or spool it first.`
     return yield* new IOException({ reason: "NotSeekable", operation: "seek", path, message })
   })

@@ -30,7 +30,7 @@ export const openForLines = <R>(
   path: Path
 ): Effect.Effect<Seekable<never>, IOException, R> =>
   Effect.flatMap(startCall(disk, scope, name, path), (call) =>
-    Effect.map(asReading(scope, openSeekable(call, scope)), seekableFile)
+    Effect.map(asReading(scope, openSeekable(call, scope)), ({ file }) => seekableFile(file))
   )
 
 /** Where reading ends, whatever size the file reports. */

@@ -8,7 +8,8 @@ import { allocate, blockSize, bytes, fileBufferSize, noBytes } from "#core/pure"
 import { checked, forkNow } from "#core/runtime"
 import type { Path } from "../../Files.js"
 import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/openFile.js"
-import { asReading, type ReadProgress } from "../sameFile/reading.js"
+import { asReading } from "../sameFile/reading.js"
+import type { ReadProgress } from "../sameFile/register.js"
 
 /** Enough to learn that a file has ended where it said it would. */
 const probeSize = 64
@@ -113,10 +114,11 @@ export const readingInput = <R>(
   start: number = 0
 ): Input<Uint8Array, never, R> =>
   makeInput<Uint8Array, never, R>(bytes, (scope, hints) =>
-    asReading(
-      scope,
-      Effect.map(open(scope), (file) => ({ info: file.info, ...readAhead(file, scope, start, hints) }))
-    )
+    Effect.map(asReading(scope, open(scope)), ({ file, reading }) => {
+      const source = readAhead(file, scope, start, hints)
+      reading.progress = source.progress
+      return source
+    })
   )
 
 export const namedInput = <R>(disk: DiskOf<R>, name: string, path: Path): Input<Uint8Array, never, R> =>

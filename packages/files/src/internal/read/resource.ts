@@ -31,9 +31,10 @@ export const resourceURL = <R>(
         checked(() => disk.stat(toPath("Files.resourceToURL", url)))
       )
     const own = new URL(".", base)
+    const isRoot = (folder: URL): boolean => new URL("..", folder).href === folder.href
     let root = own
-    while (root.pathname !== "/" && !(yield* exists(new URL("package.json", root)))) root = new URL("..", root)
-    const [inPackage, beside] = yield* Effect.forEach([root.pathname === "/" ? own : root, own], (folder) =>
+    while (!isRoot(root) && !(yield* exists(new URL("package.json", root)))) root = new URL("..", root)
+    const [inPackage, beside] = yield* Effect.forEach([isRoot(root) ? own : root, own], (folder) =>
       resolved(`.${name}`, folder)
     )
     // Last, it may be an absolute path.

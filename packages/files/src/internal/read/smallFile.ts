@@ -31,13 +31,16 @@ const readIfSizeIs = (handle: OpenFile["handle"], size: number): Effect.Effect<U
 
 /** A size of 0 says nothing, since the files in /proc report it. */
 const readIfSmall = (
-  { handle, info, path }: OpenFile,
+  file: OpenFile,
   reading: Reading,
   maxLength: number
 ): Effect.Effect<Uint8Array | undefined, IOException> => {
+  const { handle, info, path } = file
   if (info.type === "Directory") return Effect.fail(isDirectory("read", path))
   const isSmall = info.type === "File" && info.size > 0 && info.size <= Math.min(maxLength, bufferSize)
-  return isSmall ? (reading.start(info) ?? readIfSizeIs(handle, info.size)) : Effect.succeed(undefined)
+  return isSmall
+    ? Effect.flatMap(reading.start(file), () => readIfSizeIs(handle, info.size))
+    : Effect.succeed(undefined)
 }
 
 /** Opens the file, runs `use`, and closes the file. */

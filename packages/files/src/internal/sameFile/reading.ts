@@ -1,40 +1,13 @@
-/**
- * The register of open reads and of writes in place, by file id. Both kinds add themselves, and whichever comes second
- * checks for a conflict with the first.
- */
+/** An open read of a file, as the same-file rule sees it. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
-import { CallSite, type WriteTag } from "#core/ports"
+import { CallSite } from "#core/ports"
 import { acquireIn } from "#core/runtime"
-import type { FileInfo } from "../../Disk.js"
+import type { OpenFile } from "../disk/openFile.js"
 import { isInputOf, readersFilledFrom } from "./dataFlow.js"
-
-class Register<A> {
-  private readonly byFileId = new Map<string, Set<A>>()
-
-  /** Gives a function that removes the entry again. */
-  add(fileId: string, entry: A): () => void {
-    const entries = (this.byFileId.get(fileId) ?? new Set<A>()).add(entry)
-    this.byFileId.set(fileId, entries)
-    return () => {
-      if (entries.delete(entry) && entries.size === 0) this.byFileId.delete(fileId)
-    }
-  }
-
-  of(fileId: string): Array<A> {
-    return [...(this.byFileId.get(fileId) ?? [])]
-  }
-}
-
-export interface WriteInPlace {
-  readonly tag: WriteTag
-  /** Fails the write, because its input has just opened its file. */
-  refuseOwnInput(): Effect.Effect<never, IOException>
-}
-
-export const readings = /* @__PURE__ */ new Register<Reading>()
-export const writesInPlace = /* @__PURE__ */ new Register<WriteInPlace>()
+import { identify } from "./identity.js"
+import { type OpenRead, readings, type ReadProgress, writesInPlace } from "./register.js"
 
 /** The reads that are still opening their file, and so do not know its id yet. */
 export const opening = /* @__PURE__ */ new Set<Reading>()
@@ -44,21 +17,11 @@ let openCount = 0
 /** Numbers reads and writes in the order in which they start. */
 export const nextSequenceNumber = (): number => ++openCount
 
-/** How far a read has come. */
-export interface ReadProgress {
-  /** Whether it has told its consumer of the end, and so will read no more. */
-  readonly hasEnded: () => boolean
-  /** Whether it has delivered all that it wants of a file of this size. */
-  readonly hasReached: (size: number) => boolean
-  /** Makes it end where it is. */
-  readonly stop: () => void
-}
-
 /** For a read that does not go from the start to the end. It counts as unfinished until it is closed. */
 const unknownProgress: ReadProgress = { hasEnded: () => false, hasReached: () => false, stop: () => {} }
 
 /** One read of a file, from just before the file is opened until `end`. Create it in the code that reads. */
-export class Reading {
+export class Reading implements OpenRead {
   readonly site: CallSite
   progress = unknownProgress
   sequenceNumber = 0
@@ -70,19 +33,17 @@ export class Reading {
     opening.add(this)
   }
 
-  /** Registers the read. If its data is going into a write of the same file, it gives a failure instead. */
-  start(
-    { id, type }: FileInfo,
-    progress: ReadProgress = unknownProgress
-  ): Effect.Effect<never, IOException> | undefined {
-    opening.delete(this)
-    if (type !== "File") return undefined
-    const conflict = writesInPlace.of(id).find(({ tag }) => isInputOf(this.site, tag))
-    if (conflict !== undefined) return conflict.refuseOwnInput()
-    this.progress = progress
-    this.sequenceNumber = nextSequenceNumber()
-    this.unregister = readings.add(id, this)
-    return undefined
+  /** Registers the read, and gives the file with its registered id. It fails if its data is going into a write of that file. */
+  start(file: OpenFile): Effect.Effect<OpenFile, IOException> {
+    return Effect.flatMap(identify(file.disk, file.path, file.info), (info) => {
+      opening.delete(this)
+      if (info.type !== "File") return Effect.succeed(file)
+      const conflict = writesInPlace.of(info.id).find(({ tag }) => isInputOf(this.site, tag))
+      if (conflict !== undefined) return conflict.refuseOwnInput()
+      this.sequenceNumber = nextSequenceNumber()
+      this.unregister = readings.add({ id: info.id, path: file.path }, this)
+      return Effect.succeed(info === file.info ? file : { ...file, info })
+    })
   }
 
   end(): void {
@@ -114,15 +75,15 @@ export class Reading {
 }
 
 /** Opens a file, and registers it as being read until the scope closes. */
-export const asReading = <F extends { readonly info: FileInfo; readonly progress?: ReadProgress }, E, R>(
+export const asReading = <E, R>(
   scope: Scope.Scope,
-  open: Effect.Effect<F, E, R>
-): Effect.Effect<F, E | IOException, R> =>
+  open: Effect.Effect<OpenFile, E, R>
+): Effect.Effect<{ readonly file: OpenFile; readonly reading: Reading }, E | IOException, R> =>
   Effect.flatMap(
     acquireIn(
       scope,
       Effect.sync(() => new Reading(scope)),
       (reading) => Effect.sync(() => reading.end())
     ),
-    (reading) => Effect.tap(open, ({ info, progress }) => reading.start(info, progress) ?? Effect.void)
+    (reading) => Effect.flatMap(open, (opened) => Effect.map(reading.start(opened), (file) => ({ file, reading })))
   )

@@ -6,8 +6,11 @@ import type { WriteTag } from "#core/ports"
 import type { Origin } from "#core/pure"
 import { acquireIn, tagsWork } from "#core/runtime"
 import type { FileInfo } from "../../Disk.js"
+import type { FileCall } from "../disk/openFile.js"
 import { isInputOf, reachesWritingFiber } from "./dataFlow.js"
-import { nextSequenceNumber, opening, type Reading, readings, type WriteInPlace, writesInPlace } from "./reading.js"
+import { isSameFile } from "./identity.js"
+import { nextSequenceNumber, opening } from "./reading.js"
+import { type OpenRead, readings, type WriteInPlace, writesInPlace } from "./register.js"
 
 const consequences = {
   none: "",
@@ -30,13 +33,15 @@ const unsupportedEffect = (path: string): IOException =>
 
 /** A copy of a whole file onto itself can only be a mistake, even if it is atomic. */
 export const refuseCopyOntoItself = (
-  path: string,
+  { disk, path }: FileCall,
   { id, type }: FileInfo,
-  origin: Origin
+  { fileId, path: source = path }: Origin
 ): Effect.Effect<void, IOException> => {
-  if (type !== "File" || id !== origin.fileId) return Effect.void
+  if (type !== "File" || fileId === undefined) return Effect.void
   const advice = "Name another destination; to rewrite it from a part or a changed form of itself, pass atomic: true."
-  return Effect.fail(sameFile(path, `it is the same file as the source, ${origin.path}. ${advice}`))
+  return Effect.flatMap(isSameFile(disk, { id, path }, { id: fileId, path: source }), (isSame) =>
+    isSame ? Effect.fail(sameFile(path, `it is the same file as the source, ${source}. ${advice}`)) : Effect.void
+  )
 }
 
 /** Guards one write in place. Once it has refused the write, every later check fails too. */
@@ -72,7 +77,7 @@ export class WriteGuard implements WriteInPlace {
     this.setFile(info)
     return acquireIn(
       scope,
-      Effect.sync(() => writesInPlace.add(info.id, this)),
+      Effect.sync(() => writesInPlace.add({ id: info.id, path: this.path }, this)),
       Effect.sync
     )
   }
@@ -125,21 +130,21 @@ export class WriteGuard implements WriteInPlace {
     return Effect.fail(this.refusal)
   }
 
-  private get reads(): Array<Reading> {
+  private get reads(): Array<OpenRead> {
     return this.file === undefined ? [] : readings.of(this.file.id)
   }
 
-  private startedLater(read: Reading): boolean {
+  private startedLater(read: OpenRead): boolean {
     return read.sequenceNumber > this.sequenceNumber
   }
 
   /** A reader that had all of the old content before the write started is harmless. */
-  private isOwnInput(read: Reading): boolean {
+  private isOwnInput(read: OpenRead): boolean {
     return (this.startedLater(read) || !read.hasEnded) && isInputOf(read.site, this.tag)
   }
 
   /** A loop that reads a file and writes to its end would never finish. */
-  private wouldReadOwnOutput(read: Reading): boolean {
+  private wouldReadOwnOutput(read: OpenRead): boolean {
     const seesNewData = this.appends || this.startedLater(read)
     return read.hasDataLeft && seesNewData && reachesWritingFiber(read.site, this.tag)
   }

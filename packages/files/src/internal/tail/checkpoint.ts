@@ -40,12 +40,17 @@ export const fingerprintAt = (file: OpenFile, offset: number): Effect.Effect<Fin
 export const isSameHead = (found: Uint8Array, crc: number): boolean =>
   crc32(found) === crc || found.every((byte) => byte === 0)
 
-export const holds = (file: OpenFile, { head, offset, tail }: Fingerprint): Effect.Effect<boolean, IOException> =>
-  Effect.flatMap(bytesAt(file, 0, Math.min(offset, headSize)), (first) =>
-    isSameHead(first, head)
+export const startsAlike = (file: OpenFile, { head, offset }: Fingerprint): Effect.Effect<boolean, IOException> =>
+  Effect.map(bytesAt(file, 0, Math.min(offset, headSize)), (first) => isSameHead(first, head))
+
+export const holds = (file: OpenFile, fingerprint: Fingerprint): Effect.Effect<boolean, IOException> => {
+  const { offset, tail } = fingerprint
+  return Effect.flatMap(startsAlike(file, fingerprint), (isAlike) =>
+    isAlike
       ? Effect.map(bytesAt(file, Math.max(0, offset - tailSize), offset), (last) => crc32(last) === tail)
       : Effect.succeed(false)
   )
+}
 
 export interface Checkpoint {
   /** After the line's terminator. */

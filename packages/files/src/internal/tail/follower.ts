@@ -21,6 +21,7 @@ import type { GapReporter } from "./gaps.js"
 import { findLateWrite, type LeftFile, watchMillis } from "./lateWrites.js"
 import { startAfter } from "./lineStart.js"
 import { type Ending, type Lines, LogContent, type MakeItem } from "./logContent.js"
+import { patienceMillis } from "./logDisk.js"
 import type { Answer, Move, Navigator, Source } from "./navigator.js"
 import type { LogFile } from "./order.js"
 import type { Place } from "./survey.js"
@@ -66,9 +67,6 @@ type Step<A, E, R> = Pull<A, E | FollowError, R>
 const poll = { _tag: "Poll" } as const
 const lookAhead = { _tag: "LookAhead" } as const
 
-/** A new file may be unreadable until its owner is set. */
-const deniedPatienceMillis = 10_000
-
 /** While the log is missing, empty or renamed, the folder is listed after this many polls, even if nothing seems new. */
 const pollsPerListing = 50
 
@@ -83,7 +81,6 @@ export class Follower<A, E, R> {
   private readonly watched = new Set<LeftFile>()
   /** The log and the current file, as the last poll saw them. */
   private lastSeen: string | undefined
-  private isDeleted = false
   private quietPolls = 0
   private deniedSince: number | undefined
   /** Set by the first poll after `until` has completed. Once the follower has caught up with that poll, it ends. */
@@ -153,7 +150,7 @@ export class Follower<A, E, R> {
     this.finishing = finish()
     yield* this.checkWatched("all")
     const { content } = this
-    const named = yield* tolerating(["NotFound"], call.disk.stat(call.path))
+    const named = yield* tolerating(["NotFound", "PermissionDenied"], call.disk.stat(call.path))
     const hasName = content !== undefined && named?.id === content.source.info.id
     const own = content === undefined || hasName ? named : yield* content.source.file.handle.stat
     const isReadingLive = hasName && content.hasStarted
@@ -163,7 +160,9 @@ export class Follower<A, E, R> {
     const isQuiet = seen === this.lastSeen && wouldShowChange && this.deniedSince === undefined && !this.finishing
     if (isQuiet && (isReadingLive || ++this.quietPolls % pollsPerListing !== 0)) return []
     this.lastSeen = seen
-    this.isDeleted = !hasName && content !== undefined && own?.links === 0
+    // A deleted file is closed first, because on Windows it may keep its name, and refuse every call, until then.
+    if (!hasName && content !== undefined && own?.links === 0)
+      return yield* this.goTo({ _tag: "Read", atEnd: this.closing })
     if (isReadingLive) return yield* this.goTo({ _tag: "Read", atEnd: poll })
     return yield* this.goTo(content?.hasStarted ? { _tag: "Read", atEnd: lookAhead } : lookAhead)
   }
@@ -173,15 +172,14 @@ export class Follower<A, E, R> {
     const place = content?.place(true) ?? this.last?.place ?? { isEnd: true }
     return Effect.flatMap(this.ask(place), (answer) => {
       if (answer === "not yet") return Effect.flatMap(this.setup.sleep, () => this.goTo(lookAhead))
-      const next: Phase<A, E, R> =
-        answer !== "nothing new" ? { _tag: "Move", move: answer } : this.isDeleted ? this.closing : poll
+      const next: Phase<A, E, R> = answer === "nothing new" ? poll : { _tag: "Move", move: answer }
       // If nothing has been read from the file and it is in the listing, the plan covers it.
       const isPlanned = content === undefined || (!content.hasStarted && this.listed(content.source) !== undefined)
       return this.goTo(isPlanned ? next : { _tag: "Read", atEnd: next })
     })
   }
 
-  private readonly closing: Phase<A, E, R> = { _tag: "Run", step: Effect.suspend(() => this.leave(poll)) }
+  private readonly closing: Phase<A, E, R> = { _tag: "Run", step: Effect.suspend(() => this.leave(lookAhead)) }
 
   private seek(place: Place): Step<A, E, R> {
     return Effect.flatMap(this.ask(place), (answer) => {
@@ -193,7 +191,7 @@ export class Follower<A, E, R> {
   /** A file that may not be read is waited for, for a while. */
   private ask(place: Place): Effect.Effect<Answer, IOException> {
     return Effect.flatMap(Clock.currentTimeMillis, (now) => {
-      const skipsDenied = now - (this.deniedSince ?? now) >= deniedPatienceMillis
+      const skipsDenied = now - (this.deniedSince ?? now) >= patienceMillis
       const asked = tolerating(
         skipsDenied ? [] : ["PermissionDenied"],
         this.setup.navigator.next({ place, skipsDenied })
@@ -238,7 +236,6 @@ export class Follower<A, E, R> {
   }
 
   private startReading(source: Source): Step<A, E, R> {
-    this.isDeleted = false
     if (source.head?.length === 0) return this.goTo(poll)
     return this.goTo({ _tag: "Read", atEnd: source.file.path === this.setup.call.path ? poll : lookAhead })
   }
@@ -262,7 +259,6 @@ export class Follower<A, E, R> {
     const [lines, hasDropped] = content.leave()
     const { fingerprint } = content.place(true)
     this.content = undefined
-    this.isDeleted = false
     if (content.hasStarted) this.last = { ending: content.ending, place: { fingerprint, isEnd: true } }
     yield* source.close
     if (hasDropped) yield* Effect.logWarning(`${this.setup.call.path} ${when} in the middle of a line`)

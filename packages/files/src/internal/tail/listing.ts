@@ -32,18 +32,28 @@ const probeNumbers = Effect.fnUntraced(function* (disk: Disk, path: string) {
 
 type Name = Omit<LogFile, "info" | "isLive">
 
+/**
+ * A rotated file that twice refuses a `stat` is listed with made-up facts. If it is an old one, it then holds nothing up.
+ * If it has to be read, opening it fails too, and it is waited for like any file that may not be read.
+ */
+const statRotated = Effect.fnUntraced(function* (disk: Disk, path: string) {
+  const stat = (): Effect.Effect<FileInfo | undefined, IOException> => tolerating(["PermissionDenied"], disk.stat(path))
+  const unknown: FileInfo = { type: "File", size: 1, id: path, mode: 0, uid: undefined, gid: undefined }
+  return (yield* stat()) ?? (yield* stat()) ?? unknown
+})
+
 const withoutExtension = (name: string): string => name.replace(/\.[a-z][a-z\d]*$/i, "")
 
 /**
  * A name of the scheme with one more extension is taken for a compressed file. Beside its plain twin it may be
  * incomplete, so of several files with one name, only the one that is easiest to read counts.
  */
-const matching = (scheme: Scheme, names: ReadonlyArray<string>): Array<Name> => {
+const namesOfScheme = (scheme: Scheme, names: ReadonlyArray<string>, ignoresCase: boolean): Array<Name> => {
   const all = new Set(names)
+  const match = (name: string): string | undefined => scheme.match(name, ignoresCase)
   return names.flatMap((name) => {
-    const plain =
-      scheme.match(withoutCompression(name)) === undefined ? withoutExtension(name) : withoutCompression(name)
-    const label = scheme.match(plain)
+    const plain = match(withoutCompression(name)) === undefined ? withoutExtension(name) : withoutCompression(name)
+    const label = match(plain)
     const hasTwin = plain !== name && (all.has(plain) || (name !== `${plain}.gz` && all.has(`${plain}.gz`)))
     if (label === undefined || hasTwin) return []
     const isGzip = name === `${plain}.gz` && findZlib() !== undefined
@@ -56,9 +66,21 @@ const matching = (scheme: Scheme, names: ReadonlyArray<string>): Array<Name> => 
   })
 }
 
+const inOtherCase = (name: string): string => (name === name.toLowerCase() ? name.toUpperCase() : name.toLowerCase())
+
+/** A name in another letter case counts only if the file system ignores case, which one `stat` shows. */
+const matching = Effect.fnUntraced(function* (disk: Disk, scheme: Scheme, names: ReadonlyArray<string>) {
+  const [exact, inAnyCase] = [false, true].map((ignoresCase) => namesOfScheme(scheme, names, ignoresCase))
+  if (exact.length === inAnyCase.length) return exact
+  const respelled = inOtherCase(baseName(inAnyCase[0].path))
+  const ignoresCase =
+    !names.includes(respelled) && (yield* tolerating(["NotFound"], statRotated(disk, scheme.folder + respelled)))
+  return ignoresCase ? inAnyCase : exact
+})
+
 const standardNames = Effect.fnUntraced(function* (disk: Disk, path: string) {
   const names = (yield* namesIn(disk, folderPrefix(path))) ?? (yield* probeNumbers(disk, path))
-  return standardSchemes(path).flatMap((scheme) => matching(scheme, names))
+  return (yield* Effect.forEach(standardSchemes(path), (scheme) => matching(disk, scheme, names))).flat()
 })
 
 /** The file that the log's name leads to. */
@@ -76,7 +98,7 @@ const rotatedNames = Effect.fnUntraced(function* (
   const standard = own.length > 0 || target === path ? own : yield* standardNames(disk, target)
   const [linked, others]: Array<Array<Name>> = [[], []]
   for (const scheme of schemes) {
-    const found = matching(scheme, (yield* namesIn(disk, scheme.folder)) ?? [])
+    const found = yield* matching(disk, scheme, (yield* namesIn(disk, scheme.folder)) ?? [])
     ;(scheme.kind === "linked" ? linked : others).push(...found)
   }
   const names = new Map<string, Name>()
@@ -93,15 +115,17 @@ export const listFiles: (
   schemes: ReadonlyArray<Scheme>
 ) => Effect.Effect<Array<LogFile>, IOException> = Effect.fnUntraced(function* (disk, path, target, schemes) {
   const byId = new Map<string, LogFile>()
-  const statFile = (each: string): Effect.Effect<FileInfo | undefined, IOException> =>
-    Effect.map(tolerating(["NotFound"], disk.stat(each)), (info) => (info?.type === "File" ? info : undefined))
+  const ifFile = (stat: Effect.Effect<FileInfo, IOException>): Effect.Effect<FileInfo | undefined, IOException> =>
+    Effect.map(tolerating(["NotFound"], stat), (info) => (info?.type === "File" ? info : undefined))
   for (const name of yield* rotatedNames(disk, path, target, schemes)) {
-    const info = yield* statFile(name.path)
+    const info = yield* ifFile(statRotated(disk, name.path))
     if (info !== undefined && !(info.isLinked && byId.has(info.id))) byId.set(info.id, { ...name, info, isLive: false })
   }
-  const info = yield* statFile(path)
+  const info = yield* ifFile(disk.stat(path))
   if (info !== undefined) {
-    const { label = "", scheme } = byId.get(info.id) ?? {}
+    // Where ids are paths, the link and its target have different ones.
+    const { label = "", scheme } = byId.get(info.id) ?? byId.get(target) ?? {}
+    byId.delete(target)
     const linked = scheme?.kind === "linked" ? scheme : undefined
     byId.set(info.id, { path, info, scheme: linked, label, isLive: true, compression: "none" })
   }

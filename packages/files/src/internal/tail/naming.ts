@@ -11,7 +11,7 @@ export interface Scheme {
   /** The folder of the files, as the start of their paths. */
   readonly folder: string
   /** For a name of this scheme, gives the part that differs from file to file. */
-  readonly match: (name: string) => string | undefined
+  readonly match: (name: string, ignoresCase?: boolean) => string | undefined
 }
 
 export const folderPrefix = (path: string): string => beside(path, "")
@@ -22,8 +22,8 @@ const literal = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\
 
 /** The groups of `source` capture the parts that differ. */
 const schemeOf = (kind: Scheme["kind"], folder: string, source: string): Scheme => {
-  const pattern = new RegExp(`^${source}$`, "s")
-  return { kind, folder, match: (name) => pattern.exec(name)?.slice(1).join(" ") }
+  const [exact, anyCase] = ["s", "si"].map((flags) => new RegExp(`^${source}$`, flags))
+  return { kind, folder, match: (name, ignoresCase) => (ignoresCase ? anyCase : exact).exec(name)?.slice(1).join(" ") }
 }
 
 /** A year and a month and whatever numbers follow, a day with a short year, or seconds since 1970. */
@@ -82,8 +82,8 @@ interface Insertion {
 const insertionsOf = (name: string, rotated: string): Array<Insertion> => {
   const all: Array<Insertion> = []
   for (let at = name.length; at >= 0 && rotated.length > name.length; at--) {
-    const [before, after] = [name.slice(0, at), name.slice(at)]
-    if (rotated.startsWith(before) && rotated.endsWith(after))
+    const [before, after] = [rotated.slice(0, at), rotated.slice(rotated.length - name.length + at)]
+    if ((before + after).toLowerCase() === name.toLowerCase())
       all.push({ before, after, added: rotated.slice(at, rotated.length - after.length) })
   }
   return all.toSorted((a, b) => Number(joinsNumbers(a)) - Number(joinsNumbers(b)))
@@ -148,11 +148,13 @@ const lettersOf = (name: string): string => name.replace(/[^a-z]/gi, "")
 
 /**
  * Whether another name differs from our file's new name in a way that a scheme cannot describe, such as a random suffix,
- * or a counter that only one of the two has.
+ * or a counter that only one of the two has. Two targets of a link that differ in more than numbers show no scheme at
+ * all, so there, a name that differs only in a number counts too.
  */
-export const resembles = (logName: string, foundName: string, otherName: string): boolean => {
+export const resembles = (logName: string, foundName: string, otherName: string, isLink: boolean): boolean => {
   const [{ after, before } = { after: "", before: "" }] = insertionsOf(logName, foundName)
   const hasSameFrame = otherName.startsWith(before) && otherName.endsWith(after)
   const isSimilar = otherName.length === foundName.length || lettersOf(otherName) === lettersOf(foundName)
-  return hasSameFrame && isSimilar && shapeOf(otherName) !== shapeOf(foundName)
+  const isTheLog = otherName.toLowerCase() === logName.toLowerCase()
+  return hasSameFrame && isSimilar && !isTheLog && (isLink || shapeOf(otherName) !== shapeOf(foundName))
 }

@@ -65,7 +65,10 @@ const counterEvidence = (ascending: ReadonlyArray<Numbered>, ageOf: AgeOf): numb
     }, 0)
   }
   // The time of a compressed file may be that of the compression.
-  return votes(ageOf) || votes((file) => (file.compression === "none" ? file.info.times?.modified : undefined))
+  const byTime = votes((file) => (file.compression === "none" ? file.info.times?.modified : undefined))
+  // A counter after a date has no usual direction, so there it counts that the oldest files are compressed first.
+  const byCompression = ascending.every(isPlainCounter) ? 0 : votes((file) => Number(file.compression === "none"))
+  return votes(ageOf) || byTime || byCompression
 }
 
 const isPlainCounter = ({ numbers }: Numbered): boolean => numbers.length === 1 && numbers[0] <= maxCounter

@@ -65,26 +65,29 @@ export interface Plan {
 /** Identifies a file in one state. The id alone would not do, since a new file can get the id of a deleted one. */
 export const stampOf = ({ id, size, times }: FileInfo): string => `${id} ${size} ${times?.modified}`
 
-const ageBy =
-  ({ matches }: Survey, { hasListed, older }: Knowledge): AgeOf =>
-  (file) => {
-    const match = matches.get(file)
-    if (match === "open" || match === "renamed") return 0
-    if (match === "previous" || match === "previous with content" || older.has(stampOf(file.info))) return -1
-    const isStandard = file.scheme?.kind === "counted" || file.scheme?.kind === "dated"
-    return hasListed && isStandard && match === undefined && file.compression === "none" ? 1 : undefined
-  }
+const isKnownOlder = (file: LogFile, { matches }: Survey, { older }: Knowledge): boolean => {
+  const match = matches.get(file)
+  if (match === "open" || match === "renamed") return false
+  return match === "previous" || match === "previous with content" || older.has(stampOf(file.info))
+}
 
-/**
- * More evidence for the direction of a counter, which is too weak to pass over a file. Retention deletes the oldest files
- * first, so if the file before ours is gone, all other files are newer than ours.
- */
+/** The evidence for the direction of a counter. Some of it is too weak to justify passing over a file. */
 const likelyAgeBy = (survey: Survey, known: Knowledge): AgeOf => {
+  // Retention deletes the oldest files first, so if the file before ours is gone, all other files are newer than ours.
   const isOldest = known.hasContent && ![...survey.matches.values()].some((match) => match.startsWith("previous"))
-  const ageOf = ageBy(survey, { ...known, hasListed: known.hasListed || isOldest })
+  // A checkpoint may fail to name a previous file that was compressed, so the times of compressed files must agree.
+  const compressed = survey.files.filter(({ compression }) => compression === "gzip")
+  const own = compressed.find((file) => survey.matches.has(file))
+  const isOldestCompressed = isOldest && own && compressed.every((file) => file === own || timeOf(file) > timeOf(own))
   return (file) => {
     const match = survey.matches.get(file)
-    return ageOf(file) ?? (match === "content" ? 0 : match === "previous by content" ? -1 : undefined)
+    if (isKnownOlder(file, survey, known) || match === "previous by content") return -1
+    if (match !== undefined) return match === "earlier copy" ? undefined : 0
+    if (file.compression !== "none") return isOldestCompressed && file.compression === "gzip" ? 1 : undefined
+    // An earlier listing has every older file with a standard name, unless ids are paths, which renaming changes.
+    const wouldBeKnown = known.hasListed && file.info.id !== file.path
+    const isStandard = file.scheme?.kind === "counted" || file.scheme?.kind === "dated"
+    return isStandard && (wouldBeKnown || (isOldest && !known.isOpen)) ? 1 : undefined
   }
 }
 
@@ -97,7 +100,7 @@ interface Start {
 const findStart = (files: ReadonlyArray<LogFile>, survey: Survey, known: Knowledge): Start => {
   const indexOf = (match: Match, from: number = 0): number =>
     files.findIndex((file, index) => index >= from && survey.matches.get(file) === match)
-  const isOlder = (file: LogFile): boolean => !file.isLive && ageBy(survey, known)(file) === -1
+  const isOlder = (file: LogFile): boolean => !file.isLive && isKnownOlder(file, survey, known)
   const firstUnread = Math.max(files.findLastIndex(isOlder), indexOf("previous by content")) + 1
 
   const open = indexOf("open")
@@ -129,12 +132,13 @@ const doubtAbout = (start: Start, order: Order, survey: Survey, known: Knowledge
   const hasRivals = matches.filter((match) => match === "content").length > 1
   if (ownMatch === "content" && hasRivals && !matches.some((match) => match.startsWith("previous"))) return "ambiguous"
 
-  const ageOf = ageBy(survey, known)
   const mayBeNewer = (file: LogFile): boolean =>
     order.guessed.has(file)
       ? order.guessed.has(own) && ownMatch !== "content"
       : file.compression === "none" && own.compression === "none" && timeOf(file) > timeOf(own)
-  const unknown = order.files.slice(0, start.index).filter((file) => ageOf(file) !== -1 && !survey.matches.has(file))
+  const unknown = order.files
+    .slice(0, start.index)
+    .filter((file) => !isKnownOlder(file, survey, known) && !survey.matches.has(file))
   return unknown.some(mayBeNewer) ? "unsure" : undefined
 }
 

@@ -4,7 +4,7 @@ import type { IOException } from "effect-ioutils"
 import type { Disk } from "../../Disk.js"
 import type { OpenFile } from "../disk/openFile.js"
 import { baseName } from "../disk/path.js"
-import { bytesAt, type Fingerprint, fingerprintAt, holds, idOf } from "./checkpoint.js"
+import { bytesAt, type Fingerprint, fingerprintAt, holds, idOf, startsAlike } from "./checkpoint.js"
 import { namesIn } from "./listing.js"
 import { folderPrefix, resembles } from "./naming.js"
 import { lookInto } from "./openLogFile.js"
@@ -71,7 +71,15 @@ export const findMatches: (
     const matchOf = Effect.fnUntraced(function* (file: LogFile) {
       if (file.info.id === openId) return "open"
       const isPrevious = !file.isLive && hasIdOf(file, previous) && (yield* has(disk, file, previous))
-      if (isOpenListed || (older.has(stampOf(file.info)) && !isPrevious)) return isPrevious ? "previous" : undefined
+      if (!isPrevious && older.has(stampOf(file.info))) return undefined
+      if (isOpenListed) {
+        if (isPrevious) return "previous"
+        // With our own file found, this only shows which way the numbers run, so the costly end need not be compared.
+        const mayBePrevious = file.compression === "gzip" && fingerprint !== undefined && previous !== undefined
+        return mayBePrevious && (yield* lookInto(disk, file, (open) => startsAlike(open, previous)))
+          ? "previous by content"
+          : undefined
+      }
       // The live log cannot be the copy of a file that was finished.
       if (!(isEnd && file.isLive) && (yield* has(disk, file, fingerprint, isEnd))) {
         if (!file.isLive && hasIdOf(file, fingerprint)) return "renamed"
@@ -122,7 +130,11 @@ export const findByIdentity: (
       if (own === undefined || (openId === undefined && !(yield* has(disk, own, fingerprint)))) continue
       const isNewer = ({ info }: Candidate): boolean => (info.times?.modified ?? 0) >= (own.info.times?.modified ?? 0)
       const lookalikes = entries
-        .filter((other) => isNewer(other) && resembles(baseName(livePath), baseName(own.path), baseName(other.path)))
+        .filter(
+          (other) =>
+            isNewer(other) &&
+            resembles(baseName(livePath), baseName(own.path), baseName(other.path), livePath !== logPath)
+        )
         .map(({ path }) => path)
       return { path: own.path, lookalikes }
     }

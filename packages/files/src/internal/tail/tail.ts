@@ -16,6 +16,7 @@ import { type Finish, Follower, type FollowError, type Setup } from "./follower.
 import { GapReporter } from "./gaps.js"
 import { startBeforeLast } from "./lineStart.js"
 import { LogContent, type MakeItem } from "./logContent.js"
+import { awaitingLocks, logDisk } from "./logDisk.js"
 import { patternScheme, type Scheme } from "./naming.js"
 import { Navigator } from "./navigator.js"
 import { openLogFile } from "./openLogFile.js"
@@ -90,7 +91,8 @@ export const tail = <R, A, E, R2>(
     Effect.gen(function* () {
       const { after, interval, last } = yield* attempt(() => checkOptions(name, options))
       const settings = yield* lineSettings(name, { ...options, unterminated: options.unterminated ?? "drop" })
-      const call = yield* startCall(disk, scope, name, path)
+      const started = yield* startCall(disk, scope, name, path)
+      const call = { ...started, disk: logDisk(started.disk, interval) }
       const { rotated } = options
       const pattern = yield* attempt(() =>
         rotated === undefined ? undefined : patternScheme(name, call.path, rotated)
@@ -98,14 +100,15 @@ export const tail = <R, A, E, R2>(
       const family = new Family(call, pattern)
       const navigator = new Navigator(call, scope, family, after?.previous)
 
-      const previous = after === undefined ? yield* navigator.skipRotatedFiles() : undefined
+      const previous = after === undefined ? yield* awaitingLocks(navigator.skipRotatedFiles(), interval) : undefined
       const openLog = openLogFile(call, scope, { path: call.path, compression: "none" })
       const mayBeMissing = options.waitForFile ? Effect.succeed(true) : hasRotatedFiles(call, pattern, after)
-      const log = yield* recover(openLog, (error) =>
+      const openIfThere = recover(openLog, (error) =>
         Effect.flatMap(error.reason === "NotFound" ? mayBeMissing : Effect.succeed(false), (isFine) =>
           isFine ? Effect.succeed(undefined) : Effect.fail(error)
         )
       )
+      const log = yield* awaitingLocks(openIfThere, interval)
       const skipsLines = log !== undefined && after === undefined && last !== Infinity
       const start = skipsLines ? yield* startBeforeLast(log.file, settings, last) : undefined
       const content =

@@ -8,7 +8,7 @@ import { Mutex, withScope } from "#core/runtime"
 import type { Disk, FileInfo } from "../../Disk.js"
 import { tolerating } from "../disk/errorCode.js"
 import { openFile } from "../disk/openFile.js"
-import { descriptorOf } from "../disk/path.js"
+import { descriptorOf, isPipeName } from "../disk/path.js"
 import { inputAt } from "../read/readAhead.js"
 
 /** As long as the longest BOM. */
@@ -17,7 +17,7 @@ const headSize = 4
 /** Nothing, for what is no regular file. One that may be written but not read is taken to have no BOM. */
 export const headOf = (disk: Disk, path: string): Effect.Effect<Uint8Array | undefined, IOException> =>
   Effect.gen(function* () {
-    if (descriptorOf(path) !== undefined) return undefined
+    if (descriptorOf(path) !== undefined || isPipeName(path)) return undefined
     const info = yield* tolerating(["NotFound", "NotDirectory", "PermissionDenied"], disk.stat(path))
     if (info !== undefined && info.type !== "File") return undefined
     const head = withScope((scope) =>

@@ -9,11 +9,12 @@ import { blockSize, bytes, check } from "#core/pure"
 import { attempt, childScope, closeTyped, onClose, recover, withScope } from "#core/runtime"
 import type { FileCopyOptions, Path } from "../../Files.js"
 import { isOneOf, tolerating } from "../disk/errorCode.js"
+import { mayBeSameFile } from "../disk/fileId.js"
 import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/openFile.js"
 import { toPath } from "../disk/path.js"
 import { asReading } from "../sameFile/reading.js"
 import { readAhead } from "../read/readAhead.js"
-import type { Inherited } from "./destination.js"
+import { type Inherited, setTimes } from "./destination.js"
 import { checkWriteOptions, openFileOutput } from "./fileOutput.js"
 import { withTargetPath } from "./replace.js"
 
@@ -48,10 +49,13 @@ const startBySystem = Effect.fnUntraced(function* (
     isOneOf(realFailures, error) ? Effect.fail(error) : Effect.succeed(false)
   )
   // It goes by name, which may have come to mean another file since ours was opened.
-  if (!isCopied || (yield* tolerating(["NotFound"], disk.stat(path)))?.id !== info.id) {
+  const source = isCopied ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
+  if (source === undefined || !mayBeSameFile(source.id, info.id))
     return yield* Effect.as(closeTyped(scope, Exit.void), undefined)
-  }
-  const { size } = yield* temp.handle.stat
+  const { size, times } = yield* temp.handle.stat
+  // The copy that Windows makes keeps the source's time.
+  if (times !== undefined && times.modified === source.times?.modified)
+    yield* tolerating(["PermissionDenied"], setTimes(disk, temp.path, { accessed: Date.now(), modified: Date.now() }))
   target.startAt?.(size)
   return { target, byteCount: size }
 })
@@ -76,7 +80,10 @@ export const copy = <R, E, R2>(
       yield* attempt(() => checkWriteOptions(name, options))
       const call = yield* startCall(disk, scope, name, from)
       const fileScope = yield* childScope(scope)
-      const file = yield* asReading(fileScope, openSequential({ ...call, byteCounter: { bytes: 0 } }, fileScope, "r"))
+      const { file } = yield* asReading(
+        fileScope,
+        openSequential({ ...call, byteCounter: { bytes: 0 } }, fileScope, "r")
+      )
       const inherited = yield* attempt(() => inheritedFrom(file, options.preserveTimestamps === true))
       const destination = { ...call, path }
       const request = { tag: new WriteTag(), origin: { path: file.path, fileId: file.info.id }, mayBuffer: false }

@@ -7,9 +7,10 @@ import { bytes, check } from "#core/pure"
 import { checked, childScope } from "#core/runtime"
 import type { Disk } from "../../Disk.js"
 import type { Path, WriteOptions } from "../../Files.js"
-import { type DiskOf, type FileCall, openSequential, startCall, writeAll } from "../disk/openFile.js"
-import { toPath } from "../disk/path.js"
+import { type DiskOf, type FileCall, openFile, openSequential, startCall, writeAll } from "../disk/openFile.js"
+import { isPipeName, toPath } from "../disk/path.js"
 import { guardOpenAppend, openGuarded, type UnguardedWrite } from "../sameFile/guardedWrite.js"
+import { identify } from "../sameFile/identity.js"
 import { refuseCopyOntoItself } from "../sameFile/writeGuard.js"
 import { headOf, withBomIfEmpty } from "./appendedText.js"
 import { checkWritable, type Destination, type WriteExtras, type WriteSettings } from "./destination.js"
@@ -61,11 +62,13 @@ const openUnchanged = Effect.fnUntraced(function* (
   request: WriteRequest
 ) {
   const handleScope = yield* childScope(scope)
-  const file = yield* openSequential(call, handleScope, "a")
+  // Windows refuses to append to a named pipe.
+  const file = yield* isPipeName(call.path) ? openFile(call, handleScope, "w") : openSequential(call, handleScope, "a")
   const target = writingTo(call, openAsItIs(file, handleScope, settings))
   if (file.info.type !== "File") return target
-  yield* refuseCopyOntoItself(call.path, file.info, request.origin)
-  return yield* guardOpenAppend(scope, request, file, target)
+  const info = yield* identify(call.disk, call.path, file.info)
+  yield* refuseCopyOntoItself(call, info, request.origin)
+  return yield* guardOpenAppend(scope, request, { info, path: call.path }, target)
 })
 
 const openRegularFile = (
@@ -111,7 +114,7 @@ export const openFileOutput = (
     const settings: WriteSettings = { append, existing, inherited, mode, newFolders, staging, sync }
     if (!isRegular) return yield* openUnchanged({ ...call, descriptor }, scope, settings, request)
 
-    if (existing !== undefined) yield* refuseCopyOntoItself(path, existing, request.origin)
+    if (existing !== undefined) yield* refuseCopyOntoItself(call, existing, request.origin)
     if (!atomic) return yield* openRegularFile(call, scope, settings, request)
     const target = writingTo(call, yield* withTargetPath(path, openReplacement(call, scope, settings, finalPath)))
     target.startAt?.(staging?.length ?? 0)

@@ -3,9 +3,11 @@ import * as Effect from "effect/Effect"
 import { IOException } from "effect-ioutils"
 import type { FileInfo } from "../../Disk.js"
 import { tolerating } from "../disk/errorCode.js"
+import { mayBeSameFile } from "../disk/fileId.js"
 import { followLinks, mayBeMisnamed } from "../disk/links.js"
 import { type FileCall, isDirectory } from "../disk/openFile.js"
-import { baseName, descriptorOf } from "../disk/path.js"
+import { baseName, descriptorOf, isPipeName } from "../disk/path.js"
+import { identify } from "../sameFile/identity.js"
 
 interface Place {
   readonly existing: FileInfo | undefined
@@ -33,6 +35,7 @@ export const locate = (
 ): Effect.Effect<Place, IOException> =>
   Effect.gen(function* () {
     const named = given ?? descriptorOf(path)
+    if (isPipeName(path)) return { descriptor: undefined, existing: undefined, finalPath: path, isRegular: false }
     const existing = named === undefined ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
     if (existing?.type === "Directory" || baseName(path) === "") return yield* isDirectory("write", path)
     const mayLeadOn = existing === undefined ? isAtomic : existing.isLinked !== false
@@ -41,7 +44,8 @@ export const locate = (
     const isRegular = descriptor === undefined && existing?.type !== "Other"
     if (isAtomic && isRegular && mayBeMisnamed(path, finalPath)) {
       const found = yield* tolerating(["NotFound"], disk.stat(finalPath))
-      if (found === undefined || found.id !== existing?.id) return yield* hasNoName(path)
+      if (found === undefined || existing === undefined || !mayBeSameFile(found.id, existing.id))
+        return yield* hasNoName(path)
     }
-    return { descriptor, existing, finalPath, isRegular }
+    return { descriptor, existing: existing && (yield* identify(disk, path, existing)), finalPath, isRegular }
   })

@@ -45,7 +45,8 @@ const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => 
     write: (offset, data) =>
       changing("write", () => writeAll(file, bytes.accept("write", data), check.count("write", "offset", offset))),
     truncate: (newSize) => changing("truncate", () => handle.truncate(check.count("truncate", "size", newSize))),
-    sync: handle.sync,
+    // Windows refuses to sync through a handle that cannot write, and such a handle has written nothing.
+    sync: isWritable ? handle.sync : Effect.asVoid(tolerating(["EPERM", "EACCES"], handle.sync)),
     stream: (options = {}) => ownBytes(toStream(withReadOptions("stream", whole, options)))
   }
 }

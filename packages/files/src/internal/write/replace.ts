@@ -9,6 +9,8 @@ import type { Disk, FileInfo } from "../../Disk.js"
 import { codeOf, isOneOf, reworded, tolerating } from "../disk/errorCode.js"
 import { type FileCall, openHandle } from "../disk/openFile.js"
 import { baseName, beside } from "../disk/path.js"
+import { isWindows } from "../disk/windowsPaths.js"
+import { readings } from "../sameFile/register.js"
 import { checkWritable, type Destination, setTimes, type WriteSettings } from "./destination.js"
 import { syncFolders } from "./folders.js"
 import { keepOwner, modeFor, setMode } from "./ownership.js"
@@ -29,6 +31,8 @@ const alreadyReplaced = (path: string, error: IOException): IOException =>
 /** How a rename or a new file is refused where the file itself could be written. */
 const notReplaceable = ["PermissionDenied", "EBUSY", "EXDEV"] as const
 
+const inUseAdvice = "Windows cannot replace an open file. Close it first, in this program and in any other."
+
 const advisingInPlace = <A>(
   path: string,
   existing: FileInfo | undefined,
@@ -36,6 +40,12 @@ const advisingInPlace = <A>(
 ): Effect.Effect<A, IOException> =>
   Effect.mapError(effect, (error) => {
     if (existing === undefined || !isOneOf(notReplaceable, error)) return error
+    if (
+      error.operation !== "open" &&
+      isOneOf(["EPERM", "EBUSY"], error) &&
+      (isWindows() || readings.of(existing.id).length > 0)
+    )
+      return reworded(error, path, `Cannot replace ${path}: it is in use. ${inUseAdvice}`)
     const message =
       `Cannot replace ${path} (${codeOf(error)}): its folder does not allow that, or it is mounted or in use. ` +
       inPlaceAdvice

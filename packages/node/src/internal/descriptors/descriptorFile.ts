@@ -1,7 +1,7 @@
 /** A file descriptor as a `DiskFile`. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
-import type { DiskFile, FileInfo } from "effect-ioutils/files"
+import { type DiskFile, type FileInfo, fromSystemError } from "effect-ioutils/files"
 import type * as fs from "node:fs"
 import { Socket } from "node:net"
 import { pollWhile } from "#core/runtime"
@@ -17,7 +17,7 @@ const toMillis = (nanos: bigint): number => Number(nanos / 1000n) / 1000
 export const toFileInfo = (path: string, stats: fs.BigIntStats, isLinked?: boolean): FileInfo => ({
   type: stats.isFile() ? "File" : stats.isDirectory() ? "Directory" : "Other",
   size: Number(stats.size),
-  id: fileId(stats.dev, stats.ino, path),
+  id: fileId(stats.dev, stats.ino, path, stats.birthtimeMs),
   mode: Number(stats.mode) & 0o7777,
   uid: Number(stats.uid),
   gid: Number(stats.gid),
@@ -49,17 +49,48 @@ export const descriptorFile = (call: SystemCall, fd: number, path: string): Disk
   }
 }
 
-/** A plain read cannot tell a named pipe whose writer is yet to come from one whose writer has left. The event loop can. */
+/**
+ * Reads a named pipe by polling, and takes a read of 0 bytes for its end only once a writer has been seen. This is for
+ * macOS, whose event loop never reports the end of a named pipe.
+ */
+const pollingPipe = (
+  call: SystemCall,
+  fd: number,
+  path: string
+): ((buffer: Uint8Array) => Effect.Effect<number, IOException>) => {
+  let hasSeenWriter = false
+  const noWriterYet = fromSystemError("read", path, { code: "EAGAIN" })
+  const isNotReady = (error: IOException): Effect.Effect<boolean> => {
+    hasSeenWriter ||= error !== noWriterYet
+    return wouldBlock(error)
+  }
+  return (buffer) => {
+    const read = Effect.flatMap(call("read", path, "read", fd, buffer, 0, buffer.length, null), (count) => {
+      hasSeenWriter ||= count > 0
+      return hasSeenWriter ? Effect.succeed(count) : Effect.fail(noWriterYet)
+    })
+    return pollWhile(read, isNotReady)
+  }
+}
+
+/**
+ * A plain read cannot tell a named pipe whose writer is yet to come from one whose writer has left. On Linux, the event
+ * loop can. On Windows, a pipe that could be opened has a writer.
+ */
 export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile => {
   const file = descriptorFile(call, fd, path)
   let pipe: Socket | undefined
-  let isPipe: boolean | undefined
+  let readSequentially: ((buffer: Uint8Array) => Effect.Effect<number, IOException>) | undefined
+  const chooseReader = (stats: fs.BigIntStats): NonNullable<typeof readSequentially> => {
+    if (!stats.isFIFO() || process.platform === "win32") return (buffer) => file.read(buffer, undefined)
+    if (process.platform === "darwin") return pollingPipe(call, fd, path)
+    const socket = (pipe = new Socket({ fd, readable: true, writable: false }).on("error", () => {}))
+    return (buffer) => readInto(socket, path, buffer)
+  }
   const readNext = (buffer: Uint8Array): Effect.Effect<number, IOException> =>
     Effect.gen(function* () {
-      isPipe ??= (yield* statsOf(call, fd, path)).isFIFO()
-      if (!isPipe) return yield* file.read(buffer, undefined)
-      pipe ??= new Socket({ fd, readable: true, writable: false }).on("error", () => {})
-      return yield* readInto(pipe, path, buffer)
+      readSequentially ??= chooseReader(yield* statsOf(call, fd, path))
+      return yield* readSequentially(buffer)
     })
   // Spreading `file` would be slow enough to show in the time of a small file.
   return {

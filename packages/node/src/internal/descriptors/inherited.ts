@@ -27,7 +27,10 @@ const standardOutput = (file: DiskFile, fd: number, path: string): DiskFile => (
     Effect.as(writeChunk(fd === 1 ? process.stdout : process.stderr, path, joinBytes([bytes])), bytes.length)
 })
 
-/** A pipe or a terminal is the same when it is opened anew, and can then be waited for without holding a thread. */
+/**
+ * On Linux, a pipe or a terminal can be opened again without blocking, and then be waited for without holding a thread.
+ * macOS would only duplicate the descriptor, and Windows has no `/dev/fd`.
+ */
 const reopened = (file: DiskFile, fd: number, access: "r" | "a", path: string): Effect.Effect<DiskFile> =>
   Effect.match(
     onThreadPool(
@@ -47,9 +50,11 @@ export const openInherited: Disk["openDescriptor"] = Effect.fnUntraced(function*
   const stats = yield* tolerating(["EBADF"], statsOf(onThreadPool, fd, path))
   if (stats === undefined) return yield* fromSystemError("open", path, { code: "ENOENT" })
   const file: DiskFile = { ...descriptorFile(onThreadPool, fd, path), close: Effect.void }
-  if (access === "r" && fd === 0) return standardInput(file, path)
+  // On macOS, Node's own stream would never report the end of a named pipe.
+  const isMacNamedPipe = process.platform === "darwin" && stats.isFIFO() && stats.nlink > 0n
+  if (access === "r" && fd === 0 && !isMacNamedPipe) return standardInput(file, path)
   // To a file, Node's own stream blocks the event loop and takes a short write for a whole one.
   const isStandard = access === "a" && (fd === 1 || fd === 2) && !(stats.isFile() && isMainThread)
   if (isStandard) return standardOutput(file, fd, path)
-  return stats.isFIFO() || isatty(fd) ? yield* reopened(file, fd, access, path) : file
+  return process.platform === "linux" && (stats.isFIFO() || isatty(fd)) ? yield* reopened(file, fd, access, path) : file
 })

@@ -48,6 +48,7 @@ const untilTaken = (
     try: () =>
       new Promise<void>((resolve, reject) => {
         const onClose = (): void => reject(writable.errored ?? { code: "EPIPE" })
+        if (writable.closed) return onClose()
         // The callback gets the error first. The event that follows it would end the process if nobody listened.
         writable.once("error", ignore).once("close", onClose)
         start((error) => {
@@ -65,7 +66,9 @@ export const writeChunk = (writable: Writable, name: string, bytes: Uint8Array):
   untilTaken(writable, name, (done) => writable.write(bytes, done))
 
 export const endWritable = (writable: Writable, name: string): Effect.Effect<void, IOException> =>
-  untilTaken(writable, name, (done) => (writable.writableFinished ? done() : writable.end(done)))
+  Effect.suspend(() =>
+    writable.writableFinished ? Effect.void : untilTaken(writable, name, (done) => writable.end(done))
+  )
 
 /** Reads as a system call would: some bytes, or 0 at the end. */
 export const readInto = (readable: Readable, name: string, buffer: Uint8Array): Effect.Effect<number, IOException> =>

@@ -60,6 +60,18 @@ const readAll = (file: DiskFile, position: number): Effect.Effect<Array<number>,
 
 const shape = ({ size, type }: FileInfo): unknown => ({ size, type })
 
+/** Windows has only a read-only flag, which shows as 0o444 or 0o666. A disk on which that flag works passes. */
+const modeAfterChmod = Effect.fnUntraced(function* (disk: Disk, path: string) {
+  const setMode = (mode: number): Effect.Effect<number, IOException> =>
+    Effect.andThen(
+      disk.chmod(path, mode),
+      Effect.map(disk.stat(path), (info) => info.mode)
+    )
+  const found = yield* setMode(0o640)
+  const hasReadOnlyFlag = found === 0o666 && (yield* setMode(0o440)) === 0o444 && (yield* setMode(0o640)) === 0o666
+  return hasReadOnlyFlag ? 0o640 : found
+})
+
 const perform = (disk: Disk, root: string, action: Step, copies: boolean): Call => {
   const path = `${root}/${action.name}`
   switch (action.call) {
@@ -91,10 +103,7 @@ const perform = (disk: Disk, root: string, action: Step, copies: boolean): Call 
     case "readLink":
       return disk.readLink(path)
     case "chmod":
-      return Effect.andThen(
-        disk.chmod(path, 0o640),
-        Effect.map(disk.stat(path), ({ mode }) => mode)
-      )
+      return modeAfterChmod(disk, path)
     case "makeDirectory":
       return Effect.andThen(
         disk.makeDirectory(`${root}/folder/deep`),

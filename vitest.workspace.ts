@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url"
 
-const path = (relative: string) => fileURLToPath(new URL(`packages/${relative}`, import.meta.url))
+const path = (relative: string) => fileURLToPath(new URL(`packages/${relative}`, import.meta.url)).replaceAll("\\", "/")
 
 /** Tests import the library by its published names, and get the source. */
 const source = [
@@ -28,7 +28,7 @@ export const project = (major: 3 | 4, include: Array<string>) => {
       name: `effect-${major}`,
       include,
       env: { EFFECT_MAJOR: String(major) },
-      testTimeout: process.env.DEEP ? 3_600_000 : 60_000
+      testTimeout: process.env.DEEP ? 3_600_000 : process.env.UNDER_WINE ? 180_000 : 60_000
     }
   }
 }

@@ -44,7 +44,8 @@ const commandOf = (
       ["-cp", commonsIO, here("../java/Bench.java"), task, ...names.map((name) => join(order.folder, name))]
     ]
   }
-  const loader = contender.effect === 4 ? ["--import", here("../../../scripts/effect4.mjs")] : []
+  const loader =
+    contender.effect === 4 ? ["--import", new URL("../../../scripts/effect4.mjs", import.meta.url).href] : []
   const profile =
     profileFolder !== undefined && contender.role === "ours" ? ["--cpu-prof", `--cpu-prof-dir=${profileFolder}`] : []
   return [process.execPath, [...loader, ...profile, here("worker.js"), JSON.stringify(order)]]

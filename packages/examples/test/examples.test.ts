@@ -2,9 +2,10 @@ import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
 import * as fs from "node:fs"
 import { expect } from "vitest"
+import { system, testIf } from "#test/capabilities"
 import { eventually, hex, noise, test } from "#test/run"
 import { sendResource, serve } from "#test/server"
-import { execute, isLinux, start, tempFolder } from "#test/system"
+import { execute, start, tempFolder } from "#test/system"
 
 const script = (name) => `packages/examples/dist/${name}.js`
 const example = (name, ...args) => execute(process.execPath, [script(name), ...args])
@@ -32,11 +33,12 @@ test("the tour runs on a file of the checkout, on a user's, and says what is wro
 
 test("the download serves a file to itself, with a bar on a terminal", function* () {
   const size = fs.statSync(process.execPath).size
-  const { stdout } = yield* isLinux
+  const hasTerminal = system("has script from util-linux")
+  const { stdout } = yield* hasTerminal
     ? execute("script", ["-qec", `${process.execPath} ${script("download")}`, "/dev/null"])
     : example("download")
   expect(stdout).toContain(`Saved ${size} bytes`)
-  expect(stdout.includes(`[${"#".repeat(30)}]`)).toBe(isLinux)
+  expect(stdout.includes(`[${"#".repeat(30)}]`)).toBe(hasTerminal)
 })
 
 test("png lists the chunks, and refuses a cut file", function* () {
@@ -51,7 +53,7 @@ test("png lists the chunks, and refuses a cut file", function* () {
   })
 })
 
-test("tar lists an archive that the system's tar made", function* () {
+testIf("has tar")("tar lists an archive that the system's tar made", function* () {
   const files = { empty: noise(0), block: noise(512), large: noise(300_001) }
   const path = yield* tempFolder(files)
   yield* execute("tar", ["--format=ustar", "-czf", "all.tar.gz", ...Object.keys(files)], { cwd: path() })
@@ -101,7 +103,7 @@ test("tail goes on after a kill and a rotation, from the state that it stored", 
   expect([first.output.stdout, (yield* ended).stdout]).toEqual(["a\n", "b\nc\n"])
 })
 
-test("listZip lists a remote archive that Python made, from a small part of it", function* () {
+testIf("has python3")("listZip lists a remote archive that Python made, from a small part of it", function* () {
   const path = yield* tempFolder({ large: noise(900_000), "é.txt": "abc" })
   yield* execute("python3", ["-m", "zipfile", "-c", "all.zip", "large", "é.txt"], { cwd: path() })
   const { requests, url } = yield* serve((request, response) =>

@@ -2,8 +2,11 @@
 import * as Effect from "effect/Effect"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
-import { isSame, noise, test } from "#test/run"
+import { testIf } from "#test/capabilities"
+import { isSame, noise } from "#test/run"
 import { adapters, inShell, programArguments, start, tempFolder, textOf } from "#test/system"
+
+const test = testIf("has a Unix shell", "has /proc")
 
 const fileSystem = "@effect/platform-node/NodeFileSystem"
 

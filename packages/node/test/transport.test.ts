@@ -11,6 +11,7 @@ import { connect, createServer } from "node:net"
 import { gzipSync } from "node:zlib"
 import { Agent, MockAgent, setGlobalDispatcher } from "undici"
 import { expect, vi } from "vitest"
+import { testIf } from "#test/capabilities"
 import { isSame, noise, test } from "#test/run"
 import { listening, serve } from "#test/server"
 import { execute, tempFolder } from "#test/system"
@@ -76,27 +77,29 @@ const secureServer = (handle) =>
     return { ca: cert, connections, url: `https://127.0.0.1:${yield* listening(server)}/file` }
   })
 
-test("TLS works with an agent that trusts the server; a bad certificate is not tried again", function* () {
-  const plain = yield* serve(hello)
-  const { ca, connections, url } = yield* secureServer((request, response) =>
-    request.url.endsWith("?down") ? response.writeHead(302, { location: plain.url }).end() : hello(request, response)
-  )
-  expect([yield* Effect.flip(Http.toString(url)), connections.length]).toMatchObject([
-    { reason: "ConnectionFailed", cause: { code: "DEPTH_ZERO_SELF_SIGNED_CERT" } },
-    1
-  ])
-  const trusting = new https.Agent({ ca })
-  const Secure = makeHttp(
-    makeTransport({ agent: ({ protocol }) => (protocol === "https:" ? trusting : undefined) }),
-    disk
-  )
-  expect(yield* Secure.toString(url, { httpsOnly: true })).toBe("hello")
-  expect([(yield* Effect.flip(Secure.toString(`${url}?down`, { httpsOnly: true }))).message, plain.requests]).toEqual([
-    expect.stringContaining("httpsOnly"),
-    []
-  ])
-  expect(yield* Secure.toString(`${url}?down`)).toBe("hello")
-})
+testIf("has openssl")(
+  "TLS works with an agent that trusts the server; a bad certificate is not tried again",
+  function* () {
+    const plain = yield* serve(hello)
+    const { ca, connections, url } = yield* secureServer((request, response) =>
+      request.url.endsWith("?down") ? response.writeHead(302, { location: plain.url }).end() : hello(request, response)
+    )
+    expect([yield* Effect.flip(Http.toString(url)), connections.length]).toMatchObject([
+      { reason: "ConnectionFailed", cause: { code: "DEPTH_ZERO_SELF_SIGNED_CERT" } },
+      1
+    ])
+    const trusting = new https.Agent({ ca })
+    const Secure = makeHttp(
+      makeTransport({ agent: ({ protocol }) => (protocol === "https:" ? trusting : undefined) }),
+      disk
+    )
+    expect(yield* Secure.toString(url, { httpsOnly: true })).toBe("hello")
+    expect([(yield* Effect.flip(Secure.toString(`${url}?down`, { httpsOnly: true }))).message, plain.requests]).toEqual(
+      [expect.stringContaining("httpsOnly"), []]
+    )
+    expect(yield* Secure.toString(`${url}?down`)).toBe("hello")
+  }
+)
 
 test("an agent takes requests through a proxy, as the manual shows", function* () {
   const { url } = yield* serve(hello)

@@ -4,12 +4,13 @@ import { fetchTransport, makeHttp } from "effect-ioutils/http"
 import { disk } from "effect-ioutils/node"
 import { describe } from "vitest"
 import { layers } from "#platform"
+import { system } from "./capabilities.js"
 import { test } from "./run.js"
 import { adapters } from "./system.js"
 
 export const clients = [
   ...adapters.map(({ Http, name }) => ({ Http, name })),
-  { name: "fetchTransport", Http: makeHttp(fetchTransport, disk) },
+  ...(system("can connect with fetch") ? [{ name: "fetchTransport", Http: makeHttp(fetchTransport, disk) }] : []),
   ...(layers.nodeHttp ? [{ ...adapters[1], name: "platform on node:http", layer: layers.nodeHttp }] : [])
 ]
 

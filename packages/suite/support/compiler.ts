@@ -27,7 +27,7 @@ export const compile = Effect.fnUntraced(function* (files) {
     "package.json": '{"type":"module"}',
     "tsconfig.json": JSON.stringify({ compilerOptions })
   })
-  fs.symlinkSync(join(root, "node_modules"), path("node_modules"))
+  fs.symlinkSync(join(root, "node_modules"), path("node_modules"), "junction")
   const { stderr, stdout } = yield* execute(process.execPath, [join(root, "node_modules/typescript/bin/tsc")], {
     cwd: path()
   })

@@ -11,10 +11,13 @@ import { Check } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { test as plainTest } from "vitest"
 import { layers } from "#platform"
+import { isWine } from "./wine.js"
 
 export const isV4 = process.env.EFFECT_MAJOR === "4"
 
-const services = await Effect.runPromise(Effect.scoped(Layer.build(Layer.merge(layers.fileSystem, layers.fetch))))
+const services = await Effect.runPromise(
+  Effect.scoped(Layer.build(Layer.merge(layers.fileSystem, isWine ? layers.nodeHttp : layers.fetch)))
+)
 
 const run = async (effect) => {
   const exit = await Effect.runPromiseExit(Effect.provide(Effect.scoped(effect), services))

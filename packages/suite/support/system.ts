@@ -8,6 +8,7 @@ import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import * as platform from "#platform"
+import { system } from "./capabilities.js"
 import { isV4 } from "./run.js"
 import { asRoot, isDemoted, nobody } from "./user.js"
 
@@ -29,16 +30,14 @@ export const tempFolder = (files = {}) =>
       for (const [name, content] of Object.entries(files)) fs.writeFileSync(join(folder, name), content)
       return (name = "") => join(folder, name)
     }),
-    (path) => Effect.sync(() => fs.rmSync(path(), { recursive: true }))
+    (path) => Effect.sync(() => fs.rmSync(path(), { recursive: true, maxRetries: 5 }))
   )
 
 export const textOf = (path) => fs.readFileSync(path, "utf8")
 
-export const isLinux = process.platform === "linux"
-
 /** What this process has open, among the paths that start with `prefix`. Only Linux tells. */
 export const openDescriptors = (prefix) =>
-  (isLinux ? asRoot(() => fs.readdirSync("/proc/self/fd")) : []).flatMap((fd) => {
+  (system("has /proc") ? asRoot(() => fs.readdirSync("/proc/self/fd")) : []).flatMap((fd) => {
     try {
       return [fs.readlinkSync(`/proc/self/fd/${fd}`)].filter((target) => target.startsWith(prefix))
     } catch {
@@ -47,7 +46,7 @@ export const openDescriptors = (prefix) =>
   })
 
 /** Makes a child process use the major that is being tested. */
-export const majorArguments = isV4 ? ["--import", join(root, "scripts/effect4.mjs")] : []
+export const majorArguments = isV4 ? ["--import", new URL("../../../scripts/effect4.mjs", import.meta.url).href] : []
 
 const prelude = `
   import * as Effect from "effect/Effect"

@@ -4,7 +4,7 @@ import * as Stream from "effect/Stream"
 import { Closeable, IOUtils } from "effect-ioutils"
 import { fromSystemError, makeFiles } from "effect-ioutils/files"
 import { makeHttp } from "effect-ioutils/http"
-import { transport } from "effect-ioutils/node"
+import { makeTransport } from "effect-ioutils/node"
 import { MemoryDisk } from "effect-ioutils/testing"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
@@ -27,7 +27,7 @@ const atomicWrites = {
   "Stream.run": (disk) => Stream.run(makeFiles(disk).stream("/in"), makeFiles(disk).sink("/out", { atomic: true })),
   "Files.writer": (disk) =>
     Closeable.scoped(Effect.flatMap(makeFiles(disk).writer("/out", { atomic: true }), (writer) => writer.write(fresh))),
-  "Http.download": (disk, url) => makeHttp(transport, disk).download(url, "/out")
+  "Http.download": (disk, url) => makeHttp(makeTransport(), disk).download(url, "/out")
 }
 
 describe.each(Object.entries(atomicWrites))("%s", (_, write) => {

@@ -9,6 +9,7 @@ import { MemoryDisk } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import * as fs from "node:fs"
 import { expect } from "vitest"
+import { system } from "#test/capabilities"
 import { FileModel, heading } from "#test/fileModel"
 import { failuresOf, property, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder } from "#test/system"
@@ -72,10 +73,11 @@ const onReal = (disk) =>
   Effect.zipWith(tempFolder(), Effect.isEffect(disk) ? disk : Effect.succeed(disk), (path, real) => ({
     disk: real,
     link: fs.linkSync,
-    symlink: fs.symlinkSync,
+    symlink: system("has symbolic links") ? fs.symlinkSync : undefined,
+    keepsOpenFiles: !system("replaces open files"),
     fileNames: () => fs.readdirSync(path()).filter((each) => !fs.lstatSync(path(each)).isSymbolicLink()),
     path,
-    openCount: () => openDescriptors(path()).length
+    openCount: system("has /proc") ? () => openDescriptors(path()).length : undefined
   }))
 
 /** The disk with its call number `index` failing, whose name `struck` gives. A close that fails still releases its handle. */
@@ -186,7 +188,7 @@ function* runProgram({ disk, fileNames, keepsOpenFiles, link, openCount, path, s
     const names = [...model.names.keys()]
     const contents = yield* Effect.forEach(names, (each) => Effect.map(contentOf(each), (text) => [each, text]))
     expect(Object.fromEntries(contents)).toEqual(model.contents())
-    expect([fileNames().toSorted(), openCount()]).toEqual([
+    expect([fileNames().toSorted(), openCount?.() ?? readers.length]).toEqual([
       names.filter((each) => model.resolve(each) === each).toSorted(),
       readers.length
     ])

@@ -8,8 +8,9 @@ import { Check, MemoryDisk } from "effect-ioutils/testing"
 import * as fs from "node:fs"
 import { pathToFileURL } from "node:url"
 import { describe, expect } from "vitest"
+import { system, testIf } from "#test/capabilities"
 import { collect, effort, hex, isSame, noise, test, traced, utf8, fileSpan } from "#test/run"
-import { fileAdapters, evaluate, isLinux, openDescriptors, start, tempFolder } from "#test/system"
+import { fileAdapters, evaluate, openDescriptors, start, tempFolder } from "#test/system"
 
 const GiB = 2 ** 30
 const large = noise(5_000_003)
@@ -46,7 +47,8 @@ describe.each(fileAdapters)("reading through $name", ({ disk, Files, name }) => 
 
   test("a missing file, a folder and a bad path each say what is wrong, and leave nothing open", function* () {
     const path = yield* tempFolder({ file: "" })
-    const cases = { NotFound: path("missing"), IsDirectory: path(), NotDirectory: path("file/below") }
+    const cases = { NotFound: path("missing"), IsDirectory: path() }
+    if (system("tells a file from a missing folder in a path")) cases.NotDirectory = path("file/below")
     for (const [reason, target] of Object.entries(cases)) {
       const calls = [
         IOUtils.consume(Files.stream(target)),
@@ -67,7 +69,8 @@ describe.each(fileAdapters)("reading through $name", ({ disk, Files, name }) => 
       "a\0b",
       undefined,
       new URL("https://user:secret@example.org/"),
-      "file://host/share",
+      // On Windows, that is the name of a share, which would be contacted.
+      ...(system("has drives, sharing modes and Windows pipes") ? [] : ["file://host/share"]),
       "file:///a%2Fb"
     ]) {
       const error = yield* Effect.flip(IOUtils.consume(Files.stream(bad)))
@@ -147,16 +150,14 @@ describe.each(fileAdapters)("reading through $name", ({ disk, Files, name }) => 
     expect(yield* shrinking.skip(large.length)).toBe(100_000)
   })
 
-  if (isLinux) {
-    test("a file that reports size 0 is read, skipped and copied whole", function* () {
-      const version = fs.readFileSync("/proc/version", "utf8")
-      expect(yield* IOUtils.toString(IOUtils.skipFully(Files.stream("/proc/version"), 3))).toBe(version.slice(3))
-      expect(yield* collect(Files.linesReversed("/proc/version"))).toEqual([version.trimEnd()])
-      expect(yield* Files.copy("/proc/version", (yield* tempFolder())("copy"))).toBe(version.length)
-    })
-  }
+  testIf("has /proc")("a file that reports size 0 is read, skipped and copied whole", function* () {
+    const version = fs.readFileSync("/proc/version", "utf8")
+    expect(yield* IOUtils.toString(IOUtils.skipFully(Files.stream("/proc/version"), 3))).toBe(version.slice(3))
+    expect(yield* collect(Files.linesReversed("/proc/version"))).toEqual([version.trimEnd()])
+    expect(yield* Files.copy("/proc/version", (yield* tempFolder())("copy"))).toBe(version.length)
+  })
 
-  test(
+  testIf("has FIFOs")(
     name === "platform" ? "a named pipe cannot be read, and the error says why" : "a named pipe is read",
     function* () {
       const fifo = (yield* tempFolder())("fifo")
@@ -175,11 +176,12 @@ describe.each(fileAdapters)("reading through $name", ({ disk, Files, name }) => 
   )
 
   test("resources are found beside a module", function* () {
-    const path = yield* tempFolder({ "100% #1?.txt": "héllo" })
+    const file = system("allows any character in a name") ? "100% #1?.txt" : "100% #1.txt"
+    const path = yield* tempFolder({ [file]: "héllo" })
     const base = pathToFileURL(path("module.js")).href
-    expect(yield* Files.resourceToURL("100% #1?.txt", base)).toEqual(pathToFileURL(path("100% #1?.txt")))
-    expect(yield* Files.resourceToString("./100% #1?.txt", base)).toBe("héllo")
-    expect(yield* Files.resourceToByteArray("100% #1?.txt", base)).toEqual(utf8("héllo"))
+    expect(yield* Files.resourceToURL(file, base)).toEqual(pathToFileURL(path(file)))
+    expect(yield* Files.resourceToString(`./${file}`, base)).toBe("héllo")
+    expect(yield* Files.resourceToByteArray(file, base)).toEqual(utf8("héllo"))
     expect(yield* Effect.flip(Files.resourceToURL("other", base))).toMatchObject({ reason: "NotFound" })
     expect(yield* Effect.flip(Files.resourceToString("a", "not a URL"))).toMatchObject({ reason: "BadArgument" })
   })

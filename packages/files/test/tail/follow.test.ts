@@ -5,6 +5,7 @@ import { makeFiles } from "effect-ioutils/files"
 import { Check, MemoryDisk } from "effect-ioutils/testing"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
+import { testIf } from "#test/capabilities"
 import { collect, eventually, fork, hex, onClock, test, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder } from "#test/system"
 import { canBeUser, unprivileged } from "#test/user"
@@ -138,19 +139,25 @@ describe.each(fileAdapters)("following through $name", ({ Files }) => {
   })
 
   if (canBeUser)
-    test("waits for a new file that is unreadable for a moment, and for one that is missing", function* () {
-      yield* unprivileged
-      const path = yield* tempFolder()
-      expect(yield* Effect.flip(collect(Files.follow(path("log"))))).toMatchObject({ reason: "NotFound" })
-      const { after } = yield* following(path("log"), { waitForFile: true })
-      expect(yield* after(() => fs.writeFileSync(path("log"), "a\n"))).toEqual(["a"])
-      expect(
-        yield* after(() => [fs.renameSync(path("log"), path("old")), fs.writeFileSync(path("log"), "b\n", { mode: 0 })])
-      ).toEqual([])
-      expect(yield* after(() => fs.chmodSync(path("log"), 0o644))).toEqual(["b"])
-    })
+    testIf("has POSIX modes")(
+      "waits for a new file that is unreadable for a moment, and for one that is missing",
+      function* () {
+        yield* unprivileged
+        const path = yield* tempFolder()
+        expect(yield* Effect.flip(collect(Files.follow(path("log"))))).toMatchObject({ reason: "NotFound" })
+        const { after } = yield* following(path("log"), { waitForFile: true })
+        expect(yield* after(() => fs.writeFileSync(path("log"), "a\n"))).toEqual(["a"])
+        expect(
+          yield* after(() => [
+            fs.renameSync(path("log"), path("old")),
+            fs.writeFileSync(path("log"), "b\n", { mode: 0 })
+          ])
+        ).toEqual([])
+        expect(yield* after(() => fs.chmodSync(path("log"), 0o644))).toEqual(["b"])
+      }
+    )
 
-  test("closes a deleted file once it is read", function* () {
+  testIf("shows that an open file was deleted")("closes a deleted file once it is read", function* () {
     const path = yield* tempFolder({ log: "a\nb\nc\n" })
     const { after } = yield* following(path("log"), { last: 2, unterminated: "emit" })
     expect([

@@ -5,6 +5,7 @@ import { IOUtils, Text, TextWriter } from "effect-ioutils"
 import { makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { expect } from "vitest"
+import { testIf } from "#test/capabilities"
 import { test, utf8 } from "#test/run"
 import { execute, programArguments, tempFolder, textOf } from "#test/system"
 
@@ -39,7 +40,7 @@ for (const [name, write] of Object.entries(ways)) {
   })
 }
 
-test("three processes share a log, and each line is whole", function* () {
+testIf("appends atomically")("three processes share a log, and each line is whole", function* () {
   const path = yield* tempFolder({ log: "" })
   const program = (letter) =>
     programArguments(`

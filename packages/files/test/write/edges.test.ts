@@ -6,8 +6,9 @@ import { disk as nodeDisk } from "effect-ioutils/node"
 import { MemoryDisk } from "effect-ioutils/testing"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
+import { system, testIf } from "#test/capabilities"
 import { eventually, noise, test } from "#test/run"
-import { fileAdapters, isLinux, start, tempFolder, textOf } from "#test/system"
+import { fileAdapters, start, tempFolder, textOf } from "#test/system"
 
 /** Takes a write lease, and gives it up a moment after the system has asked for it, or with "never", not at all. */
 const leaseHolder = `
@@ -28,35 +29,38 @@ const leased = Effect.fnUntraced(function* (...flags) {
   return path
 })
 
-describe.runIf(isLinux).each(fileAdapters)("a file under a lease, through $name", ({ Files, name }) => {
-  test("is waited for", function* () {
-    expect(yield* IOUtils.toString(Files.stream(yield* leased()))).toBe("old")
-    expect(yield* IOUtils.consume(Files.stream(yield* leased()))).toBe(3)
-    for (const [options, expected] of [
-      [{}, "new"],
-      [{ append: true }, "oldnew"],
-      [{ atomic: true }, "new"]
-    ]) {
-      const path = yield* leased()
-      yield* IOUtils.write("new", Files.sink(path, options))
-      expect(textOf(path)).toBe(expected)
-    }
-  })
-
-  // Effect's FileSystem waits inside the system call.
-  if (!name.startsWith("platform"))
-    test("can be interrupted while it waits", function* () {
-      const path = yield* leased("never")
-      const calls = [
-        IOUtils.toString(Files.stream(path)),
-        IOUtils.consume(Files.stream(path)),
-        IOUtils.write("new", Files.sink(path))
-      ]
-      for (const call of calls) expect(yield* Effect.timeoutOption(call, 30)).toEqual(Option.none())
+describe.runIf(system("has file leases")).each(fileAdapters)(
+  "a file under a lease, through $name",
+  ({ Files, name }) => {
+    test("is waited for", function* () {
+      expect(yield* IOUtils.toString(Files.stream(yield* leased()))).toBe("old")
+      expect(yield* IOUtils.consume(Files.stream(yield* leased()))).toBe(3)
+      for (const [options, expected] of [
+        [{}, "new"],
+        [{ append: true }, "oldnew"],
+        [{ atomic: true }, "new"]
+      ]) {
+        const path = yield* leased()
+        yield* IOUtils.write("new", Files.sink(path, options))
+        expect(textOf(path)).toBe(expected)
+      }
     })
-})
 
-test("the temporary file of a copy is never set-user-ID or set-group-ID", function* () {
+    // Effect's FileSystem waits inside the system call.
+    if (!name.startsWith("platform"))
+      test("can be interrupted while it waits", function* () {
+        const path = yield* leased("never")
+        const calls = [
+          IOUtils.toString(Files.stream(path)),
+          IOUtils.consume(Files.stream(path)),
+          IOUtils.write("new", Files.sink(path))
+        ]
+        for (const call of calls) expect(yield* Effect.timeoutOption(call, 30)).toEqual(Option.none())
+      })
+  }
+)
+
+testIf("has POSIX modes")("the temporary file of a copy is never set-user-ID or set-group-ID", function* () {
   const path = yield* tempFolder({ file: noise(200_000) })
   const modes = []
   const copyFile = (from, to) =>
@@ -74,7 +78,8 @@ const syncedFolders = Effect.fnUntraced(function* (write) {
   const synced = new Set()
   const open = (name, ...rest) =>
     Effect.map(nodeDisk.open(name, ...rest), (file) => {
-      const note = () => fs.statSync(name).isDirectory() && synced.add(fs.realpathSync(name).slice(path().length))
+      const note = () =>
+        fs.statSync(name).isDirectory() && synced.add(fs.realpathSync(name).slice(path().length).replaceAll("\\", "/"))
       return { ...file, sync: Effect.andThen(Effect.sync(note), file.sync) }
     })
   yield* Effect.scoped(write(makeFiles({ ...nodeDisk, open }), path))
@@ -91,7 +96,7 @@ test("every folder that gained an entry is synced", function* () {
   expect(yield* syncedFolders(write({}))).toEqual([])
 })
 
-test("a sync through a dangling link syncs the folder of the new file", function* () {
+testIf("has symbolic links")("a sync through a dangling link syncs the folder of the new file", function* () {
   const write = (Files, path) => {
     fs.mkdirSync(path("real"))
     fs.symlinkSync("real/f", path("link"))

@@ -5,6 +5,7 @@ import { fromSystemError, makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { expect } from "vitest"
 import { isSame, noise, test, utf8 } from "#test/run"
+import { pretendPlatform } from "#test/windows"
 import { fileId } from "../../src/internal/disk/fileId.js"
 
 const large = noise(200_000)
@@ -74,6 +75,7 @@ test("a rename that another program is in the way of is tried again", function* 
 })
 
 test("a file that cannot be replaced is left alone, and the error names atomic: false", function* () {
+  yield* pretendPlatform("linux")
   const disk = failing("EBUSY", "rename")
   const error = yield* Effect.flip(IOUtils.write("x", makeFiles(disk).sink("/out", atomic)))
   expect(error).toMatchObject({ path: "/out", message: expect.stringContaining("atomic: false") })

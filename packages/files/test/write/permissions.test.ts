@@ -4,6 +4,7 @@ import * as Stream from "effect/Stream"
 import { IOUtils } from "effect-ioutils"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
+import { testIf } from "#test/capabilities"
 import { noise, test, utf8 } from "#test/run"
 import { fileAdapters, tempFolder, textOf } from "#test/system"
 import { asRoot, hasRoot, unprivileged } from "#test/user"
@@ -38,16 +39,19 @@ describe.each(fileAdapters)("through $name", ({ Files }) => {
       yield* refusesAll(path, options)
   })
 
-  test("a file that cannot be read can still be written, and a mode may take the permission to write", function* () {
-    const path = yield* folder
-    for (const options of [{}, atomic]) {
-      fs.chmodSync(path("f"), 0o200)
-      yield* IOUtils.write("new", Files.sink(path("f"), { ...options, mode: 0o400 }))
-      expect(stateOf(path("f"))).toMatchObject({ mode: 0o400, text: "new" })
+  testIf("has POSIX modes")(
+    "a file that cannot be read can still be written, and a mode may take the permission to write",
+    function* () {
+      const path = yield* folder
+      for (const options of [{}, atomic]) {
+        fs.chmodSync(path("f"), 0o200)
+        yield* IOUtils.write("new", Files.sink(path("f"), { ...options, mode: 0o400 }))
+        expect(stateOf(path("f"))).toMatchObject({ mode: 0o400, text: "new" })
+      }
     }
-  })
+  )
 
-  test("in a read-only folder, an atomic write names atomic: false, and that works", function* () {
+  testIf("has POSIX modes")("in a read-only folder, an atomic write names atomic: false, and that works", function* () {
     const path = yield* folder
     yield* Effect.addFinalizer(() => Effect.sync(() => fs.chmodSync(path(), 0o700)))
     fs.chmodSync(path(), 0o500)

@@ -7,8 +7,9 @@ import { makeFiles } from "effect-ioutils/files"
 import { Faulty } from "effect-ioutils/testing"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
+import { system, testIf } from "#test/capabilities"
 import { chunks, eventually, fork, hex, isSame, noise, test, utf8 } from "#test/run"
-import { fileAdapters, isLinux, openDescriptors, start, tempFolder, textOf } from "#test/system"
+import { fileAdapters, openDescriptors, start, tempFolder, textOf } from "#test/system"
 
 const large = noise(300_000)
 const atomic = { atomic: true }
@@ -32,7 +33,7 @@ describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
       expect(error).toMatchObject({
         reason: "NotFound",
         path: target,
-        message: expect.stringMatching(`${target}: .*createParents`)
+        message: expect.stringContaining(`${target}: it does not exist. Check the path; when writing, createParents`)
       })
     }
     yield* IOUtils.write("x", Files.sink(target, { ...atomic, createParents: true }))
@@ -57,19 +58,17 @@ describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
     expect(textOf(path("file"))).toBe("old")
   })
 
-  if (isLinux) {
-    test("a full disk is NoSpace, and a device is written, never replaced", function* () {
-      for (const options of [{}, atomic]) {
-        const error = yield* Effect.flip(IOUtils.write(large, Files.sink("/dev/full", options)))
-        expect(error).toMatchObject({ reason: "NoSpace", path: "/dev/full" })
-      }
-      const buffered = Effect.flatMap(Files.writer("/dev/full"), (writer) => writer.writeUint8(1))
-      expect(yield* Effect.flip(Closeable.scoped(buffered))).toMatchObject({ reason: "NoSpace" })
-      expect(openDescriptors("/dev/full")).toEqual([])
-    })
-  }
+  testIf("has /dev/full")("a full disk is NoSpace, and a device is written, never replaced", function* () {
+    for (const options of [{}, atomic]) {
+      const error = yield* Effect.flip(IOUtils.write(large, Files.sink("/dev/full", options)))
+      expect(error).toMatchObject({ reason: "NoSpace", path: "/dev/full" })
+    }
+    const buffered = Effect.flatMap(Files.writer("/dev/full"), (writer) => writer.writeUint8(1))
+    expect(yield* Effect.flip(Closeable.scoped(buffered))).toMatchObject({ reason: "NoSpace" })
+    expect(openDescriptors("/dev/full")).toEqual([])
+  })
 
-  test("a named pipe is written, never replaced", function* () {
+  testIf("has FIFOs")("a named pipe is written, never replaced", function* () {
     const path = yield* tempFolder()
     yield* (yield* start("mkfifo", [path("fifo")])).ended
     const reader = yield* start("sh", ["-c", 'sleep 0.05; cat "$0" > "$1"', path("fifo"), path("out")])
@@ -81,9 +80,9 @@ describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
   test("a copy onto the same file, under any name, is SameFile", function* () {
     const path = yield* tempFolder({ file: "data" })
     fs.linkSync(path("file"), path("hard"))
-    fs.symlinkSync("file", path("soft"))
+    if (system("has symbolic links")) fs.symlinkSync("file", path("soft"))
     const source = Files.stream(path("file"))
-    for (const target of [path("file"), path("hard"), path("soft"), `${path()}/./file`]) {
+    for (const target of [...fs.readdirSync(path()).map((name) => path(name)), `${path()}/./file`]) {
       const calls = [
         Files.copy(path("file"), target),
         IOUtils.copyLarge(source, Files.sink(target)),
@@ -136,7 +135,7 @@ describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
         const fiber = yield* fork(Stream.run(Stream.concat(chunks("61"), Stream.never), Files.sink(path(name), atomic)))
         const temp = () => fs.readdirSync(path()).find((each) => each !== "file")
         yield* eventually(() => temp() !== undefined && textOf(path(temp())) === "a")
-        expect(modeOf(path(temp()))).toBe(0o600)
+        if (system("has POSIX modes")) expect(modeOf(path(temp()))).toBe(0o600)
         yield* Fiber.interrupt(fiber)
         expect([fs.readdirSync(path()), textOf(path("file"))]).toEqual([["file"], "old"])
       }
@@ -159,50 +158,63 @@ describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
       expect([fs.readdirSync(path()), textOf(path("file")), openDescriptors(path())]).toEqual([["file"], "old", []])
     })
 
-    test("keeps the mode and the owner; a new file gets the usual mode; mode is exact", function* () {
-      const path = yield* tempFolder({ file: "old", usual: "" })
-      const owner = process.geteuid() === 0 ? [1234, 5678] : [process.geteuid(), process.getegid()]
-      fs.chownSync(path("file"), ...owner)
-      fs.chmodSync(path("file"), 0o4750)
-      for (const name of ["file", "new"]) yield* IOUtils.write("x", Files.sink(path(name), atomic))
-      const { gid, uid } = fs.statSync(path("file"))
-      expect([modeOf(path("file")), [uid, gid], modeOf(path("new"))]).toEqual([0o4750, owner, modeOf(path("usual"))])
-      for (const options of [{ mode: 0o666 }, { ...atomic, mode: 0o640 }]) {
-        yield* IOUtils.write("x", Files.sink(path("file"), options))
-        expect(modeOf(path("file"))).toBe(options.mode)
+    testIf("has POSIX modes")(
+      "keeps the mode and the owner; a new file gets the usual mode; mode is exact",
+      function* () {
+        const path = yield* tempFolder({ file: "old", usual: "" })
+        const owner = process.geteuid() === 0 ? [1234, 5678] : [process.geteuid(), process.getegid()]
+        fs.chownSync(path("file"), ...owner)
+        fs.chmodSync(path("file"), 0o4750)
+        for (const name of ["file", "new"]) yield* IOUtils.write("x", Files.sink(path(name), atomic))
+        const { gid, uid } = fs.statSync(path("file"))
+        expect([modeOf(path("file")), [uid, gid], modeOf(path("new"))]).toEqual([0o4750, owner, modeOf(path("usual"))])
+        for (const options of [{ mode: 0o666 }, { ...atomic, mode: 0o640 }]) {
+          yield* IOUtils.write("x", Files.sink(path("file"), options))
+          expect(modeOf(path("file"))).toBe(options.mode)
+        }
       }
-    })
+    )
 
-    test("refuses a link to a name that is not UTF-8, but not to one that only looks so", function* () {
-      const path = yield* tempFolder({ "t\ufffd": "other" })
-      const raw = (name) => Buffer.concat([Buffer.from(path(name)), Buffer.of(0xff)])
-      fs.writeFileSync(raw("t"), "old")
-      fs.symlinkSync(raw("t"), path("link"))
-      fs.symlinkSync(raw("none"), path("dangling"))
-      fs.symlinkSync("t\ufffd", path("true"))
-      for (const name of ["link", "dangling"]) {
-        expect(yield* Effect.flip(IOUtils.write("new", Files.sink(path(name), atomic)))).toMatchObject({
-          reason: "BadArgument",
-          message: expect.stringContaining("atomic: false")
-        })
+    testIf("has symbolic links")(
+      "refuses a link to a name that is not UTF-8, but not to one that only looks so",
+      function* () {
+        const path = yield* tempFolder({ "t\ufffd": "other" })
+        const raw = (name) => Buffer.concat([Buffer.from(path(name)), Buffer.of(0xff)])
+        fs.writeFileSync(raw("t"), "old")
+        fs.symlinkSync(raw("t"), path("link"))
+        fs.symlinkSync(raw("none"), path("dangling"))
+        fs.symlinkSync("t\ufffd", path("true"))
+        for (const name of ["link", "dangling"]) {
+          expect(yield* Effect.flip(IOUtils.write("new", Files.sink(path(name), atomic)))).toMatchObject({
+            reason: "BadArgument",
+            message: expect.stringContaining("atomic: false")
+          })
+        }
+        expect([fs.readdirSync(path("")).length, textOf(path("link")), textOf(path("true"))]).toEqual([
+          5,
+          "old",
+          "other"
+        ])
+        yield* IOUtils.write("new", Files.sink(path("true"), atomic))
+        expect(textOf(path("t\ufffd"))).toBe("new")
       }
-      expect([fs.readdirSync(path("")).length, textOf(path("link")), textOf(path("true"))]).toEqual([5, "old", "other"])
-      yield* IOUtils.write("new", Files.sink(path("true"), atomic))
-      expect(textOf(path("t\ufffd"))).toBe("new")
-    })
+    )
 
-    test("goes through symbolic links, dangling ones too, and takes the longest name", function* () {
-      const path = yield* tempFolder()
-      const name = "n".repeat(255)
-      fs.mkdirSync(path("deep/er"), { recursive: true })
-      fs.symlinkSync("deep/er", path("folder"))
-      fs.symlinkSync(`../${name}`, path("deep/er/link"))
-      fs.symlinkSync(path("folder/link"), path("first"))
-      for (const content of ["created", "replaced"]) {
-        yield* IOUtils.write(content, Files.sink(path("first"), atomic))
-        expect([textOf(path(`deep/${name}`)), fs.lstatSync(path("first")).isSymbolicLink()]).toEqual([content, true])
+    testIf("has symbolic links")(
+      "goes through symbolic links, dangling ones too, and takes the longest name",
+      function* () {
+        const path = yield* tempFolder()
+        const name = "n".repeat(255)
+        fs.mkdirSync(path("deep/er"), { recursive: true })
+        fs.symlinkSync("deep/er", path("folder"))
+        fs.symlinkSync(`../${name}`, path("deep/er/link"))
+        fs.symlinkSync(path("folder/link"), path("first"))
+        for (const content of ["created", "replaced"]) {
+          yield* IOUtils.write(content, Files.sink(path("first"), atomic))
+          expect([textOf(path(`deep/${name}`)), fs.lstatSync(path("first")).isSymbolicLink()]).toEqual([content, true])
+        }
       }
-    })
+    )
   })
 
   test("copy gives the count, the source's mode to a new file, and progress", function* () {
@@ -218,10 +230,8 @@ describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
     }
     for (const [name, options] of Object.entries(copies)) {
       expect(yield* Files.copy(path("large"), path(name), options)).toBe(large.length)
-      expect([isSame(fs.readFileSync(path(name)), large), modeOf(path(name))]).toEqual([
-        true,
-        name === "old" ? 0o640 : 0o700
-      ])
+      expect(isSame(fs.readFileSync(path(name)), large)).toBe(true)
+      if (system("has POSIX modes")) expect(modeOf(path(name))).toBe(name === "old" ? 0o640 : 0o700)
     }
     expect(reports.at(-1)).toMatchObject({ bytes: large.length, total: large.length, done: true })
     expect([yield* Files.copy(path("small"), path("old")), textOf(path("old"))]).toEqual([4, "tiny"])
@@ -238,7 +248,8 @@ describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
       ]) {
         fs.utimesSync(path(from), new Date(1000), mtime)
         yield* Files.copy(path(from), path(to), { atomic, preserveTimestamps: true })
-        expect(times(to)).toEqual([new Date(1000), mtime])
+        expect(times(to)[1]).toEqual(fs.statSync(path(from)).mtime)
+        if (system("keeps access times")) expect(times(to)).toEqual([new Date(1000), mtime])
       }
     }
     yield* Files.copy(path("small"), path("old"))

@@ -8,6 +8,7 @@ import * as fs from "node:fs"
 import { inspect } from "node:util"
 import { gzipSync } from "node:zlib"
 import { describe, expect } from "vitest"
+import { system } from "#test/capabilities"
 import { onEachClient } from "#test/clients"
 import { collect, eventually, hex, isSame, noise, observeJoined, randomInts, traced, utf8 } from "#test/run"
 import { cutAfter, sendResource, serve } from "#test/server"
@@ -373,13 +374,14 @@ onEachClient((Http, test) => {
       })
     }
 
-    test("that went into a device is not started again", function* () {
-      const { requests, url } = yield* serve(cutOnce({ headers: {} }))
-      expect([(yield* Effect.flip(Http.download(url, "/dev/null", { retry })))._tag, requests.length]).toEqual([
-        "EOFException",
-        1
-      ])
-    })
+    if (system("has /dev/null"))
+      test("that went into a device is not started again", function* () {
+        const { requests, url } = yield* serve(cutOnce({ headers: {} }))
+        expect([(yield* Effect.flip(Http.download(url, "/dev/null", { retry })))._tag, requests.length]).toEqual([
+          "EOFException",
+          1
+        ])
+      })
   })
 
   test("a compressed reply has no false length error, and is never resumed or ranged by decoded offset", function* () {

@@ -16,6 +16,7 @@ import { execFileSync } from "node:child_process"
 import * as fs from "node:fs"
 import { connect, createServer, Socket } from "node:net"
 import { setTimeout as delay } from "node:timers/promises"
+import { system } from "#test/capabilities"
 import { clients, using } from "#test/clients"
 import { collect, noise, utf8 } from "#test/run"
 import { listening, sendResource, serve } from "#test/server"
@@ -23,6 +24,8 @@ import { fileAdapters, openDescriptors, tempFolder, textOf } from "#test/system"
 
 const big = noise(200_000)
 const hello = utf8("hello\n")
+
+const hasFifos = system("has FIFOs")
 
 const makeGate = () => {
   let release
@@ -150,10 +153,11 @@ const fileCalls = ({ disk, Files, name }) => {
       Stream.map(Files.tail(log, { ...following, waitForFile: true }), ({ text }) => text)
     )
   }
+  if (!hasFifos) delete otherCalls["write to a full descriptor"]
   return [
-    ...table(pipeWrites, name, pipeTraits),
+    ...table(hasFifos ? pipeWrites : {}, name, pipeTraits),
     // Effect 3's FileSystem always reads at a position, so it cannot read a pipe.
-    ...table(name === "platform" ? {} : pipeReads, name, pipeTraits),
+    ...table(name === "platform" || !hasFifos ? {} : pipeReads, name, pipeTraits),
     ...table(otherCalls, name),
     ...table(followers, name, { usesClock: true })
   ]

@@ -1,0 +1,74 @@
+// `npm run test:windows [-- FILTER...]`: the file, log, download and standard-stream tests on the Windows builds of
+// Node 20 and 22, under Wine. Node comes from conda-forge. The arguments replace the default choice of test files.
+import { spawnSync } from "node:child_process"
+import { closeSync, cpSync, existsSync, openSync, readdirSync, readFileSync, rmSync } from "node:fs"
+import { join } from "node:path"
+import { fromConda, makeFolder, makeProject, root, run } from "./project.mjs"
+
+if (spawnSync("wine", ["--version"]).error !== undefined) {
+  console.error(
+    "This check needs Wine. On Debian, install it with: apt-get install --no-install-recommends wine wine64"
+  )
+  process.exit(1)
+}
+
+/** A copy of the checkout with the dependencies that a Windows user gets. */
+const copyCheckout = () => {
+  const copy = makeFolder()
+  const files = run(root, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0")
+  for (const file of files.filter((name) => name !== "" && existsSync(join(root, name))))
+    cpSync(join(root, file), join(copy, file))
+  run(copy, "npm", "ci", "--os=win32", "--cpu=x64", "--ignore-scripts", "--loglevel=error")
+
+  // The native builds of these two do not start under Wine.
+  const inWasm = makeProject("rollup@npm:@rollup/wasm-node@4", "esbuild@npm:esbuild-wasm@0.28")
+  for (const folder of ["node_modules/rollup", "node_modules/esbuild"]) {
+    rmSync(join(copy, folder), { recursive: true })
+    cpSync(join(inWasm, folder), join(copy, folder), { recursive: true })
+  }
+
+  // Wine hides symbolic links, so a module would load twice through the workspaces. The copy is made one package instead.
+  for (const name of ["@effect-ioutils", "effect-ioutils"])
+    rmSync(join(copy, "node_modules", name), { recursive: true })
+  for (const name of readdirSync(join(root, "packages"))) {
+    rmSync(join(copy, "packages", name, "package.json"))
+    const built = join("packages", name, "dist")
+    if (existsSync(join(root, built))) cpSync(join(root, built), join(copy, built), { recursive: true })
+  }
+  return copy
+}
+
+const env = { ...process.env, WINEPREFIX: makeFolder(), WINEDLLOVERRIDES: "mscoree=;mshtml=", WINEDEBUG: "-all" }
+
+/** Root could otherwise write to a read-only file. */
+const asOrdinaryUser = process.getuid() === 0 ? ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] : []
+
+/** The output goes through a file, because Node under Wine cannot write to a Unix pipe. */
+const underWine = (cwd, ...command) => {
+  const log = join(makeFolder(), "output")
+  const output = openSync(log, "w")
+  const [program, ...args] = [...asOrdinaryUser, ...command]
+  const { status } = spawnSync(program, args, {
+    cwd,
+    env: { ...env, UNDER_WINE: "1" },
+    stdio: ["ignore", output, output]
+  })
+  closeSync(output)
+  return { status, output: readFileSync(log, "utf8") }
+}
+
+const defaultTests = ["packages/files/test", "packages/http/test/save", "packages/node/test/stdio"]
+const tests = process.argv.length > 2 ? process.argv.slice(2) : defaultTests
+
+const copy = copyCheckout()
+underWine(copy, "wineboot", "--init")
+underWine(copy, "winecfg", "-v", "win10")
+for (const version of [20, 22]) {
+  const folder = fromConda(`nodejs=${version}`, "--platform", "win-64")
+  const node = join(folder, "node.exe")
+  env.WINEPATH = `Z:${folder}`
+  const { output, status } = underWine(copy, "wine", node, "node_modules/vitest/vitest.mjs", "run", ...tests)
+  console.log(`Node ${version} for Windows:\n${output}`)
+  if (status !== 0) process.exitCode = 1
+}
+underWine(copy, "wineserver", "--kill")

@@ -6,8 +6,9 @@ import * as fs from "node:fs"
 import { createServer } from "node:http"
 import type { AddressInfo } from "node:net"
 import { join } from "node:path"
-import { fileURLToPath } from "node:url"
+import { fileURLToPath, pathToFileURL } from "node:url"
 import { promisify } from "node:util"
+import { thisCheckout } from "./earlier.js"
 import { type Contender, type Job, type Measurement, MiB } from "./job.js"
 import { readAhead } from "./loops.js"
 import type { Order } from "./worker.js"
@@ -44,11 +45,14 @@ const commandOf = (
       ["-cp", commonsIO, here("../java/Bench.java"), task, ...names.map((name) => join(order.folder, name))]
     ]
   }
-  const loader =
-    contender.effect === 4 ? ["--import", new URL("../../../scripts/effect4.mjs", import.meta.url).href] : []
+  const checkout = contender.earlier?.checkout ?? thisCheckout
+  const loader = contender.effect === 4 ? ["--import", pathToFileURL(join(checkout, "scripts/effect4.mjs")).href] : []
   const profile =
     profileFolder !== undefined && contender.role === "ours" ? ["--cpu-prof", `--cpu-prof-dir=${profileFolder}`] : []
-  return [process.execPath, [...loader, ...profile, here("worker.js"), JSON.stringify(order)]]
+  return [
+    process.execPath,
+    [...loader, ...profile, join(checkout, "packages/bench/dist/worker.js"), JSON.stringify(order)]
+  ]
 }
 
 /** The digest of a contender's output, which is removed so that the next starts as this one did. */
@@ -98,6 +102,7 @@ export const measure = async (
         if (answer !== (agreed ??= answer))
           throw new Error(`${job.title}: ${contender.name} gave ${answer}, the others ${agreed}`)
         measurements[i].push(measurement)
+        for (const name of fs.readdirSync(folder)) if (name.startsWith("out-")) fs.rmSync(path(name))
       }
     }
     return contenders.map((contender, i) => summarize(contender, measurements[i]))

@@ -18,6 +18,8 @@ export type Contender = { readonly name: string } & (
   | {
       /** `"loop"` is hand-written, with no Effect in it; `"aside"` is shown, but is not what ours is measured against. */
       readonly role: "ours" | "peer" | "loop" | "aside"
+      /** Set if it runs on an earlier commit of the library, which is built in `checkout`. */
+      readonly earlier?: { readonly commit: string; readonly checkout: string }
       readonly effect?: 3 | 4
       readonly prepare: Prepare
     }

@@ -3,8 +3,9 @@ import { existsSync, writeFileSync } from "node:fs"
 import { cpus, tmpdir } from "node:os"
 import { parseArgs } from "node:util"
 import { chart } from "./chart.js"
+import { buildCommit } from "./earlier.js"
 import { hasJava, measure, type Settings } from "./harness.js"
-import type { Job } from "./job.js"
+import type { Contender, Job } from "./job.js"
 import { jobs } from "./jobs/index.js"
 import { details, growth, type Row, summary, table } from "./report.js"
 
@@ -14,6 +15,7 @@ const { positionals, values } = parseArgs({
     runs: { type: "string", default: "5" },
     scale: { type: "string", default: "1" },
     folder: { type: "string", default: existsSync("/dev/shm") ? "/dev/shm" : tmpdir() },
+    against: { type: "string" },
     chart: { type: "string" },
     profile: { type: "string" },
     all: { type: "boolean" },
@@ -37,18 +39,15 @@ const oursOnly = async (job: Job, changes: Partial<Settings>): Promise<Row> => {
 
 const compareWithPeers = async (): Promise<void> => {
   const withJava = hasJava()
+  const earlier = values.against?.split(",").map((commit) => ({ commit, checkout: buildCommit(commit) })) ?? []
+  const onEarlierCommits = (contender: Contender): Array<Contender> =>
+    contender.role === "ours" ? earlier.map((each) => ({ ...contender, role: "aside", earlier: each })) : []
+  const isWanted = ({ role }: Contender): boolean | undefined =>
+    role === "java" || role === "aside" ? values.all && (withJava || role !== "java") : true
   const rows: Array<Row> = []
   for (const job of chosen.filter(({ contenders }) => contenders.some(({ role }) => role === "peer"))) {
-    const row = {
-      job,
-      results: await measure(
-        job,
-        job.contenders.filter(({ role }) =>
-          role === "java" || role === "aside" ? values.all && (withJava || role !== "java") : true
-        ),
-        settings
-      )
-    }
+    const contenders = job.contenders.filter(isWanted).flatMap((each) => [each, ...onEarlierCommits(each)])
+    const row = { job, results: await measure(job, contenders, settings) }
     rows.push(row)
     console.log(details(row))
   }

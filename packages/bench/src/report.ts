@@ -30,12 +30,15 @@ const each = (results: ReadonlyArray<Result>, show: (result: Result) => string):
 const worst = (results: ReadonlyArray<Result>, field: "memoryMiB" | "stallMillis"): string =>
   whole(Math.max(...results.map((result) => result[field] ?? 0)))
 
+const labelOf = ({ contender }: Result): string =>
+  contender.role !== "java" && contender.earlier ? `${contender.name}, at ${contender.earlier.commit}` : contender.name
+
 /** Every contender of one job. */
 export const details = (row: Row): string =>
   table(
     [row.job.title, "ms", "speed-up", "MiB", "stall ms"],
     row.results.map((result) => [
-      result.contender.name,
+      labelOf(result),
       whole(result.millis),
       result.contender.role === "ours" ? speedup(row, result).toFixed(2) : "",
       whole(result.memoryMiB),

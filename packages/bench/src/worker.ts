@@ -37,7 +37,7 @@ const contender = jobs.find(({ id }) => id === order.job)?.contenders.find(({ na
 if (contender === undefined || contender.role === "java") throw new Error(`No such contender: ${order.contender}`)
 
 // Node loads fetch on first use, which would fall inside the time of some contenders and not of others.
-if (order.job === "download") await (await fetch(order.url, { method: "HEAD" })).arrayBuffer()
+if (order.job.startsWith("download")) await (await fetch(order.url, { method: "HEAD" })).arrayBuffer()
 const run = await contender.prepare({ ...order, path: (name) => join(order.folder, name) })
 touchMemory(order.folder)
 const idleBytes = process.memoryUsage().rss

@@ -17,7 +17,7 @@ import * as copying from "./internal/operators/copy.js"
 import * as flow from "./internal/operators/flow.js"
 import * as calling from "./internal/operators/forEachLine.js"
 import * as items from "./internal/operators/items.js"
-import { collectLines, linesOfText } from "./internal/operators/readText.js"
+import { collectLines, linesOfText, toCodeUnits } from "./internal/operators/readText.js"
 import * as slice from "./internal/operators/slice.js"
 import { itemStream } from "./internal/operators/transduce.js"
 import * as encoding from "./internal/operators/writeText.js"
@@ -120,7 +120,7 @@ export const toCharArray = /* @__PURE__ */ dualStream<
     options?: TextLimit
   ) => Effect.Effect<Array<string>, E | LimitExceededException | IOException, R>
 >((self, options = {}) =>
-  Effect.map(toString(self, { maxLength: options.maxLength ?? maxItemLength }), (all) => all.split(""))
+  Effect.flatMap(toString(self, { maxLength: options.maxLength ?? maxItemLength }), toCodeUnits)
 )
 
 /**

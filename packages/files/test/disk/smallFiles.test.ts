@@ -5,9 +5,11 @@ import { Closeable, IOUtils } from "effect-ioutils"
 import { makeFiles } from "effect-ioutils/files"
 import { blockingDisk } from "effect-ioutils/node"
 import { MemoryDisk } from "effect-ioutils/testing"
-import { existsSync } from "node:fs"
+import { execFileSync } from "node:child_process"
+import { closeSync, existsSync, openSync, writeSync } from "node:fs"
 import { describe, expect } from "vitest"
-import { eventually, failuresOf, fileSpan, fork, hex, noise, test, traced, utf8 } from "#test/run"
+import { testIf } from "#test/capabilities"
+import { eventually, failuresOf, fileSpan, fork, hex, isSame, noise, test, traced, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder, textOf } from "#test/system"
 
 const operationsOf = (disk) => disk.calls.map(({ operation }) => operation)
@@ -134,4 +136,26 @@ test("blockingDisk lets timers run, and can be interrupted, in a job without end
     expect((yield* Effect.timeoutOption(job, 30))._tag).toBe("None")
     expect(openDescriptors(path())).toEqual([])
   }
+})
+
+describe.each(fileAdapters)("through $name", ({ Files }) => {
+  test("files around the size of the first read are read whole", function* () {
+    for (const size of [0, 1, 16_383, 16_384, 16_385, 70_000, 2 ** 20 + 1]) {
+      const path = yield* tempFolder({ file: noise(size) })
+      expect(isSame(yield* IOUtils.toByteArray(Files.stream(path("file"))), noise(size)), `${size} bytes`).toBe(true)
+    }
+  })
+
+  testIf("has FIFOs", "has /proc")("a named pipe that already holds data loses none of it", function* () {
+    for (const size of [5, 40_000]) {
+      const path = yield* tempFolder()
+      execFileSync("mkfifo", [path("pipe")])
+      const writer = openSync(path("pipe"), "r+")
+      writeSync(writer, noise(size))
+      const reading = yield* fork(IOUtils.toByteArray(Files.stream(path("pipe"))))
+      yield* eventually(() => openDescriptors(path("pipe")).length > 1)
+      closeSync(writer)
+      expect(isSame(yield* Fiber.join(reading), noise(size))).toBe(true)
+    }
+  })
 })

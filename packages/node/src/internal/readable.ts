@@ -2,11 +2,8 @@
 import * as Effect from "effect/Effect"
 import type { Readable } from "node:stream"
 import { atEnd } from "#core/ports"
-import { bufferSize, ByteBacklog } from "#core/pure"
+import { BufferClaim, bufferSize, ByteBacklog } from "#core/pure"
 import type { Pull } from "#core/runtime"
-
-/** The stream is paused while this much is waiting. */
-const capacity = bufferSize
 
 export interface Reader {
   /** It fails with the stream's own error, after all that came before it. A close before the end is a failure too. */
@@ -21,12 +18,15 @@ export interface Reader {
 export const readerOf = (readable: Readable): Reader => {
   let arrived: Array<Uint8Array> = []
   let size = 0
+  /** The stream is paused while `capacity.size` bytes are waiting. A backlog may take twice that, and there are two. */
+  const capacity = new BufferClaim(4)
   let reusesMemory = false
   let [filling, lent] = [new ByteBacklog(), new ByteBacklog()]
   let ending: Effect.Effect<undefined, unknown> | undefined
   let wake: (() => void) | undefined
   const finish = (how: Effect.Effect<undefined, unknown>): void => {
     ending ??= how
+    capacity.release()
     wake?.()
   }
   const onClose = (): void =>
@@ -38,7 +38,8 @@ export const readerOf = (readable: Readable): Reader => {
   readable.on("data", (chunk: Uint8Array) => {
     // A socket gives 64 KiB at a time, many times in one turn of the event loop. One wake-up does for them all.
     if (size === 0 && wake !== undefined) setImmediate(wake)
-    if ((size += chunk.length) >= capacity) readable.pause()
+    if ((size += chunk.length) >= capacity.size && (ending !== undefined || size >= capacity.enlarge(bufferSize)))
+      readable.pause()
     if (reusesMemory) filling.append(chunk)
     else arrived.push(chunk)
   })

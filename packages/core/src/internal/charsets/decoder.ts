@@ -1,7 +1,8 @@
 /** Bytes to text, piece by piece: detection, BOMs, characters that span pieces, and exact positions in errors. */
 import type { Charset, Decode } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
-import { ByteBacklog } from "../pure/backlog.js"
+import { ByteBacklog, TextBacklog } from "../pure/backlog.js"
+import { bufferSize } from "../pure/defaults.js"
 import { LineCounter } from "../pure/lineCounter.js"
 import { joinBytes, noBytes } from "../pure/memory.js"
 import { nameOf, type Origin } from "../pure/origin.js"
@@ -270,12 +271,17 @@ export const decodeWhole = (
   bytes: Uint8Array,
   countsLines: boolean = false
 ): string => {
-  let whole = ""
+  const whole = new TextBacklog()
   const line = (): number => {
     const counter = new LineCounter()
-    counter.push(whole)
+    counter.push(whole.view(0))
     return counter.line
   }
-  new Decoder(settings, countsLines ? Object.assign({ line }, from) : from).push(bytes, true, (text) => (whole += text))
-  return whole
+  const decoder = new Decoder(settings, countsLines ? Object.assign({ line }, from) : from)
+  const emit = (text: string): void => whole.append(text)
+  // Large input is decoded in steps, so that the backlog can refuse it before it fills the heap.
+  for (; bytes.length > bufferSize; bytes = bytes.subarray(bufferSize))
+    decoder.push(bytes.subarray(0, bufferSize), false, emit)
+  decoder.push(bytes, true, emit)
+  return whole.takeAll()
 }

@@ -14,6 +14,7 @@ import {
   undecided,
   zstdStart
 } from "../pure/signatures.js"
+import { claimBuffers } from "../runtime/scope.js"
 import type { Pull } from "../runtime/effectMajors.js"
 import { GzipTrailer, skipGzipHeader } from "./gzipMember.js"
 import { Intake } from "./intake.js"
@@ -154,11 +155,12 @@ export const decompress = <E, R>(
         return { next, origin, size: source.size }
       }
       // With large blocks, the engine inflates the next while the consumer works on this one.
+      const claim = yield* claimBuffers(scope, 3)
       const parts = partsOf(
         format,
         intake,
         yield* Pump.open(scope, hints.borrows),
-        hints.borrows ? bufferSize : blockSize
+        hints.borrows ? claim.enlarge(bufferSize) : blockSize
       )
       return {
         next: piecesOf(bytes, joined(parts), hints),

@@ -1,8 +1,11 @@
 /** Reads one line from a cursor over bytes. The line's end is found in the bytes, so what follows it is never decoded. */
 import * as Option from "effect/Option"
+import type { Decode } from "../../CharsetTypes.js"
 import { isHighByte } from "../charsets/wrongCharset.js"
 import { LineFormat } from "../charsets/lineFormat.js"
 import type { LineSettings } from "../charsets/textMachines.js"
+import { blockSize, bufferSize } from "../pure/defaults.js"
+import { unitsToKeep } from "../pure/lineSplitter.js"
 import { more, type Step } from "./readCursor.js"
 import { type ByteCursor, ReaderCharset } from "./readerCharset.js"
 
@@ -24,6 +27,8 @@ interface LongLine {
 /** How far one call has looked for a line end, so that a long line is scanned only once. */
 interface Progress {
   scannedTo: number
+  /** How many code units the first bytes of a very long line have. The line begins at `start`. */
+  counted?: { readonly start: number; readonly decode: Decode; byteCount: number; unitCount: number }
 }
 
 type Line = Option.Option<string> | typeof more
@@ -53,7 +58,8 @@ export class ByteLineReader<E> {
     const scanFormat = new LineFormat(settings, detected, origin)
     const textLength = this.scan(scanFormat, progress)
     const isTooLong = textLength > scanFormat.maxLineBytes
-    if (isTooLong && !settings.rules.truncates) throw scanFormat.tooLong()
+    if (!settings.rules.truncates && (isTooLong || this.hasTooManyUnits(scanFormat, textLength, progress)))
+      throw scanFormat.tooLong()
     const extent = isTooLong ? undefined : this.extentOf(scanFormat, textLength)
     if (!isTooLong && extent === undefined) return more
     const final = this.charset.applyFallback(settings.decoding, detected, Math.min(textLength, scanFormat.maxLineBytes))
@@ -64,6 +70,25 @@ export class ByteLineReader<E> {
     if (extent !== undefined) return this.consume(format, extent, format.decodeLine(window, 0, extent.length))
     this.longLine = { format, start: position, text: format.decodeStart(window), position }
     return this.finishLong(this.longLine, progress)
+  }
+
+  /**
+   * A code unit can take four bytes, so waiting for `maxLineBytes` would hold four times as much of an endless ASCII line as
+   * is needed. Once a line has more bytes than the limit allows code units, its code units are counted.
+   */
+  private hasTooManyUnits({ detected, rules }: LineFormat, textLength: number, progress: Progress): boolean {
+    const { backlog, position } = this.cursor
+    if (textLength <= Math.max(unitsToKeep(rules), bufferSize) || detected.fallback !== undefined) return false
+    if (progress.counted?.start !== position)
+      progress.counted = { start: position, decode: detected.charset.decoder("replace"), byteCount: 0, unitCount: 0 }
+    const { counted } = progress
+    for (;;) {
+      const block = backlog.view(0).subarray(counted.byteCount, Math.min(counted.byteCount + blockSize, textLength))
+      const { byteCount, text } = counted.decode(block, false)
+      if (byteCount === 0) return counted.unitCount > unitsToKeep(rules)
+      counted.byteCount += byteCount
+      counted.unitCount += text.length
+    }
   }
 
   private finishLong(line: LongLine, progress: Progress): Line {

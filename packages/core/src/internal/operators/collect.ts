@@ -56,17 +56,17 @@ const gather = <A extends Piece, E, R, X>(
   onFull?: Effect.Effect<never, X>
 ): Effect.Effect<A, E | X | IOException, R> =>
   Effect.flatMap(readDirectly(kind, source, most), (head) => {
-    const backlog = kind.makeBacklog()
-    const result = attempt(() => (backlog.length === 0 ? head : backlog.take(backlog.length)))
+    const collection = kind.makeCollection()
+    const result = attempt(() => (collection.length === 0 ? head : collection.takeAll()))
     const loop: Effect.Effect<A, E | X | IOException, R> = Effect.suspend(() =>
-      (backlog.length || head.length) === most ? (onFull ?? result) : more
+      (collection.length || head.length) === most ? (onFull ?? result) : more
     )
     const more = Effect.flatMap(source.next, (piece) =>
       piece === undefined
         ? result
         : checked(() => {
-            if (backlog.length === 0) backlog.append(head)
-            backlog.append(kind.slice(piece, 0, most - backlog.length))
+            if (collection.length === 0) collection.append(head)
+            collection.append(kind.slice(piece, 0, most - collection.length))
             return loop
           })
     )
@@ -166,14 +166,14 @@ export const collector = <A extends Piece>(
   open: (_, { origin: { path } }) =>
     attempt(() => {
       const limit = check.limit(operation, option, max)
-      const backlog = kind.makeBacklog()
+      const collection = kind.makeCollection()
       return {
         neverBlocks: true,
         write: (piece) =>
-          backlog.length + piece.length > limit
+          collection.length + piece.length > limit
             ? Effect.fail(new LimitExceededException({ limit, option, path }))
-            : attempt(() => backlog.append(piece)),
-        end: attempt(() => backlog.take(backlog.length))
+            : attempt(() => collection.append(piece)),
+        end: attempt(() => collection.takeAll())
       }
     })
 })

@@ -20,6 +20,7 @@ import { LineDecoder, type LineSettings, LocatingDecoder, textDecoder } from "..
 import { type Input, withOpenInput } from "../ports/input.js"
 import * as check from "../pure/check.js"
 import { maxItemLength } from "../pure/defaults.js"
+import { checkFitsHeap, isTwoByte, sizeInArray } from "../pure/heap.js"
 import { text } from "../pure/kind.js"
 import { lineRules, type LineRules, LineSplitter } from "../pure/lineSplitter.js"
 import type { Machine } from "../pure/machine.js"
@@ -78,6 +79,13 @@ export const toString = <E, R>(
   )
 }
 
+/** Each code unit takes a slot in the array, and one beyond Latin-1 also takes a string of its own. */
+export const toCodeUnits = (all: string): Effect.Effect<Array<string>, IOException> =>
+  attempt(() => {
+    checkFitsHeap(all.length * (isTwoByte(all) ? 34 : 9))
+    return all.split("")
+  })
+
 /** Only `unterminated: "fail"` throws `EOFException`, and the machines do not know that from their types. */
 export type LinesError<U> = CharacterCodingException | LimitExceededException | UnterminatedError<U>
 
@@ -131,6 +139,7 @@ export const collectLines = <E, R>(
         const { path } = origin
         const all: Array<string> = []
         let length = 0
+        let heapSize = 0
         for (let batch = yield* pull; batch !== undefined; batch = yield* pull) {
           for (const line of batch) {
             length += line.length
@@ -140,6 +149,8 @@ export const collectLines = <E, R>(
               return yield* new LimitExceededException({ limit: maxLength, option: "maxLength", path })
             all.push(line)
           }
+          heapSize += sizeInArray(batch)
+          yield* attempt(() => checkFitsHeap(heapSize))
         }
         return all
       })

@@ -14,7 +14,7 @@ export class Pipe<A extends Piece, E> {
   private ending: Effect.Effect<undefined, E> | undefined
 
   /** With a capacity of 0, an offer waits until the consumer is done with the piece. */
-  constructor(private readonly capacity: number) {}
+  constructor(public capacity: number) {}
 
   /** Made once: a wait that was made for each piece would keep that piece alive in Effect 3. */
   private readonly room = Effect.map(

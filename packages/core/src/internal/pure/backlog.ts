@@ -1,14 +1,23 @@
 /** Input that has arrived and is not yet used. */
 import { bufferSize } from "./defaults.js"
-import { allocate, dataView, joinText, noBytes } from "./memory.js"
+import { checkFitsHeap, isTwoByte } from "./heap.js"
+import { allocate, copyText, dataView, joinBytes, joinText, noBytes } from "./memory.js"
 
-export interface Backlog<A> {
+export interface Appendable<A> {
   readonly length: number
   /** Adds a piece at the back. The caller may overwrite it afterwards. */
   append(piece: A): void
+}
+
+/** Input that is only used once all of it has arrived. */
+export interface Collection<A> extends Appendable<A> {
+  takeAll(): A
+}
+
+export interface Backlog<A> extends Appendable<A> {
   /** All from `from` on, without a copy: good until the next `append`. */
   view(from: number): A
-  /** The first `length`, for keeping. */
+  /** A copy of the first `length`, which keeps nothing else in memory. */
   peek(length: number): A
   drop(length: number): void
   /** `peek`, then `drop`. */
@@ -75,13 +84,38 @@ export class ByteBacklog implements Backlog<Uint8Array> {
   }
 }
 
+/** Keeps bytes in separate blocks. One buffer that doubles would need twice their size even if they are never taken. */
+export class ByteCollection implements Collection<Uint8Array> {
+  length = 0
+  private readonly blocks: Array<Uint8Array> = []
+  private readonly last = new ByteBacklog()
+
+  append(piece: Uint8Array): void {
+    this.length += piece.length
+    this.last.append(piece)
+    if (this.last.length >= bufferSize) this.blocks.push(this.last.take(this.last.length))
+  }
+
+  takeAll(): Uint8Array {
+    const all = joinBytes([...this.blocks.splice(0), this.last.view(0)])
+    this.last.drop(this.last.length)
+    this.length = 0
+    return all
+  }
+}
+
 /** Keeps the pieces apart until they are read: scanning a growing string would flatten it again and again. */
-export class TextBacklog implements Backlog<string> {
+export class TextBacklog implements Backlog<string>, Collection<string> {
   length = 0
   private parts: Array<string> = []
   private looseCount = 0
+  private bytesPerUnit = 1
 
   append(piece: string): void {
+    if (piece === "") return
+    if (this.bytesPerUnit === 1 && isTwoByte(piece)) this.bytesPerUnit = 2
+    // While the pieces are being joined, the text is on the heap twice.
+    checkFitsHeap(2 * this.bytesPerUnit * (this.length + piece.length))
     this.parts.push(piece)
     this.length += piece.length
     // Tiny pieces would cost several times their size in overhead.
@@ -99,19 +133,25 @@ export class TextBacklog implements Backlog<string> {
   }
 
   peek(length: number): string {
-    return this.flatten().slice(0, length)
+    const joinMakesCopy = length === this.length && this.parts.length > 1
+    return joinMakesCopy ? this.flatten() : copyText(this.flatten(), 0, Math.min(length, this.length))
   }
 
   drop(length: number): void {
     this.parts = length === this.length ? [] : [this.flatten().slice(length)]
     this.length -= length
     this.looseCount = 0
+    if (this.length === 0) this.bytesPerUnit = 1
   }
 
   take(length: number): string {
     const taken = this.peek(length)
     this.drop(length)
     return taken
+  }
+
+  takeAll(): string {
+    return this.take(this.length)
   }
 
   private flatten(): string {

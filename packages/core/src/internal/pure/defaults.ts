@@ -3,6 +3,9 @@
 /** What is decoded or parsed in one go, and the size of a chunk that is handed out. It fits the processor's cache. */
 export const blockSize = 65_536
 
+/** The most memory, in bytes, that a line or an item keeps alive beyond its own. */
+export const sharedSize = 4096
+
 /** The most that is handled as one piece in memory. */
 export const bufferSize = 1_048_576
 

@@ -29,3 +29,6 @@ export const nextTurn = (): Promise<void> =>
     port1.start()
     port2.postMessage(undefined)
   })
+
+/** The most that long-lived objects may take on the heap, in bytes. Only Node tells. */
+export const oldSpaceLimit = (): number => Infinity

@@ -1,5 +1,6 @@
 /** Plain code with no Effect. Other packages get these. */
 export { ByteBacklog } from "./backlog.js"
+export { BufferClaim } from "./bufferBudget.js"
 export * as check from "./check.js"
 export { blockSize, bufferSize, fileBufferSize } from "./defaults.js"
 export { closed, endedEarly } from "./failures.js"

@@ -3,7 +3,7 @@ import { type EOFException, LimitExceededException } from "../../Errors.js"
 import type { FrameOptions, FramePrefix, ItemLimit } from "../../Options.js"
 import { type Backlog, ByteBacklog } from "./backlog.js"
 import * as check from "./check.js"
-import { maxItemLength } from "./defaults.js"
+import { maxItemLength, sharedSize } from "./defaults.js"
 import { endedEarly } from "./failures.js"
 import type { Kind, Piece } from "./kind.js"
 import type { Machine } from "./machine.js"
@@ -97,11 +97,13 @@ export const recordParser = <A>(
     push: (piece, out) => {
       backlog.append(piece)
       position += piece.length
-      const byteCount = backlog.length - (backlog.length % size)
-      if (byteCount === 0) return
-      // A copy, so that `parse` may keep a view of it.
-      const view = dataView(backlog.take(byteCount))
-      for (let offset = 0; offset < byteCount; offset += size) out.push(parse(view, offset))
+      while (backlog.length >= size) {
+        const available = Math.min(backlog.length, Math.max(size, sharedSize))
+        const byteCount = available - (available % size)
+        // `parse` may keep a view of the bytes, so it gets a small copy.
+        const view = dataView(backlog.take(byteCount))
+        for (let offset = 0; offset < byteCount; offset += size) out.push(parse(view, offset))
+      }
     },
     end: () => {
       if (backlog.length === 0) return

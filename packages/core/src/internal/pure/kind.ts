@@ -1,6 +1,6 @@
 /** What it takes for one algorithm to serve both bytes and text. */
 import { areEqual, indexOf } from "#host"
-import { type Backlog, ByteBacklog, TextBacklog } from "./backlog.js"
+import { type Backlog, ByteBacklog, ByteCollection, type Collection, TextBacklog } from "./backlog.js"
 import { badArgument, show } from "./check.js"
 import { allocate, joinBytes, joinText } from "./memory.js"
 
@@ -19,6 +19,7 @@ export interface Kind<A extends Piece> {
   areEqual(a: A, b: A): boolean
   indexOf(piece: A, needle: A): number
   makeBacklog(): Backlog<A>
+  makeCollection(): Collection<A>
   /** Memory to read into, for the kind that is mutable. */
   readonly allocate?: (length: number) => A
 }
@@ -39,6 +40,7 @@ export const bytes: Kind<Uint8Array> = {
   areEqual,
   indexOf,
   makeBacklog: () => new ByteBacklog(),
+  makeCollection: () => new ByteCollection(),
   allocate
 }
 
@@ -53,7 +55,8 @@ export const text: Kind<string> = {
   join: joinText,
   areEqual: (a, b) => a === b,
   indexOf: (piece, needle) => piece.indexOf(needle),
-  makeBacklog: () => new TextBacklog()
+  makeBacklog: () => new TextBacklog(),
+  makeCollection: () => new TextBacklog()
 }
 
 export const isHighSurrogate = (codeUnit: number): boolean => (codeUnit & 0xfc00) === 0xd800

@@ -6,7 +6,9 @@ import * as check from "./check.js"
 import { maxItemLength } from "./defaults.js"
 import { isHighSurrogate } from "./kind.js"
 import type { Machine } from "./machine.js"
+import { copyText } from "./memory.js"
 import { nameOf, type Origin } from "./origin.js"
+import { Substrings } from "./substrings.js"
 
 const LF = 10
 const bom = "\ufeff"
@@ -104,6 +106,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     else if (start === 1) this.observer?.moved(1)
     const isUsual = splitsOnCR && !keepsEndings && !(dropsBoms && text.includes(bom))
     const { observer } = this
+    const substrings = new Substrings(text)
     let isCarried = this.partial.length > 0
     // Each terminator is searched for again only once it has been passed, so neither search is ever repeated.
     let lf = text.indexOf("\n", start)
@@ -111,16 +114,16 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     const isPlain = isUsual && observer === undefined && text.length <= maxLineLength
     while (lf !== -1 || cr !== -1) {
       if (isPlain && !isCarried && cr === -1) {
-        start = this.splitAtLF(text, start, out)
+        start = this.splitAtLF(text, substrings, start, out)
         break
       }
       const end = cr === -1 || (lf !== -1 && lf < cr) ? lf : cr
       const next = end === cr && lf === cr + 1 ? end + 2 : end + 1
       if (isUsual && !isCarried && end - start <= maxLineLength) {
-        out.push(text.slice(start, end))
+        out.push(substrings.slice(start, end))
         observer?.ended(next)
       } else {
-        this.finishLine(text, start, end, next, out)
+        this.finishLine(text, substrings.slice(start, end), end, next, out)
         isCarried = false
       }
       this.lineCount++
@@ -154,14 +157,14 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
   }
 
   /** The usual case, in a loop with nothing else in it. It gives the index after the last LF. */
-  private splitAtLF(text: string, start: number, out: Array<string>): number {
+  private splitAtLF(text: string, substrings: Substrings, start: number, out: Array<string>): number {
     let end = text.indexOf("\n", start)
     if (end === -1) return start
     const before = out.length
     let count = before
     // Growing an array step by step would cost a quarter of the time.
     out.length += this.lastCount + (this.lastCount >> 3)
-    for (; end !== -1; end = text.indexOf("\n", (start = end + 1))) out[count++] = text.slice(start, end)
+    for (; end !== -1; end = text.indexOf("\n", (start = end + 1))) out[count++] = substrings.slice(start, end)
     out.length = count
     this.lineCount += this.lastCount = count - before
     return start
@@ -181,9 +184,10 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     return hasBom ? line.slice(1) : line
   }
 
-  private finishLine(text: string, start: number, end: number, next: number, out: Array<string>): void {
+  /** `last` is the part of the line that is in `text`. Its terminator runs from `end` to `next`. */
+  private finishLine(text: string, last: string, end: number, next: number, out: Array<string>): void {
     const { keepsEndings, splitsOnCR } = this.rules
-    const line = this.takeLine(text.slice(start, end))
+    const line = this.takeLine(last)
     const cr = !splitsOnCR && line.endsWith("\r") ? "\r" : ""
     const content = this.withinLimit(line.slice(0, line.length - cr.length))
     if (keepsEndings && next === text.length && text.endsWith("\r")) {
@@ -212,7 +216,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     if (line.length <= maxLineLength) return line
     const splitsPair =
       isHighSurrogate(line.charCodeAt(maxLineLength - 1)) && (line.charCodeAt(maxLineLength) & 0xfc00) === 0xdc00
-    return line.slice(0, splitsPair ? maxLineLength - 1 : maxLineLength)
+    return copyText(line, 0, splitsPair ? maxLineLength - 1 : maxLineLength)
   }
 
   private checkLength(length: number): void {

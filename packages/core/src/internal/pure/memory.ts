@@ -46,3 +46,7 @@ export const holdsAt = (bytes: Uint8Array, needle: Uint8Array, at: number): bool
 
 export const toHex = (bytes: Uint8Array): string =>
   Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")
+
+/** A substring with memory of its own. The result of `slice` would keep all of `text` alive, but a join is a new string. */
+export const copyText = (text: string, from: number, to: number): string =>
+  to - from < 2 ? text.slice(from, to) : joinText([text[from], text.slice(from + 1, to)])

@@ -2,6 +2,7 @@
 import { type EOFException, LimitExceededException } from "../../Errors.js"
 import type { Bytes, Splitter } from "../../Options.js"
 import * as check from "./check.js"
+import { sharedSize } from "./defaults.js"
 import { endedEarly } from "./failures.js"
 import type { Machine } from "./machine.js"
 import { allocate, noBytes } from "./memory.js"
@@ -12,7 +13,7 @@ export const ownSplitter = <A>(
   maxLength: number,
   origin: Origin
 ): Machine<Uint8Array, A, EOFException | LimitExceededException> => {
-  /** Never overwritten, since items may be views of it. */
+  /** Items may be views of the store. So it is never overwritten, and it is large only while an item is long. */
   let store = noBytes as Bytes
   let start = 0
   let end = 0
@@ -33,21 +34,40 @@ export const ownSplitter = <A>(
       if (found === undefined) return
       out.push(found.item)
       start += found.length
+      if (found.length > sharedSize && end - start <= found.length) leaveStore(out)
+    }
+  }
+
+  /** Moves the bytes that follow a long item out of that item's store. */
+  const leaveStore = (out: Array<A>): void => {
+    const rest = store.subarray(start, end)
+    ;[store, start, end] = [noBytes as Bytes, 0, 0]
+    feed(rest, out)
+  }
+
+  const append = (part: Uint8Array): void => {
+    if (end + part.length > store.length) {
+      // Room for as much again as is moved keeps the cost of moves linear.
+      const larger = allocate(2 * (end - start) + part.length) as Bytes
+      larger.set(store.subarray(start, end))
+      ;[store, start, end] = [larger, 0, end - start]
+    }
+    store.set(part, end)
+    end += part.length
+  }
+
+  /** The steps grow with an unfinished item, because `split` may search all of it each time. */
+  const feed = (piece: Uint8Array, out: Array<A>): void => {
+    for (let at = 0; at < piece.length;) {
+      append(piece.subarray(at, (at += Math.max(sharedSize, end - start))))
+      takeItems(false, out)
     }
   }
 
   return {
     push: (piece, out) => {
-      if (end + piece.length > store.length) {
-        // Room for as much again as is moved keeps the cost of moves linear.
-        const larger = allocate(2 * (end - start) + piece.length) as Bytes
-        larger.set(store.subarray(start, end))
-        ;[store, start, end] = [larger, 0, end - start]
-      }
-      store.set(piece, end)
-      end += piece.length
       position += piece.length
-      takeItems(false, out)
+      feed(piece, out)
     },
     end: (out) => {
       takeItems(true, out)

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import { IOException, isIOException } from "../../Errors.js"
+import { BufferClaim } from "../pure/bufferBudget.js"
 import { asFinalizer, childScope } from "./effectMajors.js"
 import { checked } from "./effects.js"
 import { type AnyExit, closeTyped, onClose, type OwnScope } from "./typedClose.js"
@@ -48,6 +49,14 @@ export const acquireIn = <A, E, R>(
         resource
       )
     )
+  )
+
+/** A claim on the budget for large buffers, which is released when the scope closes. */
+export const claimBuffers = (scope: Scope.Scope, bufferCount: number): Effect.Effect<BufferClaim> =>
+  acquireIn(
+    scope,
+    Effect.sync(() => new BufferClaim(bufferCount)),
+    (claim) => Effect.sync(() => claim.release())
   )
 
 /** Opens, uses and closes one resource, at a fraction of the cost of a scope. A failed close is typed, and kept. */

@@ -4,7 +4,7 @@ import type { IOException } from "effect-ioutils"
 import type { Access, DiskFile, FileInfo } from "../../Disk.js"
 import type { DiskCall, DiskOperation, MemoryDisk, Options } from "../../MemoryDiskTypes.js"
 import { fromSystemError } from "../../SystemError.js"
-import { asFullRead } from "../disk/fullReads.js"
+import { withAbilities } from "../disk/readAbilities.js"
 import { Node, refuse, Tree } from "./tree.js"
 
 const umask = 0o022
@@ -67,7 +67,7 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
       })
     const handle: DiskFile = {
       stat: use("stat", true, () => infoOf(node)),
-      read: maxTransfer === Infinity ? asFullRead(read) : read,
+      read: withAbilities(read, { isFull: maxTransfer === Infinity }),
       write: (bytes, position) =>
         use("write", access !== "r", () => writeTo(node, bytes, position ?? node.data.length, maxTransfer)),
       truncate: (size) => use("truncate", access !== "r", () => node.resize(size)),

@@ -4,8 +4,8 @@ import * as Fiber from "effect/Fiber"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
 import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "#core/ports"
-import { allocate, blockSize, bytes, fileBufferSize, noBytes } from "#core/pure"
-import { checked, forkNow } from "#core/runtime"
+import { allocate, blockSize, type BufferClaim, bytes, fileBufferSize, noBytes } from "#core/pure"
+import { checked, claimBuffers, forkNow } from "#core/runtime"
 import type { Path } from "../../Files.js"
 import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/openFile.js"
 import { asReading } from "../sameFile/reading.js"
@@ -31,10 +31,20 @@ export const readAhead = (
   let size = Math.min(blockSize, maxSize)
   let position = start
   let hasEnded = false
+  let claim: BufferClaim | undefined
   let ahead: Fiber.Fiber<Uint8Array, IOException> | undefined
 
   const readAt = (buffer: Uint8Array, at: number): Effect.Effect<number, IOException> =>
     handle.read(buffer, isSeekable ? at : undefined)
+
+  /** Only reused buffers count against the budget. Other chunks belong to the consumer, which has chosen their size. */
+  const grow: Effect.Effect<unknown> = Effect.suspend(() => {
+    const wanted = Math.min(size * 4, maxSize)
+    if (hints.borrows && claim === undefined)
+      return Effect.flatMap(claimBuffers(scope, buffers.length), (made) => ((claim = made), grow))
+    size = claim?.enlarge(wanted) ?? wanted
+    return Effect.void
+  })
 
   /** Reads the piece at `position`. Buffers start small and grow, so a small file or an early exit costs little. */
   const readPiece: Effect.Effect<Uint8Array, IOException> = checked(() => {
@@ -43,10 +53,10 @@ export const readAhead = (
     turn = 1 - turn
     if (!hints.borrows || buffers[turn].length < length) buffers[turn] = allocate(length)
     const buffer = buffers[turn].subarray(0, length)
-    return Effect.map(readAt(buffer, position), (count) => {
-      if (count === size) size = Math.min(size * 4, maxSize)
+    return Effect.flatMap(readAt(buffer, position), (count) => {
       // A chunk that is kept should not pin a buffer that is mostly empty.
-      return hints.borrows || count * 2 > length ? buffer.subarray(0, count) : buffer.slice(0, count)
+      const piece = hints.borrows || count * 2 > length ? buffer.subarray(0, count) : buffer.slice(0, count)
+      return count === size && size < maxSize ? Effect.as(grow, piece) : Effect.succeed(piece)
     })
   })
 

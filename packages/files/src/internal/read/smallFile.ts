@@ -8,9 +8,9 @@ import type { Input, WholeOr } from "#core/ports"
 import { allocate, bufferSize } from "#core/pure"
 import { checked, using } from "#core/runtime"
 import type { Path } from "../../Files.js"
-import { isFullRead } from "../disk/fullReads.js"
 import { awaitingLease, type DiskOf, type FileCall, isDirectory, type OpenFile } from "../disk/openFile.js"
 import { descriptorOf, toPath } from "../disk/path.js"
+import { abilitiesOf } from "../disk/readAbilities.js"
 import { withSpan } from "../disk/span.js"
 import { Reading } from "../sameFile/reading.js"
 import { namedInput, readingInput } from "./readAhead.js"
@@ -24,7 +24,7 @@ const readIfSizeIs = (handle: OpenFile["handle"], size: number): Effect.Effect<U
   return Effect.flatMap(handle.read(memory, 0), (count) => {
     if (count !== size) return Effect.succeed(undefined)
     const content = memory.subarray(0, size)
-    if (isFullRead(handle.read)) return Effect.succeed(content)
+    if (abilitiesOf(handle.read).isFull) return Effect.succeed(content)
     return Effect.map(handle.read(memory.subarray(size), size), (extra) => (extra === 0 ? content : undefined))
   })
 }
@@ -54,10 +54,12 @@ const withFile = <A, E, R>(
       reading = new Reading()
       return disk.open(path, "r")
     }),
-    (handle) =>
-      Effect.flatMap(handle.stat, (info) =>
+    (handle) => {
+      abilitiesOf(handle.read).prefetch?.()
+      return Effect.flatMap(handle.stat, (info) =>
         use({ disk, path, byteCounter, handle, info, isSeekable: info.type === "File" }, reading)
-      ),
+      )
+    },
     (handle) => {
       reading.end()
       return handle?.close ?? Effect.void

@@ -4,8 +4,8 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { EOFException, IOException } from "effect-ioutils"
 import { atEnd, drain, fromStream, makeInput, Pipe } from "#core/ports"
-import { bufferSize, bytes } from "#core/pure"
-import { childScope, forkNow } from "#core/runtime"
+import { blockSize, bufferSize, bytes } from "#core/pure"
+import { childScope, claimBuffers, forkNow } from "#core/runtime"
 import type { HttpError } from "../../Http.js"
 import type { Reply } from "../../Transport.js"
 import { clientScope } from "./connection.js"
@@ -34,7 +34,9 @@ export const receive = (
     const body = fromStream(bytes, reply.body)
     const isLent = borrows && body.readsAhead === true && codingsToUndo(request, reply).length === 0
     const hints = isLent ? { borrows, bufferSize: capacity } : {}
-    const pipe = new Pipe<Uint8Array, Break>(isLent ? 0 : capacity)
+    const pipe = new Pipe<Uint8Array, Break>(isLent ? 0 : blockSize)
+    // The consumer may hold a copy of what was in the pipe.
+    const claim = yield* claimBuffers(scope, 3)
     const bodyScope = yield* childScope(scope)
     let chunkCount = 0
     let broken: Break | undefined
@@ -59,7 +61,10 @@ export const receive = (
       }))
     )
     const pump = Effect.flatMap(decoded(request, reply, raw).open(bodyScope, {}), ({ next }) =>
-      drain(next, (chunk) => pipe.offer(chunk))
+      drain(next, (chunk) => {
+        if (!isLent && !pipe.isStarved) pipe.capacity = claim.enlarge(capacity)
+        return pipe.offer(chunk)
+      })
     )
     yield* forkNow(
       scope,

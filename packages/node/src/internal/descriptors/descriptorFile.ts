@@ -5,9 +5,10 @@ import { type DiskFile, type FileInfo, fromSystemError } from "effect-ioutils/fi
 import type * as fs from "node:fs"
 import { Socket } from "node:net"
 import { pollWhile } from "#core/runtime"
-import { asFullRead, codeOf, fileId } from "#files/disk"
+import { codeOf, fileId, withAbilities } from "#files/disk"
+import { Prefetch } from "./prefetch.js"
 import { readInto } from "./streams.js"
-import type { SystemCall } from "./systemCalls.js"
+import { onThreadPool, type SystemCall } from "./systemCalls.js"
 
 const wouldBlock = (error: IOException): Effect.Effect<boolean> => Effect.succeed(codeOf(error) === "EAGAIN")
 
@@ -92,14 +93,23 @@ export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile 
       readSequentially ??= chooseReader(yield* statsOf(call, fd, path))
       return yield* readSequentially(buffer)
     })
+  const readOn: DiskFile["read"] = (buffer, position) =>
+    position === undefined ? readNext(buffer) : file.read(buffer, position)
+  // The socket owns the descriptor, and closes it before `destroy` returns.
+  const close = (): DiskFile["close"] => (pipe === undefined ? file.close : Effect.sync(() => void pipe?.destroy()))
+  let first: Prefetch | undefined
+  // On macOS, `pollingPipe` has to see the first data of a named pipe itself.
+  const canPrefetch = call === onThreadPool && process.platform !== "darwin"
   // Spreading `file` would be slow enough to show in the time of a small file.
   return {
     stat: file.stat,
     write: file.write,
     truncate: file.truncate,
     sync: file.sync,
-    read: asFullRead((buffer, position) => (position === undefined ? readNext(buffer) : file.read(buffer, position))),
-    // The socket owns the descriptor, and closes it before `destroy` returns.
-    close: Effect.suspend(() => (pipe === undefined ? file.close : Effect.sync(() => void pipe?.destroy())))
+    read: withAbilities((buffer, position) => first?.read(buffer, position, readOn) ?? readOn(buffer, position), {
+      isFull: true,
+      prefetch: canPrefetch ? () => void (first = new Prefetch(fd, path)) : undefined
+    }),
+    close: Effect.suspend(() => first?.after(close) ?? close())
   }
 }

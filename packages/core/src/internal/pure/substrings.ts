@@ -1,0 +1,29 @@
+/**
+ * Substrings that are safe to keep.
+ *
+ * JavaScript engines make a substring a view of its parent, so one kept line would hold a whole decoded block in memory.
+ * Copying each line would be slow. So the text is copied in small sections, and each line is a view of one section.
+ */
+import { sharedSize } from "./defaults.js"
+import { copyText } from "./memory.js"
+
+/** A code unit takes up to two bytes. */
+const sectionLength = sharedSize / 2
+
+export class Substrings {
+  private section = ""
+  private sectionStart = 0
+  private sectionEnd = 0
+
+  constructor(private readonly text: string) {}
+
+  /** Like `text.slice`. Call it with offsets that never decrease. */
+  slice(start: number, end: number): string {
+    if (end > this.sectionEnd) {
+      this.sectionStart = start
+      this.sectionEnd = Math.min(Math.max(end, start + sectionLength), this.text.length)
+      this.section = copyText(this.text, start, this.sectionEnd)
+    }
+    return start === end ? "" : this.section.slice(start - this.sectionStart, end - this.sectionStart)
+  }
+}

@@ -1,0 +1,64 @@
+/**
+ * The first read of a file, started before anything is known about the file.
+ *
+ * Each call on the thread pool is a round trip, and those trips take most of the time of reading a small file. This read
+ * makes its trip together with `fstat`. The file may turn out to be a pipe or a device, whose bytes cannot be read twice,
+ * so the bytes are always handed on to the reads that follow.
+ */
+import * as Effect from "effect/Effect"
+import type { IOException } from "effect-ioutils"
+import { fromSystemError } from "effect-ioutils/files"
+import { read } from "node:fs"
+import { noBytes } from "#core/pure"
+import { fromCallback } from "#core/runtime"
+
+type Read = (buffer: Uint8Array, position: number | undefined) => Effect.Effect<number, IOException>
+
+/** A longer file needs one more read. */
+const prefetchSize = 16_384
+
+export class Prefetch {
+  private bytes = noBytes
+  private usedCount = 0
+  private error: NodeJS.ErrnoException | null = null
+  private isDone = false
+  private onDone: (() => void) | undefined
+
+  constructor(
+    fd: number,
+    private readonly path: string
+  ) {
+    const memory = Buffer.allocUnsafeSlow(prefetchSize)
+    read(fd, memory, 0, prefetchSize, null, (error, count) => {
+      this.error = error
+      this.bytes = memory.subarray(0, error ? 0 : count)
+      this.isDone = true
+      this.onDone?.()
+    })
+  }
+
+  /** Runs `next` once the system no longer uses the descriptor. */
+  after<A>(next: () => Effect.Effect<A, IOException>): Effect.Effect<A, IOException> {
+    if (this.isDone) return next()
+    const done = fromCallback<void, never>((resume) => void (this.onDone = () => resume(Effect.void)))
+    return Effect.flatMap(Effect.uninterruptible(done), next)
+  }
+
+  /** Serves a read from the prefetched bytes if it can, and otherwise with `readOn`. */
+  read(buffer: Uint8Array, position: number | undefined, readOn: Read): Effect.Effect<number, IOException> {
+    return this.after(() => {
+      const { error } = this
+      this.error = null
+      // A pipe that has no data yet reports `EAGAIN`.
+      if (error && error.code !== "EAGAIN") return Effect.fail(fromSystemError("read", this.path, error))
+      const part = this.bytes.subarray(position ?? this.usedCount).subarray(0, buffer.length)
+      if (part.length === 0) return readOn(buffer, position)
+      buffer.set(part)
+      this.usedCount += part.length
+      const mayHaveMore = position !== undefined && part.length < buffer.length && this.bytes.length === prefetchSize
+      return mayHaveMore
+        ? Effect.map(readOn(buffer.subarray(part.length), position + part.length), (count) => part.length + count)
+        : Effect.succeed(part.length)
+    })
+  }
+}

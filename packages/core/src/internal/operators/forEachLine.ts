@@ -16,7 +16,7 @@ const callForEach = <E, R, E2, R2>(
   onLine: (line: string) => unknown
 ): Effect.Effect<number, E | E2, R | R2> => {
   type Loop = Effect.Effect<number, E | E2, R | R2>
-  const pacer = new Pacer()
+  let pacer: Pacer
   let count = 0
   let batch: ReadonlyArray<string> = []
   let index = 0
@@ -34,10 +34,14 @@ const callForEach = <E, R, E2, R2>(
       if (++count % linesPerClockCheck === 0 && pacer.isDue) work = Effect.andThen(work ?? Effect.void, pacer.turn)
       if (work !== undefined) return Effect.flatMap(work, continueBatch)
     }
+    // Lines that stayed alive during the wait for more would be moved to the old generation of the heap.
+    batch = []
     return nextBatch
   }
   const nextBatch: Loop = Effect.flatMap(pull, (lines) => {
     if (lines === undefined) return Effect.succeed(count)
+    // The pull has its own pacer. Time that was spent waiting for it is no reason to pause with a batch in hand.
+    pacer = new Pacer()
     batch = lines
     index = 0
     return continueBatch()

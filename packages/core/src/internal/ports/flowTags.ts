@@ -5,7 +5,7 @@
  * Core only sets these tags. The same-file rule in `files` reads them.
  */
 import type * as Scope from "effect/Scope"
-import { currentFiberId, currentTags, introduceToSinks } from "../runtime/tags.js"
+import { currentFiberId, currentTags, introduceToSinks, isRunningAs } from "../runtime/tags.js"
 
 /** Tags the code that produces the input of one write. It is also the identity of that write. */
 export class WriteTag {
@@ -50,6 +50,6 @@ export class ReaderTag {
 
   noteRead(): void {
     const { fiberId, tags } = this.lastReadAt
-    if (fiberId !== currentFiberId() || tags !== currentTags()) this.lastReadAt = new CallSite()
+    if (!isRunningAs(fiberId, tags)) this.lastReadAt = new CallSite()
   }
 }

@@ -140,7 +140,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     this.checkLength(
       this.partial.length + text.length - start - (this.partialHasBom ? 1 : 0) - (text.endsWith("\r") ? 1 : 0)
     )
-    this.partial.append(text.slice(start))
+    this.partial.append(start === 0 ? text : substrings.slice(start, text.length))
   }
 
   flushAfterError(out: Array<string>): void {

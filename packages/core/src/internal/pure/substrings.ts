@@ -5,25 +5,26 @@
  * Copying each line would be slow. So the text is copied in small sections, and each line is a view of one section.
  */
 import { sharedSize } from "./defaults.js"
+import { isTwoByte } from "./heap.js"
 import { copyText } from "./memory.js"
 
-/** A code unit takes up to two bytes. */
-const sectionLength = sharedSize / 2
-
 export class Substrings {
+  private readonly sectionLength: number
   private section = ""
   private sectionStart = 0
   private sectionEnd = 0
 
-  constructor(private readonly text: string) {}
+  constructor(private readonly text: string) {
+    this.sectionLength = text.length > sharedSize / 2 && isTwoByte(text) ? sharedSize / 2 : sharedSize
+  }
 
   /** Like `text.slice`. Call it with offsets that never decrease. */
   slice(start: number, end: number): string {
     if (end > this.sectionEnd) {
       this.sectionStart = start
-      this.sectionEnd = Math.min(Math.max(end, start + sectionLength), this.text.length)
+      this.sectionEnd = Math.min(Math.max(end, start + this.sectionLength), this.text.length)
       this.section = copyText(this.text, start, this.sectionEnd)
     }
-    return start === end ? "" : this.section.slice(start - this.sectionStart, end - this.sectionStart)
+    return this.section.slice(start - this.sectionStart, end - this.sectionStart)
   }
 }

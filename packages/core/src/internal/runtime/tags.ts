@@ -28,10 +28,20 @@ const tagsRef: any = isV4
   ? /* @__PURE__ */ (Context.Reference as any)("effect-ioutils/Tags", { defaultValue: () => noTags })
   : /* @__PURE__ */ makeFiberRef(noTags, (tags) => tags)
 
-/** Call this and `currentTags` only from the code of a running Effect. */
-export const currentFiberId = (): unknown => (isV4 ? currentFiber().id : currentFiber().id())
+const idOf = (fiber: any): unknown => (isV4 ? fiber.id : fiber.id())
 
-export const currentTags = (): Tags => (isV4 ? currentFiber().getRef(tagsRef) : currentFiber().getFiberRef(tagsRef))
+const tagsOf = (fiber: any): Tags => (isV4 ? fiber.getRef(tagsRef) : fiber.getFiberRef(tagsRef))
+
+/** Call this and `currentTags` only from the code of a running Effect. */
+export const currentFiberId = (): unknown => idOf(currentFiber())
+
+export const currentTags = (): Tags => tagsOf(currentFiber())
+
+/** Whether the current fiber has this id and these tags. It finds the fiber only once, because every read calls it. */
+export const isRunningAs = (fiberId: unknown, tags: Tags): boolean => {
+  const fiber = currentFiber()
+  return idOf(fiber) === fiberId && tagsOf(fiber) === tags
+}
 
 export const withTag = <A, E, R>(tag: object, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.suspend((): any => {

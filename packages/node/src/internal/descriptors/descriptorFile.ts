@@ -110,6 +110,6 @@ export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile 
       isFull: true,
       prefetch: canPrefetch ? () => void (first = new Prefetch(fd, path)) : undefined
     }),
-    close: Effect.suspend(() => first?.after(close) ?? close())
+    close: Effect.suspend(() => first?.finish(close) ?? close())
   }
 }

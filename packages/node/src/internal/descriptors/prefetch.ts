@@ -17,7 +17,12 @@ type Read = (buffer: Uint8Array, position: number | undefined) => Effect.Effect<
 /** A longer file needs one more read. */
 const prefetchSize = 16_384
 
+/** Allocating a buffer for each file would cost half of what the overlap saves. */
+const spareBuffers: Array<Uint8Array> = []
+const maxSpareCount = 32
+
 export class Prefetch {
+  private readonly memory = spareBuffers.pop() ?? new Uint8Array(prefetchSize)
   private bytes = noBytes
   private usedCount = 0
   private error: NodeJS.ErrnoException | null = null
@@ -28,17 +33,24 @@ export class Prefetch {
     fd: number,
     private readonly path: string
   ) {
-    const memory = Buffer.allocUnsafeSlow(prefetchSize)
-    read(fd, memory, 0, prefetchSize, null, (error, count) => {
+    read(fd, this.memory, 0, prefetchSize, null, (error, count) => {
       this.error = error
-      this.bytes = memory.subarray(0, error ? 0 : count)
+      this.bytes = this.memory.subarray(0, error ? 0 : count)
       this.isDone = true
       this.onDone?.()
     })
   }
 
-  /** Runs `next` once the system no longer uses the descriptor. */
-  after<A>(next: () => Effect.Effect<A, IOException>): Effect.Effect<A, IOException> {
+  /** Runs `close` once the system no longer uses the descriptor. */
+  finish(close: () => Effect.Effect<void, IOException>): Effect.Effect<void, IOException> {
+    return this.after(() => {
+      this.bytes = noBytes
+      if (spareBuffers.length < maxSpareCount) spareBuffers.push(this.memory)
+      return close()
+    })
+  }
+
+  private after<A>(next: () => Effect.Effect<A, IOException>): Effect.Effect<A, IOException> {
     if (this.isDone) return next()
     const done = fromCallback<void, never>((resume) => void (this.onDone = () => resume(Effect.void)))
     return Effect.flatMap(Effect.uninterruptible(done), next)

@@ -1,5 +1,5 @@
 /**
- * The `Http` object that every adapter gives.
+ * The types of the `Http` object that every adapter exports.
  *
  * @since 0.1.0
  */
@@ -25,7 +25,7 @@ import type { ByteRange, CreateOptions, LineRangeOptions, Path, ReadOptions, Tex
 import type { CallbackError, CallbackServices } from "#core/runtime"
 
 /**
- * What a request can fail with. A body that is cut short is an `EOFException`.
+ * The errors that a request can fail with. A truncated response body is reported as an `EOFException`.
  *
  * @category errors
  * @since 0.1.0
@@ -35,22 +35,25 @@ export type HttpError = IOException | EOFException
 export type { Checksum } from "effect-ioutils"
 
 /**
- * The reply whose body is used.
+ * Describes the response whose body the call reads. Redirects and retried error responses are not reported.
  *
  * @category models
  * @since 0.2.0
  */
 export interface ResponseInfo {
-  /** Where the redirects ended, with its query. */
+  /** The final URL after all redirects, including its query string. */
   readonly url: string
   readonly status: number
-  /** `name` may be in any letter case. */
+  /** Returns the value of a response header, or `undefined` if it is absent. `name` is case-insensitive. */
   readonly header: (name: string) => string | undefined
 }
 
 /**
- * Takes a reply before its body. An Effect that it returns is run, and a Promise awaited, before the call goes on.
- * `X` is inferred as all that it returns, so that the errors of every branch reach the type of the call.
+ * A callback that receives the response's URL, status and headers before the body is delivered. If the callback returns
+ * an Effect or a Promise, the call runs or awaits it before continuing.
+ *
+ * `X` is inferred as the callback's whole return type. If different branches of the callback return different Effects,
+ * the errors of all of them therefore appear in the call's error type.
  *
  * @category options
  * @since 0.2.0
@@ -59,33 +62,50 @@ export type OnResponse<E = never, R = never, X = void> =
   ((response: ResponseInfo) => Effect.Effect<unknown, E, R>) | ((response: ResponseInfo) => X)
 
 /**
- * How to make a request.
+ * The options for an HTTP request.
  *
  * @category options
  * @since 0.1.0
  */
 export interface RequestOptions<E = never, R = never, X = void> extends ByteRange {
-  /** A header whose name suggests a credential does not follow a redirect to another origin. */
+  /**
+   * Extra request headers. If a header's name suggests a credential, such as `Authorization` or `X-Api-Key`, the header
+   * is removed when a redirect leads to another origin.
+   */
   readonly headers?: Readonly<Record<string, string>> | undefined
-  /** The names of credentials that may follow such a redirect after all. */
+  /** The names of credential headers that should still be sent after a redirect to another origin. */
   readonly forwardHeaders?: ReadonlyArray<string> | undefined
-  /** Refuses a plain `http:` URL, and a redirect to one. */
+  /** If `true`, the call fails when its URL, or the target of a redirect, uses `http:` instead of `https:`. */
   readonly httpsOnly?: boolean | undefined
-  /** `false` keeps the bytes of a `Content-Encoding`. Default true, but for a download to a name such as `.gz`. */
+  /**
+   * Whether to decompress a body that has a `Content-Encoding`. With `false`, you get the compressed bytes as sent.
+   *
+   * The default is `true`. The exception is a download whose file extension matches the encoding, such as `.gz` for
+   * gzip: by default, that file is saved compressed.
+   */
   readonly decompress?: boolean | undefined
   /**
-   * When to try again after a broken connection, a stall, 408, 429, 500, 502, 503 or 504. It starts anew whenever bytes
-   * arrive. Default: for 3 seconds, and for over a minute once a body has begun. `Schedule.recurs(0)` turns it off.
+   * The schedule for retrying after a broken connection, an idle timeout, or status 408, 429, 500, 502, 503 or 504. The
+   * schedule is reset whenever new bytes of the body arrive.
+   *
+   * By default, a request is retried for about 3 seconds, or for over a minute if part of the body has already arrived.
+   * Pass `Schedule.recurs(0)` to turn retries off.
    */
   readonly retry?: Schedule.Schedule<unknown, HttpError> | undefined
-  /** How long the server may send nothing. Default 60 seconds. */
+  /** How long the server may send nothing before the attempt fails with `TimedOut`. The default is 60 seconds. */
   readonly idleTimeout?: Interval | undefined
-  /** Called again if the body starts again, but not when it is resumed. */
+  /**
+   * Called with the response before its body is delivered. It is called again if the body restarts from the beginning.
+   * It is not called again when a broken body is resumed from where it stopped.
+   */
   readonly onResponse?: OnResponse<E, R, X> | undefined
 }
 
 /**
- * How to download to a file. `E`, `R` and `X` belong to `onProgress`, and `E2`, `R2` and `X2` to `onResponse`.
+ * The options for downloading to a file.
+ *
+ * `E`, `R` and `X` are the error, requirement and return types of `onProgress`. `E2`, `R2` and `X2` are those of
+ * `onResponse`.
  *
  * @category options
  * @since 0.1.0
@@ -93,41 +113,53 @@ export interface RequestOptions<E = never, R = never, X = void> extends ByteRang
 export interface DownloadOptions<E = never, R = never, E2 = never, R2 = never, X = void, X2 = void>
   extends RequestOptions<E2, R2, X2>, CreateOptions {
   readonly onProgress?: OnProgress<E, R, X> | undefined
-  /** Verified before the file is replaced. Fails with `ChecksumMismatch`. */
+  /**
+   * The expected checksum of the file. It is verified before the target file is replaced. If it does not match, the
+   * download fails with an `IOException` whose reason is `ChecksumMismatch`.
+   */
   readonly checksum?: Checksum | undefined
-  /** Keeps what has arrived beside the target if the call does not finish, and goes on from there in a later one. */
+  /**
+   * If `true`, a download that does not finish leaves its partial data in hidden files next to the target. A later call
+   * with `resume: true` continues from that data.
+   */
   readonly resume?: boolean | undefined
 }
 
 /**
- * One version of a resource, read at offsets. If it changes, reads are `ResourceChanged`; once the scope has closed,
- * they are `Closed`.
+ * Random access to one version of an HTTP resource.
+ *
+ * If the resource changes on the server, reads fail with the reason `ResourceChanged`. After the scope that opened the
+ * file has closed, reads fail with the reason `Closed`.
  *
  * @category models
  * @since 0.2.0
  */
 export interface RemoteFile {
   readonly size: Effect.Effect<number, IOException>
-  /** Reads `length` bytes, or fewer only at the end. */
+  /** Reads `length` bytes starting at `offset`. Returns fewer bytes only if the file ends first. */
   readonly read: (offset: Count, length: Count) => Effect.Effect<Bytes, HttpError>
   readonly readFully: (offset: Count, length: Count) => Effect.Effect<Bytes, HttpError>
-  /** A part of the file as a Stream. */
+  /** Streams the file, or the byte range given by the `offset` and `length` options. */
   readonly stream: (options?: ReadOptions) => Stream.Stream<Bytes, HttpError>
 }
 
 /**
- * GET requests to `http:` and `https:` URLs. `R` is what the client needs, and `RDisk` what the file system does.
+ * Sends GET requests to `http:` and `https:` URLs. `R` is the services that the HTTP client requires, and `RDisk` is
+ * the services that the file system requires.
  *
- * Redirects are followed; any other reply outside 2xx is `HttpStatus`. A broken body is resumed where that is provably
- * safe. Passwords, query strings and header values appear in no error and no span.
+ * Redirects are followed. Any other status outside 2xx fails with an `IOException` whose reason is `HttpStatus`. If the
+ * connection breaks during a body, the body is resumed, provided that the server's headers prove that the rest belongs
+ * to the same version. Passwords, query strings and header values never appear in errors or tracing spans.
  *
  * @category models
  * @since 0.1.0
  */
 export interface Http<R = never, RDisk = never> {
   /**
-   * The body. If the resource changes while a broken body is being resumed, it fails with `ResourceChanged`. Past
-   * `maxBytes`, counted after decoding, it fails with `LimitExceededException`.
+   * Streams the response body.
+   *
+   * Fails with the reason `ResourceChanged` if the resource changes while a broken body is being resumed. Fails with
+   * `LimitExceededException` if the body is longer than `maxBytes` after decompression.
    */
   readonly stream: {
     <E = never, R2 = never, X = void>(
@@ -143,7 +175,7 @@ export interface Http<R = never, RDisk = never> {
       options?: RequestOptions
     ): Stream.Stream<Bytes, HttpError, R>
   }
-  /** The whole body in one array. */
+  /** Reads the whole response body into one byte array. */
   readonly toByteArray: {
     <E = never, R2 = never, X = void>(
       url: string | URL,
@@ -154,7 +186,15 @@ export interface Http<R = never, RDisk = never> {
       options?: RequestOptions & ByteLimit
     ): Effect.Effect<Bytes, HttpError | LimitExceededException, R>
   }
-  /** The whole body as text. The charset is the option's, else the byte-order mark's, else that of `Content-Type`. */
+  /**
+   * Reads the whole response body as text.
+   *
+   * A byte-order mark (BOM) normally decides the charset, as it does for `IOUtils.toString`. Without a BOM, the
+   * `charset` option is used, or else the charset in the `Content-Type` header.
+   *
+   * On Node, the call fails with an `IOException` whose reason is `"OutOfMemory"` if the result would not fit in the
+   * heap.
+   */
   readonly toString: {
     <E = never, R2 = never, X = void>(
       url: string | URL,
@@ -166,8 +206,10 @@ export interface Http<R = never, RDisk = never> {
     ): Effect.Effect<string, HttpError | TextError, R>
   }
   /**
-   * The lines of the body as they arrive, with the charset found as for `toString`. With `start` or `end`, those that
-   * begin in that range of bytes, as from `Files.lines`; that needs what `open` does.
+   * Streams the lines of the response body as they arrive. The charset is chosen in the same way as for `toString`.
+   *
+   * With `start` or `end`, it emits only the lines that begin in that byte range, as `Files.lines` does. The server
+   * must then support range requests and send a strong validator, as for `open`.
    */
   readonly lines: {
     <E = never, R2 = never, U extends Unterminated = never, X = void>(
@@ -180,7 +222,11 @@ export interface Http<R = never, RDisk = never> {
     ): Stream.Stream<string, HttpError | TextError, R>
   }
   /**
-   * Opens a resource for reading at offsets. Without ranges and a strong validator, it is `NotSeekable`.
+   * Opens a resource for random access, using HTTP range requests.
+   *
+   * Fails with the reason `NotSeekable` unless the server supports range requests and sends a strong validator. A
+   * strong validator is a strong `ETag` or, if there is no `ETag`, a `Last-Modified` date that is at least a minute
+   * old.
    *
    * @example
    * ```ts
@@ -193,8 +239,10 @@ export interface Http<R = never, RDisk = never> {
     options?: Omit<RequestOptions<E, R2, X>, "offset" | "length">
   ) => Effect.Effect<RemoteFile, CallbackError<E, X> | HttpError, R | CallbackServices<R2, X> | Scope.Scope>
   /**
-   * Saves the body atomically, and gives the size of the file. If a broken body cannot be resumed, it starts again.
-   * Past `maxBytes`, it fails with `LimitExceededException`.
+   * Saves the response body to `path` atomically, and returns the size of the file in bytes.
+   *
+   * If the connection breaks and the body cannot be resumed, the download restarts from the beginning. Fails with
+   * `LimitExceededException` if the body is longer than `maxBytes`.
    *
    * @example
    * ```ts

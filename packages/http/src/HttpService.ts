@@ -7,7 +7,7 @@ import { serviceTag, type ServiceTag } from "#core/runtime"
 import type { Http } from "./Http.js"
 
 /**
- * What a program that uses `HttpService` requires.
+ * The type that appears in the requirements (`R`) of an Effect that uses the `HttpService` tag.
  *
  * @category services
  * @since 0.2.0
@@ -17,7 +17,7 @@ export interface HttpService {
 }
 
 /**
- * The tag of `Http`. The `layer` of each adapter provides it.
+ * The service tag for `Http`. Each adapter exports a `layer` that provides this service.
  *
  * @category services
  * @since 0.2.0

@@ -1,5 +1,6 @@
 /**
- * The port between the download logic and an HTTP client. Redirects, ranges, retries and timeouts are handled above it.
+ * The interface between the download logic and an HTTP client. The library handles redirects, ranges, retries and
+ * timeouts itself, so an implementation only has to send single requests.
  *
  * @since 0.1.0
  */
@@ -8,13 +9,14 @@ import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 
 /**
- * An HTTP client. It may fail with any error: only its `code`, such as `ECONNRESET`, is passed on.
+ * An HTTP client. It may fail with any error. The library reports only the error's `code`, such as `ECONNRESET`,
+ * because the rest of the error could contain secrets.
  *
  * @category ports
  * @since 0.1.0
  */
 export interface Transport {
-  /** Sends a GET, and gives the reply whatever its status. Closing the scope aborts the request. */
+  /** Sends a GET request and returns the response, whatever its status. Closing the scope aborts the request. */
   readonly get: (
     url: URL,
     headers: Readonly<Record<string, string>>,
@@ -23,37 +25,45 @@ export interface Transport {
 }
 
 /**
- * What a client must obey if it adds headers or follows redirects by itself. Any other can ignore it.
+ * The security rules for one request. A transport must obey them if its client adds headers or follows redirects by
+ * itself. Other transports can ignore them.
  *
  * @category ports
  * @since 0.2.0
  */
 export interface SendRules {
-  /** Whether a header must not follow a redirect to another origin. `name` is in lower case. */
+  /** Returns `true` if the header must be removed after a redirect to another origin. `name` is in lower case. */
   readonly isSecret: (name: string) => boolean
-  /** Whether this request already follows such a redirect. */
+  /** `true` if a redirect to another origin led to this request, so secret headers must not be added to it. */
   readonly isAway: boolean
   readonly httpsOnly: boolean
 }
 
 /**
- * A reply whose headers have arrived.
+ * An HTTP response whose headers have arrived. Its body may still be arriving.
  *
  * @category ports
  * @since 0.1.0
  */
 export interface Reply {
   readonly status: number
-  /** `name` is in lower case. */
+  /** Returns the value of a response header, or `undefined` if it is absent. `name` is passed in lower case. */
   readonly header: (name: string) => string | undefined
-  /** It is run at most once. */
+  /** The response body. The library runs this Stream at most once. */
   readonly body: Stream.Stream<Uint8Array, unknown>
-  /** Whether the client undoes a `Content-Encoding` by itself, as `fetch` does. */
+  /** Whether the client automatically decompresses a body that has a `Content-Encoding`, as `fetch` does. */
   readonly decompresses: boolean
-  /** Where the client ended up, if it followed redirects by itself. */
+  /** The final URL, if the client followed redirects by itself. */
   readonly url?: string | undefined
-  /** Whether the client may add secrets that it cannot be asked to leave out, so that it is never sent to another origin. */
+  /**
+   * `true` if the client may add credentials that the library cannot remove, as a wrapper around `fetch` might. To
+   * resume a body that was redirected to another origin, the library then requests the original URL again instead of
+   * sending a request directly to the other origin.
+   */
   readonly mayAddSecrets?: boolean | undefined
-  /** Whether a `Content-Encoding` may be hidden, as in a browser's reply from another origin. */
+  /**
+   * `true` if the response may have a `Content-Encoding` header that the client does not reveal. Browsers hide this
+   * header in cross-origin responses.
+   */
   readonly mayHideEncoding?: boolean | undefined
 }

@@ -1,5 +1,8 @@
 /**
- * All download logic, above the `Transport` port. Import it to write an adapter; to download, import an adapter.
+ * The download logic, which works with any HTTP client through the `Transport` interface.
+ *
+ * Import this module to write your own adapter. If you only want to download, import `Http` from an existing adapter,
+ * such as `effect-ioutils/node`.
  *
  * @module effect-ioutils/http
  * @since 0.1.0

@@ -13,7 +13,8 @@ import { download } from "./internal/save/download.js"
 import type { Transport } from "./Transport.js"
 
 /**
- * Builds `Http` over a `Transport` and a `Disk`, or over Effects that find them among the services.
+ * Creates an `Http` object from a `Transport` and a `Disk`. Each argument may also be an Effect that obtains the value
+ * from the program's services.
  *
  * @category constructors
  * @since 0.1.0
@@ -40,12 +41,13 @@ export const makeHttp = <R = never, RDisk = never>(
     open: (url, options = {}) => openRemoteFile(transport, url, options),
     download: <E, R2>(url: string | URL, path: Path, options: DownloadOptions<E, R2, E, R2> & ByteLimit = {}) =>
       download(transport, asEffect(diskOrEffect), url, path, options)
-    // Only the overloads know that a limit which is not passed cannot be exceeded.
+    // The cast is needed because the overloads of `Http` omit `LimitExceededException` when `maxBytes` is not passed.
+    // The types of the implementations above cannot express that.
   } as Http<R, RDisk>
 }
 
 /**
- * `fetch` as a `Transport`, as for a browser.
+ * A `Transport` that uses the global `fetch`. Use it in a browser, for example.
  *
  * @category constructors
  * @since 0.2.0

@@ -25,8 +25,11 @@ import { openDuplex } from "./internal/duplex.js"
 export type * from "./CompressionTypes.js"
 
 /**
- * Standard input: a pipe, a file or a terminal. Leaving it early lets the process exit, and a later run goes on with
- * the next chunk. To read with a timeout, use a `ByteReader`: an interrupted pull from `Stream.toPull` can lose data.
+ * Standard input as a Stream. It works for a pipe, a file or a terminal.
+ *
+ * If you stop reading early, standard input does not keep the process alive. Running the Stream again continues with
+ * the next chunk. To read with a timeout, use a `ByteReader`, because interrupting a pull from `Stream.toPull` can lose
+ * data.
  *
  * @category stdio
  * @since 0.1.0
@@ -36,7 +39,9 @@ export const stdin: Stream.Stream<Bytes, IOException> = /* @__PURE__ */ ownBytes
 )
 
 /**
- * Standard output, which is left open. It gives the number of bytes. A pipe whose reader has gone is `Closed`.
+ * A Sink that writes to standard output and returns the number of bytes written. It leaves standard output open.
+ *
+ * If standard output is a pipe whose reader has closed it, the Sink fails with the reason `Closed`.
  *
  * @category stdio
  * @since 0.1.0
@@ -46,7 +51,7 @@ export const stdout: Sink.Sink<number, Uint8Array, never, IOException> = /* @__P
 )
 
 /**
- * Standard error, as `stdout`.
+ * A Sink that writes to standard error. It behaves in the same way as `stdout`.
  *
  * @category stdio
  * @since 0.1.0
@@ -56,13 +61,17 @@ export const stderr: Sink.Sink<number, Uint8Array, never, IOException> = /* @__P
 )
 
 /**
- * A reader and a writer for a socket or any other `Duplex`, which may still be connecting. The scope destroys it.
+ * Returns a `ByteReader` and a `ByteWriter` for a socket or any other Node `Duplex`. The socket may still be
+ * connecting. The stream is destroyed when the scope closes.
  *
- * `writer.close` ends only the sending side, and the other side's end leaves that open. A reset is `Closed`, and a
- * refused connection `ConnectionFailed`. The writer buffers, so `flush` before you wait for an answer.
+ * The two directions close independently. `writer.close` ends only the sending side, and you can keep writing after the
+ * peer has ended its side. The writer is buffered, so call `flush` before you wait for an answer.
  *
- * After any write, a scope that succeeds waits up to two seconds for the other side to end, because closing earlier can
- * drop bytes that are on their way. Delivery after that time is not promised.
+ * A connection reset fails with the reason `Closed`, and a refused connection with the reason `ConnectionFailed`.
+ *
+ * If anything was written and the scope ends successfully, closing the scope waits up to two seconds for the peer to
+ * end its side. Closing the socket earlier could drop bytes that are still in transit. Bytes that have not been
+ * delivered after those two seconds may be lost.
  *
  * @category sockets
  * @since 0.2.0
@@ -77,7 +86,7 @@ export const duplex: (
 > = openDuplex
 
 /**
- * The stream, compressed.
+ * Compresses a byte stream with gzip.
  *
  * @example
  * ```ts
@@ -93,9 +102,12 @@ export const gzip = /* @__PURE__ */ dualStream<
 >((self, options = {}) => ownBytes(toStream(compressed("gzip", fromStream(bytes, self), "gzip", options))))
 
 /**
- * The content of a gzip stream of one or more members. A cut one is `EOFException`, and a corrupt one `InvalidData`.
+ * Decompresses a gzip stream, which may consist of several concatenated gzip members.
  *
- * It inflates only as far as it is read, so `IOUtils.bounded` after it stops a bomb in constant memory.
+ * Fails with `EOFException` if the input is truncated, and with the reason `InvalidData` if it is corrupt.
+ *
+ * Data is decompressed only as the output is read. Applying `IOUtils.bounded` to the output therefore stops a
+ * decompression bomb in constant memory.
  *
  * @category compression
  * @since 0.1.0
@@ -106,7 +118,7 @@ export const gunzip = /* @__PURE__ */ dualStream<
 >((self) => ownBytes(toStream(decompressed(fromStream(bytes, self), "gzip"))))
 
 /**
- * The stream, compressed in any `Format`.
+ * Compresses a byte stream in the given `Format`.
  *
  * @example
  * ```ts
@@ -130,10 +142,12 @@ export const compress = /* @__PURE__ */ dualStream<
 >((self, format, options = {}) => ownBytes(toStream(compressed("compress", fromStream(bytes, self), format, options))))
 
 /**
- * The content of a compressed stream. A cut one is `EOFException`, and a corrupt one `InvalidData`.
+ * Decompresses a byte stream.
  *
- * `"auto"`, the default, knows gzip and zstd by their first bytes, refuses xz, bzip2 and the like by name, and passes
- * anything else through as it is.
+ * Fails with `EOFException` if the input is truncated, and with the reason `InvalidData` if it is corrupt.
+ *
+ * The default format, `"auto"`, detects gzip and zstd from the first bytes. If it detects an unsupported format, such
+ * as xz or bzip2, it fails with an error that names the format. Any other input is passed through unchanged.
  *
  * @category compression
  * @since 0.2.0
@@ -158,7 +172,8 @@ export const decompress = /* @__PURE__ */ dualStream<
 )
 
 /**
- * The digest of the stream, in lower-case hex. `algorithm` is any that `node:crypto` knows.
+ * Hashes a byte stream and returns the digest in lower-case hex. `algorithm` is any hash algorithm that `node:crypto`
+ * supports.
  *
  * @example
  * ```ts
@@ -174,7 +189,7 @@ export const digest = /* @__PURE__ */ dualStream<
 >((self, algorithm) => digests.digest(fromStream(bytes, self), algorithm))
 
 /**
- * `digest` as a Sink, for a `ByteWriter` or `Stream.run`.
+ * A Sink that hashes its input and returns the digest in lower-case hex. Use it with a `ByteWriter` or `Stream.run`.
  *
  * @category digests
  * @since 0.1.0
@@ -183,7 +198,7 @@ export const digestSink = (algorithm: string): Sink.Sink<string, Uint8Array, nev
   toSink(digests.digestOutput(algorithm))
 
 /**
- * A checksum for `IOUtils.verify` or `Http.download`, from an algorithm and a digest in hex.
+ * Creates a `Checksum` for `IOUtils.verify` or `Http.download` from a hash algorithm and the expected digest in hex.
  *
  * @category digests
  * @since 0.1.0

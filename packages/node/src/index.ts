@@ -1,5 +1,6 @@
 /**
- * `Files` and `Http` over `node:fs` and `node:http`, and `NodeIO`. They need no layer, and work with Effect 3 and 4.
+ * The Node adapter. It exports `Files` and `Http`, which use `node:fs` and `node:http`, and `NodeIO`. They need no
+ * layer, and work with Effect 3 and 4.
  *
  * @module effect-ioutils/node
  * @since 0.1.0
@@ -14,7 +15,7 @@ import { defaultTransport, overNodeHttp } from "./internal/transport.js"
 export * as NodeIO from "./NodeIO.js"
 
 /**
- * `node:fs` as a `Disk`.
+ * A `Disk` that uses the asynchronous functions of `node:fs`.
  *
  * @category adapters
  * @since 0.1.0
@@ -22,8 +23,10 @@ export * as NodeIO from "./NodeIO.js"
 export const disk: Disk = nodeDisk
 
 /**
- * `node:fs` as a `Disk` that makes its system calls on the calling thread, for command-line tools and workers. Small
- * files take a fraction of the time. A call holds up the event loop for as long as it takes; between calls it still turns.
+ * A `Disk` that uses the synchronous functions of `node:fs`, for command-line tools and workers. It handles small files
+ * much faster than `disk` does.
+ *
+ * Each system call blocks the event loop until it returns. The event loop still gets regular turns between calls.
  *
  * @category adapters
  * @since 0.2.0
@@ -31,7 +34,7 @@ export const disk: Disk = nodeDisk
 export const blockingDisk: Disk = nodeBlockingDisk
 
 /**
- * `fetch` as a `Transport`.
+ * A `Transport` that uses the global `fetch`.
  *
  * @category adapters
  * @since 0.1.0
@@ -39,18 +42,21 @@ export const blockingDisk: Disk = nodeBlockingDisk
 export const transport: Transport = fetchTransport
 
 /**
- * How `makeTransport` connects.
+ * The options for `makeTransport`.
  *
  * @category adapters
  * @since 0.2.0
  */
 export interface TransportOptions {
-  /** An agent, as for a proxy or a private authority, or a function that picks one. Default Node's global agents. */
+  /**
+   * The HTTP agent to use, for example for a proxy or a private certificate authority. It may also be a function that
+   * chooses an agent for each URL. By default, Node's global agents are used.
+   */
   readonly agent?: Agent | ((url: URL) => Agent | undefined) | undefined
 }
 
 /**
- * `node:http` and `node:https` as a `Transport`. Pass it to `makeHttp`, with `disk`.
+ * Creates a `Transport` that uses `node:http` and `node:https`. Pass it to `makeHttp` together with `disk`.
  *
  * @category adapters
  * @since 0.2.0
@@ -59,7 +65,7 @@ export const makeTransport = ({ agent }: TransportOptions = {}): Transport =>
   overNodeHttp(typeof agent === "function" ? agent : () => agent)
 
 /**
- * Files as Streams and Sinks.
+ * Reads files as Streams and writes them through Sinks.
  *
  * @category files
  * @since 0.1.0
@@ -67,7 +73,10 @@ export const makeTransport = ({ agent }: TransportOptions = {}): Transport =>
 export const Files: FilesOf = /* @__PURE__ */ makeFiles(disk)
 
 /**
- * Downloads that resume, and complete or fail. They go through `fetch` only if the program has changed that.
+ * HTTP downloads that resume after a broken connection, and fail if the body cannot be completed.
+ *
+ * Requests use `node:http` and `node:https`. If the program has replaced the global `fetch` or customized its global
+ * dispatcher, requests use `fetch` instead.
  *
  * @category http
  * @since 0.1.0

@@ -1,5 +1,5 @@
 /**
- * `Files` and `Http` over Effect 4's own `FileSystem` and `HttpClient`.
+ * The adapter for Effect 4. Its `Files` and `Http` use Effect's own `FileSystem` and `HttpClient` services.
  *
  * @module effect-ioutils/platform-v4
  * @since 0.1.0
@@ -18,7 +18,7 @@ import { clientGet, getOverFetch } from "./internal/httpClientPrivate.js"
 export * as ErrorSchema from "./ErrorSchema.js"
 
 /**
- * The `FileSystem` service as a `Disk`.
+ * An Effect that returns a `Disk` backed by the `FileSystem` service.
  *
  * @category adapters
  * @since 0.1.0
@@ -29,7 +29,7 @@ export const disk: Effect.Effect<Disk, never, FileSystem.FileSystem> = /* @__PUR
 )
 
 /**
- * The `HttpClient` service as a `Transport`.
+ * An Effect that returns a `Transport` backed by the `HttpClient` service.
  *
  * @category adapters
  * @since 0.1.0
@@ -40,7 +40,7 @@ export const transport: Effect.Effect<Transport, never, HttpClient.HttpClient> =
 )
 
 /**
- * Files as Streams and Sinks.
+ * Reads files as Streams and writes them through Sinks, using the `FileSystem` service.
  *
  * @category files
  * @since 0.1.0
@@ -48,7 +48,8 @@ export const transport: Effect.Effect<Transport, never, HttpClient.HttpClient> =
 export const Files: FilesOf<FileSystem.FileSystem> = /* @__PURE__ */ makeFiles(disk)
 
 /**
- * Downloads that resume, and complete or fail.
+ * HTTP downloads that resume after a broken connection, and fail if the body cannot be completed. Requests use the
+ * `HttpClient` service.
  *
  * @category http
  * @since 0.1.0

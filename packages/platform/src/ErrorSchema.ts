@@ -1,6 +1,6 @@
 /**
- * The four errors as Schemas of Effect 3. Each comes back as an instance of its class, with its fields and message.
- * `cause` is not sent.
+ * Effect 3 Schemas for the library's four error classes. Decoding returns an instance of the original class, with the
+ * same fields and message. The `cause` field is not encoded.
  *
  * @since 0.2.0
  */
@@ -84,7 +84,7 @@ export const CharacterCodingException = /* @__PURE__ */ schemaOf(
 )
 
 /**
- * Any of the four.
+ * The union of the Schemas of all four error classes.
  *
  * @category schemas
  * @since 0.2.0

@@ -1,5 +1,6 @@
 /**
- * `Files` and `Http` over the `FileSystem` and `HttpClient` of `@effect/platform`, for Effect 3.
+ * The adapter for Effect 3. Its `Files` and `Http` use the `FileSystem` and `HttpClient` services of
+ * `@effect/platform`.
  *
  * @module effect-ioutils/platform
  * @since 0.1.0
@@ -19,7 +20,7 @@ import { clientGet, getOverFetch } from "./internal/httpClientPrivate.js"
 export * as ErrorSchema from "./ErrorSchema.js"
 
 /**
- * The `FileSystem` service as a `Disk`.
+ * An Effect that returns a `Disk` backed by the `FileSystem` service.
  *
  * @category adapters
  * @since 0.1.0
@@ -30,7 +31,7 @@ export const disk: Effect.Effect<Disk, never, FileSystem.FileSystem> = /* @__PUR
 )
 
 /**
- * The `HttpClient` service as a `Transport`.
+ * An Effect that returns a `Transport` backed by the `HttpClient` service.
  *
  * @category adapters
  * @since 0.1.0
@@ -41,7 +42,7 @@ export const transport: Effect.Effect<Transport, never, HttpClient.HttpClient> =
 )
 
 /**
- * Files as Streams and Sinks.
+ * Reads files as Streams and writes them through Sinks, using the `FileSystem` service.
  *
  * @category files
  * @since 0.1.0
@@ -49,7 +50,8 @@ export const transport: Effect.Effect<Transport, never, HttpClient.HttpClient> =
 export const Files: FilesOf<FileSystem.FileSystem> = /* @__PURE__ */ makeFiles(disk)
 
 /**
- * Downloads that resume, and complete or fail.
+ * HTTP downloads that resume after a broken connection, and fail if the body cannot be completed. Requests use the
+ * `HttpClient` service.
  *
  * @category http
  * @since 0.1.0

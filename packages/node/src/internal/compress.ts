@@ -1,4 +1,4 @@
-/** Compressing. */
+/** Implements `NodeIO.compress` and `NodeIO.gzip` with `node:zlib`. */
 import * as Effect from "effect/Effect"
 import { IOException } from "effect-ioutils"
 import type { BrotliOptions, ZlibOptions } from "node:zlib"
@@ -9,7 +9,10 @@ import { blockSize, bytes, check, derivedFrom } from "#core/pure"
 import type { CompressOptions } from "../CompressionTypes.js"
 import { parallelGzip } from "./parallelGzip.js"
 
-/** The levels of each format: the least, the most and the default. Brotli's own default, 11, is too slow for a stream. */
+/**
+ * The minimum, maximum and default compression level of each format. The default for brotli is 6, because brotli's own
+ * default of 11 is too slow for streaming.
+ */
 const levels: Record<CompressionFormat, readonly [number, number, number]> = {
   gzip: [0, 9, 6],
   deflate: [0, 9, 6],
@@ -18,7 +21,7 @@ const levels: Record<CompressionFormat, readonly [number, number, number]> = {
   zstd: [1, 22, 3]
 }
 
-/** From `zstd.h`, since Node 20 has no names for them. */
+/** Constants from `zstd.h`. They are written out here because `zlib.constants` in Node 20 does not define them. */
 const zstd = { levelParameter: 100, checksumParameter: 201, flush: 1 }
 
 const engineOptions = (format: CompressionFormat, level: number, flushes: boolean): ZlibOptions & BrotliOptions => {
@@ -54,7 +57,8 @@ export const compress = <E, R>(
     if (makeEngine === undefined) throw check.badArgument(operation, lacksZstd)
     const failed = (cause: unknown): IOException => new IOException({ reason: "Unknown", operation, cause })
     const step = format === "gzip" && !flush ? "gzipped" : "compressed"
-    // Equal blocks give the same output under any chunking, and spare small chunks a trip to the thread pool each.
+    // Regroup the input into fixed-size blocks. The output is then the same however the input was chunked, and small
+    // chunks do not each need a round trip to the thread pool.
     const isRegrouped = !flush && concurrency === 1
     return Effect.gen(function* () {
       const { next, origin } = yield* isRegrouped

@@ -1,4 +1,4 @@
-/** Digests on `node:crypto`. */
+/** Computes digests and checksums with `node:crypto`. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { Checksum } from "effect-ioutils/http"

@@ -1,4 +1,4 @@
-/** The `Disk` over `node:fs`. */
+/** Implements `Disk` with `node:fs`. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { Access, Disk } from "effect-ioutils/files"
@@ -21,15 +21,21 @@ const flags: Record<Access, number> = {
   "wx+": O_RDWR | O_CREAT | O_EXCL
 }
 
-/** With `O_NONBLOCK`, a named pipe refuses a writer until it has a reader. */
+/**
+ * Whether `open` failed only because `path` is a named pipe that has no reader yet. With `O_NONBLOCK`, opening such a
+ * pipe for writing fails with `ENXIO`.
+ */
 const awaitsReader = (call: SystemCall, path: string, error: IOException): Effect.Effect<boolean> =>
   codeOf(error) === "ENXIO"
     ? Effect.match(call("stat", path, "stat", path), { onSuccess: (stats) => stats.isFIFO(), onFailure: () => false })
     : Effect.succeed(false)
 
 /**
- * libuv cuts a time down to the microsecond, so one that a double holds as a little less is raised to the next double.
- * It is a string, because Node takes a negative number for the present.
+ * Converts a time in milliseconds to the seconds that `utimes` expects.
+ *
+ * libuv truncates the time to whole microseconds. If floating-point rounding leaves the value just below the intended
+ * microsecond, it is therefore raised slightly. The result is a string, because Node replaces a negative number (a time
+ * before 1970) with the current time.
  */
 const toSeconds = (millis: number): string => {
   const micros = Math.round(millis * 1000)
@@ -40,7 +46,8 @@ const toSeconds = (millis: number): string => {
 
 const diskOn = (call: SystemCall): Disk => ({
   open: (path, access, mode) => {
-    // `O_NONBLOCK` means nothing to a regular file. It keeps a pipe from holding a thread where nothing could interrupt it.
+    // `O_NONBLOCK` has no effect on a regular file. For a named pipe, it prevents a system call from blocking a thread
+    // in a wait that could not be interrupted.
     const open = call("open", path, "open", path, flags[access] | (O_NONBLOCK ?? 0), mode)
     return Effect.map(access === "r" ? open : pollWhile(open, (error) => awaitsReader(call, path, error)), (fd) =>
       namedFile(call, fd, path)

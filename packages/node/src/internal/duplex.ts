@@ -1,4 +1,4 @@
-/** A Node `Duplex` as a reader and a writer. */
+/** Implements `NodeIO.duplex`, which wraps a Node `Duplex` in a `ByteReader` and a `ByteWriter`. */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
@@ -16,8 +16,10 @@ import { readerOf } from "./readable.js"
 const name = "the connection"
 
 /**
- * When a reset arrives together with data, libuv reports a clean end. The error is still pending on the socket, and a
- * write of nothing brings it out.
+ * Checks that the end of a socket's input was a clean end, and fails if it was a connection reset.
+ *
+ * When a reset arrives together with data, libuv reports a clean end. The error is still pending on the socket, and an
+ * empty write reveals it.
  */
 const checkEnd = (stream: Duplex): Effect.Effect<undefined, IOException> =>
   Effect.suspend(() => {
@@ -34,7 +36,10 @@ const checkEnd = (stream: Duplex): Effect.Effect<undefined, IOException> =>
 
 const lingerMillis = 2000
 
-/** The system resets a socket that is closed while bytes arrive for it, and drops what it has yet to send. */
+/**
+ * Discards incoming data until the peer ends its side or `lingerMillis` have passed. If a socket is closed while data
+ * is still arriving, the operating system resets the connection and drops any bytes that it has not sent yet.
+ */
 const linger = (stream: Duplex, arrivals: Pull<Uint8Array, unknown, never>): Effect.Effect<unknown> => {
   if (!("localPort" in stream) || stream.destroyed) return Effect.void
   const discarded = Effect.map(arrivals, (batch) => batch && noBytes)
@@ -42,7 +47,7 @@ const linger = (stream: Duplex, arrivals: Pull<Uint8Array, unknown, never>): Eff
   return inHelperFiber(Effect.raceFirst(untilPeerEnds, pause(lingerMillis)))
 }
 
-/** How many bytes a socket has sent, and has given to whoever reads it. */
+/** Returns the number of bytes written to a socket plus the number consumed from it, or 0 for any other stream. */
 const trafficOf = (stream: Duplex): number =>
   "bytesWritten" in stream && "bytesRead" in stream
     ? Number(stream.bytesWritten) + Number(stream.bytesRead) - stream.readableLength
@@ -61,7 +66,10 @@ export const openDuplex = (
       throw check.badArgument("duplex", `expected a Node Duplex such as a socket, but got ${check.show(stream)}`)
     stream.allowHalfOpen = true
     const arrivals = readerOf(stream).pull
-    /** Whether somebody knows that the exchange has failed. */
+    /**
+     * Whether a read has failed or the scope has ended with a failure. The caller then already has an error, so closing
+     * does not flush buffered data or wait for the peer.
+     */
     let isGivenUp = false
     let writtenCount = 0
     let isClosing = false
@@ -69,14 +77,17 @@ export const openDuplex = (
     const notingFailure = (sent: Effect.Effect<void, IOException>): Effect.Effect<void, IOException> =>
       Effect.tapError(sent, () => Effect.sync(() => (hasWriteFailed = true)))
     let receivedCount = 0
-    /** Whether anything has arrived since the last write. */
+    /** Whether any data has arrived from the peer since the last write. */
     let isAnswered = false
     const trafficBefore = trafficOf(stream)
     stream.on("data", ({ length }: Uint8Array) => {
       receivedCount += length
       isAnswered = true
     })
-    /** A layer on top, such as TLS after STARTTLS, has used the socket since, and has closed it without an error. */
+    /**
+     * Whether other code, such as a TLS layer after STARTTLS, took over the socket and closed it without an error. This
+     * is detected from the socket having carried more bytes than this reader and writer have seen.
+     */
     const wasClosedByNextUser = (): boolean =>
       isClosing &&
       stream.destroyed &&
@@ -109,7 +120,8 @@ export const openDuplex = (
             isAnswered = false
             return notingFailure(writeChunk(stream, name, piece))
           },
-          // With nothing written, nothing is lost, so a connection that has gone or has not come is not waited for.
+          // If nothing was written, no data can be lost. In that case, skip ending a stream that is destroyed or whose
+          // scope is closing, so as not to wait for a connection that is gone or not yet established.
           end: Effect.suspend(() =>
             (stream.destroyed || isClosing) && writtenCount === 0 ? Effect.void : notingFailure(endSending)
           ),
@@ -118,7 +130,8 @@ export const openDuplex = (
     }
     const opened = Effect.all({ reader: openByteReaderNow(input), writer: openByteWriter(output, options) })
     const destroy = Effect.sync(() => stream.destroy())
-    // A peer that resets without an answer has not read everything. After an answer, a reset is only a rude way to close.
+    // Fails if the connection broke and the peer had sent nothing since the last write, because the peer then may not
+    // have read everything. A reset after the peer has answered is treated as a normal close.
     const checkDelivery = Effect.suspend(() =>
       stream.errored && !isAnswered && !hasWriteFailed
         ? Effect.fail(fromSystemError("write", name, stream.errored))
@@ -128,7 +141,8 @@ export const openDuplex = (
       isGivenUp || writtenCount === 0
         ? destroy
         : Effect.andThen(Effect.andThen(linger(stream, arrivals), destroy), checkDelivery)
-    // This comes first, so that a scope that fails does not wait for the other side to take what is buffered.
+    // This finalizer is registered last, so it runs before the writer's finalizer. If the scope failed, the writer then
+    // does not wait for the peer to accept the buffered data.
     const noteClosing = onClose(scope, (exit) =>
       Effect.sync(() => {
         isClosing = true

@@ -1,6 +1,8 @@
 /**
- * One gzip member from blocks that are deflated side by side on the thread pool. Each block is given the end of the one
- * before as its dictionary, so little is lost, and ends on a byte boundary, so the results can simply be joined.
+ * Produces a single gzip member from blocks that are deflated in parallel on the thread pool.
+ *
+ * Each block uses the last 32 KiB of the previous block as its dictionary, so the compression ratio barely suffers.
+ * Each compressed block ends on a byte boundary, so the results can simply be concatenated.
  */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -10,13 +12,16 @@ import { atEnd, type OpenInput } from "#core/ports"
 import { allocate, bufferSize, joinBytes, noBytes } from "#core/pure"
 import { checked, onClose, type Pull } from "#core/runtime"
 
-/** As far back as deflate can refer. */
+/** The size of deflate's window: the greatest distance that a back-reference can span. */
 const windowSize = 32_768
 
-/** A last block that holds nothing. */
+/** Returns an empty deflate block that is marked as final, which ends the deflate stream. */
 const finalBlock = (): Uint8Array => Uint8Array.of(3, 0)
 
-/** It only borrows the pieces of `next`. */
+/**
+ * Compresses the chunks from `next` with gzip. Each chunk is copied before the next one is requested, so the source may
+ * reuse its memory.
+ */
 export const parallelGzip = <E, R>(
   scope: Scope.Scope,
   next: OpenInput<Uint8Array, E, R>["next"],
@@ -25,9 +30,15 @@ export const parallelGzip = <E, R>(
 ): Effect.Effect<Pull<Uint8Array, E | IOException, R>> => {
   const { constants, deflateRaw } = findZlib()!
   const trailer = new GzipTrailer()
-  /** In order. As many wait as run, so that a thread finds work as soon as it is free. */
+  /**
+   * The pending output, in order. Up to `concurrency` blocks are being compressed and as many again are queued, so a
+   * thread can start on the next block as soon as it is free.
+   */
   const results: Array<Promise<Uint8Array | Error>> = [Promise.resolve(gzipHeader())]
-  /** Memory for the blocks in `results`, the one before them, and the one being filled. New blocks would pile up. */
+  /**
+   * Reused input buffers: one for each block in `results`, one for the block before those (it is still needed as a
+   * dictionary), and one being filled. Allocating a new buffer for each block would let garbage pile up.
+   */
   const ring: Array<Uint8Array> = []
   let turn = 0
   let filled = 0
@@ -65,7 +76,10 @@ export const parallelGzip = <E, R>(
       return step
     })
 
-  /** What came before a failure is still given out, but gets no trailer. */
+  /**
+   * Handles the end or the failure of the input. After a failure, the data read so far is still compressed and emitted,
+   * but no gzip trailer is written.
+   */
   const finish = (how: typeof step): typeof step => {
     ending = how
     if (filled > 0) start()

@@ -1,4 +1,4 @@
-/** Reading a Node stream that is ours alone, in batches of all that has arrived. */
+/** Reads a Node stream that no other code reads from. Each pull returns all chunks that have arrived since the last. */
 import * as Effect from "effect/Effect"
 import type { Readable } from "node:stream"
 import { atEnd } from "#core/ports"
@@ -6,11 +6,16 @@ import { BufferClaim, bufferSize, ByteBacklog } from "#core/pure"
 import type { Pull } from "#core/runtime"
 
 export interface Reader {
-  /** It fails with the stream's own error, after all that came before it. A close before the end is a failure too. */
+  /**
+   * Returns the next batch of chunks. If the stream fails, the data that arrived earlier is returned first, and then
+   * the pull fails with the stream's error. It also fails if the stream closes before its end.
+   */
   readonly pull: Pull<Uint8Array, unknown, never>
   /**
-   * From now on, each chunk is copied as it arrives, into a buffer of our own that is valid until the next pull. Chunks
-   * that waited for their consumer would survive garbage collections, which costs several times as much as the copy.
+   * Switches to copying each arriving chunk into a reused buffer. A batch is then valid only until the next pull.
+   *
+   * Copying is faster than queueing the original chunks. Queued chunks survive garbage collections, which costs several
+   * times as much as the copy.
    */
   readonly reuseMemory: () => void
 }
@@ -18,7 +23,10 @@ export interface Reader {
 export const readerOf = (readable: Readable): Reader => {
   let arrived: Array<Uint8Array> = []
   let size = 0
-  /** The stream is paused while `capacity.size` bytes are waiting. A backlog may take twice that, and there are two. */
+  /**
+   * The stream is paused once `capacity.size` bytes are waiting to be pulled. Memory is reserved for four times that
+   * size, because there are two `ByteBacklog` buffers and each may grow to twice that size.
+   */
   const capacity = new BufferClaim(4)
   let reusesMemory = false
   let [filling, lent] = [new ByteBacklog(), new ByteBacklog()]
@@ -36,7 +44,8 @@ export const readerOf = (readable: Readable): Reader => {
     .on("end", onClose)
     .on("close", onClose)
   readable.on("data", (chunk: Uint8Array) => {
-    // A socket gives 64 KiB at a time, many times in one turn of the event loop. One wake-up does for them all.
+    // A socket emits many 64 KiB chunks in one turn of the event loop. `setImmediate` wakes the consumer once for all
+    // of them.
     if (size === 0 && wake !== undefined) setImmediate(wake)
     if ((size += chunk.length) >= capacity.size && (ending !== undefined || size >= capacity.enlarge(bufferSize)))
       readable.pause()

@@ -1,4 +1,4 @@
-/** The `Transport` over `node:http` and `node:https`. */
+/** Implements `Transport` with `node:http` and `node:https`. */
 import * as Effect from "effect/Effect"
 import { fetchTransport, type Reply, type Transport } from "effect-ioutils/http"
 import type { Agent, ClientRequest, IncomingMessage } from "node:http"
@@ -10,13 +10,15 @@ import { readerOf } from "./readable.js"
 
 export type AgentFor = (url: URL) => Agent | undefined
 
-/** As `fetch` sends them. Some servers refuse a request without them. */
+/** The same default headers as Node's `fetch` sends. Some servers reject a request that lacks them. */
 const defaultHeaders = { accept: "*/*", "user-agent": "node" }
 
 const replyOf = (request: ClientRequest, response: IncomingMessage): Reply => {
-  // Listening starts at once, or a connection that broke before the body is read would take what has arrived with it.
+  // Start reading immediately. Otherwise, if the connection broke before the consumer began to read the body, the data
+  // that had already arrived would be lost.
   const reader = readerOf(response)
-  // Node ends a body without a length in good order even after a reset, which only the request hears of.
+  // If a body has no declared length, Node reports a normal end even after a connection reset. The error is emitted
+  // only on the request, so it is recorded here and raised at the end of the body.
   let ending: Pull<Uint8Array, unknown, never> = atEnd
   request.on("error", (error) => (ending = response.complete ? ending : Effect.fail(error)))
   const pull = Effect.flatMap(reader.pull, (batch) => (batch === undefined ? ending : Effect.succeed(batch)))
@@ -35,7 +37,8 @@ const replyOf = (request: ClientRequest, response: IncomingMessage): Reply => {
 export const overNodeHttp = (agentFor: AgentFor): Transport => ({
   get: (url, headers) =>
     Effect.gen(function* () {
-      // Loading these takes longer than all the rest of the library, and a program may never need them.
+      // `node:http` and `node:https` are loaded on first use. Loading them takes longer than loading the rest of the
+      // library, and a program may never need them.
       const { get } = process.getBuiltinModule(
         url.protocol === "https:" ? "node:https" : "node:http"
       ) as typeof import("node:http")
@@ -59,7 +62,8 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
           },
           catch: (cause) => cause
         }),
-        // A connection whose reply has arrived whole can serve another request.
+        // If the response has fully arrived, drain it so that the connection can be reused. Otherwise abort the
+        // request.
         ({ request }) =>
           Effect.sync(
             () => void (response?.complete ? response.removeAllListeners("data").resume() : request.destroy())
@@ -70,7 +74,10 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
     })
 })
 
-/** A program that has replaced `fetch`, or given it a proxy or a mock, means that for its downloads too. */
+/**
+ * Uses `node:http` by default. If the program has replaced `fetch`, or configured a proxy or a mock for it, this
+ * transport uses `fetch` instead, so that the program's setup also applies to downloads.
+ */
 export const defaultTransport: Transport = {
   get: (url, headers, rules) =>
     Effect.suspend(() => (isFetchUntouched() ? overNodeHttp(() => undefined) : fetchTransport).get(url, headers, rules))

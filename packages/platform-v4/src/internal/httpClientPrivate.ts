@@ -1,6 +1,7 @@
 /**
- * Installs our hook below the middleware of an Effect 4 `HttpClient`. No public API does this: see the file of the same
- * name in `http`, whose self-test stops every request if a new version breaks this one.
+ * Installs the library's `SendHook` in an Effect 4 `HttpClient`, so that it sees each request after the middleware has
+ * run. Effect has no public API for this; `httpClientPrivate.ts` in the `http` package explains the technique. If a new
+ * version of Effect breaks this code, the self-test in that file makes every request fail.
  */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -11,7 +12,10 @@ import * as HttpClientRequest from "effect/http/HttpClientRequest"
 import * as Tracer from "effect/Tracer"
 import type { ClientGet, SendHook } from "#http/client"
 
-/** It holds until the Effect that last provided a service ends. */
+/**
+ * Changes the current fiber's context in place. The change lasts until the innermost enclosing Effect that provides a
+ * service ends, because that Effect then restores the previous context.
+ */
 const provideToFiber = (change: (context: Context.Context<never>) => Context.Context<never>): void => {
   const fiber = Fiber.getCurrent()!
   fiber.setContext(change(fiber.context))
@@ -26,14 +30,15 @@ const withoutParameters = (request: HttpClientRequest.HttpClientRequest): HttpCl
 export const clientGet =
   (client: HttpClient.HttpClient): ClientGet =>
   (url, headers, sendHook, dropsParameters) => {
-    // Only here does the fiber have the `Fetch` that the client's layer was given, and it is read next.
+    // `fetch` must be wrapped inside this tracing predicate. Only then does the fiber's context hold the `Fetch` that
+    // was provided to the client's layer, and the client reads that service right afterwards.
     const disablesTracing = (request: Parameters<SendHook>[0]): boolean => {
       const wrapFetch = sendHook(request)
       if (wrapFetch !== undefined)
         provideToFiber((context) => Context.add(context, FetchHttpClient.Fetch, wrapFetch(fetchIn(context))))
       return true
     }
-    // Set again as late as it can be, so that it overrides what the middleware sets.
+    // Set the tracing services again just before sending, so that they override any values set by the middleware.
     const install = Effect.sync(() =>
       provideToFiber((context) =>
         context.pipe(
@@ -51,7 +56,10 @@ export const clientGet =
       .pipe(Effect.provideService(HttpClient.TracerDisabledWhen, disablesTracing))
   }
 
-/** The service's default would remember the global `fetch` of its first use. */
+/**
+ * Returns the `Fetch` service in `context`, or else the current global `fetch`. The service's own default is avoided,
+ * because it caches the global `fetch` on first use and would miss a later replacement.
+ */
 const fetchIn = (context: Context.Context<never>): typeof fetch =>
   Context.getOrUndefined(context, FetchHttpClient.Fetch) ?? globalThis.fetch
 

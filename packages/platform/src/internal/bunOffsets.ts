@@ -1,7 +1,9 @@
 /**
- * Bun's `fs.write` ignores the position in the form of the call that Effect 3's `FileSystem` uses. The bytes then follow
- * those that were last written, which would corrupt a file without any error. So on Bun, the first write that is not
- * sequential is tried on a temporary file, and is refused if it lands in the wrong place.
+ * Guards against a bug in Bun: `fs.write` ignores its position argument when it is called the way Effect 3's
+ * `FileSystem` calls it. The bytes are written after the previous write instead, which would silently corrupt the file.
+ *
+ * On Bun, the first non-sequential write to a file is therefore preceded by a test write to a temporary file. If the
+ * test write lands at the wrong offset, the real write fails with `NotSeekable`.
  */
 import * as Effect from "effect/Effect"
 import { IOException } from "effect-ioutils"
@@ -29,7 +31,9 @@ const refusal = (path: string): IOException =>
     reason: "NotSeekable",
     operation: "write",
     path,
-    message: `Cannot write to ${path} at an offset, because Effect 3's FileSystem cannot do that on Bun. Use effect-ioutils/node.`
+    message:
+      `Cannot write to ${path} at an offset, because Effect 3's FileSystem cannot do that on Bun. ` +
+      "Use effect-ioutils/node."
   })
 
 const checkedFile = (disk: Disk, path: string, file: DiskFile): DiskFile => {

@@ -1,6 +1,7 @@
 /**
- * Installs our hook below the middleware of an Effect 3 `HttpClient`. No public API does this: see the file of the same
- * name in `http`, whose self-test stops every request if a new version breaks this one.
+ * Installs the library's `SendHook` in an Effect 3 `HttpClient`, so that it sees each request after the middleware has
+ * run. Effect has no public API for this; `httpClientPrivate.ts` in the `http` package explains the technique. If a new
+ * version of Effect breaks this code, the self-test in that file makes every request fail.
  */
 import * as FetchHttpClient from "@effect/platform/FetchHttpClient"
 import * as HttpClient from "@effect/platform/HttpClient"
@@ -14,7 +15,11 @@ import type { ClientGet, SendHook } from "#http/client"
 
 const { currentTracerDisabledWhen } = HttpClient
 
-/** Only here does the fiber have the `Fetch` that the client's layer was given, and it is read next. */
+/**
+ * Replaces the current fiber's `Fetch` service with a wrapped version. This must happen inside the tracing predicate.
+ * Only then does the fiber's context hold the `Fetch` that was provided to the client's layer, and the client reads
+ * that service right afterwards.
+ */
 const provideWrappedFetch = (wrapFetch: NonNullable<ReturnType<SendHook>>): void => {
   const fiber = Option.getOrThrow(Fiber.getCurrentFiber())
   const context = fiber.getFiberRef(FiberRef.currentContext)
@@ -40,7 +45,7 @@ export const clientGet =
       if (wrapFetch !== undefined) provideWrappedFetch(wrapFetch)
       return true
     }
-    // Set again as late as it can be, so that it overrides one that the middleware sets.
+    // Set the tracing predicate again just before sending, so that it overrides any predicate set by the middleware.
     const install = FiberRef.set(currentTracerDisabledWhen, disablesTracing)
     const { postprocess, preprocess } = client as unknown as Parts
     const watched = HttpClient.makeWith((request) => postprocess(Effect.zipLeft(request, install)), preprocess)
@@ -52,7 +57,7 @@ export const clientGet =
       )
   }
 
-/** Every client has these, though its type does not say so. */
+/** The fields that every `HttpClient` has at run time, although its public type does not declare them. */
 interface Parts {
   readonly preprocess: HttpClient.HttpClient.Preprocess<never, never>
   readonly postprocess: HttpClient.HttpClient.Postprocess<unknown>

@@ -1,4 +1,7 @@
-/** A `Transport` over Effect's `HttpClient`. It is typed by shape, because both majors have nearly the same service. */
+/**
+ * A `Transport` that uses Effect's `HttpClient`. The client is described by structural types, so the same code works
+ * with the nearly identical services of Effect 3 and Effect 4.
+ */
 import * as Effect from "effect/Effect"
 import { defaultTracer, recover } from "#core/runtime"
 import type { Reply, Transport } from "../../Transport.js"
@@ -15,24 +18,34 @@ import {
 } from "./httpClientPrivate.js"
 import { type Fetch, fetchReply, noRules, applyingRules } from "./overFetch.js"
 
-/** The reply that a client which filters statuses has failed with. */
+/**
+ * Returns the response carried by an `HttpClient` error, if there is one. A client that filters statuses, for example
+ * with `filterStatusOk`, reports a rejected response as such an error.
+ */
 const rejectedIn = (error: unknown): ClientResponse | undefined => {
   const { reason, response = Object(reason).response } = Object(error)
   return typeof response?.status === "number" && response.headers !== undefined ? response : undefined
 }
 
-/** A client's own span would record the query string and the headers. */
+/**
+ * Runs `effect` with the default tracer, so that its spans do not reach the user's tracer. The spans of an `HttpClient`
+ * would record the query string and the headers, which may contain secrets.
+ */
 const silently = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.withTracerEnabled(Effect.withTracer(effect, defaultTracer()), true)
 
 const overClient = (get: ClientGet): Transport => ({
   get: (url, headers, rules = noRules) =>
     Effect.suspend(() => {
-      /** The middleware may send even the first request somewhere else, as to a gateway. */
+      /**
+       * The URL that the client first sent this request to. Redirects are detected by comparing with this URL and not
+       * with `url`, because middleware may reroute even the first request, for example to a gateway.
+       */
       let first: URL | undefined
       let last: URL | undefined
       const sendHook: SendHook = (request) => {
-        // The middleware may also make requests of its own, as for a token.
+        // Ignore requests that the middleware makes for itself, for example to fetch a token. The library's requests
+        // are always GETs with an `Accept-Encoding` header.
         if (request.method !== "GET" || request.headers["accept-encoding"] === undefined) return undefined
         last = parseHttpURL(request.url, url)
         first ??= last
@@ -52,7 +65,7 @@ const overClient = (get: ClientGet): Transport => ({
           Object.hasOwn(response.headers, name) ? response.headers[name] : undefined
         const source = sourceOf(response)
         if (response.status < 300 && isUsedUp(source))
-          return Effect.fail(new Refusal("has no body left, since the client's middleware has read it"))
+          return Effect.fail(new Refusal("returned a body that the client's middleware has already consumed"))
         const { status, stream: body } = response
         const reply: Reply = !(source instanceof Response)
           ? { status, header, body, decompresses: false }
@@ -68,7 +81,12 @@ const unsupportedClient =
 
 const selfTests = /* @__PURE__ */ new WeakMap<object, Promise<boolean>>()
 
-/** `getOverFetch` is the same as `get`, for Effect's own fetch client. It is tried once, before the first request. */
+/**
+ * Creates a `Transport` that sends requests with `get`.
+ *
+ * `getOverFetch` builds the same kind of function for Effect's own fetch client. It is used for a self-test, which runs
+ * once before the first request. If the self-test fails, every request fails without being sent.
+ */
 export const clientTransport = (get: ClientGet, getOverFetch: (fetch: Fetch) => ClientGet): Transport => {
   const isSupported = Effect.promise(() => {
     if (!selfTests.has(getOverFetch)) selfTests.set(getOverFetch, selfTest(getOverFetch))

@@ -1,10 +1,12 @@
 /**
- * Everything that the library takes from Effect's `HttpClient` without a public API, as far as both majors agree. Each
- * platform adapter has a file of the same name with the rest.
+ * The uses of `HttpClient` internals that are the same in Effect 3 and Effect 4. The version-specific uses are in each
+ * platform adapter's own `httpClientPrivate.ts`.
  *
- * A client is layers of the user's middleware around one layer that sends. Middleware may add credentials and follow
- * redirects, and Effect has no public hook below it. The only code of ours that runs there is the predicate that decides
- * on tracing. So that predicate is our hook, and since it cannot return a request, it changes the one that it gets.
+ * An `HttpClient` consists of the user's middleware wrapped around an innermost layer that sends the request. The
+ * middleware may add credentials and follow redirects, so the library has to inspect each request after the middleware
+ * has run. Effect has no public hook at that point. The only callback that it calls there is the predicate that decides
+ * whether to disable tracing, so the library uses that predicate as its hook. The predicate cannot return a new
+ * request, so it mutates the request that it receives.
  */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -23,12 +25,17 @@ export interface ClientResponse {
   readonly stream: Stream.Stream<Uint8Array, unknown>
 }
 
-/** Sees a request just before it is sent. For one of our own requests, it gives a wrapper for the client's `fetch`. */
+/**
+ * A hook that is called just before the client sends a request. For a request made by this library, it returns a
+ * function that wraps the client's `fetch`. For any other request, it returns `undefined`.
+ */
 export type SendHook = (request: ClientRequest) => ((send: Fetch) => Fetch) | undefined
 
 /**
- * `url` is a string, because the client would re-encode the query of a `URL`. `dropsParameters` removes the query
- * parameters that the middleware adds, which may hold a key.
+ * Sends a GET request through an `HttpClient`, with `sendHook` installed.
+ *
+ * `url` is a string because the client would re-encode the query of a `URL` object. If `dropsParameters` is true, the
+ * query parameters that the middleware adds are removed, because they may contain an API key.
  */
 export type ClientGet = (
   url: string,
@@ -37,11 +44,14 @@ export type ClientGet = (
   dropsParameters: boolean
 ) => Effect.Effect<ClientResponse, unknown, Scope.Scope>
 
-/** The object behind a response. A client does not say whether it decompresses, but it does if this is a `Response`. */
+/**
+ * Returns the native response object that an `HttpClient` response wraps. An `HttpClient` does not say whether it
+ * decompresses bodies, but it does decompress them if the native object is a fetch `Response`.
+ */
 export const sourceOf = (response: object): unknown =>
   "original" in response ? sourceOf(response.original as object) : Reflect.get(response, "source")
 
-/** Whether the middleware has read the body, which would leave it empty for us. */
+/** Whether the middleware has already consumed the response body, which would leave nothing for the library to read. */
 export const isUsedUp = (source: unknown): boolean => {
   const { body, bodyUsed, readableDidRead } = Object(source)
   return Boolean(bodyUsed ?? readableDidRead ?? body?.readableDidRead)
@@ -51,8 +61,9 @@ export const replaceHeaders = (request: ClientRequest, headers: Record<string, s
   void Object.assign(request, { headers: Object.setPrototypeOf(headers, Object.getPrototypeOf(request.headers)) })
 
 /**
- * Sends one request through Effect's own fetch client to a fake `fetch`, and says whether all of the above still works.
- * Nothing reaches the network.
+ * Checks that the `HttpClient` internals used in this file still work with the installed version of Effect, and
+ * resolves to `true` if they do. It sends one request through Effect's fetch client to a fake `fetch`, so nothing
+ * reaches the network.
  */
 export const selfTest = (getOverFetch: (fetch: Fetch) => ClientGet): Promise<boolean> => {
   const seen = { hook: false, wrapper: false, secret: false }

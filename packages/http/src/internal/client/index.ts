@@ -1,4 +1,4 @@
-/** Transports over `fetch` and over Effect's `HttpClient`. The adapters get these. */
+/** The HTTP client helpers that the adapter packages import as `#http/client`. */
 export { clientTransport } from "./clientTransport.js"
 export type { ClientGet, SendHook } from "./httpClientPrivate.js"
 export { isFetchUntouched } from "./undiciPrivate.js"

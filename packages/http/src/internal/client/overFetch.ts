@@ -1,4 +1,4 @@
-/** Requests through `fetch`: the global one, or that of an `HttpClient`. */
+/** Sends requests with `fetch`: either the global function, or the one that an Effect `HttpClient` uses. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { findZlib } from "#core/compression"
@@ -13,29 +13,38 @@ import { hiddenEncoding, isNodesOwn, rawInit } from "./undiciPrivate.js"
 
 export type Fetch = typeof globalThis.fetch
 
-/** A browser drops these at a redirect to another origin, or does not let them be set. */
+/**
+ * The headers that a standard `fetch` never forwards to another origin. A browser either removes them at a cross-origin
+ * redirect or does not allow them to be set.
+ */
 const droppedByStandard = ["authorization", "proxy-authorization", "cookie", "host"]
 
-/** workerd, which alone has `WebSocketPair`, can send them on. */
+/**
+ * Returns the headers that this runtime's `fetch` removes at a cross-origin redirect. The list is empty on workerd
+ * (Cloudflare Workers), which may forward them. workerd is recognized by its `WebSocketPair` global.
+ */
 const droppedByFetch = (): ReadonlyArray<string> => ("WebSocketPair" in globalThis ? [] : droppedByStandard)
 
-/** The replies that came through a `fetch` of the user's. */
+/**
+ * The responses from a `fetch` that may be a user's wrapper, and so may add credentials of its own. Outside a browser,
+ * every `fetch` except Node's built-in one is treated that way.
+ */
 const wrapped = /* @__PURE__ */ new WeakSet<Response>()
 
 const uncheckedEncoding =
   "has a compressed body, and with this version of Node's fetch, effect-ioutils cannot check that it is complete. " +
   "Update effect-ioutils, or use a transport over node:http"
 
-/** A page or a worker. */
+/** Whether the code is running in a browser page or a web worker. */
 const isBrowser = (): boolean => "document" in globalThis || "importScripts" in globalThis
 
-/** The replies whose bodies are still in their `Content-Encoding`. */
+/** The responses whose bodies `fetch` has left compressed, so that the library has to decompress them. */
 const undecoded = /* @__PURE__ */ new WeakSet<Response>()
 
 const codingsIn = ({ headers }: Response): Array<string> =>
   codingsOf({ header: (name) => headers.get(name) ?? undefined })
 
-/** Sends the request so that the client leaves a compressed body to us, if it can be asked to. */
+/** Sends the request, and asks `fetch` not to decompress the response body if this runtime has a way to ask. */
 const preferringRaw = async (
   send: Fetch,
   url: Parameters<Fetch>[0],
@@ -43,7 +52,8 @@ const preferringRaw = async (
 ): Promise<Response> => {
   if (isNodesOwn(send)) {
     const response = await send(url, { ...init, ...rawInit(send, init) })
-    // Node's `fetch` would take a truncated body for a whole one, so it must never be the one to decompress.
+    // If `Content-Encoding` is still visible, `rawInit` failed to hide it and Node's `fetch` will decompress the body.
+    // Refuse the response, because that `fetch` treats a truncated compressed body as complete.
     if (response.ok && codingsIn(response).length > 0) throw new Refusal(uncheckedEncoding)
     return response
   }
@@ -51,7 +61,7 @@ const preferringRaw = async (
   const response = await send(url, isNative(send) ? asking.init : init)
   const codings = codingsIn(response)
   if (asking.wasRead() && response.ok && codings.join() === "br" && findZlib() === undefined) {
-    // Here only the client can decode brotli.
+    // Without `node:zlib` the library cannot decompress brotli, so repeat the request and let `fetch` decompress it.
     await response.body?.cancel()
     return send(url, init)
   }
@@ -66,8 +76,15 @@ const preferringRaw = async (
 }
 
 /**
- * A `fetch` that keeps to the rules. Redirects are left to us, unless it is as good to let it follow them: a browser
- * will not show them, and a wrapper may add a token to each request that we make, which `fetch` itself would drop.
+ * Wraps a `fetch` so that it obeys the `SendRules`.
+ *
+ * Node's built-in `fetch` is told not to follow redirects, so that the library can follow them itself. The same applies
+ * to any `fetch` if following automatically could leak a secret header, break `httpsOnly`, or drop a header named in
+ * `forwardHeaders`.
+ *
+ * In all other cases `fetch` follows redirects itself, for two reasons. A browser does not reveal the target of a
+ * redirect. And a user's wrapper may add a token to every request that the library makes, whereas `fetch` would drop
+ * that token at a cross-origin redirect.
  */
 export const applyingRules =
   (send: Fetch, { httpsOnly, isAway, isSecret }: SendRules): Fetch =>
@@ -84,9 +101,9 @@ export const applyingRules =
     if (response.type !== "opaqueredirect") return response
     const risk =
       secret === undefined
-        ? "it may not be https:"
-        : `the header ${secret} would follow. To allow that, name it in forwardHeaders`
-    throw new Refusal(`was redirected, and this client does not show where to${own === undefined ? `: ${risk}` : ""}`)
+        ? "the target might not use https:"
+        : `the header ${secret} would follow the redirect. To allow that, add it to forwardHeaders`
+    throw new Refusal(`was redirected, and this client hides the target URL${own === undefined ? `: ${risk}` : ""}`)
   }
 
 export const fetchReply = (response: Response, header: Reply["header"], body: Reply["body"]): Reply => {
@@ -98,7 +115,7 @@ export const fetchReply = (response: Response, header: Reply["header"], body: Re
     decompresses: hidden === undefined && !undecoded.has(response),
     url: response.redirected ? response.url : undefined,
     mayAddSecrets: wrapped.has(response),
-    // Node calls a reply "cors" too, after a redirect to another origin, but hides nothing.
+    // Node also sets the type to "cors" after a cross-origin redirect, but unlike a browser it hides no headers.
     mayHideEncoding:
       response.type === "cors" && (isBrowser() || !response.redirected) && header("content-encoding") === undefined
   }
@@ -106,7 +123,7 @@ export const fetchReply = (response: Response, header: Reply["header"], body: Re
 
 const asIs = (cause: unknown): unknown => cause
 
-/** Aborting the request releases the body, so it needs no finalizer of its own. */
+/** Returns the response body as a Stream. It needs no finalizer, because aborting the request releases the body. */
 const bodyOf = ({ body }: Response): Stream.Stream<Uint8Array, unknown> =>
   toStream(
     makeInput<Uint8Array, unknown, never>(bytes, () => {

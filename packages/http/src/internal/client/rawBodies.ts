@@ -1,17 +1,20 @@
 /**
- * Gets the bytes of a compressed body as they were sent, from the `fetch` of a server runtime other than Node. Those
- * clients undo only some codings, and Bun's takes a truncated body for a whole one, so we prefer to decode it ourselves.
+ * Helpers for getting a response body still compressed from the `fetch` of Bun, Deno or workerd.
+ *
+ * The library prefers to decompress bodies itself. These runtimes support only some content encodings, and Bun treats a
+ * truncated compressed body as complete.
  */
 
 export const isNative = (send: { readonly name: string }): boolean =>
   send.name === "fetch" && Function.prototype.toString.call(send).includes("[native code]")
 
-/** The options that turn decoding off in Bun and in workerd. */
+/** The `fetch` options that turn automatic decompression off: `decompress` in Bun, `encodeResponseBody` in workerd. */
 const rawOptions = { decompress: false, encodeResponseBody: "manual" }
 
 /**
- * A client that knows one of these options reads it, which `wasRead` then shows. They are not enumerable, so a wrapper
- * that copies `init` does not read them.
+ * Returns a copy of `init` with `rawOptions` added as getters. After the request, `wasRead` tells whether `fetch` read
+ * one of these options, which means that it supports the option. The getters are not enumerable, so a wrapper that
+ * merely copies `init` does not trigger them.
  */
 export const askingForRaw = (init: RequestInit): { readonly init: RequestInit; readonly wasRead: () => boolean } => {
   const asking = { ...init }
@@ -22,8 +25,12 @@ export const askingForRaw = (init: RequestInit): { readonly init: RequestInit; r
 }
 
 /**
- * Deno has no such option. It decodes a lone gzip or br, and nothing at all after a request for `identity` or for a range.
- * A response that a program has made has no URL. If this is ever wrong, our decoder fails with `InvalidData`.
+ * Whether the runtime is Deno and its `fetch` has left this response body compressed.
+ *
+ * Deno has no option to turn decompression off. It decompresses a body whose only encoding is gzip or br, unless the
+ * request asked for `identity` or for a range. A response with an empty `url` was constructed by a program and did not
+ * come from Deno's `fetch`, so it is excluded. If this function ever wrongly returns `true`, the library's decompressor
+ * fails with `InvalidData`.
  */
 export const isLeftEncodedByDeno = (
   headers: Readonly<Record<string, string>>,

@@ -1,15 +1,16 @@
 /**
- * Everything that the library takes from undici, which is Node's `fetch`, without a public API.
+ * All uses of the internals of undici, the library that implements Node's `fetch`.
  *
- * That `fetch` hides a body's raw bytes, takes a truncated gzip body for a whole one, and gives up after 300 seconds of
- * silence. It has no option for any of these. But it takes a `dispatcher`, which sees each reply before `fetch` does.
- * `undiciPrivate.test.ts` fails if a new version changes what this relies on.
+ * Node's `fetch` has three problems, and no option to fix them. It does not expose the compressed bytes of a body, it
+ * treats a truncated gzip body as complete, and it times out after 300 seconds without data. This module works around
+ * them by passing a custom `dispatcher`, which sees each response before `fetch` does. `undiciPrivate.test.ts` fails if
+ * a new version of undici changes the internals used here.
  */
 
 interface Handler {
-  /** Up to undici 7. */
+  /** The callback that receives the response headers in undici 7 and earlier. */
   onHeaders?: (status: number, rawHeaders: Array<unknown>, ...rest: Array<unknown>) => unknown
-  /** From undici 8. */
+  /** The callback that receives the response headers in undici 8 and later. */
   onResponseStart?: (
     controller: { rawHeaders?: unknown },
     status: number,
@@ -23,11 +24,17 @@ interface Dispatcher {
   dispatch(options: object, handler: Handler): unknown
 }
 
-/** The first is for handlers with `onHeaders`, and the second for those of later versions. */
+/**
+ * Returns undici's two global dispatchers. The first accepts old-style handlers, which have `onHeaders`. The second
+ * accepts the handlers of later undici versions.
+ */
 const globalDispatchers = (): Array<Dispatcher | undefined> =>
   [1, 2].map((version) => Reflect.get(globalThis, Symbol.for(`undici.globalDispatcher.${version}`)))
 
-/** A wrapper may bring a dispatcher of its own, such as a proxy's, which ours must not displace. */
+/**
+ * Whether `send` is Node's built-in `fetch` and not a wrapper around it. The library passes its dispatcher only to the
+ * built-in function, because a wrapper may set its own dispatcher, for example for a proxy.
+ */
 export const isNodesOwn = (send: unknown): boolean =>
   typeof send === "function" && Function.prototype.toString.call(send).includes("internal/deps/undici")
 
@@ -47,15 +54,18 @@ const isUntouched = (dispatcher: Dispatcher | undefined): boolean => {
   )
 }
 
-/** Whether the global `fetch` is Node's, and the program has not changed where it sends its requests. */
+/** Whether the global `fetch` is Node's built-in one and the program has not customized undici's global dispatchers. */
 export const isFetchUntouched = (): boolean => isNodesOwn(globalThis.fetch) && globalDispatchers().every(isUntouched)
 
-/** The name under which `Content-Encoding` is kept from `fetch`, which then leaves the body alone. */
+/**
+ * The `Content-Encoding` response header is renamed to this before `fetch` sees it, so that `fetch` does not decompress
+ * the body.
+ */
 export const hiddenEncoding = "x-undecoded-content-encoding"
 
 const isContentEncoding = (name: unknown): boolean => String(name).toLowerCase() === "content-encoding"
 
-/** Raw headers are names and values in turn. */
+/** Renames `Content-Encoding` in undici's raw header array, in which names and values alternate. */
 const renamedRaw = (rawHeaders: Array<unknown>): Array<unknown> =>
   rawHeaders.map((item, index) =>
     index % 2 === 0 && isContentEncoding(item) ? Reflect.get(globalThis, "Buffer").from(hiddenEncoding) : item
@@ -78,7 +88,10 @@ const hideEncodingFrom = (handler: Handler): void => {
   }
 }
 
-/** What to add to a `RequestInit` to get raw bytes and no timeout, where that can be had. */
+/**
+ * Returns extra `RequestInit` fields that make Node's built-in `fetch` leave the body compressed and disable its header
+ * and body timeouts. For any other `fetch`, it returns an empty object.
+ */
 export const rawInit = (send: unknown, init: object): object => {
   if (!isNodesOwn(send)) return {}
   const given: Dispatcher | undefined = Reflect.get(init, "dispatcher")

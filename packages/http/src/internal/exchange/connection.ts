@@ -11,18 +11,21 @@ import { isRedirect, locationOf } from "./protocol.js"
 import { parseHttpURL, type Request, withoutSecrets } from "./request.js"
 import { withRemedy } from "./retry.js"
 
-/** As many as `fetch` follows. */
+/** The same limit on redirects as `fetch` has. */
 const maxRedirects = 20
 
-/** Where a request goes. */
+/** The destination of a request. */
 export interface Address {
   readonly url: URL
-  /** Whether the way there has left the caller's origin. Secrets do not come back from that. */
+  /**
+   * Whether any redirect on the way to `url` led to another origin. If so, credentials stay removed, even if a later
+   * redirect returns to the original origin.
+   */
   readonly isAway: boolean
 }
 
 export interface Answer extends Reply {
-  /** Where the redirects ended. */
+  /** The final address, after all redirects. */
   readonly address: Address
   readonly isRedirected: boolean
 }
@@ -32,11 +35,17 @@ const moveTo = ({ isAway, url }: Address, next: URL): Address => {
   return { url: next, isAway: isAway || next.origin !== url.origin }
 }
 
-/** A scope for the finalizers of a client, whose defects are redacted too. */
+/**
+ * Creates a scope for the HTTP client's finalizers, which closes when `parent` closes. The finalizers run inside
+ * `redacting`, so a defect in one of them cannot leak secrets.
+ */
 export const clientScope = (request: Request, parent: Scope.Scope): Effect.Effect<Scope.Scope> =>
   Effect.tap(Scope.make(), (scope) => onClose(parent, (exit) => redacting(request, () => Scope.close(scope, exit))))
 
-/** The scope holds the last connection. */
+/**
+ * Sends a GET request to `first`, follows redirects, and returns the final response. The connection of the final
+ * response stays open until `scope` closes.
+ */
 export const send = (
   transport: Transport,
   scope: Scope.Scope,

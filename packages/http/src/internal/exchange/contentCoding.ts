@@ -1,4 +1,4 @@
-/** Undoing a `Content-Encoding`. */
+/** Decompresses a response body according to its `Content-Encoding` header. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { type EOFException, type IOException, isEOFException, isIOException } from "effect-ioutils"
@@ -10,7 +10,7 @@ import { failed } from "./failures.js"
 import { codingsOf, knownCodings } from "./protocol.js"
 import type { Request } from "./request.js"
 
-/** As many as `fetch` undoes. */
+/** The maximum number of encodings in one `Content-Encoding` header. `fetch` has the same limit. */
 const maxCodings = 5
 
 const formats: Record<string, InputFormat | undefined> = {
@@ -20,13 +20,19 @@ const formats: Record<string, InputFormat | undefined> = {
   zstd: "zstd"
 }
 
-/** The codings that are undone, by us or by the client, outermost first. It stops at one that is wanted as it is. */
+/**
+ * Returns the content encodings that the library or the client has to decompress, starting with the one that was
+ * applied last. The list stops before the first encoding that the request wants to keep.
+ */
 export const codingsToUndo = (request: Request, reply: Reply): Array<string> => {
   const codings = codingsOf(reply)
   return codings.slice(codings.findLastIndex(request.keeps) + 1).toReversed()
 }
 
-/** Why the body cannot be given as it is wanted, if it cannot. */
+/**
+ * Returns the text for an error message if the body cannot be decompressed, or kept compressed, as the request
+ * requires. Returns `undefined` if there is no problem.
+ */
 export const codingProblem = (request: Request, reply: Reply): string | undefined => {
   const codings = codingsToUndo(request, reply)
   if (/gzip|deflate|compress/i.test(reply.header("transfer-encoding") ?? ""))
@@ -35,11 +41,15 @@ export const codingProblem = (request: Request, reply: Reply): string | undefine
     const isKeptHidden = reply.mayHideEncoding && knownCodings.some(request.keeps)
     return codings.length === codingsOf(reply).length && !isKeptHidden
       ? undefined
-      : "is wanted as it was sent, but this client undoes a Content-Encoding by itself. Pass decompress: true, or use a client that gives raw bytes"
+      : "should stay compressed, but this client always decompresses a Content-Encoding. " +
+          "Pass decompress: true, or use a client that returns raw bytes"
   }
   const unknown = codings.find((coding) => !canUndo(coding))
   if (unknown !== undefined)
-    return `has the Content-Encoding ${unknown}, which this runtime cannot undo. decompress: false gives it as it is`
+    return (
+      `has the Content-Encoding ${unknown}, which this runtime cannot decompress. ` +
+      "Pass decompress: false to get the compressed bytes"
+    )
   return codings.length > maxCodings ? `has more than ${maxCodings} codings in its Content-Encoding` : undefined
 }
 
@@ -50,7 +60,10 @@ const canUndo = (coding: string): boolean => {
 
 type Body<E> = Input<Uint8Array, E | EOFException, never>
 
-/** Looks at the first piece of an input, and goes on with what `next` makes of the whole input. An empty one stays so. */
+/**
+ * Reads the first chunk of `body`, then continues with the input that `next` returns. `next` receives that chunk and
+ * the whole body, including that chunk. If the body is empty, `next` is not called and the result is empty.
+ */
 const afterFirstPiece = <E>(
   request: Request,
   body: Body<E>,
@@ -69,7 +82,10 @@ const afterFirstPiece = <E>(
     })
   )
 
-/** Without zlib, the web's `DecompressionStream` is used. It does not tell truncated data from corrupt data. */
+/**
+ * Decompresses with the web's `DecompressionStream`, for runtimes without `node:zlib`. That API cannot distinguish
+ * truncated data from corrupt data.
+ */
 const decompressPortably = <E>(request: Request, body: Body<E>, coding: string): Body<E> =>
   afterFirstPiece(request, body, (first, whole) => {
     const format = coding === "gzip" ? coding : hasZlibWrapper(first) ? "deflate" : "deflate-raw"
@@ -81,9 +97,12 @@ const decompressPortably = <E>(request: Request, body: Body<E>, coding: string):
   })
 
 export const undecodable = (request: Request): IOException =>
-  failed(request, "InvalidData", "has a body that is not in the Content-Encoding that it names")
+  failed(request, "InvalidData", "has a body that is not valid for its Content-Encoding")
 
-/** Servers name a coding for an empty body too. */
+/**
+ * Returns the body decompressed, unless the client has already decompressed it or the request keeps the encoding. An
+ * empty body skips the decompressor, because servers send `Content-Encoding` even with an empty body.
+ */
 export const decoded = <E>(request: Request, reply: Reply, body: Body<E>): Body<E> => {
   const codings = reply.decompresses ? [] : codingsToUndo(request, reply)
   const undo = (input: Body<E>, coding: string): Body<E> =>

@@ -1,4 +1,4 @@
-/** What goes wrong with a request. */
+/** Builds the errors of HTTP requests, and keeps secrets out of them. */
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { EOFException, IOException, type Reason } from "effect-ioutils"
@@ -26,18 +26,28 @@ export const badStatus = (request: Request, status: number): IOException =>
   failed(request, "HttpStatus", `was answered with status ${status}. ${statusAdvice(status)}`, { status })
 
 export const stalled = (request: Request): IOException =>
-  failed(request, "TimedOut", `got nothing for ${request.idleMillis} ms. If the server is just slow, raise idleTimeout`)
+  failed(
+    request,
+    "TimedOut",
+    `received no data for ${request.idleMillis} ms. If the server is just slow, raise idleTimeout`
+  )
 
-/** Only the code is kept of a client's error, since the rest may hold the whole URL and the headers. */
+/**
+ * Returns the code of an HTTP client's error, such as `ECONNRESET`. Nothing else of the error is reported, because the
+ * rest may contain the full URL and the headers.
+ */
 const safeCode = (cause: unknown): string => {
-  // The two refusals of fetch that have no code.
+  // These two `fetch` errors have no code. Their fixed messages contain no secrets, so they are used as the code.
   const refusal = chainOf(cause).find(
     (link) => link instanceof Error && /^(redirect count exceeded|bad port)$/.test(link.message)
   )
   return refusal instanceof Error ? refusal.message : (/^\w+$/.exec(codeOf(cause) ?? "")?.[0] ?? "no code")
 }
 
-/** How one of our own transports says that it would not go on. Its words hold no secret. */
+/**
+ * The error with which the library's own transports reject a request or a response. Unlike a client's error, its
+ * `problem` text contains no secrets, so it is shown to the user.
+ */
 export class Refusal {
   constructor(
     readonly problem: string,
@@ -59,7 +69,10 @@ const unreachable = (request: Request, cause: unknown): IOException => {
   return withRemedy(remedyForCode(code, request.seen.answer), error)
 }
 
-/** Runs the code of a client. Neither its errors nor its defects get out as they are. */
+/**
+ * Runs HTTP client code and replaces its errors and defects with redacted ones, because the originals may contain
+ * secrets. An error becomes an `IOException`, and a defect becomes a new defect without the original message.
+ */
 export const redacting = <A, R>(
   request: Request,
   run: () => Effect.Effect<A, unknown, R>
@@ -82,7 +95,8 @@ export const redacting = <A, R>(
         const kind = thrown instanceof Error && /^\w+$/.test(thrown.name) ? thrown.name : typeof thrown
         return Effect.die(
           new Error(
-            `GET ${request.label} met a defect in its client (${kind}, ${safeCode(thrown)}), whose text may hold secrets.`
+            `GET ${request.label} hit a defect in the HTTP client (${kind}, ${safeCode(thrown)}). ` +
+              "Its message is hidden because it may contain secrets."
           )
         )
       }
@@ -93,15 +107,15 @@ class ClientFailure {
   constructor(readonly cause: unknown) {}
 }
 
-/** How `fetch` says that it could not decode a body. */
+/** Whether the error has one of the codes with which `fetch` reports corrupt gzip, deflate, brotli or zstd data. */
 export const isUndecodable = (cause: unknown): boolean => /^(Z_DATA_ERROR|ERR__ERROR_|ZSTD_error)/.test(safeCode(cause))
 
-/** `end` is where the body should have ended, if that is known. */
+/** Creates the error for a body that stopped at offset `position`. `end` is the expected end offset, if known. */
 export const truncatedBody = ({ label, start }: Request, position: number, end: number | undefined): EOFException => {
   const actual = position - start
   const expected = end === undefined ? actual + 1 : end - start
   const message =
-    `GET ${label} broke off after ${actual}${end === undefined ? "" : ` of ${expected}`} bytes, ` +
+    `GET ${label} was truncated after ${actual}${end === undefined ? "" : ` of ${expected}`} bytes, ` +
     "and either cannot be resumed or has no retry left. Try again."
   return new EOFException({ expected, actual, position, path: label, message })
 }

@@ -1,4 +1,4 @@
-/** What the headers of a reply mean, by RFC 9110. */
+/** Parses response headers according to RFC 9110. The section numbers in this file refer to that RFC. */
 import type { Reply } from "../../Transport.js"
 
 type Headers = Pick<Reply, "header">
@@ -8,24 +8,29 @@ const wholeNumber = (text: string | undefined): number | undefined =>
 
 export const knownCodings = ["gzip", "deflate", "br", "zstd", "compress"]
 
-/** The compressions of the body, in the order in which they were applied. Servers also put charsets and the like there. */
+/**
+ * Returns the compression formats in `Content-Encoding`, in the order in which they were applied. Unknown values are
+ * ignored, because some servers put other things in this header, such as a charset.
+ */
 export const codingsOf = ({ header }: Headers): Array<string> =>
   (header("content-encoding") ?? "")
     .split(",")
     .map((coding) => coding.trim().toLowerCase().replace(/^x-/, ""))
     .filter((coding) => knownCodings.includes(coding))
 
-/** The length of the body as it is sent. */
+/**
+ * Returns `Content-Length`, the size of the body before decompression. It is ignored if there is a `Transfer-Encoding`.
+ */
 export const contentLength = ({ header }: Headers): number | undefined =>
   header("transfer-encoding") === undefined ? wholeNumber(header("content-length")) : undefined
 
 export interface ContentRange {
-  /** Missing in the reply to a range that does not exist. */
+  /** The byte range in the response; `end` is exclusive. It is `undefined` if the requested range does not exist. */
   readonly part: { readonly start: number; readonly end: number } | undefined
   readonly size: number | undefined
 }
 
-/** Section 14.4. */
+/** Parses `Content-Range` (RFC 9110, section 14.4). Returns `undefined` if the header is missing or invalid. */
 export const contentRange = ({ header }: Headers): ContentRange | undefined => {
   const match = /^bytes[ =](?:(\d{1,15})-(\d{1,15})|\*)\/(\d{1,15}|\*)$/i.exec(header("content-range")?.trim() ?? "")
   if (match === null) return undefined
@@ -35,7 +40,10 @@ export const contentRange = ({ header }: Headers): ContentRange | undefined => {
   return part.start < part.end && part.end <= (size ?? Infinity) ? { part, size } : undefined
 }
 
-/** Section 5.6.7: a date is in UTC, although one of its forms names no zone. Gives `NaN` for anything else. */
+/**
+ * Parses an HTTP date (RFC 9110, section 5.6.7) to epoch milliseconds, or returns `NaN` if the text is not a date. A
+ * date without a time zone is read as UTC, because one of the allowed formats omits the zone.
+ */
 const parseDate = (text: string = ""): number => {
   const [, afterTime] = /\d\d:\d\d:\d\d(.*)/.exec(text) ?? []
   if (afterTime === undefined) return Number.NaN
@@ -47,7 +55,10 @@ const isDate = (text: string): boolean => !text.includes('"') && !Number.isNaN(p
 
 export const isWeak = (validator: string | undefined): boolean => /^W\//i.test(validator ?? "")
 
-/** Some servers, such as Azure's, leave out the quotes. */
+/**
+ * Returns the `ETag` if it is usable. An unquoted tag is accepted, because some servers, such as Azure's, omit the
+ * quotes.
+ */
 const entityTag = ({ header }: Headers): string | undefined => {
   const tag = header("etag") ?? ""
   return /^(W\/)?("[^"]*"|[^\s",]+)$/i.test(tag) && !isDate(tag) ? tag : undefined
@@ -58,10 +69,16 @@ export const weakValidator = (reply: Headers): string | undefined => {
   return isWeak(tag) ? tag : undefined
 }
 
-/** A date is a strong validator only if it was old when it was sent (8.8.2.2); a minute allows for two clocks. */
+/**
+ * `Last-Modified` is a strong validator only if it is at least this much older than the response's `Date` (RFC 9110,
+ * section 8.8.2.2). One minute allows for the two dates coming from different clocks.
+ */
 const minDateAgeMillis = 60_000
 
-/** What may go into `If-Range` (13.1.5): a strong entity tag, or a strong date where there is no tag at all. */
+/**
+ * Returns a value that may be sent in `If-Range` (RFC 9110, section 13.1.5), or `undefined` if there is none. The value
+ * is a strong `ETag` or, if the response has no `ETag` at all, a `Last-Modified` date that is old enough.
+ */
 export const strongValidator = (reply: Headers): string | undefined => {
   const { header } = reply
   if (header("etag") !== undefined) return isWeak(header("etag")) ? undefined : entityTag(reply)
@@ -69,11 +86,18 @@ export const strongValidator = (reply: Headers): string | undefined => {
   return parseDate(header("date")) - parseDate(modified) >= minDateAgeMillis ? modified : undefined
 }
 
-/** A 206 must repeat the entity tag, but may leave out the date (15.3.7). */
+/**
+ * Whether the response matches the validator of an earlier response. An `ETag` must be repeated exactly. A
+ * `Last-Modified` date must be equal or absent, because a 206 response may omit it (RFC 9110, section 15.3.7).
+ */
 export const confirms = ({ header }: Headers, validator: string): boolean =>
   isDate(validator) ? (header("last-modified") ?? validator) === validator : header("etag") === validator
 
-/** Section 10.2.3: seconds, or a date, which is measured against the server's clock where it tells it. */
+/**
+ * Returns the wait that `Retry-After` asks for in milliseconds, or 0 if there is none (RFC 9110, section 10.2.3). The
+ * header holds either seconds or a date. A date is compared with the response's `Date` header, or with `now` if that
+ * header is missing.
+ */
 export const retryAfterMillis = ({ header }: Headers, now: number): number => {
   const value = header("retry-after") ?? ""
   const seconds = wholeNumber(value)
@@ -86,7 +110,11 @@ export const charsetOf = ({ header }: Headers): string | undefined =>
 
 export const isRedirect = (status: number): boolean => [301, 302, 303, 307, 308].includes(status)
 
-/** A header has one character a byte, so raw UTF-8 in it is escaped byte by byte, as browsers do. */
+/**
+ * Returns the `Location` header with its non-ASCII bytes percent-encoded, as browsers do. Clients expose a header as
+ * one character per byte, so raw UTF-8 is escaped byte by byte. A value with a character above U+00FF has already been
+ * decoded, and is returned unchanged.
+ */
 export const locationOf = ({ header }: Headers): string | undefined => {
   const location = header("location")
   return location === undefined || /[\u0100-\uffff]/.test(location)

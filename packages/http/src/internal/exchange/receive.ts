@@ -1,4 +1,4 @@
-/** Receiving one body in the background, so that the network and the consumer work at the same time. */
+/** Receives a response body in a background fiber, so that the network and the consumer work at the same time. */
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -13,17 +13,31 @@ import { codingsToUndo, decoded, undecodable } from "./contentCoding.js"
 import { isUndecodable } from "./failures.js"
 import type { Request } from "./request.js"
 
-/** Why a body stopped before its end. Only with `"Undecodable"` has all of it arrived. */
+/**
+ * Why reading a body failed. `"Stalled"` is an idle timeout and `"Broken"` is a lost connection, so in both cases bytes
+ * are missing. `"Undecodable"` means that the bytes did arrive but could not be decompressed.
+ */
 export type Break =
   { readonly _tag: "Stalled" | "Broken" } | { readonly _tag: "Undecodable"; readonly error: HttpError }
 
-/** A consumer that falls behind takes this much in one write. With that write, it is what a killed download can lose. */
+/**
+ * The most bytes that are buffered for a slow consumer, which then gets them as one batch and can save them in one
+ * write. If a download's process is killed, it can lose this buffer and the write in progress.
+ */
 const capacity = 2 * bufferSize
 
-/** The watchdog looks this many times in one idle timeout. A timer for each chunk would cost more than the chunk. */
+/**
+ * How many times per idle timeout the watchdog fiber checks whether data has arrived. It polls because setting a timer
+ * for each chunk would cost more than processing the chunk.
+ */
 const checksPerTimeout = 4
 
-/** With `borrows`, the consumer is done with each batch before it takes the next. */
+/**
+ * Starts receiving the body of `reply` in the background, and returns an Effect that takes the next batch of chunks.
+ *
+ * If `borrows` is true, the consumer promises to finish with each batch before it takes the next, so the batch's memory
+ * may be reused.
+ */
 export const receive = (
   scope: Scope.Scope,
   request: Request,
@@ -35,12 +49,16 @@ export const receive = (
     const isLent = borrows && body.readsAhead === true && codingsToUndo(request, reply).length === 0
     const hints = isLent ? { borrows, bufferSize: capacity } : {}
     const pipe = new Pipe<Uint8Array, Break>(isLent ? 0 : blockSize)
-    // The consumer may hold a copy of what was in the pipe.
+    // Reserve memory for three buffers: the pipe's queue, the batch that the consumer has taken, and a copy that the
+    // consumer may make of that batch.
     const claim = yield* claimBuffers(scope, 3)
     const bodyScope = yield* childScope(scope)
     let chunkCount = 0
     let broken: Break | undefined
-    /** Whatever the client fails with is dropped here, since it may hold secrets. */
+    /**
+     * Counts successful reads for the watchdog, and converts a failure to a `Break`. The client's original error is
+     * discarded, because it may contain secrets.
+     */
     const asBreak = <A>(effect: Effect.Effect<A, unknown>): Effect.Effect<A, Break> =>
       Effect.matchCauseEffect(effect, {
         onSuccess: (value) => {
@@ -72,7 +90,8 @@ export const receive = (
         onSuccess: () => pipe.finish(atEnd),
         onFailure: (cause) => {
           const error = Cause.squash(cause)
-          // Where only the connection's end ends the body, compressed data that stops early is the one sign of a cut.
+          // Without `Content-Length` or `Transfer-Encoding`, the body ends when the connection closes. Compressed data
+          // that ends early is then the only sign of a lost connection, so it counts as "Broken" and not as corrupt.
           const isFramed = (reply.header("content-length") ?? reply.header("transfer-encoding")) !== undefined
           const isInvalid = error instanceof IOException || (error instanceof EOFException && isFramed)
           return pipe.finish(Effect.fail(broken ?? (isInvalid ? { _tag: "Undecodable", error } : { _tag: "Broken" })))
@@ -82,7 +101,7 @@ export const receive = (
     const watchdog = Effect.gen(function* () {
       for (let idleChecks = 0, starvedAt = -1; idleChecks < checksPerTimeout;) {
         yield* Effect.sleep(request.idleMillis / checksPerTimeout)
-        // Time in which the consumer has not asked for more is not the server's fault.
+        // Count idle time only while the consumer is waiting for data. A slow consumer must not cause a timeout.
         idleChecks = pipe.isStarved && starvedAt === chunkCount ? idleChecks + 1 : 0
         starvedAt = pipe.isStarved ? chunkCount : -1
       }

@@ -1,4 +1,4 @@
-/** A request, checked. */
+/** Validates the URL and the options of a call, and turns them into a `Request`. */
 import { check } from "#core/pure"
 import { millis } from "#core/runtime"
 import { checkRange } from "#files/read"
@@ -7,23 +7,35 @@ import type { SendRules } from "../../Transport.js"
 
 export interface Request {
   readonly url: URL
-  /** The URL without its secrets: the only form that may appear in an error or a span. */
+  /** The URL without its user, password, query and fragment. Only this form may appear in an error or a span. */
   readonly label: string
   readonly headers: Readonly<Record<string, string>>
-  /** The range that is wanted. */
+  /** The requested byte range. `end` is exclusive, and is `Infinity` if no length was given. */
   readonly start: number
   readonly end: number
   readonly idleMillis: number
   readonly retry: RequestOptions["retry"]
   readonly httpsOnly: boolean
   readonly isSecret: SendRules["isSecret"]
-  /** Whether the bytes of a `Content-Encoding` are wanted as they are. */
+  /** Returns `true` if a body in the given `Content-Encoding` should be left compressed. */
   readonly keeps: (coding: string) => boolean
-  /** Whether the body will replace a file, so that only a reply that carries the resource will do. */
+  /**
+   * Whether the body will be saved to a file. If so, statuses 202, 204 and 205 are errors, because those responses do
+   * not contain the resource.
+   */
   readonly isDownload?: boolean
-  /** Whether a checksum will prove the result, so that parts may be joined on weak evidence. */
+  /**
+   * Whether a checksum will verify the complete file. If so, a body may be resumed without proof that both parts belong
+   * to the same version, for example with only a weak `ETag`.
+   */
   readonly hasChecksum?: boolean
-  /** What the call has seen so far. An answer or a body makes it more patient. */
+  /**
+   * Mutable flags that record what has happened during the call.
+   *
+   * - `answer`: a response has arrived, so more kinds of connection error are retried.
+   * - `body`: body bytes have arrived, so the default schedule retries for longer.
+   * - `weakJoin`: a body was resumed without proof that both parts belong to the same version.
+   */
   readonly seen: { answer: boolean; body: boolean; weakJoin?: boolean }
 }
 
@@ -34,11 +46,14 @@ export const parseHttpURL = (text: string | URL, base?: URL): URL | undefined =>
 
 export const labelOf = (url: URL): string => url.origin + url.pathname
 
-/** Percent-decodes to one character a byte, which is what `btoa` takes. */
+/** Percent-decodes `text` to a string with one character per byte, which is the form that `btoa` expects. */
 const unescapeBytes = (text: string): string =>
   text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
 
-/** `Host` is no secret, but means nothing to another server. */
+/**
+ * Matches the names of headers that are removed after a redirect to another origin. `Host` is included although it is
+ * not a credential, because its value would be wrong for another server.
+ */
 const credential =
   /auth|cookie|key|token|secret|passw|passphrase|pwd|credential|session|signature|jwt|bearer|[cx]srf|\b(sig|otp)\b|^host$/
 
@@ -49,7 +64,10 @@ const secrecy = (operation: string, forwarded: ReadonlyArray<string>): Request["
   return (name) => credential.test(name) && !names.includes(name)
 }
 
-/** Checked here, because a client's own complaint would quote the value. */
+/**
+ * Throws if a request header is not allowed. The check is not left to the HTTP client, because the client's error
+ * message would quote the header's value, which may be a secret.
+ */
 const checkHeader = (operation: string, name: string, value: string): void => {
   if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name))
     throw check.badArgument(operation, "a header's name has a character that HTTP forbids")
@@ -71,7 +89,7 @@ export const checkRequest = (
   if (httpsOnly && url.protocol !== "https:")
     throw check.badArgument(operation, `httpsOnly is set, but ${labelOf(url)} is not https:`)
   url.hash = ""
-  // A body that has to be decoded cannot be resumed.
+  // Ask for an uncompressed body, because a body that has to be decompressed cannot be resumed.
   const headers: Record<string, string> = { "accept-encoding": "identity" }
   if (url.username !== "" || url.password !== "") {
     headers.authorization = `Basic ${btoa(unescapeBytes(`${url.username}:${url.password}`))}`

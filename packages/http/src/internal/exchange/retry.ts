@@ -1,11 +1,14 @@
-/** Which failures are tried again, and on what schedule. */
+/** Decides which failures are retried, and on what schedule. */
 import * as Effect from "effect/Effect"
 import { recover } from "#core/runtime"
 import { codeOf } from "#files/disk"
 import type { HttpError } from "../../Http.js"
 import type { Request } from "./request.js"
 
-/** `"retry"` asks again from where the body broke off; `"restart"` is for a caller that can take back what it got. */
+/**
+ * How to recover from an error. `"retry"` requests the rest of the body from where it stopped. `"restart"` starts over
+ * from the first byte, which only a caller that can discard the bytes already delivered can do.
+ */
 export type Remedy = "retry" | "restart"
 
 const remedies = /* @__PURE__ */ new WeakMap<object, Remedy>()
@@ -17,12 +20,18 @@ export const withRemedy = <E extends HttpError>(remedy: Remedy | undefined, erro
 
 export const remedyOf = (error: unknown): Remedy | undefined => remedies.get(error as object)
 
-/** The pauses double from 100 ms up to 8 s. Five take about 3 seconds, and sixteen more than a minute. */
+/**
+ * Returns the default delay before a retry, in milliseconds. It doubles from 100 ms up to 8 s, with 20% random jitter.
+ * Five retries take about 3 seconds in total, and sixteen take more than a minute.
+ */
 const defaultPause = (retries: number): number => Math.min(100 * 2 ** retries, 8000) * (0.8 + 0.4 * Math.random())
 const briefRetries = 5
 const patientRetries = 16
 
-/** Runs `attempt` again, on the request's schedule, while `remedy` is the one for its failure. */
+/**
+ * Runs `attempt`, and retries it while its error is marked with `remedy` and `isAllowed()` returns true. The retries
+ * follow the request's `retry` schedule, or the default delays if it has none.
+ */
 export const retrying = <A, E, R>(
   { retry, seen }: Request,
   remedy: Remedy,
@@ -37,7 +46,7 @@ export const retrying = <A, E, R>(
           recover(attempt, (next) => byDefault(next, retries + 1))
         )
       : Effect.fail(error)
-  // The schedule is set up only after a failure, since this runs for every piece of a body.
+  // `Effect.retry` is set up only after a first failure, because this function runs for every chunk of a body.
   return recover(attempt, (first) => {
     if (retry === undefined) return byDefault(first, 0)
     let pending: Effect.Effect<A, E, R> = Effect.fail(first)
@@ -53,26 +62,35 @@ export const retrying = <A, E, R>(
   })
 }
 
-/** Whether a connection was made and then lost, or was slow to come. */
+/** Whether the error code means a temporary problem: a lost connection, a timeout, or a temporary DNS failure. */
 const isTransientCode = (code: string | undefined): boolean =>
   /^(ECONNRESET|EPIPE|ETIMEDOUT|EAI_AGAIN|UND_ERR_(SOCKET|CONNECT_TIMEOUT|HEADERS_TIMEOUT))$/.test(code ?? "")
 
 const certificateCodes = /CERT|UNABLE_TO_(VERIFY|GET_ISSUER)|INVALID_(CA|PURPOSE)/
 
-/** A wrong host or port is not tried again, unless the server has answered before. A bad certificate never is. */
+/**
+ * Decides whether a connection error is retried. A temporary error always is. Other errors, such as a wrong host or
+ * port, are retried only if the server has already responded during this call. A certificate error is never retried.
+ */
 export const remedyForCode = (code: string, hasAnswered: boolean): Remedy | undefined =>
   isTransientCode(code) || (hasAnswered && !certificateCodes.test(code)) ? "retry" : undefined
 
 export const isTransientStatus = (status: number): boolean => [408, 429, 500, 502, 503, 504].includes(status)
 
-/** Whether a server will not or cannot go on, unlike one that is in passing trouble. */
+/**
+ * Whether the error looks permanent, such as status 403 or a refused connection. Timeouts, lost connections and
+ * retryable statuses such as 503 are temporary, and return `false`.
+ */
 export const isRefusal = (error: HttpError): boolean =>
   error._tag === "IOException" &&
   (error.reason === "ConnectionFailed"
     ? !isTransientCode(codeOf(error))
     : error.reason !== "TimedOut" && !isTransientStatus(error.status ?? 0))
 
-/** A server that asks for a longer wait gets no retry: the caller is told instead of being left hanging. */
+/**
+ * The longest `Retry-After` that is waited for. If the server asks for a longer wait, the call fails immediately, so
+ * that it does not appear to hang.
+ */
 const maxRetryAfterMillis = 300_000
 
 export const remedyAfter = (waitMillis: number): Remedy | undefined =>

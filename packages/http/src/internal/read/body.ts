@@ -1,4 +1,4 @@
-/** A response body as an input. */
+/** Exposes a response body as an `Input`, the library's internal type for a readable source. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type Count, type EOFException, type IOException, LimitExceededException } from "effect-ioutils"
@@ -19,7 +19,7 @@ import type { Version } from "./version.js"
 
 export type TransportOf<R> = Effect.Effect<Transport, never, R>
 
-/** One public call on one URL. */
+/** The state of one call to a public `Http` function, shared by all the requests that the call makes. */
 export interface HttpCall {
   readonly transport: Transport
   readonly request: Request
@@ -38,7 +38,10 @@ export const startHttpCall = <R>(
     transport
   }))
 
-/** All that has arrived as one piece in reused memory, so that a slow disk gets few and large writes. */
+/**
+ * Merges each batch of chunks into a single chunk, so that a slow disk gets a few large writes instead of many small
+ * ones. The merged chunk is in a reused buffer, and is valid only until the next pull.
+ */
 const gathered = <E, R>(pull: Pull<Uint8Array, E, R>): Pull<Uint8Array, E, R> => {
   const backlog = new ByteBacklog()
   return Effect.map(pull, (chunks) => {
@@ -51,7 +54,7 @@ const gathered = <E, R>(pull: Pull<Uint8Array, E, R>): Pull<Uint8Array, E, R> =>
 
 export interface BodyOptions<E, R> {
   readonly onResponse?: OnResponse<E, R> | undefined
-  /** Whether the charset of `Content-Type` counts. */
+  /** Whether the body will be decoded as text. If so, the charset in `Content-Type` is passed on to the decoder. */
   readonly isText?: boolean | undefined
   readonly pinned?: Version | undefined
 }
@@ -67,13 +70,16 @@ export const openBody = <E, R>(
     yield* transfer.open()
     const label = isText ? charsetOf(transfer.reply!) : undefined
     let told: Answer | undefined
-    // A reply that breaks before its first byte gives way to the next, which may be another version.
+    // Calls `onResponse` once for each response that becomes the source of the body. If a response breaks before its
+    // first byte, the retry's response replaces it, and may be another version of the resource.
     const tell = Effect.suspend((): Effect.Effect<unknown, E | IOException, R> => {
       const reply = transfer.reply!
       if (reply === told) return Effect.void
       told = reply
       if (isText && charsetOf(reply) !== label)
-        return Effect.fail(failed(request, "ResourceChanged", "changed its charset between two tries. Start again"))
+        return Effect.fail(
+          failed(request, "ResourceChanged", "returned a different charset when it was retried. Start again")
+        )
       const header = (name: string): string | undefined => reply.header(name.toLowerCase())
       return (
         pendingWork<E, R>(onResponse?.({ url: reply.address.url.href, status: reply.status, header })) ?? Effect.void
@@ -102,7 +108,11 @@ export const openBody = <E, R>(
     }
   })
 
-/** Refuses a body of more than `maxBytes`, before it is read if its size is declared. `doneBefore` of it came earlier. */
+/**
+ * Makes `body` fail with `LimitExceededException` if it is longer than `maxBytes`. If its size is known in advance, it
+ * fails before anything is read. `doneBefore` is the number of bytes that an earlier download already saved, and those
+ * bytes count towards the limit.
+ */
 export const limited = <E, R>(
   name: string,
   body: Input<Uint8Array, E, R>,
@@ -122,7 +132,12 @@ export const limited = <E, R>(
         })
       })
 
-/** Only text declares its charset, so that bytes read the same whether or not another operator stands in between. */
+/**
+ * Returns the response body as an `Input`. Each time the input is opened, it sends the request.
+ *
+ * The charset in `Content-Type` is attached only if `isText` is true. If `Http.stream` carried the charset too, its
+ * bytes would decode differently depending on whether another Stream operator came between it and the decoder.
+ */
 export const bodyInput = <R, E, R2>(
   transport: TransportOf<R>,
   name: string,

@@ -1,4 +1,4 @@
-/** The lines of a body, or of a range of it. */
+/** Implements `Http.lines`, for a whole response body or for a byte range of it. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"

@@ -1,4 +1,4 @@
-/** One version of a resource, read at offsets with a request for each read. */
+/** Implements `Http.open`: random access to one version of a resource, where each read sends its own range requests. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { ByteLimit, EOFException } from "effect-ioutils"
@@ -15,7 +15,7 @@ export interface Remote extends Seekable<EOFException> {
   readonly size: RemoteFile["size"]
 }
 
-/** Asks for one byte, to learn the size and the version. */
+/** Opens a resource for random access. It requests only the first byte, to learn the resource's size and version. */
 export const openRemote = <E, R>(
   call: HttpCall,
   scope: Scope.Scope,
@@ -29,7 +29,7 @@ export const openRemote = <E, R>(
     })
     const first = yield* withScope((probe) =>
       Effect.tap(openBody(ranged(0, 1, false), probe, {}, options), ({ next, size, transfer }) =>
-        // A body that declares no size may still be empty.
+        // The response has no size and no range, so read one chunk to find out whether the resource is empty.
         size === undefined && !transfer.hasRanges
           ? Effect.map(next, (piece) => void (transfer.version!.size = piece === undefined ? 0 : undefined))
           : Effect.void
@@ -43,11 +43,12 @@ export const openRemote = <E, R>(
       return yield* failed(
         request,
         "NotSeekable",
-        "cannot be read at offsets, since its server gives no ranges of it. Download it first"
+        "cannot be read at offsets, because the server does not support range requests for it. Download it first"
       )
     if (size !== 0 && pinned.validator === undefined) {
       const problem =
-        "cannot be read at offsets, since it has no strong ETag or settled Last-Modified to show a change. Download it first"
+        "cannot be read at offsets, because detecting a change needs a strong ETag, " +
+        "or no ETag and a Last-Modified at least a minute old. Download it first"
       return yield* failed(request, "NotSeekable", problem)
     }
     let isClosed = false
@@ -57,7 +58,8 @@ export const openRemote = <E, R>(
     const at: Remote["at"] = (offset) =>
       makeInput<Uint8Array, EOFException, never>(bytes, (readScope, hints) => {
         const end = Math.min(size, offset + (hints.limit ?? Infinity))
-        // A consumer that names no limit may want only a glance, so its requests start small.
+        // A consumer that sets no limit may still stop early. Its first range is therefore small, and each later range
+        // is four times as large.
         let partSize = hints.limit ?? blockSize
         let position = offset
         let part: OpenInput<Uint8Array, EOFException, never>["next"] = atEnd

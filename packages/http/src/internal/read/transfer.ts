@@ -1,4 +1,4 @@
-/** One version of one resource, read over as many connections as it takes. */
+/** Reads one version of one resource, and reconnects with range requests as often as needed to get all of it. */
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -21,7 +21,7 @@ import { continues, type Extent, type Version, versionOf } from "./version.js"
 interface Body {
   readonly take: Pull<Uint8Array, Break, never>
   extent: Extent
-  /** Whether the client may have decoded it without saying so, which makes it longer than its `Content-Length`. */
+  /** Whether the client may have silently decompressed the body, so that it can exceed its `Content-Length`. */
   readonly mayGrow: boolean
   /** The offset in the resource of the next byte to arrive. */
   offset: number
@@ -29,9 +29,11 @@ interface Body {
 
 export class Transfer {
   version: Version | undefined
-  /** The reply whose body is used: the first that gave any of it. */
+  /** The response that supplied the first bytes of the body. Until bytes are delivered, a retry may replace it. */
   reply: Answer | undefined
-  /** Whether that was a part, or showed that there is none. */
+  /**
+   * Whether `reply` shows that the server supports ranges: it holds a range, or says that the range is past the end.
+   */
   hasRanges = false
   /** The offset in the resource of the next byte to deliver. */
   private position: number
@@ -39,11 +41,14 @@ export class Transfer {
   private connectionScope: OwnScope | undefined
   private ending: Effect.Effect<undefined, HttpError> | undefined
   private asksForRanges = true
-  /** Whether the last reply was a part that came whole, so that the resource may well end with it. */
+  /** Whether the last response was a range that arrived completely. If so, the resource may end with that range. */
   private isAfterRange = false
   private notBefore = 0
 
-  /** With `borrows`, a batch is good until the next pull. With `pinned`, only that version will do. */
+  /**
+   * If `borrows` is true, each batch of chunks is valid only until the next pull. If `pinned` is given, every response
+   * must belong to that version of the resource.
+   */
   constructor(
     private readonly transport: Transport,
     private readonly scope: Scope.Scope,
@@ -75,7 +80,7 @@ export class Transfer {
         onSuccess: (chunks) => {
           if (chunks === undefined) return Effect.flatMap(this.onStop(body, undefined), () => step)
           const pieces = chunks.map((chunk) => this.wantedPart(body, chunk))
-          // Bytes that were delivered before are no progress, so they must not start the schedule anew.
+          // A batch with no new bytes is not returned, because a successful pull would reset the retry schedule.
           return pieces.some(({ length }) => length > 0) ? Effect.succeed(pieces) : step
         }
       })
@@ -83,7 +88,10 @@ export class Transfer {
     return retrying(this.request, "retry", step)
   }
 
-  /** The version that the next reply has to go on with, if there is one. */
+  /**
+   * The version that the next response must match. It is `undefined` while any version is acceptable, which is when no
+   * version is pinned and no bytes have been delivered.
+   */
   private get bound(): Version | undefined {
     return this.pinned ?? (this.position > this.request.start ? this.version : undefined)
   }
@@ -106,7 +114,10 @@ export class Transfer {
     return piece
   }
 
-  /** Ends the transfer, or fails, or leaves it to ask for the next part. */
+  /**
+   * Handles the end of one response body. If the body was incomplete or corrupt, it fails. Otherwise it either marks
+   * the transfer as finished or lets the next pull request the next range.
+   */
   private onStop({ extent, offset }: Body, problem: Break | undefined): Effect.Effect<void, HttpError> {
     const { position, request, version } = this
     this.body = undefined
@@ -133,7 +144,7 @@ export class Transfer {
     if (bound === undefined && (!this.asksForRanges || (position === 0 && request.end === Infinity))) return {}
     const range = `bytes=${position}-${request.end === Infinity ? "" : Math.max(position, request.end - 1)}`
     const validator = bound?.validator
-    // `If-Range` must not hold a weak validator. The reply still has to repeat it.
+    // HTTP forbids a weak validator in `If-Range`. `continues` still checks that the response has the same validator.
     return validator === undefined || isWeak(validator) ? { range } : { range, "if-range": validator }
   }
 
@@ -147,7 +158,13 @@ export class Transfer {
     return recover(exchange, (error) => Effect.andThen(this.disconnect(), Effect.fail(error)))
   }
 
-  /** Asks where the first bytes came from, and if that is refused, at the caller's URL. */
+  /**
+   * Sends the next request, after waiting for any `Retry-After`.
+   *
+   * A resumed body is requested directly from the URL that served the earlier bytes. If that request fails permanently,
+   * for example because a signed URL has expired, the caller's original URL is tried. The direct request is skipped if
+   * it would go to another origin through a client that may add credentials.
+   */
   private connect(): Effect.Effect<void, HttpError> {
     return Effect.flatMap(Clock.currentTimeMillis, (now) => {
       const { bound } = this
@@ -186,7 +203,7 @@ export class Transfer {
     }
   }
 
-  /** Nothing has been delivered yet, so this reply decides which version is read. */
+  /** Starts reading a response when no bytes have been delivered yet. This response decides which version is read. */
   private begin(scope: Scope.Scope, reply: Answer, extent: Extent): Effect.Effect<void> {
     this.version = versionOf(this.request, reply, extent)
     this.reply = reply
@@ -204,7 +221,7 @@ export class Transfer {
       if (!isSameVersion) return Effect.fail(resourceChanged(this.request))
       version.address = reply.address
       this.request.seen.weakJoin ||= isWeak(version.validator)
-      // A first reply that was chunked gave no size.
+      // The size is still unknown if the first response used chunked transfer encoding.
       version.size ??= extent.size
       if (this.reply === undefined) [this.reply, this.hasRanges] = [reply, extent.isRange]
       return this.readBody(scope, reply, extent, extent.end === extent.start || extent.end === this.position)

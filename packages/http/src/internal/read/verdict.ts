@@ -1,4 +1,7 @@
-/** Decides from its status and headers what to do with a reply. This changes no state and sends nothing. */
+/**
+ * Decides what to do with a response, based on its status and headers. The decision is called a `Verdict`: use the
+ * body, retry later, repeat the request without a range, or fail. This module changes no state and sends nothing.
+ */
 import type { IOException } from "effect-ioutils"
 import type { Answer } from "../exchange/connection.js"
 import { codingProblem } from "../exchange/contentCoding.js"
@@ -8,19 +11,19 @@ import type { Request } from "../exchange/request.js"
 import { isTransientStatus, withRemedy } from "../exchange/retry.js"
 import { type Extent, extentOf, isDecoded } from "./version.js"
 
-/** What the transfer was doing when it sent the request. */
+/** The state of the transfer at the time when it sent the request. */
 export interface Situation {
   /** The offset in the resource of the next byte to deliver. */
   readonly position: number
-  /** Whether the reply has to continue a version that is already known. */
+  /** Whether the response must belong to a version of the resource that is already known. */
   readonly isResuming: boolean
   readonly askedForRange: boolean
-  /** Whether the previous reply was a complete range, so that the resource may end with it. */
+  /** Whether the previous response was a range that arrived completely. If so, the resource may end with that range. */
   readonly isAfterRange: boolean
 }
 
 export type Verdict =
-  /** The server is in temporary trouble. */
+  /** The status, such as 429 or 503, indicates a temporary problem. */
   | { readonly _tag: "RetryLater" }
   | { readonly _tag: "AskWithoutRange" }
   | { readonly _tag: "Fail"; readonly error: IOException }
@@ -29,13 +32,14 @@ export type Verdict =
 const fail = (error: IOException): Verdict => ({ _tag: "Fail", error })
 
 export const resourceChanged = (request: Request): IOException => {
-  const problem = "was answered with another version than before, or without the range that was asked for. Start again"
+  const problem = "returned a different version of the resource, or ignored the requested range. Start again"
   return withRemedy("restart", failed(request, "ResourceChanged", problem))
 }
 
 /**
- * A range of encoded bytes cannot be decoded, and a range without a validator cannot be joined to the next one. The whole
- * body can still be requested and trimmed.
+ * Whether a range response cannot be used, so that the whole body has to be requested and trimmed instead. There are
+ * two cases. A part of a compressed body cannot be decompressed. And a range that is shorter than requested cannot be
+ * safely joined to the next range unless it has a strong validator.
  */
 const isUselessRange = (request: Request, reply: Answer, extent: Extent | undefined): boolean => {
   if (extent === undefined) return isDecoded(request, reply)
@@ -53,7 +57,10 @@ const judgeSuccess = (request: Request, reply: Answer, { askedForRange, isResumi
   return fail(withRemedy(isResuming ? "restart" : undefined, error))
 }
 
-/** Status 416 says that the range starts past the end. That is no error if the resource ends where the transfer is. */
+/**
+ * Handles status 416, which means that the requested range starts at or past the end of the resource. This is not an
+ * error if the response shows that the resource has no bytes left at the current position.
+ */
 const judgeUnsatisfiable = (
   request: Request,
   reply: Answer,
@@ -64,12 +71,12 @@ const judgeUnsatisfiable = (
     ? { start: position, end: position, size: position, isRange: true }
     : extentOf(request, reply, position)
   if (extent !== undefined) return { _tag: "Use", extent }
-  // Only an empty resource lacks offset 0, but the server has not said so.
+  // A 416 at offset 0 suggests an empty resource, but the server did not report size 0. Ask again without a range.
   if (position === 0 && askedForRange && !isResuming) return { _tag: "AskWithoutRange" }
   return fail(isResuming ? resourceChanged(request) : badStatus(request, reply.status))
 }
 
-/** Accepted, No Content and Reset Content. */
+/** The success statuses whose responses do not contain the resource: Accepted, No Content and Reset Content. */
 const successesWithoutResource = [202, 204, 205]
 
 export const judgeReply = (request: Request, reply: Answer, situation: Situation): Verdict => {

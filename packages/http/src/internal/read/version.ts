@@ -1,4 +1,4 @@
-/** Which part of which version of a resource a reply holds. */
+/** Works out which version of a resource a response belongs to, and which byte range the response contains. */
 import * as Effect from "effect/Effect"
 import type { Reply } from "../../Transport.js"
 import type { Address, Answer } from "../exchange/connection.js"
@@ -13,28 +13,33 @@ import {
 } from "../exchange/protocol.js"
 import { labelOf, type Request } from "../exchange/request.js"
 
-/** What it takes to ask for more of one version, and to know it again. */
+/**
+ * Identifies one version of a resource. It is used to request more bytes and to check that they are of this version.
+ */
 export interface Version {
-  /** Where its first bytes came from, if that is still known. */
+  /**
+   * The address that last served this version, after redirects. It is `undefined` for a version loaded from a resume
+   * record, until a response has confirmed that version.
+   */
   address: Address | undefined
   readonly mayAddSecrets?: boolean | undefined
-  /** The names in `Vary`. */
+  /** The value of the `Vary` header, in lower case and without whitespace. */
   readonly vary: string
-  /** Whether a final URL, without its query, is that of this version. */
+  /** Checks whether `place`, a final URL after redirects and without its query, is the URL that served this version. */
   readonly isAt: (place: string) => Effect.Effect<boolean>
-  /** Without one, nothing can be added to what has been delivered. */
+  /** The `ETag` or `Last-Modified` value that identifies this version. Without it, a broken body cannot be resumed. */
   validator: string | undefined
   size: number | undefined
-  /** The codings that its bytes are in. */
+  /** The compression formats in the response's `Content-Encoding`, joined by commas. */
   readonly codings: string
 }
 
-/** The part of the resource that one reply holds. */
+/** The byte range that one response contains. `end` is exclusive, and `size` is the size of the whole resource. */
 export interface Extent {
   readonly start: number
   readonly end: number | undefined
   readonly size: number | undefined
-  /** Whether it comes from a `Content-Range`. */
+  /** Whether the range comes from a range response, as opposed to an ordinary response with the whole body. */
   readonly isRange: boolean
 }
 
@@ -47,20 +52,25 @@ const wholeExtent = (request: Request, reply: Reply): Extent => {
   return { start: 0, end: size, size, isRange: false }
 }
 
-/** `undefined` if the reply is no success, or does not hold what comes at `position`. */
+/**
+ * Returns the byte range that the response contains. For a 416 that shows that the resource ends at or before
+ * `position`, the range is empty. Returns `undefined` for any other status outside 2xx, and for a range that is invalid
+ * or cannot be used to continue at `position`.
+ */
 export const extentOf = (request: Request, reply: Reply, position: number): Extent | undefined => {
   const { status } = reply
   const { part, size } = contentRange(reply) ?? {}
   if (status === 416)
     return size !== undefined && size <= position ? { start: size, end: size, size, isRange: true } : undefined
   if (status < 200 || status > 299) return undefined
-  // Other units, such as the items of a paged list, say nothing of bytes.
+  // Ignore a `Content-Range` whose unit is not bytes, such as the "items" of a paginated list, unless the status is
+  // 206.
   const claimsPart = status === 206 || /^\s*bytes\W+\d/i.test(reply.header("content-range") ?? "")
   if (!claimsPart || (status !== 206 && part === undefined && contentLength(reply) === 0))
     return wholeExtent(request, reply)
   if (part === undefined) return undefined
   const length = part.end - part.start
-  // A range counts encoded bytes, so only all of them can be decoded.
+  // A range refers to the compressed bytes, so it can be decompressed only if it covers the whole resource.
   if (isDecoded(request, reply)) return length === size ? wholeExtent(request, reply) : undefined
   const fits =
     part.start <= position && (position < part.end || part.end === size) && (contentLength(reply) ?? length) === length
@@ -82,7 +92,10 @@ export const versionOf = (request: Request, reply: Answer, { isRange, size }: Ex
   }
 }
 
-/** Whether a reply provably goes on with a version from `position`, or shows that it ends there. */
+/**
+ * Checks whether a response provably belongs to `version`, and either continues the body at `position` or shows that
+ * the body ends there.
+ */
 export const continues = (
   version: Version,
   reply: Answer,
@@ -98,7 +111,7 @@ export const continues = (
       : !wasRedirectedAnew && (size === undefined || version.size === undefined)
   const isSame =
     reply.status === 416
-      ? // If-Range would have turned this into a 200 for another version.
+      ? // If the resource had changed, `If-Range` would have made the server respond with 200 instead of 416.
         size === position &&
         (validator === undefined || reply.header("etag") === undefined || confirms(reply, validator))
       : validator !== undefined &&

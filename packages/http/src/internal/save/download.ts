@@ -1,4 +1,4 @@
-/** Saving a body to a file, whole or not at all. */
+/** Implements `Http.download`, which saves a response body to a file atomically. */
 import * as Effect from "effect/Effect"
 import {
   type ByteLimit,
@@ -23,7 +23,10 @@ import { type Head, isLoss, PartialFile } from "./partialFile.js"
 
 const name = "Http.download"
 
-/** Servers often label such a file with its own compression as a `Content-Encoding`. */
+/**
+ * The file extensions of each content encoding. Servers often send a file such as `data.gz` with
+ * `Content-Encoding: gzip`. If the target's extension matches the encoding, the body is saved compressed by default.
+ */
 const endings: Record<string, RegExp | undefined> = {
   gzip: /\.(gz|gzip|tgz|taz|svgz|emz|wmz)$/i,
   br: /\.br$/i,
@@ -35,7 +38,10 @@ type Failure<E> = E | HttpError | LimitExceededException
 
 const isMismatch = (error: unknown): boolean => error instanceof IOException && error.reason === "ChecksumMismatch"
 
-/** How one try goes about it: from the start, or from what `partial` already holds. */
+/**
+ * The settings of one download attempt. With `partial`, the attempt saves its progress so that it can be resumed. With
+ * `head`, it continues after the bytes that are already on disk; otherwise it starts from the beginning.
+ */
 interface Try {
   readonly partial?: PartialFile | undefined
   readonly head?: Head | undefined
@@ -74,7 +80,11 @@ const save = <E, R>(
     return Effect.map(transfer(progress(content, onProgress, {}, doneBefore), output), (count) => doneBefore + count)
   })
 
-/** Goes on from what is stored if it can, and else starts again; without a partial file, if that is taken away. */
+/**
+ * Downloads with `resume: true`. It continues from the stored partial file if that is usable, and otherwise starts from
+ * the beginning. If the partial file is lost during the download, it starts over as an ordinary download that keeps no
+ * partial file.
+ */
 const saveResuming = <E, R>(
   http: HttpCall,
   file: FileCall,
@@ -123,7 +133,7 @@ export const download = <R, RDisk, E, R2>(
         const { checksum, resume } = options
         const file = { disk: yield* diskOf, path, byteCounter: { bytes: 0 } }
         const call = yield* startHttpCall(transport, scope, name, asked)
-        // What has gone into a pipe or a device cannot be taken back.
+        // Only a download to a regular file can restart, because bytes written to a pipe or a device cannot be undone.
         const { finalPath, isRegular } = yield* locate(file, true)
         const request = { ...asked, keeps, isDownload: true, hasChecksum: checksum !== undefined && isRegular }
         const http = { ...call, request }
@@ -132,7 +142,8 @@ export const download = <R, RDisk, E, R2>(
             ? saveResuming(http, file, options, new PartialFile(file, finalPath, request))
             : retrying(request, "restart", save(http, file, options, { checksum }), () => isRegular)
         )
-        // Parts that were joined on weak evidence may be of two versions, so a wrong checksum gets one fresh start.
+        // If the body was resumed without proof that the version was the same, the file may mix two versions. In that
+        // case, a checksum mismatch restarts the download once.
         const isWrongJoin = (error: unknown): boolean => isMismatch(error) && request.seen.weakJoin === true
         const proven = Effect.catchIf(run, isWrongJoin, () => run)
         return yield* withTargetPath(path, proven)

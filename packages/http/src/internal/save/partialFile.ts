@@ -1,9 +1,11 @@
 /**
- * What a download leaves beside its target, to go on from later.
+ * Manages the two hidden files that a resumable download keeps next to its target: the partial file, which holds the
+ * bytes received so far, and the resume record, which describes them.
  *
- * It takes no lock, which a killed process would leave behind. A partial file has a name that is never used again, and
- * only ever gets the bytes of one version, each at its own offset. So two downloads that share one write the same bytes,
- * and one that finds its file gone starts again by itself.
+ * No lock is used, because a killed process would leave the lock behind. Concurrent downloads are still safe. Each
+ * partial file has a unique name, and only ever receives the bytes of one version of the resource, each at its own
+ * offset. Two downloads that share a partial file therefore write identical bytes. A download that finds its partial
+ * file gone starts over automatically.
  */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -39,35 +41,44 @@ import {
   saltedHash
 } from "./resumeRecord.js"
 
-/** The start of a download that is already on the disk. */
+/** Describes the first part of a download, which an earlier call has already saved to disk. */
 export interface Head {
   readonly record: ResumeRecord
   readonly version: Version
   readonly owner: number | undefined
-  /** False if only the checksum will show that these bytes are the right ones: the request differs, or the ETag is weak. */
+  /**
+   * Whether the stored bytes are known to belong to this request. It is `false` if they came from a different request
+   * or have only a weak `ETag`. Only the final checksum can then show that they are correct.
+   */
   readonly isProven: boolean
 }
 
-/** What a record has in place of its request's hash once it may hold bytes from two requests. */
+/**
+ * The value stored in a record's `request` field, in place of a hash, once the partial file may contain bytes from more
+ * than one request. It matches no request, so only a download with a checksum can resume that file.
+ */
 const severalRequests = ""
 
 const lostFiles = /* @__PURE__ */ new WeakSet<object>()
 
-/** Whether a download failed because its partial file was taken away, or was not its own. */
+/**
+ * Whether a download failed because it lost its partial file: the file was removed or renamed, it belongs to another
+ * user, or its resume record could not be replaced.
+ */
 export const isLoss = (error: unknown): boolean => lostFiles.has(error as object)
 
 export class PartialFile {
-  /** What the names of all its files start with. */
+  /** The common prefix of the names of the partial files, the resume record and the temporary files for this target. */
   private readonly stem: string
   private readonly recordPath: string
 
-  /** `finalPath` is where the links of the call's path lead. */
+  /** `finalPath` is the download's target path with symbolic links resolved. */
   constructor(
     private readonly call: FileCall,
     private readonly finalPath: string,
     private readonly request: Request
   ) {
-    // The hidden name has only the start of a long one.
+    // `hiddenName` truncates a long file name, so a CRC-32 of the full name is added to tell such targets apart.
     const name = new TextEncoder().encode(baseName(finalPath))
     this.stem = hiddenName(finalPath, `${crc32(name).toString(16).padStart(8, "0")}.`)
     this.recordPath = beside(finalPath, `${this.stem}resume`)
@@ -77,7 +88,7 @@ export class PartialFile {
     return beside(this.finalPath, `${this.stem}${id}.${ending}`)
   }
 
-  /** Nothing, if the file is missing or is not one that we can use. */
+  /** Opens `path` and runs `use` on it. Returns `undefined` if the file is missing, not permitted or not seekable. */
   private reading<A>(
     path: string,
     use: (file: OpenFile) => Effect.Effect<A, IOException>
@@ -97,7 +108,7 @@ export class PartialFile {
     return tolerating(["NotFound", "PermissionDenied"], this.call.disk.remove(path))
   }
 
-  /** Removes all that is stored, a partial file whose record was lost too. */
+  /** Removes the resume record and all partial and temporary files for this target, even those that no record names. */
   readonly clear: Effect.Effect<unknown, IOException> = Effect.suspend(() => {
     const listed = tolerating(
       ["NotFound", "PermissionDenied"],
@@ -110,7 +121,10 @@ export class PartialFile {
     )
   })
 
-  /** Removes the partial file `id`, or else that of the record, and the record unless by now it is another's. */
+  /**
+   * Removes the partial file `id`, which defaults to the file that the stored record names. It also removes the record,
+   * unless the record now names a different partial file, which belongs to another download.
+   */
   private discard(id?: string): Effect.Effect<unknown, IOException> {
     return Effect.flatMap(this.stored, (record) => {
       const gone = id ?? record?.id
@@ -122,7 +136,10 @@ export class PartialFile {
     })
   }
 
-  /** What is stored for this request, if every byte of it is as it was written. `onPiece` gets them while they are checked. */
+  /**
+   * Returns the stored first part of this download, after checking its length and CRC-32 against the resume record.
+   * Returns `undefined` if nothing usable is stored. `onPiece` receives each stored chunk as it is read for the check.
+   */
   head(onPiece: (piece: Uint8Array) => void): Effect.Effect<Head | undefined, IOException> {
     const { request } = this
     return Effect.flatMap(this.stored, (record) => {
@@ -171,7 +188,10 @@ export class PartialFile {
     )
   }
 
-  /** Gives an unproven partial file a new name, since the download that made it may still be writing other bytes to it. */
+  /**
+   * Renames a partial file whose bytes are not proven to belong to this request, and returns a record for the new name.
+   * The download that created the file may still be running, and could write different bytes to it.
+   */
   private takeOver({ record }: Head, version: Version): Effect.Effect<ResumeRecord, IOException> {
     return Effect.flatMap(this.newRecord(version), ({ id, place }) =>
       Effect.as(this.owning(this.call.disk.rename(this.pathOf(record.id), this.pathOf(id))), {
@@ -193,13 +213,16 @@ export class PartialFile {
       reason: "NotFound",
       operation: "write",
       path,
-      message: `The partial file of ${path} was taken away.`
+      message: `The partial file of ${path} was removed or can no longer be used.`
     })
     lostFiles.add(error)
     return error
   }
 
-  /** Opens a record of our own, which takes the place of any other in one step. */
+  /**
+   * Writes `record` to a new temporary file, and atomically renames that file over any existing resume record. Returns
+   * the file, still open, so that the record can be updated.
+   */
   private claim(
     scope: Scope.Scope,
     record: ResumeRecord,
@@ -210,7 +233,8 @@ export class PartialFile {
       Effect.flatMap(
         openFile({ disk: this.call.disk, path, byteCounter: { bytes: 0 } }, scope, "wx+", privateMode),
         (file) => {
-          // In a shared folder, another user could have put the partial file there.
+          // Trust an existing partial file only if it has the same owner as the file just created. In a shared folder,
+          // another user could have planted it.
           const isOurs = head === undefined || head.owner === file.info.uid
           const rename = recover(this.call.disk.rename(path, this.recordPath), (error) =>
             Effect.fail(isOneOf(["PermissionDenied", "EBUSY", "NotFound"], error) ? this.lost() : error)
@@ -227,7 +251,10 @@ export class PartialFile {
     )
   }
 
-  /** An atomic write that notes after each piece how far it has come. It gives the size of the whole. */
+  /**
+   * Opens an output that writes to the partial file and updates the resume record after each chunk. Ending the output
+   * atomically replaces the target with the partial file, and returns the size of the whole file.
+   */
   open(
     scope: Scope.Scope,
     writeRequest: WriteRequest,
@@ -246,7 +273,8 @@ export class PartialFile {
       let record = first
       let isDone = false
       const staging = { path: this.pathOf(record.id), length: record.length }
-      // Another download may have finished this file, which is then the target.
+      // Fails if the partial file is gone. Another download may have completed it and renamed it to the target, and
+      // then this download must not write to it any more.
       const isStillThere = this.owning(disk.stat(staging.path))
       const isGone = Effect.match(isStillThere, { onSuccess: () => false, onFailure: isLoss })
       const tidy = Effect.flatMap(Effect.zip(this.stored, isGone), ([stored, hasGone]) =>
@@ -272,7 +300,7 @@ export class PartialFile {
           }
           return writeAll(recordFile, encodeRecord(record), 0)
         }
-        // What lies past the record may be anything after a power cut.
+        // Truncate the file to the recorded length, because after a power failure any bytes beyond it may be garbage.
         const trim = Effect.suspend(() => target.temp?.handle.truncate(record.length) ?? Effect.void)
         return {
           neverBlocks: true,

@@ -4,33 +4,38 @@ import { toHex } from "#core/pure"
 import type { Request } from "../exchange/request.js"
 
 export interface ResumeRecord {
-  /** Names the partial file, and salts the hashes. */
+  /** A random ID. It is part of the partial file's name, and is the salt for the `request` and `place` hashes. */
   readonly id: string
-  /** The hash of what was asked for. */
+  /** The hash of the requested URL, byte range and content negotiation headers. See `requestHash`. */
   readonly request: string
-  /** The hash of the final URL, without its query. */
+  /** The hash of the final URL after redirects, without its query. */
   readonly place: string
   readonly validator: string
   readonly codings: string
   readonly vary: string
   readonly size: number | null
-  /** How many bytes of the partial file count, and their CRC-32. */
+  /** The number of valid bytes at the start of the partial file. `crc32` is the CRC-32 of those bytes. */
   readonly length: number
   readonly crc32: number
 }
 
 const format = "effect-ioutils partial download"
 
-/** No record is longer: a header is at most 16 KiB. */
+/**
+ * An upper bound on a record's size in bytes. Its only long fields are header values, which are at most 16 KiB each.
+ */
 export const maxRecordSize = 65_536
 
-/** One line. A record is written over the one before, so what follows its line end means nothing. */
+/**
+ * Encodes a record as one line of JSON. Each record overwrites the previous one in place, so the file may have leftover
+ * bytes after the first newline. `decodeRecord` ignores them.
+ */
 export const encodeRecord = (record: ResumeRecord): Uint8Array =>
   new TextEncoder().encode(`${JSON.stringify({ format, version: 1, ...record })}\n`)
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0
 
-/** Nothing, for a record that is damaged or of a later version. */
+/** Parses a stored record. Returns `undefined` if the record is damaged or has a newer format version. */
 export const decodeRecord = (stored: Uint8Array): ResumeRecord | undefined => {
   try {
     const { codings, crc32, id, length, place, request, size, validator, vary, ...rest } = JSON.parse(
@@ -55,7 +60,11 @@ export const saltedHash = (id: string, text: string): Effect.Effect<string> =>
     (digest) => toHex(new Uint8Array(digest))
   )
 
-/** Two variants of a resource may share a date, so the headers that choose between them count. */
+/**
+ * Hashes the byte range, the URL and the content negotiation headers of a request. Those headers are the `Accept*`
+ * headers and any that `Vary` names. They are included because two variants of a resource, such as two languages, may
+ * have the same `Last-Modified` date.
+ */
 export const requestHash = (id: string, { end, headers, start, url }: Request, vary: string): Effect.Effect<string> => {
   const choosing = Object.keys(headers).filter(
     (name) => name.startsWith("accept") || vary === "*" || vary.split(",").includes(name)

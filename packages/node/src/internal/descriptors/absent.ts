@@ -1,2 +1,4 @@
-/** What stands for `index.ts` where there is no Node. */
+/**
+ * The replacement for `index.ts` on runtimes without Node's modules. The `#node/descriptors` import selects it there.
+ */
 export const openInherited = undefined

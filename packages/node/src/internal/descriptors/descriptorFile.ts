@@ -1,4 +1,4 @@
-/** A file descriptor as a `DiskFile`. */
+/** Implements `DiskFile` on top of a file descriptor. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { type DiskFile, type FileInfo, fromSystemError } from "effect-ioutils/files"
@@ -12,7 +12,7 @@ import { onThreadPool, type SystemCall } from "./systemCalls.js"
 
 const wouldBlock = (error: IOException): Effect.Effect<boolean> => Effect.succeed(codeOf(error) === "EAGAIN")
 
-/** To the microsecond, which is all that Node can set. */
+/** Converts nanoseconds to milliseconds with microsecond precision, which is the finest file time that Node can set. */
 const toMillis = (nanos: bigint): number => Number(nanos / 1000n) / 1000
 
 export const toFileInfo = (path: string, stats: fs.BigIntStats, isLinked?: boolean): FileInfo => ({
@@ -30,7 +30,10 @@ export const toFileInfo = (path: string, stats: fs.BigIntStats, isLinked?: boole
 export const statsOf = (call: SystemCall, fd: number, path: string): Effect.Effect<fs.BigIntStats, IOException> =>
   call("stat", path, "fstat", fd, { bigint: true })
 
-/** Plain system calls. A descriptor that is not ready is polled. */
+/**
+ * Wraps `fd` as a `DiskFile` that makes plain system calls. If a read or write without a position fails with `EAGAIN`,
+ * it is repeated until the descriptor is ready.
+ */
 export const descriptorFile = (call: SystemCall, fd: number, path: string): DiskFile => {
   const transfer = (
     operation: "read" | "write",
@@ -51,8 +54,9 @@ export const descriptorFile = (call: SystemCall, fd: number, path: string): Disk
 }
 
 /**
- * Reads a named pipe by polling, and takes a read of 0 bytes for its end only once a writer has been seen. This is for
- * macOS, whose event loop never reports the end of a named pipe.
+ * Returns a function that reads a named pipe by polling. A read of 0 bytes counts as end of input only after a writer
+ * has been seen, because the same result also occurs before any writer has connected. This is needed on macOS, where
+ * the event loop never reports the end of a named pipe.
  */
 const pollingPipe = (
   call: SystemCall,
@@ -75,8 +79,11 @@ const pollingPipe = (
 }
 
 /**
- * A plain read cannot tell a named pipe whose writer is yet to come from one whose writer has left. On Linux, the event
- * loop can. On Windows, a pipe that could be opened has a writer.
+ * Wraps a descriptor that was opened by path as a `DiskFile`, with special handling for named pipes.
+ *
+ * A plain read of a named pipe returns 0 bytes both before a writer has connected and after the writer has left. On
+ * Linux the event loop can tell these cases apart, so the pipe is read through a `Socket`. On macOS it is read with
+ * `pollingPipe`. On Windows plain reads are enough, because a pipe can be opened only if it has a writer.
  */
 export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile => {
   const file = descriptorFile(call, fd, path)
@@ -95,12 +102,12 @@ export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile 
     })
   const readOn: DiskFile["read"] = (buffer, position) =>
     position === undefined ? readNext(buffer) : file.read(buffer, position)
-  // The socket owns the descriptor, and closes it before `destroy` returns.
+  // If a `Socket` was created for the pipe, it owns the descriptor, and closes it before `destroy` returns.
   const close = (): DiskFile["close"] => (pipe === undefined ? file.close : Effect.sync(() => void pipe?.destroy()))
   let first: Prefetch | undefined
-  // On macOS, `pollingPipe` has to see the first data of a named pipe itself.
+  // Prefetching is off on macOS, because `pollingPipe` must do a named pipe's first read itself to detect the writer.
   const canPrefetch = call === onThreadPool && process.platform !== "darwin"
-  // Spreading `file` would be slow enough to show in the time of a small file.
+  // The fields are copied one by one, because `...file` measurably slows down reading a small file.
   return {
     stat: file.stat,
     write: file.write,

@@ -1,2 +1,5 @@
-/** Descriptors on Node. The platform adapters get this; where there is no Node, they get `absent.ts`. */
+/**
+ * Access to inherited file descriptors, which the platform adapters import as `#node/descriptors`. On runtimes without
+ * Node's modules, that import resolves to `absent.ts` instead.
+ */
 export { openInherited } from "./inherited.js"

@@ -1,4 +1,4 @@
-/** The descriptors that the process already has, which stay open whatever happens. */
+/** Opens descriptors that the process already has, such as stdin and stdout. The library never closes the originals. */
 import * as Effect from "effect/Effect"
 import { type Disk, type DiskFile, fromSystemError } from "effect-ioutils/files"
 import { constants } from "node:fs"
@@ -10,26 +10,30 @@ import { descriptorFile, statsOf } from "./descriptorFile.js"
 import { readInto, writeChunk } from "./streams.js"
 import { onThreadPool } from "./systemCalls.js"
 
-/** Through Node's own stream, which may hold bytes that it has read ahead. */
+/** Reads through `process.stdin` and not from the descriptor, because that stream may already have buffered input. */
 const standardInput = (file: DiskFile, path: string): DiskFile => ({
   ...file,
   read: (buffer) => readInto(process.stdin, path, buffer),
-  // A paused stream still fills its buffer, which keeps the process alive. Pausing it anew makes Node stop that.
+  // A paused `process.stdin` keeps reading to fill its buffer, which keeps the process alive. Resuming it and pausing
+  // it again makes Node stop reading.
   close: Effect.sync(() => void process.stdin.resume().pause())
 })
 
-/** Through Node's own stream, which keeps the order with `console.log`. */
+/** Writes through `process.stdout` or `process.stderr`, so that the output stays in order with `console.log`. */
 const standardOutput = (file: DiskFile, fd: number, path: string): DiskFile => ({
   ...file,
   stat: Effect.map(file.stat, (info) => ({ ...info, isTerminal: isatty(fd) })),
-  // A copy, because the stream keeps it if the write is interrupted.
+  // `joinBytes` copies the bytes. If the write is interrupted, the stream still holds them, while the caller may reuse
+  // its buffer.
   write: (bytes) =>
     Effect.as(writeChunk(fd === 1 ? process.stdout : process.stderr, path, joinBytes([bytes])), bytes.length)
 })
 
 /**
- * On Linux, a pipe or a terminal can be opened again without blocking, and then be waited for without holding a thread.
- * macOS would only duplicate the descriptor, and Windows has no `/dev/fd`.
+ * Reopens a pipe or a terminal through `/dev/fd` in non-blocking mode, so that waiting for it does not occupy a thread
+ * of the pool. Returns `file` if reopening fails.
+ *
+ * This works only on Linux. macOS would just duplicate the blocking descriptor, and Windows has no `/dev/fd`.
  */
 const reopened = (file: DiskFile, fd: number, access: "r" | "a", path: string): Effect.Effect<DiskFile> =>
   Effect.match(
@@ -50,10 +54,11 @@ export const openInherited: Disk["openDescriptor"] = Effect.fnUntraced(function*
   const stats = yield* tolerating(["EBADF"], statsOf(onThreadPool, fd, path))
   if (stats === undefined) return yield* fromSystemError("open", path, { code: "ENOENT" })
   const file: DiskFile = { ...descriptorFile(onThreadPool, fd, path), close: Effect.void }
-  // On macOS, Node's own stream would never report the end of a named pipe.
+  // On macOS, `process.stdin` never reports the end of a named pipe, so such a pipe is read from the descriptor.
   const isMacNamedPipe = process.platform === "darwin" && stats.isFIFO() && stats.nlink > 0n
   if (access === "r" && fd === 0 && !isMacNamedPipe) return standardInput(file, path)
-  // To a file, Node's own stream blocks the event loop and takes a short write for a whole one.
+  // If the output is redirected to a file, the main thread writes to the descriptor directly. For a file,
+  // `process.stdout` and `process.stderr` block the event loop and treat a partial write as complete.
   const isStandard = access === "a" && (fd === 1 || fd === 2) && !(stats.isFile() && isMainThread)
   if (isStandard) return standardOutput(file, fd, path)
   return process.platform === "linux" && (stats.isFIFO() || isatty(fd)) ? yield* reopened(file, fd, access, path) : file

@@ -1,9 +1,9 @@
 /**
- * The first read of a file, started before anything is known about the file.
+ * Starts the first read of a file right after it is opened, before its type and size are known.
  *
- * Each call on the thread pool is a round trip, and those trips take most of the time of reading a small file. This read
- * makes its trip together with `fstat`. The file may turn out to be a pipe or a device, whose bytes cannot be read twice,
- * so the bytes are always handed on to the reads that follow.
+ * Each `node:fs` call is a round trip to the thread pool, and these round trips take most of the time needed to read a
+ * small file. The prefetch saves time by running concurrently with `fstat`. The file may turn out to be a pipe or a
+ * device, whose bytes cannot be read twice, so the prefetched bytes are always passed on to the following reads.
  */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
@@ -14,10 +14,12 @@ import { fromCallback } from "#core/runtime"
 
 type Read = (buffer: Uint8Array, position: number | undefined) => Effect.Effect<number, IOException>
 
-/** A longer file needs one more read. */
+/** The number of bytes to prefetch. A longer file needs at least one more read. */
 const prefetchSize = 16_384
 
-/** Allocating a buffer for each file would cost half of what the overlap saves. */
+/**
+ * A pool of prefetch buffers. Allocating a new buffer for each file would cost half of the time that prefetching saves.
+ */
 const spareBuffers: Array<Uint8Array> = []
 const maxSpareCount = 32
 
@@ -41,7 +43,9 @@ export class Prefetch {
     })
   }
 
-  /** Runs `close` once the system no longer uses the descriptor. */
+  /**
+   * Waits until the prefetch read has stopped using the descriptor, returns the buffer to the pool, and runs `close`.
+   */
   finish(close: () => Effect.Effect<void, IOException>): Effect.Effect<void, IOException> {
     return this.after(() => {
       this.bytes = noBytes
@@ -61,7 +65,7 @@ export class Prefetch {
     return this.after(() => {
       const { error } = this
       this.error = null
-      // A pipe that has no data yet reports `EAGAIN`.
+      // `EAGAIN` is not a failure. It means that the file is a pipe with no data yet, so `readOn` is used below.
       if (error && error.code !== "EAGAIN") return Effect.fail(fromSystemError("read", this.path, error))
       const part = this.bytes.subarray(position ?? this.usedCount).subarray(0, buffer.length)
       if (part.length === 0) return readOn(buffer, position)

@@ -1,12 +1,15 @@
-/** Reading and writing Node's streams, for what the thread pool cannot wait on: pipes, sockets and terminals. */
+/**
+ * Reads and writes Node streams. They are used for pipes, sockets and terminals, where a wait may last indefinitely and
+ * so must not occupy a thread of the pool.
+ */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { fromSystemError } from "effect-ioutils/files"
 import type { Readable, Writable } from "node:stream"
 
 /**
- * The next chunk, of at most `maxSize` bytes, or `undefined` at the end. The stream is paused again afterwards, also
- * on interruption, so it loses nothing.
+ * Reads the next chunk of at most `maxSize` bytes, or returns `undefined` at the end of the stream. The stream is
+ * paused again after the read, even if the read is interrupted, so no data is lost.
  */
 const readChunk = (
   readable: Readable,
@@ -20,7 +23,8 @@ const readChunk = (
           void readable.pause().off("data", onData).off("end", onEnd).off("close", onEnd).off("error", onEnd)
         const onData = (chunk: Uint8Array | string): void => {
           stop()
-          if (typeof chunk === "string") return reject(new Error("setEncoding was called on it, so it gives no bytes"))
+          if (typeof chunk === "string")
+            return reject(new Error("setEncoding was called on the stream, so it emits strings, not bytes"))
           if (chunk.length > maxSize) readable.unshift(chunk.subarray(maxSize))
           resolve(chunk.subarray(0, maxSize))
         }
@@ -38,7 +42,10 @@ const readChunk = (
 
 const ignore = (): void => {}
 
-/** Waits for the callback of a write or of an end, or for a close, after which that may never come. */
+/**
+ * Runs `start`, which calls `write` or `end`, and waits for that call's callback. Fails if the stream closes first,
+ * because the callback may then never be called.
+ */
 const untilTaken = (
   writable: Writable,
   name: string,
@@ -49,7 +56,8 @@ const untilTaken = (
       new Promise<void>((resolve, reject) => {
         const onClose = (): void => reject(writable.errored ?? { code: "EPIPE" })
         if (writable.closed) return onClose()
-        // The callback gets the error first. The event that follows it would end the process if nobody listened.
+        // A write error goes to the callback first and is then emitted as an "error" event. Without a listener, that
+        // event would crash the process.
         writable.once("error", ignore).once("close", onClose)
         start((error) => {
           writable.off("close", onClose)
@@ -61,7 +69,10 @@ const untilTaken = (
     catch: (cause) => fromSystemError("write", name, cause)
   })
 
-/** Ends when the system has taken the bytes. If it is interrupted, the stream may still be holding them. */
+/**
+ * Writes `bytes`, and completes when the operating system has accepted them. If the write is interrupted, the stream
+ * may still hold a reference to `bytes`.
+ */
 export const writeChunk = (writable: Writable, name: string, bytes: Uint8Array): Effect.Effect<void, IOException> =>
   untilTaken(writable, name, (done) => writable.write(bytes, done))
 
@@ -70,7 +81,7 @@ export const endWritable = (writable: Writable, name: string): Effect.Effect<voi
     writable.writableFinished ? Effect.void : untilTaken(writable, name, (done) => writable.end(done))
   )
 
-/** Reads as a system call would: some bytes, or 0 at the end. */
+/** Reads into `buffer` like the `read` system call. Returns the number of bytes read, or 0 at the end of the stream. */
 export const readInto = (readable: Readable, name: string, buffer: Uint8Array): Effect.Effect<number, IOException> =>
   Effect.map(readChunk(readable, name, buffer.length), (chunk) => {
     buffer.set(chunk ?? [])

@@ -1,11 +1,11 @@
-/** The two ways to make a call of `node:fs`: on the thread pool, or on this thread. */
+/** The two ways to call a `node:fs` function: asynchronously on the thread pool, or synchronously on this thread. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { fromSystemError } from "effect-ioutils/files"
 import * as fs from "node:fs"
 import { forOneCall, fromCallback, Pacer } from "#core/runtime"
 
-/** What each call gives. */
+/** The result type of each `node:fs` function that the library calls. */
 interface Results {
   open: number
   fstat: fs.BigIntStats
@@ -28,7 +28,10 @@ interface Results {
   utimes: void
 }
 
-/** `operation` and `path` are for the error. The call cannot be interrupted, since the system may be using its arguments. */
+/**
+ * Calls the `node:fs` function `name` with `args`. `operation` and `path` are used only to describe a failure. The call
+ * cannot be interrupted, because the operating system may still be using its buffers or descriptor.
+ */
 export type SystemCall = <Name extends keyof Results>(
   operation: string,
   path: string,
@@ -36,7 +39,10 @@ export type SystemCall = <Name extends keyof Results>(
   ...args: Array<unknown>
 ) => Effect.Effect<Results[Name], IOException>
 
-/** Their callbacks cost less than their promises, most of all when they fail. */
+/**
+ * The functions that are called through the callback API of `node:fs`. It is faster for them than `fs.promises`,
+ * especially when the call fails.
+ */
 const withCallback = new Set<keyof Results>([
   "open",
   "fstat",

@@ -1,6 +1,6 @@
 /**
- * The port between the file logic and a file system. An adapter makes single system calls and holds no logic: short
- * reads and writes, atomic replacement and closing are all handled above it.
+ * The interface between this library's file logic and a file system. An adapter implements each member as a single
+ * system call and contains no logic. The library itself handles short reads and writes, atomic replacement and closing.
  *
  * @since 0.1.0
  */
@@ -8,39 +8,55 @@ import type * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 
 /**
- * A file system. Make its errors with `fromSystemError`.
+ * The file system operations that an adapter must provide. Create their errors with `fromSystemError`.
  *
- * A call that is interrupted must not end while the system still uses its buffer, descriptor or path.
+ * If a call is interrupted, the call must not end until the operating system has stopped using its buffer, descriptor
+ * or path.
  *
  * @category ports
  * @since 0.1.0
  */
 export interface Disk {
-  /** `mode` gives the permissions of a file that is created, before the umask. Opening a folder to read may succeed. */
+  /**
+   * Opens a file. If the file is created, `mode` sets its permissions, before the umask is applied. Opening a folder
+   * for reading is allowed to succeed.
+   */
   readonly open: (path: string, access: Access, mode?: number) => Effect.Effect<DiskFile, IOException>
-  /** Follows symbolic links. */
+  /** Returns information about the file at `path`, following symbolic links. */
   readonly stat: (path: string) => Effect.Effect<FileInfo, IOException>
-  /** The text of a symbolic link. Fails with `BadArgument` for anything else that exists. */
+  /** Returns the target stored in a symbolic link. Fails with `BadArgument` if `path` exists but is not a link. */
   readonly readLink: (path: string) => Effect.Effect<string, IOException>
-  /** Replaces `to` in one step. */
+  /** Renames `from` to `to`. If `to` exists, it is replaced atomically. */
   readonly rename: (from: string, to: string) => Effect.Effect<void, IOException>
-  /** Removes a file, or a folder with all that is in it. */
+  /** Removes a file, or a folder and everything in that folder. */
   readonly remove: (path: string) => Effect.Effect<void, IOException>
-  /** Makes a folder and its parents, unless they exist. */
+  /** Creates a folder and any missing parent folders. Succeeds if the folder already exists. */
   readonly makeDirectory: (path: string) => Effect.Effect<void, IOException>
-  /** Makes a private folder among the system's temporary files, and gives its path. */
+  /** Creates a private folder in the system's temporary folder, and returns the path of the new folder. */
   readonly makeTempDirectory: (prefix: string) => Effect.Effect<string, IOException>
   readonly chmod: (path: string, mode: number) => Effect.Effect<void, IOException>
   readonly chown: (path: string, uid: number, gid: number) => Effect.Effect<void, IOException>
-  /** The system's own copy into a file that exists, if there is one. It may give `to` the mode and owner of `from`, and remove it on failure. */
+  /**
+   * Copies `from` into the existing file `to` with the operating system's native copy. Omit this member if there is no
+   * native copy. The call may give `to` the mode and owner of `from`, and may remove `to` if the copy fails.
+   */
   readonly copyFile?: ((from: string, to: string) => Effect.Effect<void, IOException>) | undefined
-  /** The names in a folder. Without this, rotated logs are found only by number, and a stray partial download stays. */
+  /**
+   * Returns the names of the entries in a folder. If this member is omitted, rotated logs are found only by trying
+   * `.1`, `.2` and so on, and leftover files of partial downloads are not cleaned up.
+   */
   readonly list?: ((folder: string) => Effect.Effect<ReadonlyArray<string>, IOException>) | undefined
-  /** Sets when a file was last read and changed. `preserveTimestamps` needs it, and `times` in `FileInfo`. */
+  /**
+   * Sets the access time and the modification time of a file. The option `preserveTimestamps` needs both this member
+   * and `FileInfo.times`.
+   */
   readonly setTimes?: ((path: string, times: FileTimes) => Effect.Effect<void, IOException>) | undefined
   /**
-   * A descriptor that the process already has, which `path` names. It is given no position, and its `close` leaves the
-   * descriptor open. Without this, `/dev/stdout` and the like are opened by name, and only ever appended to.
+   * Wraps a file descriptor that the process already has open. `path` is the name that the caller used for the
+   * descriptor. Reads and writes on the returned file receive no position, and its `close` must leave the descriptor
+   * open.
+   *
+   * If this member is omitted, paths such as `/dev/stdout` are opened by name, and writes to them always append.
    */
   readonly openDescriptor?:
     ((descriptor: number, access: "r" | "a", path: string) => Effect.Effect<DiskFile, IOException>) | undefined
@@ -58,8 +74,13 @@ export interface FileTimes {
 }
 
 /**
- * How a file is opened, in the letters of `fopen`: to read; to read and write; to write, emptied or created; to append,
- * created if need be; to read and write a file that must be new.
+ * How a file is opened, written as an `fopen` mode:
+ *
+ * - `"r"` reads an existing file.
+ * - `"r+"` reads and writes an existing file.
+ * - `"w"` writes. The file is truncated, or created if it is missing.
+ * - `"a"` appends. The file is created if it is missing.
+ * - `"wx+"` creates a file for reading and writing, and fails if the file already exists.
  *
  * @category ports
  * @since 0.1.0
@@ -67,17 +88,17 @@ export interface FileTimes {
 export type Access = "r" | "r+" | "w" | "a" | "wx+"
 
 /**
- * An open file. Its calls are made one at a time, and `close` is made last, once. `position` is `undefined` for a pipe
- * or a device, and when appending.
+ * An open file. The library makes one call at a time, and calls `close` exactly once, after all other calls. `position`
+ * is `undefined` for a pipe or a device, and when appending.
  *
  * @category ports
  * @since 0.1.0
  */
 export interface DiskFile {
   readonly stat: Effect.Effect<FileInfo, IOException>
-  /** Gives the count, which may be short. 0 means the end. */
+  /** Reads into `buffer` and returns the number of bytes read, which may be fewer than fit. 0 means end of file. */
   readonly read: (buffer: Uint8Array, position: number | undefined) => Effect.Effect<number, IOException>
-  /** Gives the count, which may be short. */
+  /** Writes `bytes` and returns the number of bytes written, which may be fewer than `bytes.length`. */
   readonly write: (bytes: Uint8Array, position: number | undefined) => Effect.Effect<number, IOException>
   readonly truncate: (size: number) => Effect.Effect<void, IOException>
   readonly sync: Effect.Effect<void, IOException>
@@ -85,7 +106,7 @@ export interface DiskFile {
 }
 
 /**
- * What `stat` says of a file.
+ * The information that `stat` returns about a file.
  *
  * @category ports
  * @since 0.1.0
@@ -94,17 +115,23 @@ export interface FileInfo {
   /** `"Other"` is a pipe, a socket or a device. */
   readonly type: "File" | "Directory" | "Other"
   readonly size: number
-  /** The same for every name of one file, and for no other file in the process: its device and inode. */
+  /**
+   * Identifies the file, normally by its device and inode. Every name of one file must have the same id, and no other
+   * file that the process uses may have that id.
+   */
   readonly id: string
   /** The permission bits. */
   readonly mode: number
   readonly uid: number | undefined
   readonly gid: number | undefined
   readonly times?: FileTimes | undefined
-  /** How many names it has. A followed file that has none left is closed. */
+  /** The number of hard links to the file. When this drops to 0, `follow` and `tail` finish the file and close it. */
   readonly links?: number | undefined
-  /** A terminal takes what is written without waiting for a reader. */
+  /** Whether the file is a terminal. A write to a terminal completes without waiting for a reader. */
   readonly isTerminal?: boolean | undefined
-  /** From `Disk.stat`: whether the path's last name is a symbolic link. `false` spares a write its `readLink`. */
+  /**
+   * Whether the last component of the path is a symbolic link. Only `Disk.stat` sets this. If it is `false`, a write to
+   * the path skips its call to `readLink`.
+   */
   readonly isLinked?: boolean | undefined
 }

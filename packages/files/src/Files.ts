@@ -1,5 +1,5 @@
 /**
- * The `Files` object that every adapter gives.
+ * The `Files` object that every adapter exports.
  *
  * @since 0.1.0
  */
@@ -29,8 +29,8 @@ import type {
 import type { CallbackError, CallbackServices } from "#core/runtime"
 
 /**
- * A path, or a `file:` URL as an object or a string. `/dev/stdin`, `/dev/stdout`, `/dev/stderr` and `/dev/fd/N` mean the
- * descriptor that the process has.
+ * A path, or a `file:` URL as an object or a string. `/dev/stdin`, `/dev/stdout`, `/dev/stderr` and `/dev/fd/N` refer
+ * to the corresponding file descriptor that the process already has open.
  *
  * @category models
  * @since 0.1.0
@@ -38,15 +38,15 @@ import type { CallbackError, CallbackServices } from "#core/runtime"
 export type Path = string | URL
 
 /**
- * The part of a file or download to read. What lies past the end is simply not there; to insist on it, use
- * `IOUtils.skipFully` or `IOUtils.readFully`.
+ * The part of a file or download to read. A range that extends past the end is not an error: the result is just
+ * shorter. To fail in that case, use `IOUtils.skipFully` or `IOUtils.readFully`.
  *
  * @category options
  * @since 0.1.0
  */
 export interface ByteRange {
   readonly offset?: Count | undefined
-  /** The most to read. Default all. */
+  /** The maximum number of bytes to read. By default, reading continues to the end. */
   readonly length?: Count | undefined
 }
 
@@ -57,7 +57,7 @@ export interface ByteRange {
  * @since 0.1.0
  */
 export interface ReadOptions extends ByteRange {
-  /** The most that one read carries. */
+  /** The maximum number of bytes that one read requests. */
   readonly bufferSize?: Count | undefined
 }
 
@@ -68,11 +68,11 @@ export interface ReadOptions extends ByteRange {
  * @since 0.1.0
  */
 export interface CreateOptions {
-  /** Waits until the data is on the disk. Default true for an atomic write, else false. */
+  /** Waits until the data is on the disk (`fsync`). The default is true for an atomic write, and false otherwise. */
   readonly sync?: boolean | undefined
-  /** The exact permissions. Without it, a file that exists keeps its own. */
+  /** The exact permission bits that the file gets. If omitted, an existing file keeps its permissions. */
   readonly mode?: number | undefined
-  /** Makes missing folders. */
+  /** Creates any missing parent folders of the file. */
   readonly createParents?: boolean | undefined
 }
 
@@ -83,9 +83,12 @@ export interface CreateOptions {
  * @since 0.1.0
  */
 export interface WriteOptions extends CreateOptions {
-  /** Adds to the end. It cannot be combined with `atomic`. */
+  /** Appends to the end of the file. This option cannot be combined with `atomic`. */
   readonly append?: boolean | undefined
-  /** Replaces the file in one step at the end, or not at all. A pipe or a device is written directly. Default false. */
+  /**
+   * Writes to a temporary file, which replaces the target in one step at the end. If the write fails before that step,
+   * the target is unchanged. A pipe or a device is written directly, even with this option. Default false.
+   */
   readonly atomic?: boolean | undefined
 }
 
@@ -96,9 +99,9 @@ export interface WriteOptions extends CreateOptions {
  * @since 0.1.0
  */
 export interface FileCopyOptions<E = never, R = never, X = void> extends CreateOptions {
-  /** Default true. */
+  /** Copies to a temporary file, which replaces the destination in one step at the end. Default true. */
   readonly atomic?: boolean | undefined
-  /** Gives the copy the times at which the source was last read and changed. */
+  /** Sets the access time and the modification time of the copy to those of the source. */
   readonly preserveTimestamps?: boolean | undefined
   readonly onProgress?: OnProgress<E, R, X> | undefined
 }
@@ -110,14 +113,15 @@ export interface FileCopyOptions<E = never, R = never, X = void> extends CreateO
  * @since 0.1.0
  */
 export interface OpenOptions {
-  /** Allows writing. The content is kept. */
+  /** Allows writing. The existing content of the file is kept. */
   readonly write?: boolean | undefined
   /** Allows writing, and creates the file if it is missing. */
   readonly create?: boolean | undefined
 }
 
 /**
- * The lines that begin at a byte offset from `start` up to, but not at, `end`.
+ * Options for reading lines. `start` and `end` are byte offsets that select the lines whose first byte is at or after
+ * `start`, and before `end`.
  *
  * @category options
  * @since 0.1.0
@@ -127,7 +131,7 @@ export interface LineRangeOptions<U extends Unterminated = "emit" | "drop"> exte
   readonly end?: Count | undefined
 }
 
-/** A place where lines of a log may be missing. */
+/** Describes a point in a followed log where lines may have been lost. */
 interface Gap {
   /** The log that is being followed. */
   readonly path: string
@@ -135,7 +139,8 @@ interface Gap {
 }
 
 /**
- * How to follow a file. `E`, `R` and `X` belong to `onGap`, and `E2` and `R2` to `until`.
+ * How to follow a file. The type parameters `E`, `R` and `X` are the error, the requirements and the plain return type
+ * of `onGap`. `E2` and `R2` are the error and the requirements of `until`.
  *
  * @category options
  * @since 0.1.0
@@ -148,31 +153,37 @@ export interface FollowOptions<
   E2 = never,
   R2 = never
 > extends LineOptions<U> {
-  /** `"start"` gives the lines that are already there too. Default `"end"`. */
+  /** Where to begin. `"end"`, the default, emits only new lines. `"start"` emits the existing lines first. */
   readonly from?: "start" | "end" | undefined
-  /** Starts with this many of the lines that are already there, whatever `from` says. */
+  /** Begins with the last `last` lines that are already in the file. This option overrides `from`. */
   readonly last?: Count | undefined
-  /** Waits for a file that is missing, and then reads it from its start. Without it, that is `NotFound`. */
+  /**
+   * If the file is missing, waits until it exists and then reads it from its start. Without this option, a missing file
+   * fails with `NotFound`.
+   */
   readonly waitForFile?: boolean | undefined
-  /** How long to wait when there is nothing new. Default 100 ms. */
+  /** How long to wait before checking the file again when there is no new data. Default 100 ms. */
   readonly pollInterval?: Interval | undefined
   /**
-   * Called where lines may be missing, in place of a logged warning. An Effect that it returns is run, and a Promise is
-   * awaited, before any later line is delivered. If that Effect fails, the Stream fails.
+   * Called when lines may have been lost, for example because a rotated file is missing. Without this callback, a
+   * warning is logged.
+   *
+   * If the callback returns an Effect or a Promise, no later line is emitted until that has completed. If the Effect
+   * fails, the Stream fails.
    *
    * @since 0.3.0
    */
   readonly onGap?: ((gap: Gap) => Effect.Effect<unknown, E, R>) | ((gap: Gap) => X) | undefined
   /**
-   * Where the rotated files are, if the follower cannot learn that: a pattern with `*` in its file name, relative to the
-   * log's folder, such as `"old/app.log.*"`.
+   * A pattern that matches the log's rotated files, such as `"old/app.log.*"`. Use it when the rotated files are not
+   * found automatically. The pattern is relative to the log's folder, and must have `*` in its file name.
    *
    * @since 0.3.0
    */
   readonly rotated?: string | undefined
   /**
-   * Runs beside the follower. When it completes, the follower delivers everything written so far, and ends. If it fails,
-   * the Stream fails with that error after those lines.
+   * An Effect that runs while the file is being followed. When the Effect completes, the Stream emits everything
+   * written so far, and ends. If the Effect fails, the Stream emits those lines and then fails with the Effect's error.
    *
    * @since 0.3.0
    */
@@ -193,19 +204,22 @@ export interface TailOptions<
   E2 = never,
   R2 = never
 > extends FollowOptions<U, E, R, X, E2, R2> {
-  /** The checkpoint of the last line that was handled. With it, `from` and `last` do not count. */
+  /**
+   * The checkpoint of the last line that was handled. Reading resumes with the next line, and `from` and `last` are
+   * ignored.
+   */
   readonly after?: string | null | undefined
 }
 
 /**
- * A line of a log, and what it takes to go on after it.
+ * A line of a log, with the checkpoint that is needed to resume reading after that line.
  *
  * @category models
  * @since 0.2.0
  */
 export interface TailLine {
   readonly text: string
-  /** Opaque, short, and free of the log's text. Store it, and pass it as `after`. */
+  /** A short, opaque string that contains none of the log's text. Store it, and pass it as `after` to resume. */
   readonly checkpoint: string
 }
 
@@ -221,7 +235,7 @@ export interface SpoolOptions {
 }
 
 /**
- * What reading lines can fail with.
+ * The errors with which reading text from a file can fail.
  *
  * @category errors
  * @since 0.1.0
@@ -229,48 +243,54 @@ export interface SpoolOptions {
 export type TextError = IOException | CharacterCodingException | LimitExceededException
 
 /**
- * A `ByteWriter` into a file. Closing it gives the number of bytes.
+ * A `ByteWriter` that writes to a file. Closing the writer returns the number of bytes written.
  *
  * @category models
  * @since 0.2.0
  */
 export interface FileWriter extends ByteWriter.ByteWriter<never, number> {
-  /** Flushes, and waits until all that was written is on the disk. An atomic file is still replaced only by closing. */
+  /**
+   * Flushes the buffer, and waits until everything written so far is on the disk. With `atomic`, this does not replace
+   * the target file: only closing the writer does.
+   */
   readonly sync: Effect.Effect<void, IOException>
 }
 
 /**
- * A file that is read and written at offsets, by any number of fibers. Once its scope has closed, calls are `Closed`.
+ * A file that is read and written at byte offsets. Any number of fibers may share it. After its scope has closed, every
+ * call fails with `Closed`.
  *
  * @category models
  * @since 0.1.0
  */
 export interface RandomAccessFile {
   readonly size: Effect.Effect<number, IOException>
-  /** Reads `length` bytes, or fewer only at the end. */
+  /** Reads `length` bytes starting at `offset`. Returns fewer bytes only if the file ends first. */
   readonly read: (offset: Count, length: Count) => Effect.Effect<Bytes, IOException>
   readonly readFully: (offset: Count, length: Count) => Effect.Effect<Bytes, EOFException | IOException>
-  /** Writes all of `bytes`. A gap before them reads as zeros. */
+  /** Writes all of `bytes` at `offset`. If `offset` is past the end of the file, the bytes in between read as zeros. */
   readonly write: (offset: Count, bytes: Uint8Array) => Effect.Effect<void, IOException>
-  /** Cuts or extends the file to `size`. */
+  /** Shortens or extends the file to `size` bytes. */
   readonly truncate: (size: Count) => Effect.Effect<void, IOException>
   /** Waits until what was written is on the disk. */
   readonly sync: Effect.Effect<void, IOException>
-  /** A part of the file as a Stream, which leaves the file open. */
+  /** Returns the file, or a range of the file, as a Stream. The file stays open when the Stream ends. */
   readonly stream: (options?: ReadOptions) => Stream.Stream<Bytes, IOException>
 }
 
 /**
- * Files as Streams and Sinks. `R` is what the adapter needs. Each call that touches the disk opens one tracing span.
+ * Reads and writes files as Streams and Sinks. `R` stands for the services that the adapter requires. Each call that
+ * accesses the disk opens one tracing span.
  *
  * @category models
  * @since 0.1.0
  */
 export interface Files<R = never> {
   /**
-   * The bytes of a file, read until a read gives nothing, whatever size it reports.
+   * Streams the bytes of a file. Reading continues until a read returns no bytes, whatever size the file reports.
    *
-   * If a pull from `Stream.toPull` is interrupted, as by a timeout, its chunk is lost. Use `reader` to retry a read.
+   * If a pull from `Stream.toPull` is interrupted, for example by a timeout, the chunk of that pull is lost. Use
+   * `reader` if you need to retry a read.
    *
    * @example
    * ```ts
@@ -280,8 +300,11 @@ export interface Files<R = never> {
    */
   readonly stream: (path: Path, options?: ReadOptions) => Stream.Stream<Bytes, IOException, R>
   /**
-   * Writes a file, and gives the number of bytes. The file is not touched until the input has given something or ended.
-   * A write that would harm a reader of the same file is `SameFile`; an atomic one harms none.
+   * A Sink that writes a file and returns the number of bytes written. The file is not touched until the input has
+   * produced data or has ended.
+   *
+   * Fails with `SameFile` if the write would corrupt a read of the same file that is in progress. An atomic write never
+   * corrupts such a read, and is refused only if its input is the whole, unchanged file itself.
    */
   readonly sink: (path: Path, options?: WriteOptions) => Sink.Sink<number, Uint8Array, never, IOException, R>
   /** Opens a file for sequential parsing. */
@@ -289,7 +312,10 @@ export interface Files<R = never> {
     path: Path,
     options?: ReadOptions
   ) => Effect.Effect<ByteReader.ByteReader, IOException, R | Scope.Scope>
-  /** Opens a file for buffered writing. An atomic one is replaced when the writer closes, or its scope ends well. */
+  /**
+   * Opens a file for buffered writing. With `atomic`, the file is replaced when the writer is closed, or when the
+   * writer's scope ends successfully.
+   */
   readonly writer: (
     path: Path,
     options?: WriteOptions & WriterOptions
@@ -306,15 +332,20 @@ export interface Files<R = never> {
    */
   readonly open: (path: Path, options?: OpenOptions) => Effect.Effect<RandomAccessFile, IOException, R | Scope.Scope>
   /**
-   * Copies a file, atomically unless told otherwise, and gives the number of bytes. A new file gets the mode of the
-   * source, less the umask. A copy onto the same file, under any name, is `SameFile`.
+   * Copies a file and returns the number of bytes copied. The copy is atomic unless `atomic` is false. A new file gets
+   * the mode of the source, with the umask applied.
+   *
+   * Fails with `SameFile` if `from` and `to` are the same file, even under different names.
    */
   readonly copy: <E = never, R2 = never, X = void>(
     from: Path,
     to: Path,
     options?: FileCopyOptions<E, R2, X>
   ) => Effect.Effect<number, CallbackError<E, X> | IOException, R | CallbackServices<R2, X>>
-  /** The lines of a file, or those that begin in a range of bytes. Adjacent ranges give each line exactly once. */
+  /**
+   * Streams the lines of a file. With `start` or `end`, streams only the lines that begin in that range of bytes. If a
+   * file is split into adjacent ranges, each line belongs to exactly one range.
+   */
   readonly lines: {
     <U extends Unterminated = never>(
       path: Path,
@@ -323,7 +354,8 @@ export interface Files<R = never> {
     <_U extends Unterminated = never>(path: Path, options?: LineRangeOptions): Stream.Stream<string, TextError, R>
   }
   /**
-   * The lines of a file, last first, reading only as far back as they are taken.
+   * Streams the lines of a file from the last to the first. The file is read backwards, only as far as is needed for
+   * the lines that are consumed.
    *
    * @example
    * ```ts
@@ -338,7 +370,10 @@ export interface Files<R = never> {
     ): Stream.Stream<string, TextError | UnterminatedError<U>, R>
     <_U extends Unterminated = never>(path: Path, options?: LineOptions): Stream.Stream<string, TextError, R>
   }
-  /** Whole lines as they are appended to a file, through truncation and rotation. It ends only with `until`. */
+  /**
+   * Streams complete lines as they are appended to a file, and continues when the file is truncated or rotated. The
+   * Stream does not end unless the option `until` is given.
+   */
   readonly follow: {
     <U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
       path: Path,
@@ -354,7 +389,8 @@ export interface Files<R = never> {
     ): Stream.Stream<string, TextError, R>
   }
   /**
-   * `follow` with a checkpoint for each line, from which a later process goes on, through rotations in the meantime.
+   * Like `follow`, but emits each line with a checkpoint. A later process can pass a checkpoint as `after` to resume
+   * with the next line, even if the log has been rotated in the meantime.
    *
    * @example
    * ```ts
@@ -378,20 +414,28 @@ export interface Files<R = never> {
       options?: TailOptions<U>
     ): Stream.Stream<TailLine, TextError | UnterminatedError<U>, R>
   }
-  /** Runs a Stream to its end, and gives one that replays it: from memory, or past `threshold` from a temporary file. */
+  /**
+   * Runs `stream` to its end, stores its bytes, and returns a Stream that replays them until the scope closes. The
+   * bytes are kept in memory, or in a temporary file if there are more than `threshold`.
+   */
   readonly spool: <E, R2>(
     stream: Stream.Stream<Uint8Array, E, R2>,
     options?: SpoolOptions
   ) => Effect.Effect<Stream.Stream<Bytes, IOException>, E | IOException, R | R2 | Scope.Scope>
-  /** The URL of a file that ships with a module, or `NotFound`. Pass `import.meta.url` as `base`. `name` is relative to that, or with a leading `/` to the root of its package. */
+  /**
+   * Returns the URL of a file that ships with a module. Fails with `NotFound` if the file does not exist.
+   *
+   * Pass `import.meta.url` as `base`. `name` is resolved relative to `base`. If `name` starts with `/`, it is resolved
+   * from the root of the package that contains `base`.
+   */
   readonly resourceToURL: (name: string, base: string | URL) => Effect.Effect<URL, IOException, R>
-  /** The bytes of a file that ships with a module. */
+  /** Reads the bytes of a file that ships with a module. `name` and `base` work as in `resourceToURL`. */
   readonly resourceToByteArray: (
     name: string,
     base: string | URL,
     options?: ByteLimit
   ) => Effect.Effect<Bytes, IOException | LimitExceededException, R>
-  /** The text of a file that ships with a module. */
+  /** Reads the text of a file that ships with a module. `name` and `base` work as in `resourceToURL`. */
   readonly resourceToString: (
     name: string,
     base: string | URL,

@@ -7,7 +7,7 @@ import { serviceTag, type ServiceTag } from "#core/runtime"
 import type { Files } from "./Files.js"
 
 /**
- * What a program that uses `FilesService` requires.
+ * The type that appears among the requirements of a program that uses the `FilesService` tag.
  *
  * @category services
  * @since 0.2.0
@@ -17,7 +17,7 @@ export interface FilesService {
 }
 
 /**
- * The tag of `Files`. The `layer` of each adapter provides it.
+ * The service tag for `Files`. The `layer` of each adapter provides this service.
  *
  * @example
  * ```ts

@@ -1,5 +1,6 @@
 /**
- * A `Disk` in memory that can fail any call, shows leaked handles, and knows what a power cut would leave.
+ * An in-memory `Disk` for tests. It can make any call fail, list the handles that were not closed, and simulate a power
+ * cut.
  *
  * @since 0.1.0
  */
@@ -13,7 +14,8 @@ import type { MemoryDisk, Options } from "./MemoryDiskTypes.js"
 export type * from "./MemoryDiskTypes.js"
 
 /**
- * Makes a disk that holds `files`, all synced.
+ * Creates an in-memory disk from `files`, which maps paths to contents. These initial files count as synced, so they
+ * survive a simulated power cut.
  *
  * @example
  * ```ts
@@ -30,7 +32,7 @@ export const make = (files: Readonly<Record<string, Uint8Array | string>> = {}, 
   makeMemoryDisk(Tree.of(files), options)
 
 /**
- * Provides `FilesService` on a new disk that holds `files`.
+ * Provides `FilesService` on a new in-memory disk. `files` maps the paths of the initial files to their contents.
  *
  * @category layers
  * @since 0.2.0

@@ -6,7 +6,7 @@
 import type { Disk } from "./Disk.js"
 
 /**
- * The name of a call of the disk or of an open file.
+ * The name of an operation on the disk or on an open file.
  *
  * @category models
  * @since 0.1.0
@@ -31,20 +31,20 @@ export type DiskOperation =
   | "utimes"
 
 /**
- * Makes one call fail, or all of one kind.
+ * A failure to inject into a memory disk. It applies either to one call or to every call of one operation.
  *
  * @category models
  * @since 0.1.0
  */
 export interface DiskFault {
-  /** An index in `calls`, or the name of an operation. */
+  /** Which calls fail. A number selects the call with that index in `calls`. A name selects every such operation. */
   readonly call: number | DiskOperation
   /** A system error code, such as `"ENOSPC"`. Default `"EIO"`. */
   readonly code?: string | undefined
 }
 
 /**
- * One call of the disk or of an open file.
+ * The record of one call that was made on the disk or on an open file.
  *
  * @category models
  * @since 0.1.0
@@ -55,44 +55,53 @@ export interface DiskCall {
 }
 
 /**
- * How the disk misbehaves.
+ * Options that make a memory disk fail or misbehave, for tests.
  *
  * @category models
  * @since 0.1.0
  */
 export interface Options {
-  /** A call that fails has no effect, except that a failed `close` still releases its handle, as on Linux. */
+  /**
+   * The failures to inject. A call that fails has no effect. The exception is `close`, which still releases its handle,
+   * as on Linux.
+   */
   readonly faults?: ReadonlyArray<DiskFault> | undefined
-  /** The most bytes that one read or write moves. */
+  /** The maximum number of bytes that one read or write transfers. */
   readonly maxTransfer?: number | undefined
-  /** The most bytes that a file can hold. A write across it is short, and the next fails with `NoSpace`. */
+  /**
+   * The maximum size of a file, in bytes. A write that crosses this limit writes only the bytes that fit, and the next
+   * write fails with `NoSpace`.
+   */
   readonly maxFileSize?: number | undefined
-  /** What `stat` says of a file of this size. */
+  /** Maps the real size of a file to the size that `stat` reports. */
   readonly reportedSize?: ((size: number) => number) | undefined
   /** Runs after each call. */
   readonly afterCall?: ((call: DiskCall, disk: MemoryDisk) => void) | undefined
 }
 
 /**
- * A `Disk` that can be looked into. Paths are POSIX, and relative ones start at `/`.
+ * An in-memory `Disk` whose state a test can inspect. Paths are POSIX paths, and relative paths are resolved from `/`.
  *
  * @category models
  * @since 0.1.0
  */
 export interface MemoryDisk extends Disk {
-  /** Every call so far. */
+  /** Every call that has been made on the disk or its files so far, in order. */
   readonly calls: ReadonlyArray<DiskCall>
-  /** The path of each handle that is not closed. */
+  /** Returns the path of each handle that is still open. */
   readonly openHandles: () => Array<string>
-  /** Gives the file at `from` the name `to` as well. It is no call, and throws if it cannot. */
+  /** Creates `to` as a hard link to the file at `from`. Throws on failure, and is not recorded in `calls`. */
   readonly link: (from: string, to: string) => void
-  /** Makes `path` a symbolic link to `target`. It is no call, and throws if it cannot. */
+  /** Creates `path` as a symbolic link to `target`. Throws on failure, and is not recorded in `calls`. */
   readonly symlink: (target: string, path: string) => void
-  /** The content of each file, by its path. */
+  /** Returns the content of every file, keyed by path. */
   readonly files: () => Record<string, Uint8Array>
   /**
-   * The disk as it would be after a power cut now, without what was not synced. With `keepsNames`, changes to folders
-   * survive though the data does not, which is the order that loses files in practice.
+   * Returns a new disk in the state that a power cut at this moment would leave: everything that was not synced is
+   * lost.
+   *
+   * With `keepsNames`, unsynced changes to directory entries, such as renames, survive, while unsynced file data is
+   * still lost. That combination is what loses files in practice.
    */
   readonly afterPowerCut: (options?: { readonly keepsNames?: boolean | undefined }) => MemoryDisk
 }

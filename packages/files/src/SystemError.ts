@@ -1,5 +1,5 @@
 /**
- * The one mapping from system error codes to `IOException`.
+ * Maps system error codes to `IOException`. All adapters share this mapping.
  *
  * @since 0.1.0
  */
@@ -7,8 +7,11 @@ import { IOException, type Reason } from "effect-ioutils"
 import { codeOf } from "./internal/disk/errorCode.js"
 import { isForbiddenName } from "./internal/disk/path.js"
 
-const noSpace = ["NoSpace", "there is no room for it. Free some space, or write somewhere else"] as const
-const denied = ["PermissionDenied", "permission is denied. Check the owner and mode of it and of its folder"] as const
+const noSpace = ["NoSpace", "the disk is full or over quota. Free some space, or write somewhere else"] as const
+const denied = [
+  "PermissionDenied",
+  "permission is denied. Check the owner and mode of the file and its folder"
+] as const
 const missing = [
   "NotFound",
   "it does not exist. Check the path; when writing, createParents makes a missing folder"
@@ -16,7 +19,7 @@ const missing = [
 const forbiddenName = ["NotFound", 'its name is not allowed, because Windows forbids < > " | ? and * in names'] as const
 const tooMany = ["TooManyOpenFiles", "too many files are open. Lower the concurrency, or raise ulimit -n"] as const
 const gone = ["Closed", "the other end has closed"] as const
-const unsupported = ["Unknown", "its file system does not support that"] as const
+const unsupported = ["Unknown", "its file system does not support this operation"] as const
 const unreachable = ["ConnectionFailed", "the other end cannot be reached. Check the address and the network"] as const
 const exists = ["AlreadyExists", "it already exists"] as const
 
@@ -37,8 +40,8 @@ const known: Record<string, readonly [Reason, string]> = {
   // What Windows reports for a broken pipe.
   EOF: gone,
   ECONNRESET: ["Closed", "the other end has reset the connection"],
-  ERR_STREAM_DESTROYED: ["Closed", "it has been destroyed"],
-  ERR_STREAM_WRITE_AFTER_END: ["Closed", "it has been ended"],
+  ERR_STREAM_DESTROYED: ["Closed", "the stream has been destroyed"],
+  ERR_STREAM_WRITE_AFTER_END: ["Closed", "the stream has already been ended"],
   ECONNREFUSED: unreachable,
   ENOTFOUND: unreachable,
   EHOSTUNREACH: unreachable,
@@ -52,17 +55,18 @@ const known: Record<string, readonly [Reason, string]> = {
   ENOTSUP: unsupported,
   EOPNOTSUPP: unsupported,
   ETIMEDOUT: ["TimedOut", "the system timed out"],
-  EINVAL: ["BadArgument", "the system does not allow that for this file"],
+  EINVAL: ["BadArgument", "the system does not allow this operation on this file"],
   ENAMETOOLONG: ["BadArgument", "its name is too long"],
   ELOOP: ["BadArgument", "its symbolic links form a loop"],
-  // What a FileSystem that is not backed by Node says.
+  // A `FileSystem` that is not backed by Node reports these names instead of system error codes.
   NotFound: missing,
   PermissionDenied: denied,
   AlreadyExists: exists
 }
 
 /**
- * Turns an error with a `code` such as `ENOENT`, its own or that of a `cause`, into an `IOException`.
+ * Converts a system error into an `IOException`. The reason is chosen from a `code` such as `ENOENT`, which may be on
+ * the error itself or on an error in its chain of `cause`s.
  *
  * @example
  * ```ts

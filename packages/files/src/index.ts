@@ -1,5 +1,6 @@
 /**
- * All file logic, above the `Disk` port. Import it to write an adapter; to use files, import an adapter.
+ * The file logic that all adapters share, built on the `Disk` interface. Import this module to write an adapter. To
+ * read and write files, import an adapter instead.
  *
  * @module effect-ioutils/files
  * @since 0.1.0

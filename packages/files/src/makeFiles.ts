@@ -17,7 +17,7 @@ import { openRandomAccess } from "./internal/write/randomAccess.js"
 import { spool } from "./internal/write/spool.js"
 
 /**
- * Builds `Files` over a `Disk`, or over an Effect that finds one among the services.
+ * Builds a `Files` object from a `Disk`, or from an Effect that obtains a `Disk` from the program's services.
  *
  * @example
  * ```ts
@@ -37,7 +37,8 @@ export const makeFiles = <R = never>(diskOrEffect: Disk | Effect.Effect<Disk, ne
     writer: (path, options = {}) => openSyncingWriter(fileOutput(disk, "Files.writer", path, options), options),
     open: (path, options = {}) => openRandomAccess(disk, path, options),
     copy: (from, to, options = {}) => copy(disk, from, to, options),
-    // Only the overloads know that `EOFException` needs `unterminated: "fail"`, and the types of the callbacks.
+    // The cast is needed because the overloads in `Files` are more precise than these functions. The overloads include
+    // `EOFException` only with `unterminated: "fail"`, and they infer the types of the callbacks.
     ...({
       lines: (path: Path, options = {}) => lines(disk, path, options),
       linesReversed: (path: Path, options = {}) => linesReversed(disk, path, options),

@@ -42,6 +42,6 @@ test("an atomic write that fails after its rename says that the content is new",
   expect(late.files()).toEqual({ "/state": utf8("new") })
 
   const early = MemoryDisk.make({ "/state": "old" }, { faults: [{ call: "sync", code: "ENOSPC" }] })
-  expect(yield* messageOf(save(early))).toMatch(/^Cannot sync \/state: there is no room/)
+  expect(yield* messageOf(save(early))).toMatch(/^Cannot sync \/state: the disk is full/)
   expect(early.files()).toEqual({ "/state": utf8("old") })
 })

@@ -1,16 +1,16 @@
-/** Looking into the errors of system calls. */
+/** Helpers for inspecting the errors of system calls. */
 import * as Effect from "effect/Effect"
 import { IOException, type Reason } from "effect-ioutils"
 import { recover } from "#core/runtime"
 
-/** The shapes in which errors come from Node, `fetch`, and both majors of Effect's platform. */
+/** The error fields that are used by Node, by `fetch`, and by the platform errors of Effect 3 and Effect 4. */
 interface Wrapped {
   readonly code?: unknown
   readonly cause?: unknown
   readonly reason?: string | { readonly _tag?: string }
 }
 
-/** An error, its cause, the cause of that, and so on. */
+/** Returns `error` followed by its chain of `cause`s, up to 8 errors in total. */
 export const chainOf = (error: unknown): Array<Wrapped> => {
   const chain: Array<Wrapped> = []
   for (
@@ -23,7 +23,10 @@ export const chainOf = (error: unknown): Array<Wrapped> => {
   return chain
 }
 
-/** The innermost system code, or else the platform's word for the failure. */
+/**
+ * Returns the `code` of the innermost error in the chain of causes that has a code. If none has, returns the `reason`
+ * of an Effect platform error, such as `"NotFound"`.
+ */
 export const codeOf = (error: unknown): string | undefined => {
   const chain = chainOf(error)
   const reason = chain[0]?.reason
@@ -31,22 +34,25 @@ export const codeOf = (error: unknown): string | undefined => {
   return code ?? (typeof reason === "string" ? reason : reason?._tag)
 }
 
-/** An error's reasons, or its system codes. */
+/** A list of errors to match. Each entry is an `IOException` reason or a system error code. */
 type Kinds = ReadonlyArray<Reason | `E${string}` | "UNKNOWN">
 
-/** How a call says that a file system lacks it. On Windows, libuv makes `EISDIR` of that, or has no code for it. */
+/**
+ * The error codes which mean that a file system does not support a call. On Windows, libuv reports an unsupported call
+ * as `EISDIR` or `UNKNOWN`.
+ */
 export const unsupported: Kinds = ["ENOSYS", "ENOTSUP", "EOPNOTSUPP", "EINVAL", "EISDIR", "UNKNOWN"]
 
 export const isOneOf = (kinds: Kinds, error: IOException): boolean =>
   kinds.some((kind) => kind === error.reason || kind === codeOf(error))
 
-/** Gives `undefined` in place of a failure of one of these kinds. */
+/** Runs `effect`, and returns `undefined` instead of failing if the error's reason or system code is in `kinds`. */
 export const tolerating = <A, R>(
   kinds: Kinds,
   effect: Effect.Effect<A, IOException, R>
 ): Effect.Effect<A | undefined, IOException, R> =>
   recover(effect, (error) => (isOneOf(kinds, error) ? Effect.succeed(undefined) : Effect.fail(error)))
 
-/** The same failure, of `path` and in other words. */
+/** Returns a copy of an error with a different `path` and `message`. */
 export const reworded = ({ cause, operation, reason }: IOException, path: string, message: string): IOException =>
   new IOException({ reason, operation, cause, path, message })

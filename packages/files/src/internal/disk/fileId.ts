@@ -1,10 +1,10 @@
 /**
- * File ids. An exact id is `DEVICE:INODE`. Two kinds of id are not exact, so two files may share one, or one file may have
- * several:
+ * Creates and compares file ids. An exact id has the form `DEVICE:INODE`. The two forms below are inexact: two files
+ * may share such an id, and one file may have several.
  *
- * - `0:INODE`, where the device is unknown.
- * - `unsure INODE CREATED PATH`, where the inode is rounded or missing. Effect 3 rounds the large inodes of NTFS to a
- *   `number`, and some network and FUSE file systems give every file the inode 0.
+ * - `0:INODE` is used where the device is unknown.
+ * - `unsure INODE CREATED PATH` is used where the inode is rounded or missing. Effect 3 rounds the large inodes of NTFS
+ *   to a `number`, and some network and FUSE file systems report the inode 0 for every file.
  */
 import { isWindows } from "./windowsPaths.js"
 
@@ -13,7 +13,10 @@ type Integer = number | bigint
 export const unsureId = (inode: Integer | string, createdMillis: Integer, path: string): string =>
   `unsure ${Number(inode)} ${createdMillis} ${path}`
 
-/** On Windows, libuv 1.49 and 1.50 give one device for a path and another for its handle, so the device is left out. */
+/**
+ * Builds the id of a file from its `stat` fields. On Windows the device is replaced by 0, because libuv 1.49 and 1.50
+ * report one device for a path and a different device for an open handle to the same file.
+ */
 export const fileId = (
   device: Integer,
   inode: Integer | undefined,
@@ -32,7 +35,10 @@ export const withoutDevice = (id: string): string => id.replace(/^\d+:/, "0:")
 
 export const isExact = (id: string): boolean => !isUnsure(id) && !lacksDevice(id)
 
-/** The part that all ids of one file share: its rounded inode. An id in any other form is returned as it is. */
+/**
+ * Returns the inode in an id, rounded to a `number`. All ids of one file have the same rounded inode. An id in an
+ * unrecognised format is returned unchanged.
+ */
 export const inodeOf = (id: string): string => {
   const inode = /^\d+:(\d+)$/.exec(id)?.[1] ?? /^unsure (\S+)/.exec(id)?.[1]
   return inode === undefined ? id : String(Number(inode))
@@ -41,5 +47,5 @@ export const inodeOf = (id: string): string => {
 export const mayBeSameFile = (a: string, b: string): boolean =>
   a === b || (!(isExact(a) && isExact(b)) && inodeOf(a) === inodeOf(b))
 
-/** All that an id says of its file, which does not include the path. */
+/** Returns the part of an id that describes the file itself. For an `unsure` id, this removes the path. */
 export const evidenceIn = (id: string): string => (isUnsure(id) ? id.split(" ", 3).join(" ") : id)

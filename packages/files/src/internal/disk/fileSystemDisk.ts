@@ -1,4 +1,7 @@
-/** A `Disk` over Effect's `FileSystem`. It is typed by shape, because both majors have nearly the same service. */
+/**
+ * Implements `Disk` with Effect's `FileSystem` service. The service is described by structural types instead of being
+ * imported, so that this code works with the nearly identical services of Effect 3 and Effect 4.
+ */
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -85,7 +88,7 @@ const toDiskFile = (path: string, file: File, close: Effect.Effect<void>): DiskF
       path,
       Effect.suspend(() => file.sync)
     ),
-    // The service closes in a finalizer, where a failure is a defect.
+    // `FileSystem` closes a file in a finalizer, where a failure is a defect. Convert that defect to a typed error.
     close: Effect.matchCauseEffect(close, {
       onSuccess: () => Effect.void,
       onFailure: (cause) => Effect.fail(fromSystemError("close", path, Cause.squash(cause)))
@@ -93,7 +96,10 @@ const toDiskFile = (path: string, file: File, close: Effect.Effect<void>): DiskF
   }
 }
 
-/** The service has no descriptors, so they come from the runtime, where it has them. */
+/**
+ * Builds a `Disk` from a `FileSystem`. That service cannot use existing file descriptors, so the caller passes
+ * `openDescriptor` separately, if the JavaScript runtime supports descriptors.
+ */
 export const fileSystemDisk = (fs: FileSystem, openDescriptor: Disk["openDescriptor"]): Disk => ({
   open: (path, flag, mode) =>
     Effect.flatMap(Scope.make(), (scope) =>

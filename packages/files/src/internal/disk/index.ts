@@ -1,4 +1,4 @@
-/** Open files, paths and system errors. Other packages get these. */
+/** The helpers for open files, paths and system errors that the other workspace packages may import. */
 export { chainOf, codeOf, isOneOf, tolerating } from "./errorCode.js"
 export { fileId } from "./fileId.js"
 export { fileSystemDisk } from "./fileSystemDisk.js"

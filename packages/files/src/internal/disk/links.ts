@@ -1,4 +1,4 @@
-/** Symbolic links. */
+/** Resolves symbolic links. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { Disk } from "../../Disk.js"
@@ -6,10 +6,14 @@ import { fromSystemError } from "../../SystemError.js"
 import { tolerating, unsupported } from "./errorCode.js"
 import { baseName, beside, descriptorOf, folderOf } from "./path.js"
 
-/** As many as Linux follows. */
+/** The maximum number of symbolic links to follow. Linux has the same limit. */
 const maxLinks = 40
 
-/** The folder of descriptors has any number of names: `/proc/PID/fd`, a link to it, or the current folder. */
+/**
+ * Returns `/dev/fd/N` if `link` is entry N in this process's folder of file descriptors, and otherwise `undefined`.
+ * Folders are compared by id, because that folder can be reached by many paths: as `/proc/PID/fd`, through a symbolic
+ * link, or as the current folder.
+ */
 const asDescriptor = (disk: Disk, link: string): Effect.Effect<string | undefined> =>
   /^\d+$/.test(baseName(link))
     ? Effect.orElseSucceed(
@@ -21,8 +25,11 @@ const asDescriptor = (disk: Disk, link: string): Effect.Effect<string | undefine
     : Effect.succeed(undefined)
 
 /**
- * The name that `path` ends up at: a descriptor's, or one that is no link. The last link may dangle. For a file that is
- * no link, Windows gives `UNKNOWN` under older versions of libuv, and `EISDIR` on a volume that has no links at all.
+ * Follows the symbolic links at the end of `path`. Returns the first path that names a file descriptor or is not a
+ * link. The returned path need not exist.
+ *
+ * `readLink` errors that mean "unsupported" are taken to mean "not a link". For a file that is not a link, Windows
+ * reports `UNKNOWN` with older versions of libuv, and `EISDIR` on a volume that does not support links.
  */
 export const followLinks: (disk: Disk, path: string) => Effect.Effect<string, IOException> = Effect.fnUntraced(
   function* (disk, path) {
@@ -37,8 +44,9 @@ export const followLinks: (disk: Disk, path: string) => Effect.Effect<string, IO
 )
 
 /**
- * Whether the text of the links may not name their file: bytes that are not UTF-8 have become U+FFFD, and `/proc` adds a
- * word to a name that is gone.
+ * Whether `finalPath`, the result of following the links of `path`, may not be the real name of the file. There are two
+ * such cases. Bytes of a link's target that are not valid UTF-8 are decoded as U+FFFD. And `/proc` appends " (deleted)"
+ * to the name of a deleted file.
  */
 export const mayBeMisnamed = (path: string, finalPath: string): boolean =>
   finalPath !== path && /\ufffd| \(deleted\)$/.test(finalPath.replace(beside(path, ""), ""))

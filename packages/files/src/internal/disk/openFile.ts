@@ -1,4 +1,4 @@
-/** Open files, tied to a scope. */
+/** Opens files so that they are closed when a scope closes. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { IOException, isIOException } from "effect-ioutils"
@@ -16,12 +16,12 @@ export type DiskOf<R> = Effect.Effect<Disk, never, R>
 export const asEffect = <A, R>(value: A | Effect.Effect<A, never, R>): Effect.Effect<A, never, R> =>
   Effect.isEffect(value) ? (value as Effect.Effect<A, never, R>) : Effect.succeed(value as A)
 
-/** One public call on one path. */
+/** The context of one public call, such as `Files.stream`, on one path. */
 export interface FileCall {
   readonly disk: Disk
   readonly path: string
   readonly byteCounter: ByteCounter
-  /** The descriptor of this process that the path stands for, where its name does not say so. */
+  /** The file descriptor of this process that `path` refers to. It is set where `path` alone does not show this. */
   readonly descriptor?: number | undefined
 }
 
@@ -40,9 +40,12 @@ export const startCall = <R>(
 
 export interface OpenFile extends FileCall {
   readonly handle: Omit<DiskFile, "close">
-  /** As of opening. */
+  /** The result of `stat` at the time when the file was opened. */
   readonly info: FileInfo
-  /** Whether it is read at positions. A descriptor has a place of its own, which others share. */
+  /**
+   * Whether reads pass an explicit position. This is true for a regular file that was opened by name. An inherited
+   * descriptor is read from its own current position, which other users of the descriptor share.
+   */
   readonly isSeekable: boolean
 }
 
@@ -50,8 +53,9 @@ export const isDirectory = (operation: string, path: string): IOException =>
   fromSystemError(operation, path, { code: "EISDIR" })
 
 /**
- * Samba and NFS servers hold leases on files. An open that does not block asks the holder to give its lease up, and fails
- * with `EAGAIN` until that has happened. `open` is repeated, so it must have done nothing by then.
+ * Retries `open` for as long as another process holds a lease on the file, as Samba and NFS servers do. A non-blocking
+ * open asks the holder to release the lease, and fails with `EAGAIN` until the holder has done so. The whole `open`
+ * Effect is repeated, so it must have no side effects before that failure.
  */
 export const awaitingLease = <A, E, R>(path: string, open: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   pollWhile(open, (error) =>
@@ -90,7 +94,10 @@ export const openFile = (
 ): Effect.Effect<OpenFile, IOException> =>
   Effect.flatMap(openHandle(call.disk, scope, call.path, access, mode), (handle) => described(call, handle, true))
 
-/** Opens a file to go through it once. Here, the name of a descriptor means that descriptor. */
+/**
+ * Opens a file for sequential reading or for appending. If the path names a file descriptor, such as `/dev/stdin`, the
+ * existing descriptor is used, provided that the disk supports this.
+ */
 export const openSequential = (
   call: FileCall,
   scope: Scope.Scope,
@@ -109,14 +116,17 @@ export const openSeekable = (
 ): Effect.Effect<OpenFile, IOException> =>
   Effect.gen(function* () {
     const { disk, path } = call
-    // Asked before opening, which on a named pipe could wait for a writer.
+    // Check for a pipe before opening the path, because opening a named pipe could block until it has a writer.
     const isPipe = isPipeName(path) || (yield* tolerating(["NotFound"], disk.stat(path)))?.type === "Other"
     if (!isPipe) return yield* openFile(call, scope, access)
     const message = `Cannot seek in ${path}: it is a pipe or a device. Read it from the start, or spool it first.`
     return yield* new IOException({ reason: "NotSeekable", operation: "seek", path, message })
   })
 
-/** The file for any number of fibers: calls take turns, and closing waits for the one under way. */
+/**
+ * Wraps an open file so that any number of fibers can use it. Calls run one at a time. Closing `scope` waits for the
+ * call in progress, and later calls fail with `Closed`.
+ */
 export const share = (file: OpenFile, scope: Scope.Scope): Effect.Effect<OpenFile> => {
   const { handle, path } = file
   const mutex = new Mutex()
@@ -141,10 +151,10 @@ export const share = (file: OpenFile, scope: Scope.Scope): Effect.Effect<OpenFil
   })
 }
 
-/** Node refuses a call of 2 GiB or more. */
+/** The maximum number of bytes for one write call. Node rejects a write of 2 GiB or more. */
 const maxWriteSize = 2 ** 30
 
-/** Writes all of `bytes`, however few each call takes. */
+/** Writes all of `bytes`, repeating the write call if it writes only a part. */
 export const writeAll = (
   file: Pick<OpenFile, "handle" | "path" | "byteCounter">,
   bytes: Uint8Array,

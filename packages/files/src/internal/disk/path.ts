@@ -1,4 +1,7 @@
-/** The little path handling that the file logic needs. Nothing is normalised: `a/../b` is not `b` if `a` is a link. */
+/**
+ * The few path operations that the file logic needs. Paths are never normalised, because `a/../b` is not the same as
+ * `b` if `a` is a symbolic link.
+ */
 import { check } from "#core/pure"
 import type { Path } from "../../Files.js"
 import * as windows from "./windowsPaths.js"
@@ -17,7 +20,7 @@ const fromURL = (input: Path): string | undefined => {
 export const toPath = (operation: string, input: Path): string => {
   const path = typeof input === "string" && !/^(file|https?):\/\//i.test(input) ? input : fromURL(input)
   if (path !== undefined && path !== "" && !path.includes("\0")) return path
-  // Any other URL may hold a password.
+  // A rejected URL is not quoted in the error message, because it may contain a password.
   const given = input instanceof URL || /^\w+:\/\//.test(String(input)) ? "another kind of URL" : check.show(input)
   throw check.badArgument(operation, `expected a path or a local file: URL, but got ${given}`)
 }
@@ -28,7 +31,10 @@ export const baseName = (path: string): string => path.slice(nameStart(path))
 
 export const folderOf = (path: string): string => path.slice(0, nameStart(path)) || "."
 
-/** The folder without its last separator. A root and the current folder are left out, since they always exist. */
+/**
+ * Returns the parent folder of `path` without a trailing separator. Returns `undefined` if the parent is a root or the
+ * current folder, since those always exist.
+ */
 export const parentOf = (path: string): string | undefined => {
   let end = nameStart(path)
   const rootEnd = windows.isWindows() ? windows.volumeLength(path) : 0
@@ -36,16 +42,16 @@ export const parentOf = (path: string): string | undefined => {
   return end <= rootEnd ? undefined : path.slice(0, end)
 }
 
-/** `name`, taken as relative to the folder of `path` unless it is absolute. */
+/** Resolves `name` relative to the folder that contains `path`. An absolute `name` is returned unchanged. */
 export const beside = (path: string, name: string): string =>
   (windows.isWindows() ? windows.isRooted(name) : name.startsWith("/")) ? name : path.slice(0, nameStart(path)) + name
 
-/** Whether the path alone shows that this is a named pipe, which must then not be examined before it is opened. */
+/** Whether `path` has the form of a Windows named pipe. Do not `stat` such a path, because `stat` connects to it. */
 export const isPipeName = (path: string): boolean => windows.isWindows() && windows.isPipe(path)
 
 export const isForbiddenName = (path: string): boolean => windows.isWindows() && windows.hasForbiddenCharacter(path)
 
-/** The descriptor of this process that a path names, if any. */
+/** Returns the file descriptor that a path such as `/dev/stdout` or `/dev/fd/3` names, or else `undefined`. */
 export const descriptorOf = (path: string): number | undefined => {
   const plain = path.replace(/\/(\.?\/)+/g, "/")
   const standard = ["/dev/stdin", "/dev/stdout", "/dev/stderr"].indexOf(plain)

@@ -1,13 +1,19 @@
 /**
- * What the library's own adapters can do beyond the `Disk` port. The abilities are stored on the `read` function, so that a
- * disk which replaces `read` does not inherit them.
+ * Extra read capabilities that the library's own adapters have, beyond the `Disk` interface. They are stored as a
+ * property of the `read` function, so that a wrapper which replaces `read` does not inherit them.
  */
 import type { DiskFile } from "../../Disk.js"
 
 export interface ReadAbilities {
-  /** A read of a regular file is short only at the end of the file. The port allows a short read anywhere. */
+  /**
+   * Whether a read of a regular file always fills the buffer unless the file ends. In general, the `Disk` interface
+   * allows any read to return fewer bytes.
+   */
   readonly isFull: boolean
-  /** Starts to read the beginning of a newly opened file, so that this overlaps with `stat`. The next read gives those bytes. */
+  /**
+   * Starts reading the beginning of a newly opened file, so that the read runs at the same time as `stat`. The next
+   * call to `read` returns the prefetched bytes.
+   */
   readonly prefetch?: (() => void) | undefined
 }
 

@@ -1,15 +1,18 @@
-/** The one tracing span of an operation. */
+/** Creates the single tracing span that each file operation has. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Tracer from "effect/Tracer"
 import { defaultTracer, inScope, suspendOnce } from "#core/runtime"
 
-/** The bytes that an operation has moved. */
+/** Counts the bytes that an operation has read or written. */
 export interface ByteCounter {
   bytes: number
 }
 
-/** A stack trace would only point here, and costs as much as a small read. Effect 4 takes none anyway. */
+/**
+ * Turns off the stack trace of a span. The trace would only point to this module, and capturing it costs as much as a
+ * small read. Effect 4 does not capture one in any case.
+ */
 const withoutStack = { captureStackTrace: false }
 
 class SpanByteCounter implements ByteCounter {
@@ -28,7 +31,7 @@ class SpanByteCounter implements ByteCounter {
   }
 }
 
-/** Opens a span that ends with the scope, and has the byte count as `io.bytes`. */
+/** Opens a span that ends when the scope closes. Returns a counter whose value is the span's `io.bytes` attribute. */
 export const openSpan = (
   scope: Scope.Scope,
   name: string,
@@ -39,13 +42,20 @@ export const openSpan = (
     (span) => new SpanByteCounter(span)
   )
 
-/** Our spans are parents of none, so under the default tracer nobody could see one. */
+/**
+ * Whether a custom tracer is installed. This library's spans are never the parent of another span, so under the default
+ * tracer nothing can observe them, and they can be skipped.
+ */
 const isTraced: Effect.Effect<boolean> = /* @__PURE__ */ Effect.map(
   Effect.tracer,
   (tracer) => tracer !== defaultTracer()
 )
 
-/** The same around one Effect. The span does not get the result: it would keep a file's content alive, and show it to a tracer. */
+/**
+ * Runs `use` inside a span whose `io.bytes` attribute is the value of the counter. No span is created under the default
+ * tracer. The result bypasses the span, because a span that stored it would keep a file's content in memory and expose
+ * that content to the tracer.
+ */
 export const withSpan = <A, E, R>(
   name: string,
   attributes: Record<string, unknown>,

@@ -1,2 +1,2 @@
-/** Lines by their offsets. Other packages get these. */
+/** The functions for reading the lines in a byte range that the other workspace packages may import. */
 export { hasLineRange, linesInRange } from "./lineRange.js"

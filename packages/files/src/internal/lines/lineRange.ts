@@ -1,4 +1,4 @@
-/** The lines of a file, or those that begin in a range of its bytes. */
+/** Reads all the lines of a file, or only the lines that begin in a given range of bytes. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
@@ -38,7 +38,8 @@ export const linesInRange = <E, R>(
       const file = yield* asTextFile(yield* open(scope), settings)
       const from = yield* nextLineStart(file, start, end)
       if (from >= end) return atEnd
-      // Past this, the last line is too long, and the decoder will say so before it gets there.
+      // The search for the end of the last line can stop at this offset. A line that extends further is too long, and
+      // the decoder fails before reaching the offset. There is no such limit when long lines are truncated.
       const most = settings.rules.truncates ? Infinity : end + file.format.maxLineBytes
       const to = yield* nextLineStart(file, end, most)
       const { next } = yield* file.at(from).open(scope, { borrows: true, bufferSize, limit: to - from })

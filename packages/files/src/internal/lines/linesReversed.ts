@@ -1,4 +1,4 @@
-/** The lines of a file, last first. */
+/** Reads the lines of a file from the last to the first. */
 import * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import { EOFException, type LineOptions, type Unterminated } from "effect-ioutils"
@@ -22,11 +22,15 @@ import {
 
 const name = "Files.linesReversed"
 
-/** What follows the last line end is no whole line. If that is a failure, it comes after the whole lines. */
+/**
+ * Returns a pull that emits the lines of a file of `size` bytes, last line first. Text after the final line terminator
+ * is an unterminated line. If the options make that an error, the error is raised only after all the complete lines
+ * have been emitted.
+ */
 const pullBackwards = (file: TextFile, size: number): Pull<string, TextError | EOFException, never> => {
   const { format } = file
   const { width } = format
-  /** Where the next line ends, with its terminator and without. */
+  /** The offsets at which the next line to emit ends. `end` includes the line's terminator, and `textEnd` does not. */
   let end = size
   let textEnd = size
   let ending: Pull<string, TextError | EOFException, never> | undefined
@@ -65,7 +69,7 @@ const pullBackwards = (file: TextFile, size: number): Pull<string, TextError | E
     return out
   }
 
-  /** Reads only the two ends of the line. */
+  /** Emits the next line when it is too long and has to be truncated. Only the line's start and end are decoded. */
   const truncatedLine = Effect.gen(function* () {
     const boundary = yield* scanBackwards(file, textEnd, () => true)
     const start = boundary?.start ?? 0

@@ -1,4 +1,4 @@
-/** A text file that is read from somewhere other than its start, by finding line ends among its bytes. */
+/** Helpers for reading a text file from the middle or backwards. They find line terminators in the undecoded bytes. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type CharacterCodingException, IOException } from "effect-ioutils"
@@ -11,7 +11,7 @@ import { asReading } from "../sameFile/reading.js"
 import { type Seekable, seekableFile } from "../read/seekable.js"
 
 export interface TextFile<E = never> extends Seekable<E> {
-  /** As reading from the start would detect it. */
+  /** The charset and line rules of the file, as they would be detected by reading the file from its start. */
   readonly format: LineFormat
 }
 
@@ -22,7 +22,7 @@ export const asTextFile = <E>(
 ): Effect.Effect<TextFile<E>, E | CharacterCodingException | IOException> =>
   Effect.map(detectLineFormat(file.at(0), settings, isLive), (format) => ({ ...file, format }))
 
-/** Opens a file that counts as being read until the scope closes. */
+/** Opens a file for reading at offsets. Until the scope closes, the same-file checks count the file as being read. */
 export const openForLines = <R>(
   disk: DiskOf<R>,
   scope: Scope.Scope,
@@ -33,15 +33,19 @@ export const openForLines = <R>(
     Effect.map(asReading(scope, openSeekable(call, scope)), ({ file }) => seekableFile(file))
   )
 
-/** Where reading ends, whatever size the file reports. */
+/** Returns the number of bytes that can actually be read from the file, which may differ from its reported size. */
 export const trueSize = (file: Seekable<never>): Effect.Effect<number, IOException> => lengthOf(file.at(0))
 
-/** The offset of the first line that begins at `offset` or later. If none begins before `most`, some offset past that. */
+/**
+ * Returns the offset of the first line that begins at or after `offset`. The search stops at the offset `most`. If no
+ * line begins before `most`, the result is `most` or greater.
+ */
 export const nextLineStart = Effect.fnUntraced(function* <E>(file: TextFile<E>, offset: number, most: number) {
   if (offset === 0 || offset === Infinity) return offset
   const { format } = file
   const { width } = format
-  // From the unit before: a line begins here if one ends there. Each read overlaps the next, to show a whole CRLF.
+  // Start one code unit before `offset`, because a line begins at `offset` if a terminator ends there. Each block
+  // overlaps the next by one code unit, so that a CRLF on the boundary is seen whole.
   for (let at = Math.ceil(offset / width) * width - width; at < most; at += blockSize) {
     const block = yield* read(file.at(at), blockSize + width)
     const found = format.findEnd(block.subarray(0, blockSize))
@@ -51,10 +55,16 @@ export const nextLineStart = Effect.fnUntraced(function* <E>(file: TextFile<E>, 
   return most
 })
 
-/** A line end needs this much before it in a window: it may be the second half of a CRLF, or part of one in UTF-16. */
+/**
+ * The number of bytes that must have been read before a line terminator in order to tell where the terminator starts.
+ * The terminator that was found may be the LF of a CRLF, and in UTF-16 each of these takes more than one byte.
+ */
 export const lookBehind = ({ width }: LineFormat): number => 2 * width
 
-/** The bytes from `start` to `end`, which the file is known to have had. */
+/**
+ * Reads the bytes from `start` to `end`. The file was at least `end` bytes long earlier, so a short result means that
+ * the file has shrunk, and this function fails with `ResourceChanged`.
+ */
 export const windowAt = (file: TextFile, start: number, end: number): Effect.Effect<Window, IOException> =>
   Effect.flatMap(read(file.at(start), end - start), (bytes) => {
     if (bytes.length === end - start) return Effect.succeed({ start, bytes })
@@ -63,8 +73,9 @@ export const windowAt = (file: TextFile, start: number, end: number): Effect.Eff
   })
 
 /**
- * The bytes up to `to`, from the start of the file or from far enough back to show a whole line end before `end`. It
- * gives `undefined` if the line before `end` is too long.
+ * Reads a window of bytes that contains the whole line whose text ends at `end`. The window ends at `to`. It starts
+ * either at the start of the file, or early enough to include the terminator of the previous line. Returns `undefined`
+ * if the line is too long.
  */
 export const windowBefore = (
   file: TextFile,
@@ -87,7 +98,10 @@ export interface LineBoundary {
   readonly previousEnd: number
 }
 
-/** The line boundaries before `end`, last first, in constant memory. It stops after `onBoundary` gives true. */
+/**
+ * Calls `onBoundary` for each line boundary before the offset `end`, from last to first, using constant memory. Returns
+ * the first boundary for which `onBoundary` returns true, or `undefined` if the scan reaches the start of the file.
+ */
 export const scanBackwards = (
   file: TextFile,
   end: number,

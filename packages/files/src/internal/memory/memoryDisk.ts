@@ -1,4 +1,4 @@
-/** The `Disk` calls over a `Tree`, with their faults. */
+/** Implements `Disk` on an in-memory `Tree`. Every call is recorded, and can be made to fail by `options.faults`. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { Access, DiskFile, FileInfo } from "../../Disk.js"

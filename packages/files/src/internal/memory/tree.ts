@@ -1,9 +1,12 @@
-/** The files and folders of a memory disk, as they are and as they were last synced. Failures throw a system code. */
+/**
+ * The files and folders of a memory disk, both in their current state and as of their last sync. An operation that
+ * fails throws an object with a system error code, such as `{ code: "ENOENT" }`.
+ */
 import type { FileTimes } from "../../Disk.js"
 
 let nodeCount = 0
 
-/** It stands for the clock, so that a file which was changed later has a later time. */
+/** A counter that is used instead of a clock, so that a file which was changed later has a later modification time. */
 let changeCount = 0
 
 export class Node {
@@ -11,13 +14,13 @@ export class Node {
   links = 0
   uid = 0
   gid = 0
-  /** Never changed in place, so that `syncedData` can share it. */
+  /** The current content. Every change first replaces this array, so `syncedData` can safely share the old array. */
   data: Uint8Array = new Uint8Array()
   syncedData = this.data
   entries = new Map<string, Node>()
   syncedEntries = new Map<string, Node>()
   times: FileTimes = { accessed: 0, modified: 0 }
-  /** What it points to, if it is a symbolic link. */
+  /** The target path, if this node is a symbolic link. */
   target: string | undefined
 
   constructor(
@@ -37,7 +40,10 @@ export class Node {
     this.times = { ...this.times, modified: (changeCount = Math.max(changeCount, this.times.modified) + 1) }
   }
 
-  /** A synced copy of what would survive a power cut. */
+  /**
+   * Returns a copy of this node and its children with only the state that would survive a power cut. With `keepsNames`,
+   * unsynced directory entries survive too. The copy counts as synced.
+   */
   survivor(keepsNames: boolean): Node {
     const node = new Node(this.type, this.mode)
     node.data = this.syncedData
@@ -77,7 +83,7 @@ export class Tree {
     return new Tree(tree.root.survivor(true))
   }
 
-  /** The name that the symbolic links at the end of `path` lead to. */
+  /** Follows symbolic links in the last component of `path`, and returns the path that they lead to. */
   resolve(path: string, depth: number = 0): string {
     const target = this.entry(path)?.target
     if (target === undefined) return path
@@ -86,12 +92,15 @@ export class Tree {
       : this.resolve(target.startsWith("/") ? target : `${path}/../${target}`, depth + 1)
   }
 
-  /** The node that a path leads to, if its folder has it. A missing folder is an error. */
+  /**
+   * Returns the node at `path`, following symbolic links, or `undefined` if the parent folder has no such entry. Throws
+   * if the parent folder itself is missing.
+   */
   lookUp(path: string): Node | undefined {
     return this.entry(this.resolve(path))
   }
 
-  /** The same, without following a link at the end. */
+  /** Like `lookUp`, but if the last component of `path` is a symbolic link, returns the link itself. */
   entry(path: string): Node | undefined {
     const name = namesOf(path).at(-1)
     return name === undefined ? this.root : this.folderOf(path).entries.get(name)

@@ -43,12 +43,15 @@ export const fileInput = <R>(
 ): Input<Uint8Array, never, R> => {
   const whole = namedInput(disk, name, path)
   const isWhole = options.offset === undefined && options.length === undefined && options.bufferSize === undefined
-  // Spreading `whole` would be slow enough to show in the time of a small file.
+  // The fields are listed explicitly, because `...whole` would measurably slow down the read of a small file.
   return isWhole
     ? { kind: bytes, open: whole.open, readWhole: readSmallFile(disk, name, path) }
     : withReadOptions(name, whole, options)
 }
 
-/** A descriptor of this process, which messages call `label`. It opens no span. */
+/**
+ * Returns an input that reads from a file descriptor of this process. Error messages use `label` as the path. No
+ * tracing span is opened.
+ */
 export const descriptorInput = (disk: Disk, descriptor: number, label: string): Input<Uint8Array, never, never> =>
   readingInput((scope) => openSequential({ disk, descriptor, path: label, byteCounter: { bytes: 0 } }, scope, "r"))

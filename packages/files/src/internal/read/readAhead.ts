@@ -1,4 +1,7 @@
-/** The fast path: an open file as a source that reuses its buffers, reads ahead and seeks. */
+/**
+ * Reads an open file in chunks. For speed, it reuses buffers where the consumer allows that, fetches the next chunk
+ * while the consumer handles the current chunk, and skips by seeking.
+ */
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type * as Scope from "effect/Scope"
@@ -11,10 +14,10 @@ import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/o
 import { asReading } from "../sameFile/reading.js"
 import type { ReadProgress } from "../sameFile/register.js"
 
-/** Enough to learn that a file has ended where it said it would. */
+/** The number of bytes to request at the reported end of a file, to confirm that the file really ends there. */
 const probeSize = 64
 
-/** A read cannot be interrupted, so none is longer than this. */
+/** The maximum number of bytes for one read. The size is limited because a read in progress cannot be interrupted. */
 const maxReadSize = 4 * fileBufferSize
 
 export const readAhead = (
@@ -25,7 +28,7 @@ export const readAhead = (
 ): OpenInput<Uint8Array, never, never> & { readonly progress: ReadProgress } => {
   const end = start + (hints.limit ?? Infinity)
   const maxSize = Math.min(hints.bufferSize ?? (hints.borrows ? fileBufferSize : blockSize), maxReadSize)
-  /** One is with the consumer while the other is being filled. */
+  /** Two buffers that are used in turn: the consumer holds one buffer while the next read fills the other. */
   const buffers = [noBytes, noBytes]
   let turn = 0
   let size = Math.min(blockSize, maxSize)
@@ -37,7 +40,11 @@ export const readAhead = (
   const readAt = (buffer: Uint8Array, at: number): Effect.Effect<number, IOException> =>
     handle.read(buffer, isSeekable ? at : undefined)
 
-  /** Only reused buffers count against the budget. Other chunks belong to the consumer, which has chosen their size. */
+  /**
+   * Makes the read size up to four times larger. Reused buffers may grow only as far as the shared memory budget
+   * allows. Chunks that are not reused do not count against that budget, because the consumer owns them and has chosen
+   * their size.
+   */
   const grow: Effect.Effect<unknown> = Effect.suspend(() => {
     const wanted = Math.min(size * 4, maxSize)
     if (hints.borrows && claim === undefined)
@@ -46,7 +53,10 @@ export const readAhead = (
     return Effect.void
   })
 
-  /** Reads the piece at `position`. Buffers start small and grow, so a small file or an early exit costs little. */
+  /**
+   * Reads the chunk at `position`. Buffers start small and grow, so that little memory is allocated for a small file or
+   * for a consumer that stops early.
+   */
   const readPiece: Effect.Effect<Uint8Array, IOException> = checked(() => {
     const reported = isSeekable && info.size > 0 && position <= info.size ? info.size - position || probeSize : Infinity
     const length = Math.min(size, reported, end - position)
@@ -54,7 +64,7 @@ export const readAhead = (
     if (!hints.borrows || buffers[turn].length < length) buffers[turn] = allocate(length)
     const buffer = buffers[turn].subarray(0, length)
     return Effect.flatMap(readAt(buffer, position), (count) => {
-      // A chunk that is kept should not pin a buffer that is mostly empty.
+      // If the consumer keeps the chunk and the buffer is at most half full, copy the bytes so the buffer can be freed.
       const piece = hints.borrows || count * 2 > length ? buffer.subarray(0, count) : buffer.slice(0, count)
       return count === size && size < maxSize ? Effect.as(grow, piece) : Effect.succeed(piece)
     })
@@ -73,7 +83,8 @@ export const readAhead = (
       ahead = undefined
       if (hasEnded || advance(piece.length) === 0) return atEnd
       if (!isSeekable || position >= Math.min(info.size, end)) return Effect.succeed(piece)
-      // The scope stops this fiber before it closes the file, and that waits for the read.
+      // Start the next read in the background. When the scope closes, it interrupts this fiber before closing the file,
+      // and the interruption waits for the read to finish.
       return Effect.map(forkNow(scope, readPiece), (fiber) => {
         ahead = fiber
         return piece
@@ -105,7 +116,7 @@ export const readAhead = (
           ahead = undefined
         }
         const target = Math.min(position + count, (yield* handle.stat).size)
-        // The size may lie, so a byte at the target, or else just before it, has to confirm it.
+        // The reported size may be wrong. Seek only if a byte can actually be read at `target` or just before it.
         if (hasEnded || target <= position || !((yield* hasByteAt(target)) || (yield* hasByteAt(target - 1)))) return 0
         const moved = target - position
         position = target
@@ -114,11 +125,14 @@ export const readAhead = (
   }
 }
 
-/** A file from `start` on, as an input that leaves it open. */
+/** Returns an input that reads an open file from the offset `start`. Closing the input leaves the file open. */
 export const inputAt = (file: OpenFile, start: number): Input<Uint8Array, never, never> =>
   makeInput(bytes, (scope, hints) => Effect.succeed(readAhead(file, scope, start, hints)))
 
-/** A file from `start` on, as an input that counts as a reader of it for as long as it is open. */
+/**
+ * Returns an input that gets a file from `open` and reads it from the offset `start`. While the input is open, the
+ * same-file checks count the file as being read.
+ */
 export const readingInput = <R>(
   open: (scope: Scope.Scope) => Effect.Effect<OpenFile, IOException, R>,
   start: number = 0

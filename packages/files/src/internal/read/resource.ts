@@ -1,4 +1,4 @@
-/** Files that ship beside a module. */
+/** Locates resource files, which ship together with a module. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { check } from "#core/pure"
@@ -7,7 +7,9 @@ import { tolerating } from "../disk/errorCode.js"
 import { type DiskOf, startCall } from "../disk/openFile.js"
 import { toPath } from "../disk/path.js"
 
-/** `name` is a path, so the characters that mean something in a URL are escaped. */
+/**
+ * Resolves `name` against the URL `base`. `name` is a file path, so characters that are special in URLs are escaped.
+ */
 const resolved = (name: string, base: string | URL): Effect.Effect<URL, IOException> =>
   Effect.try({
     try: () => new URL(name.replace(/[%#?:\s]/g, encodeURIComponent), new URL(base)),
@@ -15,7 +17,13 @@ const resolved = (name: string, base: string | URL): Effect.Effect<URL, IOExcept
       check.badArgument("Files.resourceToURL", "expected a name and a file: URL to start from, such as import.meta.url")
   })
 
-/** A leading `/` is the root of the class path in Java. Here that is the package of `base`, or else its folder. */
+/**
+ * Returns the URL of the resource `name`, which is normally relative to `base`.
+ *
+ * In Java, a leading `/` means the root of the class path. Here, such a name is looked for first in the root of the
+ * package that contains `base`, then in the folder of `base`, and finally as an absolute path. If none of these exists,
+ * the first candidate is returned.
+ */
 export const resourceURL = <R>(
   diskOf: DiskOf<R>,
   name: string,
@@ -37,7 +45,7 @@ export const resourceURL = <R>(
     const [inPackage, beside] = yield* Effect.forEach([isRoot(root) ? own : root, own], (folder) =>
       resolved(`.${name}`, folder)
     )
-    // Last, it may be an absolute path.
+    // The last candidate, `plain`, treats `name` as an absolute path.
     for (const url of [inPackage, beside, plain]) if (yield* exists(url)) return url
     return inPackage
   })

@@ -1,4 +1,4 @@
-/** Reading at offsets, from a file on a disk or anywhere else. */
+/** Reads at byte offsets from any seekable source, such as a local file or a remote file. */
 import * as Effect from "effect/Effect"
 import type { Bytes, Count, EOFException, IOException } from "effect-ioutils"
 import { read } from "#core/operators"
@@ -10,7 +10,7 @@ import { inputAt } from "./readAhead.js"
 
 export interface Seekable<E> {
   readonly path: string
-  /** All from `offset` on, or as much as the `limit` of its hints. */
+  /** Returns an input that reads from `offset` to the end, or up to the `limit` in the hints it is opened with. */
   readonly at: (offset: number) => Input<Uint8Array, E, never>
 }
 

@@ -1,6 +1,7 @@
 /**
- * The fast path for a small file: open, stat, one read and close. It uses no scope and no fiber, which would cost more
- * than those calls. Any other file is read in pieces, through the handle that is already open.
+ * The fast path for reading a small file: open, stat, one read and close. It creates no scope and no fiber, because
+ * they would cost more than those calls. A file that does not qualify is read in chunks through the handle that is
+ * already open.
  */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
@@ -16,8 +17,9 @@ import { Reading } from "../sameFile/reading.js"
 import { namedInput, readingInput } from "./readAhead.js"
 
 /**
- * Gives the content if the file really has `size` bytes, and otherwise `undefined`. It asks for one byte more, so that
- * getting exactly `size` shows the end. A disk whose reads may be short needs a second read to confirm that.
+ * Returns the content of the file if the file has exactly `size` bytes, and otherwise `undefined`. The read requests
+ * one extra byte, so receiving exactly `size` bytes shows that the file ends there. If the disk may return short reads,
+ * a second read confirms the end.
  */
 const readIfSizeIs = (handle: OpenFile["handle"], size: number): Effect.Effect<Uint8Array | undefined, IOException> => {
   const memory = allocate(size + 1)
@@ -29,7 +31,10 @@ const readIfSizeIs = (handle: OpenFile["handle"], size: number): Effect.Effect<U
   })
 }
 
-/** A size of 0 says nothing, since the files in /proc report it. */
+/**
+ * Reads a small regular file in one go, and returns `undefined` for any other file. A file that reports a size of 0
+ * does not count as small, because the files in /proc report 0 even though they have content.
+ */
 const readIfSmall = (
   file: OpenFile,
   reading: Reading,
@@ -84,7 +89,7 @@ export const readSmallFile =
           file.byteCounter.bytes = whole.length
           return Effect.succeed({ _tag: "Whole", whole, origin: { path: file.path } })
         }
-        // The general path registers a read of its own.
+        // End this registration, because `readingInput` registers its own read of the file.
         reading.end()
         return inPieces(readingInput(() => Effect.succeed(file)))
       })

@@ -1,13 +1,22 @@
-/** Follows core's tags from the code that opened a file to the writes and the readers that get its data. */
+/**
+ * Works out where the data of an open file goes: into which writes, and into which `ByteReader`s and `TextReader`s. It
+ * uses the tags that the core package attaches to running code, starting from the code that opened the file.
+ */
 import { type CallSite, ReaderTag, SinkTag, type WriteRequest, type WriteTag } from "#core/ports"
 import { currentFiberId, type Tags, tagsOfScope } from "#core/runtime"
 
 const readersIn = (tags: Tags): Array<ReaderTag> => tags.filter((tag) => tag instanceof ReaderTag)
 
-/** The writes in whose Sink `write` runs. The inputs of these enclosing writes also count as inputs of `write`. */
+/**
+ * Returns the tags of the user Sinks inside which `write` was started. Each such Sink belongs to an enclosing write.
+ * The inputs of these enclosing writes also count as inputs of `write`.
+ */
 const enclosingSinks = (write: WriteTag): Array<SinkTag> => write.outerTags.filter((tag) => tag instanceof SinkTag)
 
-/** Every place that gets the data which is read at `start`: that place, the users of the readers that it fills, and so on. */
+/**
+ * Returns every call site that receives the data read at `start`. The result begins with `start` itself. If a call site
+ * fills a `ByteReader` or `TextReader`, the sites that opened and last used that reader are added, transitively.
+ */
 const placesReachedFrom = (start: CallSite): Array<CallSite> => {
   const places = new Set([start])
   for (const { tags } of places)
@@ -33,6 +42,6 @@ export const reachesWritingFiber = (start: CallSite, write: WriteTag): boolean =
 export const readersFilledFrom = (start: CallSite): Array<ReaderTag> =>
   placesReachedFrom(start).flatMap(({ tags }) => readersIn(tags))
 
-/** A write may be delayed only if every write around it allows that too. */
+/** Whether a write may keep its data in memory for a while. Its request and every enclosing Sink must allow that. */
 export const mayDelay = ({ mayBuffer, tag }: WriteRequest): boolean =>
   mayBuffer && enclosingSinks(tag).every((sink) => sink.mayBuffer)

@@ -1,4 +1,4 @@
-/** Opens a write in place, with the checks of the same-file rule around it. */
+/** Opens a non-atomic write to a file, and adds the checks that stop the write from corrupting a read of that file. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
@@ -11,11 +11,11 @@ import { WriteGuard } from "./writeGuard.js"
 export interface UnguardedWrite {
   readonly path: string
   readonly appends: boolean
-  /** The file, if it exists before the write. */
+  /** Information about the file, or `undefined` if the file does not exist before the write. */
   readonly existing: FileInfo | undefined
-  /** Fails as `open` would for a file that may not be written, and changes nothing. */
+  /** Fails with the error that `open` would report if the file is not writable. It does not change the file. */
   readonly checkWritable: Effect.Effect<unknown, IOException>
-  /** Creates or empties the file, unless the write appends to an existing one. */
+  /** Opens the file, creating it if it is missing. An existing file is truncated unless the write appends. */
   readonly open: (
     scope: Scope.Scope
   ) => Effect.Effect<{ readonly target: Target; readonly stat: Effect.Effect<FileInfo, IOException> }, IOException>
@@ -52,12 +52,12 @@ export const openGuarded: (
 
   if (existing !== undefined) yield* guard.watch(scope, existing)
   if (existing === undefined || !mayOpenFilesLater || !mayDelay(request)) return yield* open(scope)
-  // What can already be known to fail does so now, rather than after the delay.
+  // The file will be opened after a delay. Run the checks now too, so that a failure is reported immediately.
   yield* Effect.andThen(checkBeforeOpening, write.checkWritable)
   return yield* holdingBack(scope, guard, open)
 })
 
-/** For a regular file that is already open for appending, as one behind a descriptor is. */
+/** Adds the same-file checks to a regular file that is already open for appending, such as a redirected stdout. */
 export const guardOpenAppend = (
   scope: Scope.Scope,
   { tag }: WriteRequest,

@@ -1,7 +1,9 @@
 /**
- * Keeps the start of a write in memory for a moment, and opens the file only after that. An input such as a heading
- * followed by the file's own content shows what it is only after its first piece. Until the file is opened, the write can
- * still be refused without losing the old content.
+ * Keeps the start of a write in memory for a short time, and only then opens the file.
+ *
+ * An input may read the file that is being written, but only after producing other data. An example is a heading
+ * followed by the file's own content. Opening the file truncates it, so the delay lets such a write be refused while
+ * the old content is still intact.
  */
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
@@ -16,7 +18,7 @@ export type Target = OpenOutput<Uint8Array, number, never>
 
 type State =
   | { readonly _tag: "Holding"; readonly held: ByteBacklog }
-  /** The file was opened and the held data was written, or that failed. No caller has seen which. */
+  /** Opening the file and writing the held data has succeeded or failed, but no caller has seen the outcome yet. */
   | { readonly _tag: "Opened"; readonly outcome: Exit.Exit<Target, IOException> }
   /** A caller has seen the outcome. */
   | { readonly _tag: "Reported"; readonly outcome: Exit.Exit<Target, IOException> }
@@ -38,7 +40,10 @@ class HeldWrite implements Target {
     return Effect.flatMap(this.tryToHold(piece), (isHeld) => (isHeld ? Effect.void : writeThrough))
   }
 
-  /** Opens the file and writes the held data, unless that has been done. A failure is kept for the next caller. */
+  /**
+   * Opens the file and writes the held data, unless that has already been done. This Effect never fails: a failure is
+   * stored, and is reported by the next write, by `end`, or when the scope closes.
+   */
   readonly stopHolding: Effect.Effect<void> = this.mutex.run(
     Effect.suspend(() => {
       if (this.state._tag !== "Holding") return Effect.void
@@ -61,7 +66,11 @@ class HeldWrite implements Target {
 
   readonly end: Effect.Effect<number, IOException> = Effect.flatMap(this.target, ({ end }) => end)
 
-  /** If the input fails, the data before the failure is still written, as it would have been without the delay. */
+  /**
+   * Runs when the scope closes. If the input failed while data was held, the held data is still written, as it would
+   * have been without the delay. An outcome that no caller has seen is reported too. Nothing is done if the guard has
+   * refused the write.
+   */
   onScopeEnd(): Effect.Effect<unknown, IOException> {
     const { state } = this
     const hasUnconfirmedData = state._tag === "Holding" ? state.held.length > 0 : state._tag === "Opened"
@@ -78,14 +87,26 @@ class HeldWrite implements Target {
   }
 }
 
-/** Short enough not to be noticed in a live log, and long enough for an input to get to its next part. */
+/**
+ * How long data is held before the file is opened. The delay is too short to be noticed in a live log, but long enough
+ * for an input to reach its next part.
+ */
 const holdMillis = 20
 
-/** It waits in steps, so that a pause of the whole process, as for garbage collection, does not use the time up. */
+/**
+ * Waits for `millis` in steps of 1 ms. A pause of the whole process, such as a garbage collection, then uses up only
+ * one step instead of the whole wait.
+ */
 const waitInSteps = (millis: number): Effect.Effect<void> =>
   Effect.flatMap(pause(1), () => (millis > 1 ? waitInSteps(millis - 1) : Effect.void))
 
-/** Holds the data until the input ends, until it passes `bufferSize`, or until `holdMillis` are over. */
+/**
+ * Returns an output that keeps written data in memory, and opens the file as soon as one of these happens:
+ *
+ * - The input ends.
+ * - The held data would exceed `bufferSize`.
+ * - `holdMillis` have passed. This wait is repeated for as long as the input is in the middle of opening a file.
+ */
 export const holdingBack: (
   scope: Scope.Scope,
   guard: WriteGuard,

@@ -1,6 +1,7 @@
 /**
- * Recognises an open file under another name where the system gives no exact ids. Two spellings of a path never prove that
- * there are two files, so both paths are examined again, and count as one file unless they differ at that moment.
+ * Decides whether two paths name the same file on systems that do not provide exact file ids. Different paths do not
+ * prove that the files are different. So both paths are checked again with `stat`, and they count as the same file
+ * unless the results differ.
  */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
@@ -13,12 +14,16 @@ const isBetween = (value: number, a: number, b: number): boolean => value >= Mat
 
 const timeOf = ({ times }: FileInfo): number => times?.modified ?? 0
 
-/** The other file is examined before and after the first one, because it may be growing. */
+/**
+ * Whether `file` and `other` appear to be the same file, judged by id, size and modification time. `other` is checked
+ * both before and after `file`, because the file may be growing between the calls.
+ */
 const looksSameNow = Effect.fnUntraced(function* (disk: Disk, file: FileName, other: FileName) {
   const stat = (path: string): Effect.Effect<FileInfo | undefined, IOException> =>
     tolerating(["NotFound", "NotDirectory", "PermissionDenied"], disk.stat(path))
   const [before, own, after] = [yield* stat(other.path), yield* stat(file.path), yield* stat(other.path)]
-  // If a file has lost its name, the inode is the only evidence.
+  // If a path no longer leads to its file, only the inode is left to compare. The two inodes are already known to
+  // match, so the files count as the same unless the inode is 0, which means unknown.
   if (!before || !own || !after || inodeOf(before.id) !== inodeOf(other.id)) return inodeOf(other.id) !== "0"
   const hasSameId = evidenceIn(own.id) === evidenceIn(before.id) || before.id !== after.id
   return (
@@ -34,7 +39,11 @@ export const isSameFile = (disk: Disk, file: FileName, other: FileName): Effect.
 const candidatesFor = ({ id }: FileInfo): Array<FileName> =>
   [...readings.near(id), ...writesInPlace.near(id)].filter((open) => isInDoubt(id, open.id))
 
-/** Gives the file the id under which it is already being read or written, if it is. Exact ids need no system call. */
+/**
+ * Returns `info` with the id to use in same-file checks. If the file is already registered as being read or written,
+ * the result has the id of that registration. If a different registered file shares the same inexact id, the result has
+ * a new id. No system call is made when all the ids are exact.
+ */
 export const identify = (disk: Disk, path: string, info: FileInfo): Effect.Effect<FileInfo, IOException> => {
   if (info.type !== "File" || candidatesFor(info).length === 0) return Effect.succeed(info)
   return Effect.gen(function* () {

@@ -1,4 +1,4 @@
-/** An open read of a file, as the same-file rule sees it. */
+/** Tracks an open read of a file, so that a write to the same file can check whether it would corrupt the read. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
@@ -9,7 +9,7 @@ import { isInputOf, readersFilledFrom } from "./dataFlow.js"
 import { identify } from "./identity.js"
 import { type OpenRead, readings, type ReadProgress, writesInPlace } from "./register.js"
 
-/** The reads that are still opening their file, and so do not know its id yet. */
+/** The reads that are still opening their file, and so do not know the file's id yet. */
 export const opening = /* @__PURE__ */ new Set<Reading>()
 
 let openCount = 0
@@ -17,10 +17,13 @@ let openCount = 0
 /** Numbers reads and writes in the order in which they start. */
 export const nextSequenceNumber = (): number => ++openCount
 
-/** For a read that does not go from the start to the end. It counts as unfinished until it is closed. */
+/** The progress of a read that is not sequential. Such a read counts as unfinished until it is closed. */
 const unknownProgress: ReadProgress = { hasEnded: () => false, hasReached: () => false, stop: () => {} }
 
-/** One read of a file, from just before the file is opened until `end`. Create it in the code that reads. */
+/**
+ * Tracks one read of a file, from just before the file is opened until `end` is called. Construct it in the code that
+ * does the reading, because the constructor records the current fiber and its tags.
+ */
 export class Reading implements OpenRead {
   readonly site: CallSite
   progress = unknownProgress
@@ -33,7 +36,10 @@ export class Reading implements OpenRead {
     opening.add(this)
   }
 
-  /** Registers the read, and gives the file with its registered id. It fails if its data is going into a write of that file. */
+  /**
+   * Registers this read, and returns `file` with the id under which it was registered. Fails with `SameFile` if the
+   * data of this read goes into a non-atomic write to the same file.
+   */
   start(file: OpenFile): Effect.Effect<OpenFile, IOException> {
     return Effect.flatMap(identify(file.disk, file.path, file.info), (info) => {
       opening.delete(this)
@@ -52,8 +58,9 @@ export class Reading implements OpenRead {
   }
 
   /**
-   * Whether it fills a reader and has met the end of the file. A plain Stream counts until it closes, so that the size of
-   * a file never decides whether a write is refused.
+   * Whether this read feeds a `ByteReader` or `TextReader` and has reached the end of the file. A read that feeds a
+   * plain Stream counts as unfinished until it is closed, so that whether a write is refused never depends on the size
+   * of the file.
    */
   get hasEnded(): boolean {
     return this.progress.hasEnded() && readersFilledFrom(this.site).length > 0
@@ -64,8 +71,9 @@ export class Reading implements OpenRead {
   }
 
   /**
-   * A reader is at the end once its last byte has been taken, even if it has not met the end yet. That is remembered, so
-   * that it stays at the end while the file grows.
+   * Records that this read is finished if it has fetched all that it wants from a file of `fileSize` bytes, and the
+   * readers that it feeds have no buffered data left. The read need not have seen the end of the file yet. Once
+   * recorded, the read stays finished even if the file grows.
    */
   noteIfAtEnd(fileSize: number): void {
     const readers = readersFilledFrom(this.site)

@@ -1,6 +1,6 @@
 /**
- * The registers of open reads and of writes in place. Both kinds add themselves, and whichever comes second checks for a
- * conflict with the first.
+ * The process-wide registers of open reads and of non-atomic writes. Every read and every such write adds itself. When
+ * both use the same file, whichever starts second checks for a conflict with the first.
  */
 import type * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
@@ -15,7 +15,7 @@ export interface FileName {
 class Register<A> {
   private readonly byInode = new Map<string, Map<A, FileName>>()
 
-  /** Gives a function that removes the entry again. */
+  /** Adds an entry for `file`, and returns a function that removes the entry. */
   add(file: FileName, entry: A): () => void {
     const inode = inodeOf(file.id)
     const entries = (this.byInode.get(inode) ?? new Map<A, FileName>()).set(entry, file)
@@ -29,7 +29,7 @@ class Register<A> {
     return this.entriesNear(id).flatMap(([entry, file]) => (file.id === id ? [entry] : []))
   }
 
-  /** The files that have the same inode as this id. */
+  /** Returns the registered files whose inode is the same as the inode in `id`. */
   near(id: string): Array<FileName> {
     return this.entriesNear(id).map(([, file]) => file)
   }
@@ -39,13 +39,13 @@ class Register<A> {
   }
 }
 
-/** How far a read has come. */
+/** Reports how far a read has progressed, and lets a write stop that read. */
 export interface ReadProgress {
-  /** Whether it has told its consumer of the end, and so will read no more. */
+  /** Whether the read has reported the end of the file to its consumer, and so will read no more. */
   readonly hasEnded: () => boolean
-  /** Whether it has delivered all that it wants of a file of this size. */
+  /** Whether the read has delivered all the bytes that it would take from a file of `size` bytes. */
   readonly hasReached: (size: number) => boolean
-  /** Makes it end where it is. */
+  /** Makes the read end at its current position. */
   readonly stop: () => void
 }
 
@@ -60,7 +60,7 @@ export interface OpenRead {
 
 export interface WriteInPlace {
   readonly tag: WriteTag
-  /** Fails the write, because its input has just opened its file. */
+  /** Fails the write with `SameFile`. Called when the write's input has just opened the file that is being written. */
   refuseOwnInput(): Effect.Effect<never, IOException>
 }
 

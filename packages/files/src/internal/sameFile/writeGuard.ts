@@ -1,4 +1,4 @@
-/** Decides whether a write would harm a read of the same file. `docs/architecture.md` explains the rule. */
+/** Decides whether a write would corrupt a read of the same file. `docs/architecture.md` explains the rule. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { IOException } from "effect-ioutils"
@@ -31,20 +31,26 @@ const unsupportedEffect = (path: string): IOException =>
       "also being read. Update effect-ioutils, use an earlier version of Effect, or pass atomic: true."
   })
 
-/** A copy of a whole file onto itself can only be a mistake, even if it is atomic. */
+/**
+ * Fails with `SameFile` if the source of a write is the whole, unchanged destination file. Such a copy can only be a
+ * mistake, so it is refused even if it is atomic.
+ */
 export const refuseCopyOntoItself = (
   { disk, path }: FileCall,
   { id, type }: FileInfo,
   { fileId, path: source = path }: Origin
 ): Effect.Effect<void, IOException> => {
   if (type !== "File" || fileId === undefined) return Effect.void
-  const advice = "Name another destination; to rewrite it from a part or a changed form of itself, pass atomic: true."
+  const advice = "Choose another destination. To replace a file with a part or an edit of itself, pass atomic: true."
   return Effect.flatMap(isSameFile(disk, { id, path }, { id: fileId, path: source }), (isSame) =>
     isSame ? Effect.fail(sameFile(path, `it is the same file as the source, ${source}. ${advice}`)) : Effect.void
   )
 }
 
-/** Guards one write in place. Once it has refused the write, every later check fails too. */
+/**
+ * Checks that one non-atomic write does not corrupt a read of the same file. After the guard has refused the write,
+ * every later check fails too.
+ */
 export class WriteGuard implements WriteInPlace {
   /** What the write has done to the old content so far. */
   private damage: keyof typeof consequences = "none"
@@ -62,17 +68,23 @@ export class WriteGuard implements WriteInPlace {
     return this.refusal !== undefined
   }
 
-  /** Whether the input is opening a file, which may turn out to be this one. */
+  /** Whether the write's input is in the middle of opening a file, which may turn out to be the file being written. */
   get isInputOpening(): boolean {
     return [...opening].some(({ site }) => isInputOf(site, this.tag))
   }
 
-  /** Names the file. This is enough for data that is already in memory, whose input cannot open the file later. */
+  /**
+   * Records which file is being written. If the data is already in memory, this can be used instead of `watch`, because
+   * there is no input that could open the file later.
+   */
   setFile({ id, size }: FileInfo): void {
     this.file = { id, size }
   }
 
-  /** Names the file, and until the scope closes, refuses any read of it that is an input of this write. */
+  /**
+   * Records which file is being written, and registers the write until the scope closes. If the write's input opens the
+   * same file during that time, the write is refused.
+   */
   watch(scope: Scope.Scope, info: FileInfo): Effect.Effect<unknown> {
     this.setFile(info)
     return acquireIn(
@@ -101,12 +113,18 @@ export class WriteGuard implements WriteInPlace {
       : Effect.void
   )
 
-  /** The input may have caught the refusal of its read, and ended normally. The write must still fail. */
+  /**
+   * Fails if the write was refused earlier. The input may have caught the `SameFile` error of its own read and ended
+   * normally, but the write must still fail.
+   */
   readonly checkBeforeEnd: Effect.Effect<void, IOException> = Effect.suspend(() =>
     this.refusal === undefined ? Effect.void : Effect.fail(this.refusal)
   )
 
-  /** The reads that were at the end of the old content must not go on into the new content. */
+  /**
+   * Records that the file has been truncated. Open reads, which were at the end of the old content, are stopped so that
+   * they do not continue into the new content.
+   */
   noteEmptied(): void {
     if (this.file === undefined) return
     if (this.file.size > 0) this.damage = "emptied"
@@ -138,12 +156,18 @@ export class WriteGuard implements WriteInPlace {
     return read.sequenceNumber > this.sequenceNumber
   }
 
-  /** A reader that had all of the old content before the write started is harmless. */
+  /**
+   * Whether `read` feeds this write. A read is exempt if it started before this write and has already read the whole
+   * file into a `ByteReader` or `TextReader`.
+   */
   private isOwnInput(read: OpenRead): boolean {
     return (this.startedLater(read) || !read.hasEnded) && isInputOf(read.site, this.tag)
   }
 
-  /** A loop that reads a file and writes to its end would never finish. */
+  /**
+   * Whether the writing fiber would get its own output back through `read`. A loop that reads a file and appends to the
+   * same file would never finish.
+   */
   private wouldReadOwnOutput(read: OpenRead): boolean {
     const seesNewData = this.appends || this.startedLater(read)
     return read.hasDataLeft && seesNewData && reachesWritingFiber(read.site, this.tag)

@@ -1,4 +1,7 @@
-/** Knowing a place in a log again, and the checkpoint that names one. docs/logs.md has its format. */
+/**
+ * Fingerprints, which recognise a position in a log, and checkpoints, which encode fingerprints as a string.
+ * `docs/logs.md` describes the format of a checkpoint.
+ */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { crc32 } from "#core/compression"
@@ -8,10 +11,13 @@ import type { FileInfo } from "../../Disk.js"
 import type { OpenFile } from "../disk/openFile.js"
 import { inputAt } from "../read/readAhead.js"
 
-/** A place in one content of a file. Inodes are reused and copies get new ones, so the content is what counts. */
+/**
+ * Identifies a position in a log by the bytes of the file. The file id is not enough, because inodes are reused and a
+ * copy of the file gets a new inode.
+ */
 export interface Fingerprint {
   readonly offset: number
-  /** The CRC-32s of the file's id, of its first bytes and of those just before the offset. */
+  /** `id`, `head` and `tail` are CRC-32s of the file's id, its first bytes, and the bytes just before `offset`. */
   readonly id: number
   readonly head: number
   readonly tail: number
@@ -25,7 +31,9 @@ export const idOf = ({ id }: FileInfo): number => crc32(new TextEncoder().encode
 export const bytesAt = (file: OpenFile, from: number, to: number): Effect.Effect<Uint8Array, IOException> =>
   read(inputAt(file, from), to - from)
 
-/** Nothing, if the file is shorter. */
+/**
+ * Computes the fingerprint of the position `offset` in a file. Returns `undefined` if the file is shorter than that.
+ */
 export const fingerprintAt = (file: OpenFile, offset: number): Effect.Effect<Fingerprint | undefined, IOException> =>
   Effect.zipWith(
     bytesAt(file, 0, Math.min(offset, headSize)),
@@ -36,7 +44,10 @@ export const fingerprintAt = (file: OpenFile, offset: number): Effect.Effect<Fin
         : { offset, id: idOf(file.info), head: crc32(head), tail: crc32(tail) }
   )
 
-/** Whether the first bytes are as they were, or have been punched out of the file to save space. */
+/**
+ * Whether `found`, the first bytes of a file, still have the checksum `crc`. Bytes that are all zero match too, because
+ * a hole may have been punched at the start of the file to save disk space.
+ */
 export const isSameHead = (found: Uint8Array, crc: number): boolean =>
   crc32(found) === crc || found.every((byte) => byte === 0)
 
@@ -53,9 +64,12 @@ export const holds = (file: OpenFile, fingerprint: Fingerprint): Effect.Effect<b
 }
 
 export interface Checkpoint {
-  /** After the line's terminator. */
+  /** The position just after the line's terminator. */
   readonly fingerprint: Fingerprint
-  /** A place in the rotated file before this one, which tells it from older ones that start alike. */
+  /**
+   * A position in the preceding rotated file. It distinguishes the line's file from older files that start with the
+   * same bytes.
+   */
   readonly previous: Fingerprint | undefined
 }
 
@@ -64,7 +78,7 @@ const hex = (crc: number): string => crc.toString(16).padStart(8, "0")
 const encodeFingerprint = ({ head, id, offset, tail }: Fingerprint): string =>
   `${offset}-${hex(id)}-${hex(head)}-${hex(tail)}`
 
-/** Makes the checkpoints of one file. */
+/** Returns a function that encodes the checkpoints of one file. `previous` is a position in the preceding file. */
 export const checkpointsAfter = (previous: Fingerprint | undefined): ((fingerprint: Fingerprint) => string) => {
   const start = `tail1.${previous === undefined ? "none" : encodeFingerprint(previous)}.`
   return (fingerprint) => start + encodeFingerprint(fingerprint)
@@ -76,12 +90,15 @@ const decodeFingerprint = (text: string): Fingerprint => {
   return { offset: Number(offset), id, head, tail }
 }
 
-/** Space around it does no harm, since it may have been stored as a line. */
+/**
+ * Parses a checkpoint, and throws `BadArgument` if it is malformed. Surrounding whitespace is ignored, because the
+ * checkpoint may have been stored as a line of text.
+ */
 export const decodeCheckpoint = (operation: string, text: string): Checkpoint => {
   const [, previous, fingerprint] =
     /^\s*tail1\.(none|\d{1,15}(?:-[\da-f]{8}){3})\.(\d{1,15}(?:-[\da-f]{8}){3})\s*$/.exec(String(text)) ?? []
   if (fingerprint === undefined)
-    throw check.badArgument(operation, `after must be a checkpoint that Files.tail gave, but is ${check.show(text)}`)
+    throw check.badArgument(operation, `after must be a checkpoint from Files.tail, but is ${check.show(text)}`)
   return {
     fingerprint: decodeFingerprint(fingerprint),
     previous: previous === "none" ? undefined : decodeFingerprint(previous)

@@ -1,4 +1,7 @@
-/** The files that belong to one log. It learns how they are named by finding out what became of the file being read. */
+/**
+ * Keeps track of the files that belong to one log: the live log and its rotated files, together called a family. It
+ * learns how rotated files are named by finding the new name of the file that was being read.
+ */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { FileInfo } from "../../Disk.js"
@@ -11,20 +14,26 @@ import type { LogFile } from "./order.js"
 import { stampOf, type Survey } from "./planner.js"
 import { findByIdentity, findMatches, type Place } from "./survey.js"
 
-/** A writer seldom has more than two kinds of names, and every scheme costs a listing. */
+/**
+ * The maximum number of learned naming schemes to keep. A writer rarely uses more than two, and each scheme costs an
+ * extra folder listing.
+ */
 const maxLearnedSchemes = 4
 
 export class Family {
-  /** The latest listing. */
+  /** The files of the log, as of the latest call to `list`. */
   files: ReadonlyArray<LogFile> = []
   private learned: ReadonlyArray<Scheme> = []
-  /** Where the log's name leads, as of the latest listing. */
+  /** The log's path with symbolic links followed, as of the latest listing. */
   private target: string
-  /** If the log is a link, the name under which it had the file that is being read. */
+  /** If the log is a symbolic link, the path that the link pointed to for the file that is now being read. */
   private oldTarget: string | undefined
-  /** A new name of our file, if newer files have similar names that its scheme does not cover. */
+  /**
+   * The new path of the file that was being read. It is set only if the folder has newer files with similar names that
+   * the naming scheme learned from this path does not match.
+   */
   private pathWithLookalikes: string | undefined
-  /** The stamps of compressed files that could not be read to their end. */
+  /** The stamps (see `stampOf`) of the compressed files that could not be decompressed to their end. */
   private readonly damaged = new Set<string>()
 
   constructor(
@@ -37,7 +46,8 @@ export class Family {
   list(): Effect.Effect<ReadonlyArray<LogFile>, IOException> {
     const { disk, path } = this.call
     return Effect.flatMap(targetOf(disk, path), (target) => {
-      // The link's scheme covers the files between two targets, so it changes with every new target.
+      // A scheme that is learned from a symbolic link matches the files between the link's old and new targets. So the
+      // scheme is learned again whenever the target changes.
       if (target !== this.target && this.oldTarget !== undefined) this.learn(linkedScheme(this.oldTarget, target))
       this.target = target
       const schemes = this.pattern === undefined ? this.learned : [this.pattern, ...this.learned]
@@ -50,7 +60,11 @@ export class Family {
     })
   }
 
-  /** Lists the files, learns a new scheme if ours is not among them, and says how each relates to our content. */
+  /**
+   * Lists the log's files, and works out how each relates to the data that was being read. If the file that was being
+   * read is not in the listing, this method searches for its new name, learns a naming scheme from that name, and lists
+   * the files again.
+   */
   survey(
     place: Place,
     previous: Fingerprint | undefined,

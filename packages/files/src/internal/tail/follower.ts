@@ -1,8 +1,9 @@
 /**
- * Follows a log from file to file. It polls, which works on every file system and can be driven by a test clock.
+ * The state machine that follows a log from one file to the next. It polls for changes, because polling works on every
+ * file system and can be driven by a test clock.
  *
- * A file that has lost the log's name is left only once a newer file has content, because until then its writer may
- * still use it. It is read once more after that.
+ * After rotation has renamed the current file, the writer may keep appending to that file. So the follower stays with
+ * the renamed file until a newer file has content. It then reads the renamed file once more before moving on.
  */
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
@@ -28,10 +29,13 @@ import type { Place } from "./survey.js"
 
 export type FollowError = TextError | EOFException
 
-/** What is known once the option `until` has completed. */
+/** The outcome of the `until` option, and the state of the log at the moment when `until` completed. */
 export interface Finish<E> {
   readonly exit: Exit.Exit<unknown, E>
-  /** The log at that moment. Reading stops at this size, or a busy writer could keep the follower going for ever. */
+  /**
+   * The result of `stat` on the log when `until` completed. Reading stops at this size, because otherwise a busy writer
+   * could keep the follower running forever.
+   */
   readonly log: FileInfo | undefined
 }
 
@@ -42,24 +46,27 @@ export interface Setup<A, E, R> {
   readonly family: Family
   readonly navigator: Navigator
   readonly gaps: GapReporter<E, R>
-  /** Waits for one poll interval, or until `finish` gives something. */
+  /** Waits for one poll interval. The wait ends early when the `until` option completes. */
   readonly sleep: Effect.Effect<void>
   readonly finish: () => Finish<E> | undefined
 }
 
-/** What the next pull does. */
+/** The state of the follower, which determines what the next pull does. */
 type Phase<A, E, R> =
-  /** Reads the current file. At its end, it goes on with `atEnd`. */
+  /** Reads the current file. At the end of the file, the follower switches to the phase `atEnd`. */
   | { readonly _tag: "Read"; readonly atEnd: Phase<A, E, R> }
-  /** Sleeps, and looks whether anything has changed. */
+  /** Sleeps for one poll interval, and then checks whether the log has changed. */
   | { readonly _tag: "Poll" }
-  /** The current file has been read to its end, or there is none. Looks for a newer one. */
+  /** Looks for a newer file, because the current file has been read to its end or there is no current file. */
   | { readonly _tag: "LookAhead" }
-  /** Looks for content that is no longer where it was, or for that of a checkpoint. */
+  /**
+   * Searches the log's files for the data at `place`. Used to resume from a checkpoint, and when the current file no
+   * longer contains the data that was being read.
+   */
   | { readonly _tag: "Seek"; readonly place: Place }
-  /** Leaves the current file, and starts on the next. */
+  /** Closes the current file, and starts reading the next file. */
   | { readonly _tag: "Move"; readonly move: Move }
-  /** Does something, such as reporting a gap, once the lines before it have been delivered. */
+  /** Runs `step`, such as reporting a gap, after the preceding lines have been delivered. */
   | { readonly _tag: "Run"; readonly step: Step<A, E, R> }
 
 type Step<A, E, R> = Pull<A, E | FollowError, R>
@@ -67,7 +74,10 @@ type Step<A, E, R> = Pull<A, E | FollowError, R>
 const poll = { _tag: "Poll" } as const
 const lookAhead = { _tag: "LookAhead" } as const
 
-/** While the log is missing, empty or renamed, the folder is listed after this many polls, even if nothing seems new. */
+/**
+ * While the log is missing, empty or renamed, its folder is listed again once in this many polls, even if the polls
+ * have seen no change.
+ */
 const pollsPerListing = 50
 
 const describe = (info: FileInfo | undefined): string =>
@@ -76,17 +86,20 @@ const describe = (info: FileInfo | undefined): string =>
 export class Follower<A, E, R> {
   private phase: Phase<A, E, R>
   private content: LogContent<A> | undefined
-  /** How the content before ended, and where. */
+  /** How the previously read file ended, and the position of that end. */
   private last: { readonly ending: Ending; readonly place: Place } | undefined
   private readonly watched = new Set<LeftFile>()
-  /** The log and the current file, as the last poll saw them. */
+  /** A summary of the `stat` results for the log's path and for the current file, as of the last poll. */
   private lastSeen: string | undefined
   private quietPolls = 0
   private deniedSince: number | undefined
-  /** Set by the first poll after `until` has completed. Once the follower has caught up with that poll, it ends. */
+  /** Set by the first poll after `until` has completed. The follower ends once it has read what that poll found. */
   private finishing: Finish<E> | undefined
 
-  /** It starts inside an open file, or at a checkpoint, or else with the first content that it finds. */
+  /**
+   * `start` says where to begin: in a file that is already open (`LogContent`), or at a checkpoint (`Fingerprint`). If
+   * `start` is `undefined`, the follower begins with the first data that it finds.
+   */
   constructor(
     private readonly setup: Setup<A, E, R>,
     start: LogContent<A> | Fingerprint | undefined
@@ -115,7 +128,7 @@ export class Follower<A, E, R> {
     }
   })
 
-  /** Delivers some lines, and goes on with `next` unless a failure follows them. */
+  /** Emits `items` and switches to the phase `next`. If there is a `failure`, the next pull fails with it instead. */
   private give([items, failure]: Lines<A>, next: Phase<A, E, R>): Step<A, E, R> {
     this.phase = failure === undefined ? next : { _tag: "Run", step: failure }
     return Effect.succeed(items)
@@ -143,7 +156,7 @@ export class Follower<A, E, R> {
     })
   }
 
-  /** While nothing happens, this is one `stat`. */
+  /** Sleeps, and then checks whether the log has changed. While the log is idle, a poll normally costs one `stat`. */
   private *poll(): Effect.fn.Return<ReadonlyArray<A> | undefined, E | FollowError, R> {
     const { call, finish, sleep } = this.setup
     yield* sleep
@@ -155,12 +168,14 @@ export class Follower<A, E, R> {
     const own = content === undefined || hasName ? named : yield* content.source.file.handle.stat
     const isReadingLive = hasName && content.hasStarted
     const seen = describe(named) + describe(own)
-    // A size of 0 may be wrong, and without times a rewrite of the same size would not show.
+    // An unchanged `stat` does not always prove that the file is unchanged. A reported size of 0 may be wrong, and
+    // without modification times a rewrite of the same size would go unnoticed.
     const wouldShowChange = own === undefined || (own.times !== undefined && (own.size > 0 || !content?.hasStarted))
     const isQuiet = seen === this.lastSeen && wouldShowChange && this.deniedSince === undefined && !this.finishing
     if (isQuiet && (isReadingLive || ++this.quietPolls % pollsPerListing !== 0)) return []
     this.lastSeen = seen
-    // A deleted file is closed first, because on Windows it may keep its name, and refuse every call, until then.
+    // If the current file has been deleted, finish and close it before looking for the next file. On Windows, a deleted
+    // file may keep its name, and make every call on that name fail, until it is closed.
     if (!hasName && content !== undefined && own?.links === 0)
       return yield* this.goTo({ _tag: "Read", atEnd: this.closing })
     if (isReadingLive) return yield* this.goTo({ _tag: "Read", atEnd: poll })
@@ -173,7 +188,8 @@ export class Follower<A, E, R> {
     return Effect.flatMap(this.ask(place), (answer) => {
       if (answer === "not yet") return Effect.flatMap(this.setup.sleep, () => this.goTo(lookAhead))
       const next: Phase<A, E, R> = answer === "nothing new" ? poll : { _tag: "Move", move: answer }
-      // If nothing has been read from the file and it is in the listing, the plan covers it.
+      // The current file is normally read once more before moving on. That is unnecessary if nothing has been read from
+      // the file and it appears in the listing, because the navigator's plan then includes the file.
       const isPlanned = content === undefined || (!content.hasStarted && this.listed(content.source) !== undefined)
       return this.goTo(isPlanned ? next : { _tag: "Read", atEnd: next })
     })
@@ -188,7 +204,10 @@ export class Follower<A, E, R> {
     })
   }
 
-  /** A file that may not be read is waited for, for a while. */
+  /**
+   * Asks the navigator which file to read next. If permission to read a file is denied, the answer is `"not yet"` for
+   * up to `patienceMillis`. After that, a denied rotated file is skipped, and a denied live log is an error.
+   */
   private ask(place: Place): Effect.Effect<Answer, IOException> {
     return Effect.flatMap(Clock.currentTimeMillis, (now) => {
       const skipsDenied = now - (this.deniedSince ?? now) >= patienceMillis
@@ -208,14 +227,14 @@ export class Follower<A, E, R> {
     if (to !== undefined && resumes) return Effect.flatMap(report, () => this.resume(to, place))
     const enter = Effect.flatMap(report, () => {
       if (to !== undefined) return this.enter(to, { origin: { path: to.file.path }, position: 0 })
-      // The loss has been reported, so this content is not looked for again.
+      // The gap has been reported. Forget the old position, so that the lost data is not searched for again.
       this.last &&= { ...this.last, place: { isEnd: true } }
       return this.goTo(poll)
     })
     return this.leave({ _tag: "Run", step: enter })
   }
 
-  /** Goes on from the same offset, in the file that now holds the content. */
+  /** Continues reading from the same offset in `source`, the file that now contains the data that was being read. */
   private resume(source: Source, place: Place | undefined): Step<A, E, R> {
     const { content } = this
     if (content === undefined) {
@@ -244,7 +263,10 @@ export class Follower<A, E, R> {
     return this.setup.family.files.find((file) => file.info.id === info.id)
   }
 
-  /** Closes the current file, and delivers its last line if that has no terminator and is wanted. */
+  /**
+   * Closes the current file and switches to the phase `next`. If the file's last line has no terminator, the option
+   * `unterminated` decides whether that line is emitted. `when` is used in the warning about a dropped line.
+   */
   private leave(next: Phase<A, E, R>, when: string = "was replaced or emptied"): Step<A, E, R> {
     return Effect.gen(() => this.closeCurrent(next, when))
   }
@@ -271,7 +293,10 @@ export class Follower<A, E, R> {
     return yield* this.give(lines, next)
   }
 
-  /** The last check comes after the time is up, so that a slow consumer does not make it miss a write. */
+  /**
+   * Reports a gap for each watched rotated file that has grown since the follower left it. A file is checked one last
+   * time after its watch period has expired, so that a late write is noticed even if a slow consumer delayed the check.
+   */
   private checkWatched(which: "all" | "expired"): Effect.Effect<void, E | IOException, R> {
     const { watched } = this
     if (watched.size === 0) return Effect.void

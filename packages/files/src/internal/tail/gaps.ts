@@ -5,11 +5,12 @@ import type { GapReason } from "./planner.js"
 
 const reasons: Record<GapReason, string> = {
   "not found":
-    "the file that was being read was emptied, deleted or moved, and is not among the rotated files. If those are in " +
-    "another folder or have unusual names, pass the option rotated",
+    "the file that was being read was emptied, deleted or moved, and is not among the rotated files. If the rotated " +
+    "files are in another folder or have unusual names, pass the option rotated",
   "missing number": "a rotated file is missing",
-  unreadable: "a rotated file may not be read, is damaged, or is compressed in a format other than gzip",
-  ambiguous: "several files start like the one that was being read, and that one may have been deleted",
+  unreadable:
+    "a rotated file is locked, lacks read permission, is damaged, or is compressed in a format other than gzip",
+  ambiguous: "several files start with the same bytes as the file that was being read, which may have been deleted",
   damaged: "a compressed rotated file is damaged",
   unsure: "the names and times of the rotated files do not show their order. Pass the option rotated"
 }
@@ -23,7 +24,7 @@ export class GapReporter<E, R> {
   atMove(reason: GapReason | undefined): Effect.Effect<unknown, E, R> {
     return reason === undefined
       ? Effect.void
-      : this.report(`${reasons[reason]}. Going on with the oldest file that is left`)
+      : this.report(`${reasons[reason]}. Continuing with the oldest remaining file`)
   }
 
   lateWrite(rotatedPath: string): Effect.Effect<unknown, E, R> {

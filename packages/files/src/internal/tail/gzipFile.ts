@@ -1,4 +1,7 @@
-/** A gzip file that can be read like a plain one. Reading forwards is cheap, and going far back starts again. */
+/**
+ * Lets a gzip file be read at offsets, like an uncompressed file. Reading forwards is cheap. Seeking far backwards
+ * restarts decompression from the beginning of the file.
+ */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
@@ -10,19 +13,25 @@ import type { OpenFile } from "../disk/openFile.js"
 import { inputAt } from "../read/readAhead.js"
 import { headSize } from "./checkpoint.js"
 
-/** One pass through the compressed data. */
+/** The state of one decompression pass, which starts at the beginning of the file. */
 interface Pass {
   readonly scope: OwnScope
   readonly next: Effect.Effect<Uint8Array | undefined, IOException>
-  /** The latest bytes, which end at `end`. */
+  /** The most recently decompressed bytes. They end at the offset `end` of the decompressed data. */
   readonly window: ByteBacklog
   end: number
 }
 
-/** Reads fail with `InvalidData` if the file is damaged, or is still being written. */
+/**
+ * Wraps an open gzip file so that reads return the decompressed bytes. Reads fail with `InvalidData` if the file is
+ * damaged or is still being written.
+ */
 export const gunzipped = (file: OpenFile, parent: Scope.Scope): OpenFile => {
   let pass: Pass | undefined
-  /** A follower looks at the first bytes before every read. */
+  /**
+   * A cache of the first decompressed bytes. The follower rereads them before every read, which would otherwise restart
+   * decompression each time.
+   */
   let head = noBytes
 
   const restart = Effect.gen(function* () {

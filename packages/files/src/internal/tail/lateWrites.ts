@@ -1,4 +1,7 @@
-/** Watches a rotated file for a while after the follower has left it, since a second writer may still have it open. */
+/**
+ * Detects writes to a rotated file shortly after the follower has finished it. Such writes happen when a second writer
+ * still has the file open.
+ */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { Disk } from "../../Disk.js"
@@ -9,16 +12,19 @@ import type { LogFile } from "./order.js"
 
 export const watchMillis = 5000
 
-/** The file is watched by its name, so that it is not kept open. */
+/**
+ * A rotated file that the follower has finished, and still watches for late writes. It is checked by path, so that it
+ * does not have to stay open.
+ */
 export interface LeftFile {
   readonly id: string
-  /** How much of it was seen. */
+  /** The number of bytes of the file that the follower had seen when it left the file. */
   readonly size: number
   readonly fingerprint: Fingerprint | undefined
   readonly until: number
 }
 
-/** Gives the path of the file if it has grown. `files` is the latest listing. */
+/** Returns the path of the file `left` if it has grown, and otherwise `undefined`. `files` is the latest listing. */
 export const findLateWrite: (
   disk: Disk,
   files: ReadonlyArray<LogFile>,
@@ -32,7 +38,7 @@ export const findLateWrite: (
   if (file === undefined) return undefined
   const info = yield* tolerating(["NotFound", "PermissionDenied"], disk.stat(file.path))
   if (info?.id !== id || info.size <= size) return undefined
-  // Retention may have deleted the file, and a new one may have got its id.
+  // Compare the content too. Log retention may have deleted the file, and a new file may have reused its id.
   const isSameFile = fingerprint === undefined || (yield* lookInto(disk, file, (open) => holds(open, fingerprint)))
   return isSameFile ? file.path : undefined
 })

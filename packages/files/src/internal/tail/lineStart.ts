@@ -1,4 +1,4 @@
-/** Where to start in a log that is already there. */
+/** Finds the position at which to start reading an existing log. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { LineSettings, LineStart } from "#core/charsets"
@@ -11,7 +11,10 @@ import { inputAt } from "../read/readAhead.js"
 import { bytesAt, headSize, tailSize } from "./checkpoint.js"
 import { charsetAtStart, findNulAtLineStart, holeSize } from "./nuls.js"
 
-/** The text after any hole, and where that starts. */
+/**
+ * Skips the NUL bytes at the start of a file. Returns `base`, the offset at which the text begins, and `text`, a view
+ * of the file whose offsets count from `base`.
+ */
 const afterHole = Effect.fnUntraced(function* (file: OpenFile, settings: LineSettings) {
   let base = 0
   for (let size = tailSize, skipped = size; skipped === size; base += skipped) {
@@ -19,7 +22,7 @@ const afterHole = Effect.fnUntraced(function* (file: OpenFile, settings: LineSet
     skipped = holeSize(yield* bytesAt(file, base, base + size), settings.decoding.charset, base === 0)
   }
   const at: TextFile["at"] = (offset) => inputAt(file, base + offset)
-  // NULs at the start of a later line would be taken for a sign of a binary file, so detection stops before them.
+  // Charset detection would take NULs at the start of a later line as a sign of a binary file, so stop before them.
   const head = yield* bytesAt(file, base, base + headSize)
   const nulAt = findNulAtLineStart(head, 0, 0, charsetAtStart(head, settings))
   const sample = (offset: number): ReturnType<typeof at> => (nulAt === -1 ? at(offset) : take(at(offset), nulAt))
@@ -35,7 +38,7 @@ const startAt = (text: TextFile, base: number, offset: number): Effect.Effect<Li
   }))
 }
 
-/** After the line that ends at `offset`. */
+/** Returns the position and decoder state for resuming after the line that ends at `offset`. */
 export const startAfter = (
   file: OpenFile,
   settings: LineSettings,
@@ -43,7 +46,10 @@ export const startAfter = (
 ): Effect.Effect<LineStart, TextError> =>
   Effect.flatMap(afterHole(file, settings), ({ base, text }) => startAt(text, base, offset - base))
 
-/** Before the last `count` whole lines. A half-written line after them then comes out whole. */
+/**
+ * Returns the position and decoder state for starting at the last `count` complete lines of a file. An unfinished line
+ * at the end is not counted, and is read from its beginning, so it is emitted whole once it is complete.
+ */
 export const startBeforeLast = (
   file: OpenFile,
   settings: LineSettings,

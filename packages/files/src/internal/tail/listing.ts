@@ -1,4 +1,4 @@
-/** Lists the files of a log: the live one, and those whose names fit a scheme. */
+/** Lists the files of a log: the live log, and the rotated files whose names match a naming scheme. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { findZlib } from "#core/compression"
@@ -11,14 +11,17 @@ import type { LogFile } from "./order.js"
 
 const absent = ["NotFound", "NotDirectory", "PermissionDenied"] as const
 
-/** Gives `undefined` if the folder cannot be listed. */
+/** Returns the names in a folder, or `undefined` if the folder cannot be listed. */
 export const namesIn = (disk: Disk, folder: string): Effect.Effect<ReadonlyArray<string> | undefined, IOException> =>
   disk.list === undefined ? Effect.succeed(undefined) : tolerating(absent, disk.list(folder || "."))
 
-/** A rotation that is under way leaves one number out. */
+/**
+ * How many consecutive missing numbers `probeNumbers` looks past before it stops. A rotation that is in progress leaves
+ * one number unused.
+ */
 const maxMissingNumbers = 2
 
-/** Finds `.1`, `.2` and so on by trying them. */
+/** Finds the rotated files `.1`, `.2` and so on, plain or with `.gz`, by calling `stat` on each name in turn. */
 const probeNumbers = Effect.fnUntraced(function* (disk: Disk, path: string) {
   const exists = (suffix: string): Effect.Effect<unknown, IOException> => tolerating(absent, disk.stat(path + suffix))
   const names: Array<string> = []
@@ -33,8 +36,9 @@ const probeNumbers = Effect.fnUntraced(function* (disk: Disk, path: string) {
 type Name = Omit<LogFile, "info" | "isLive">
 
 /**
- * A rotated file that twice refuses a `stat` is listed with made-up facts. If it is an old one, it then holds nothing up.
- * If it has to be read, opening it fails too, and it is waited for like any file that may not be read.
+ * Calls `stat` on a rotated file. If permission is denied twice in a row, returns placeholder information so that the
+ * file is still listed. An old file that need not be read then does not block the follower. If the file has to be read,
+ * opening it fails too, and the follower waits as it does for any unreadable file.
  */
 const statRotated = Effect.fnUntraced(function* (disk: Disk, path: string) {
   const stat = (): Effect.Effect<FileInfo | undefined, IOException> => tolerating(["PermissionDenied"], disk.stat(path))
@@ -45,8 +49,9 @@ const statRotated = Effect.fnUntraced(function* (disk: Disk, path: string) {
 const withoutExtension = (name: string): string => name.replace(/\.[a-z][a-z\d]*$/i, "")
 
 /**
- * A name of the scheme with one more extension is taken for a compressed file. Beside its plain twin it may be
- * incomplete, so of several files with one name, only the one that is easiest to read counts.
+ * Returns the entries of `names` that match `scheme`. A matching name with one extra extension is treated as a
+ * compressed file. A compressed file may be incomplete while its uncompressed version still exists. So only one version
+ * of each file is returned: the uncompressed file if there is one, and otherwise preferably the `.gz` file.
  */
 const namesOfScheme = (scheme: Scheme, names: ReadonlyArray<string>, ignoresCase: boolean): Array<Name> => {
   const all = new Set(names)
@@ -68,7 +73,10 @@ const namesOfScheme = (scheme: Scheme, names: ReadonlyArray<string>, ignoresCase
 
 const inOtherCase = (name: string): string => (name === name.toLowerCase() ? name.toUpperCase() : name.toLowerCase())
 
-/** A name in another letter case counts only if the file system ignores case, which one `stat` shows. */
+/**
+ * Returns the entries of `names` that match `scheme`. A name that differs in letter case matches only if the file
+ * system is case-insensitive, which is tested by calling `stat` on a name with its case changed.
+ */
 const matching = Effect.fnUntraced(function* (disk: Disk, scheme: Scheme, names: ReadonlyArray<string>) {
   const [exact, inAnyCase] = [false, true].map((ignoresCase) => namesOfScheme(scheme, names, ignoresCase))
   if (exact.length === inAnyCase.length) return exact
@@ -83,11 +91,15 @@ const standardNames = Effect.fnUntraced(function* (disk: Disk, path: string) {
   return (yield* Effect.forEach(standardSchemes(path), (scheme) => matching(disk, scheme, names))).flat()
 })
 
-/** The file that the log's name leads to. */
+/** Follows the symbolic links of the log's path, and returns the target. Returns `path` itself if that fails. */
 export const targetOf = (disk: Disk, path: string): Effect.Effect<string> =>
   Effect.orElseSucceed(followLinks(disk, path), () => path)
 
-/** A name that fits several schemes belongs to the first. A link without rotated files of its own has its target's. */
+/**
+ * Returns the names of all the log's rotated files. A name that matches several schemes is assigned to the first of
+ * them, in this order: schemes learned from a link, logrotate's schemes, other schemes. If the log is a symbolic link
+ * that has no logrotate-style files of its own, those of the link's target are used.
+ */
 const rotatedNames = Effect.fnUntraced(function* (
   disk: Disk,
   path: string,
@@ -107,7 +119,7 @@ const rotatedNames = Effect.fnUntraced(function* (
   return [...names.values()]
 })
 
-/** The files come in no particular order. A file with several names is there once. */
+/** Lists the live log and its rotated files, in no particular order. A file with several names is listed only once. */
 export const listFiles: (
   disk: Disk,
   path: string,
@@ -123,7 +135,7 @@ export const listFiles: (
   }
   const info = yield* ifFile(disk.stat(path))
   if (info !== undefined) {
-    // Where ids are paths, the link and its target have different ones.
+    // Where a file's id is its path, a link and its target have different ids, so look the target up by path too.
     const { label = "", scheme } = byId.get(info.id) ?? byId.get(target) ?? {}
     byId.delete(target)
     const linked = scheme?.kind === "linked" ? scheme : undefined
@@ -132,7 +144,10 @@ export const listFiles: (
   return [...byId.values()]
 })
 
-/** Whether no rotation has moved or emptied a file between two listings. */
+/**
+ * Whether two listings have the same paths, with the same file ids, and the same files empty. If so, no rotation has
+ * moved or truncated a file between the listings.
+ */
 export const areAlike = (a: ReadonlyArray<LogFile>, b: ReadonlyArray<LogFile>): boolean => {
   const describe = (files: ReadonlyArray<LogFile>): string =>
     files

@@ -1,4 +1,8 @@
-/** One content of a log, being read. It may move to another file, when it is copied and the original is emptied. */
+/**
+ * Reads one run of log data, from the start of a log file until that file is rotated, and decodes it into lines. The
+ * data can move to another file while it is being read: with `copytruncate` rotation, the log is copied and the
+ * original is truncated.
+ */
 import * as Effect from "effect/Effect"
 import type { Charset, IOException } from "effect-ioutils"
 import {
@@ -19,37 +23,49 @@ import type { Source } from "./navigator.js"
 import { charsetAtStart, findNulAtLineStart, holeSize, lengthBeforeNuls, scanNuls, widthOf } from "./nuls.js"
 import type { Place } from "./survey.js"
 
-/** Makes an item of a line. The checkpoint costs something, so it is made on demand, and only during the call. */
+/**
+ * Builds the item to emit for a line. A checkpoint is costly to compute, so it is passed as a function. That function
+ * may be called only before `MakeItem` returns.
+ */
 export type MakeItem<A> = (text: string, checkpoint: () => string) => A
 
 export type Lines<A> = readonly [items: Array<A>, failure?: Effect.Effect<never, LineError>]
 
-/** How the content before ended. A truncation may have come in the middle of a character or of a CRLF. */
+/**
+ * The decoder's state at the end of the previous file, which is needed to start the next file correctly. A truncation
+ * may have happened in the middle of a character or of a CRLF.
+ */
 export interface Ending {
   readonly detected: Detected | undefined
   readonly isInLine: boolean
   readonly isAfterCR: boolean
 }
 
-/** `"gone"` means that the file no longer holds the content, and `"damaged"` that its compressed data breaks off. */
+/**
+ * The result of one read. `"gone"` means that the file no longer contains the data that was being read. `"damaged"`
+ * means that the file's compressed data is corrupt or incomplete.
+ */
 type ReadResult<A> = Lines<A> | "at the end" | "at the limit" | "gone" | "damaged"
 
 export class LogContent<A> {
-  /** How long the file was at the last read. */
+  /** The offset up to which the file was seen to have bytes at the last read. */
   sizeSeen: number
   private position: number
-  /** The last bytes that were read: all that the decoder may still hold back, and a block. */
+  /**
+   * The most recently read bytes, from which fingerprints are computed. They cover all the input that the decoder may
+   * still be buffering, plus one block.
+   */
   private readonly recent = new ByteBacklog()
   private head: Uint8Array
   private headCrc: number | undefined
   private decoder: LocatingDecoder<A> | undefined
-  /** Where the next decoder starts, before any NULs. It is missing at the very start of the content. */
+  /** Where the next decoder starts, before skipping any NUL bytes. It is `undefined` at the very start of the data. */
   private nextStart: LineStart | undefined
-  /** Where the latest run of NULs that is followed by data ends. */
+  /** The end offset of the latest run of NUL bytes that is known to be followed by data. */
   private nulsEndAt = 0
   private id = 0
   private encode = checkpointsAfter(undefined)
-  /** What the file must still start with, until any of it has been read. */
+  /** The bytes that the file started with when it was chosen. The first read checks that they are still there. */
   private expected: Uint8Array | undefined
 
   private constructor(
@@ -106,7 +122,10 @@ export class LogContent<A> {
     return this.position > 0
   }
 
-  /** `isEnd` says that the file has been read to its end. Otherwise it no longer holds this content. */
+  /**
+   * Returns the current position, for finding this data among the log's files. Pass true for `isEnd` if the file has
+   * been read to its end. Pass false if the file no longer contains the data that was being read.
+   */
   place(isEnd: boolean): Place {
     return {
       openId: isEnd ? this.source.info.id : undefined,
@@ -124,7 +143,7 @@ export class LogContent<A> {
     return { offset, id: this.id, head, tail: crc32(this.recent.view(start).subarray(0, end - start)) }
   }
 
-  /** Reads the next block, up to the offset `limit`. */
+  /** Reads and decodes the next block of the file, without going past the offset `limit`. */
   read(limit: number): Effect.Effect<ReadResult<A>, IOException> {
     const read = Effect.flatMap(this.nextBytes(limit), (fresh): Effect.Effect<ReadResult<A>, IOException> => {
       if (fresh === undefined) return Effect.succeed("gone")
@@ -141,8 +160,9 @@ export class LogContent<A> {
   }
 
   /**
-   * Each read starts a little way back. If those bytes or the first ones have changed, the file was emptied, even if it
-   * has grown since, and this gives `undefined`.
+   * Returns the next bytes of the file, or `undefined` if the file has been truncated. To detect that, every call
+   * rereads the start of the file and the bytes just before the current position. If either has changed, the file was
+   * truncated, even if it has grown again since.
    */
   private nextBytes(limit: number): Effect.Effect<Uint8Array | undefined, IOException> {
     const { head, position, recent, source } = this
@@ -160,7 +180,10 @@ export class LogContent<A> {
     )
   }
 
-  /** NULs at the end of the file may yet become data, so they are left unread until something follows them. */
+  /**
+   * Returns `fresh` without its trailing NUL bytes. NULs at the end of a file may still be replaced by data, so they
+   * are left unread until other bytes follow them.
+   */
   private withoutPendingNuls(fresh: Uint8Array): Effect.Effect<Uint8Array, IOException> {
     if (fresh.at(-1) !== 0 || this.position + fresh.length <= this.nulsEndAt) return Effect.succeed(fresh)
     const length = lengthBeforeNuls(fresh, this.position, widthOf(this.charsetFor(fresh)))
@@ -168,7 +191,7 @@ export class LogContent<A> {
     return Effect.map(scanNuls(this.source.file, this.position), ({ end, hasData }) => {
       this.sizeSeen = end
       if (!hasData) return fresh.subarray(0, 0)
-      // The NULs may have become data since they were read, so only those that are still there are taken.
+      // Some NULs may have been replaced by data since `fresh` was read. Return only the bytes that are still NUL.
       this.nulsEndAt = end
       return fresh.subarray(0, end - this.position)
     })
@@ -193,8 +216,9 @@ export class LogContent<A> {
   }
 
   /**
-   * Decodes the recent bytes from `offset` up to the next run of NULs that starts a line, and gives the offset that it has
-   * reached. A new decoder starts after each run. `charset` is given only if there are NULs.
+   * Decodes the buffered bytes from `offset` up to the next run of NULs at the start of a line, or else to their end.
+   * Returns the offset reached. A new decoder is started after each such run. `charset` is passed only if the new bytes
+   * contain a NUL.
    */
   private decodeFrom(offset: number, charset: Charset.Charset | undefined, out: Array<A>): number {
     const bytes = this.recent.view(0)
@@ -226,7 +250,11 @@ export class LogContent<A> {
     return { ...nextStart, position, isAfterCR: nextStart.isAfterCR && position === nextStart.position }
   }
 
-  /** Passes over a hole, and over the rest of a character that was cut. A wide charset holds on without a new BOM. */
+  /**
+   * Finds where decoding should start at the beginning of a file. It skips leading NUL bytes, and the remaining bytes
+   * of a UTF-8 character that a truncation has split. If the previous file was UTF-16 or UTF-32, that charset is kept
+   * as long as `piece` contains a NUL and has no BOM of its own.
+   */
   private firstLineIn(piece: Uint8Array, position: number): LineStart {
     const { detected, isAfterCR, isInLine } = this.before ?? {}
     const { charset, fallback } = this.settings.decoding
@@ -243,12 +271,15 @@ export class LogContent<A> {
     }
   }
 
-  /** The lines that wait only for a sample. */
+  /** Returns the lines that the decoder was holding back only because it wanted more bytes to detect the charset. */
   settle(): Lines<A> {
     return runStep<A, LineError>((out) => this.decoder?.settle(out))
   }
 
-  /** The last line, if it is wanted, and whether one was dropped. */
+  /**
+   * Ends decoding. Returns the remaining lines, and whether a last line without a terminator was dropped. The option
+   * `unterminated` decides whether such a line is emitted.
+   */
   leave(): readonly [Lines<A>, hasDropped: boolean] {
     const lines = runStep<A, LineError>((out) => this.decoder?.end(out))
     return [lines, this.decoder?.lines.wasUnterminated === true && this.settings.rules.unterminated === "drop"]

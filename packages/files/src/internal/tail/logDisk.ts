@@ -1,10 +1,10 @@
 /**
- * The disk as a follower needs it: a file has one id under every name and through every handle, and a file that another
- * program has locked is a file that may not be read for now.
+ * Wraps a `Disk` for following a log. The wrapper makes a file have the same id under every name and through every
+ * handle. It also reports a file that another program has locked as `PermissionDenied`, which the follower retries.
  *
- * Where ids are unsure, the follower could not tell that its open file has been renamed. There, the id of a file is its
- * path, and every read opens that path again. A renamed log then looks like one that was copied and emptied, and is found
- * again by its content.
+ * On some systems file ids are unreliable, so the follower could not tell that its open file has been renamed. There,
+ * the wrapper uses a file's path as its id, and reopens the path for every read. A renamed log then looks like a log
+ * that was copied and truncated, and the follower finds it again by its content.
  */
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
@@ -14,10 +14,13 @@ import type { Disk, DiskFile, FileInfo } from "../../Disk.js"
 import { codeOf, isOneOf, tolerating } from "../disk/errorCode.js"
 import { isUnsure, lacksDevice, withoutDevice } from "../disk/fileId.js"
 
-/** How long a follower waits for a file that is locked, or that is new and has not been given its owner yet. */
+/** How long a follower waits for a file that is locked, or for a new file whose owner has not been set yet. */
 export const patienceMillis = 10_000
 
-/** Windows reports a file that is locked as `EBUSY`, and one that is about to be deleted as `EPERM`. */
+/**
+ * Whether an error means that a file is temporarily unavailable. Windows reports a locked file as `EBUSY`, and a file
+ * that is about to be deleted as `EPERM`.
+ */
 const isLock = (error: unknown): boolean => error instanceof IOException && isOneOf(["EBUSY", "EPERM"], error)
 
 export const awaitingLocks = <A, E>(effect: Effect.Effect<A, E>, pauseMillis: number): Effect.Effect<A, E> => {
@@ -39,14 +42,18 @@ const lockAsDenied = <A>(effect: Effect.Effect<A, IOException>): Effect.Effect<A
     return Effect.fail(codeOf(error) === "EBUSY" ? denied : error)
   })
 
-/** A compressed file is read through one handle, so its id has to change when its name passes to another file. */
+/**
+ * Returns an id based on the path, for systems whose file ids are unreliable. The id of a `.gz` file also includes its
+ * size and modification time. Such a file is read through a single handle, so the id must change when a different file
+ * takes over the name.
+ */
 const idByName = (path: string, { size, times }: FileInfo): string =>
   path.endsWith(".gz") ? `${path} ${size} ${times?.modified}` : path
 
-/** What a follower uses of an open file. */
+/** The operations of an open file that a follower uses. */
 type ReadOnlyFile = Pick<DiskFile, "stat" | "read" | "close">
 
-/** A name that has no file reads as an empty file. */
+/** Returns a file that reopens `path` for every read. While `path` does not exist, it behaves like an empty file. */
 const readingByName = (disk: Disk, path: string, opened: FileInfo): ReadOnlyFile => ({
   stat: Effect.map(
     tolerating(["NotFound", "PermissionDenied"], disk.stat(path)),
@@ -63,9 +70,16 @@ const readingByName = (disk: Disk, path: string, opened: FileInfo): ReadOnlyFile
   close: Effect.void
 })
 
-/** A user's disk and its files may be instances of classes, so the members that a follower calls are never copied. */
+/**
+ * Wraps `disk` so that file ids are stable and locked files are waited for. A user's disk and files may be class
+ * instances, whose methods an object spread does not copy. So every member that the follower uses is forwarded
+ * explicitly to the original object.
+ */
 export const logDisk = (disk: Disk, pauseMillis: number): Disk => {
-  /** Set by `stat`, which a follower always calls on a path before it opens the path. */
+  /**
+   * Whether file ids on this disk lack the device number. It is set by `stat`, which a follower always calls on a path
+   * before opening that path.
+   */
   let omitsDevice = false
   const withSteadyId = (path: string, info: FileInfo): FileInfo => {
     if (isUnsure(info.id)) return { ...info, id: idByName(path, info) }

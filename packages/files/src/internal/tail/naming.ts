@@ -1,16 +1,20 @@
-/** Naming schemes: which file names belong to the rotated files of one log. This module touches no disk. */
+/** Naming schemes, which decide whether a file name belongs to a rotated file of a log. This module does no I/O. */
 import { check } from "#core/pure"
 import { baseName, beside } from "../disk/path.js"
 
 export interface Scheme {
   /**
-   * `"counted"` and `"dated"` are logrotate's names, which every log is assumed to have. `"pattern"` is the option
-   * `rotated`. The other two are learned: from the new name of a renamed file, or from two targets of a link.
+   * Where the scheme comes from:
+   *
+   * - `"counted"` and `"dated"` are logrotate's names, which are tried for every log.
+   * - `"pattern"` comes from the option `rotated`.
+   * - `"renamed"` is learned from the new name of a renamed log file.
+   * - `"linked"` is learned from two successive targets of a symbolic link.
    */
   readonly kind: "counted" | "dated" | "pattern" | "renamed" | "linked"
-  /** The folder of the files, as the start of their paths. */
+  /** The folder that contains the files, as a prefix to which a file name can be appended directly. */
   readonly folder: string
-  /** For a name of this scheme, gives the part that differs from file to file. */
+  /** Returns the part of `name` that varies from file to file, or `undefined` if `name` does not match the scheme. */
   readonly match: (name: string, ignoresCase?: boolean) => string | undefined
 }
 
@@ -20,16 +24,19 @@ export const withoutCompression = (name: string): string => name.replace(/\.(gz|
 
 const literal = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")
 
-/** The groups of `source` capture the parts that differ. */
+/** Builds a scheme from the regular expression `source`, whose groups capture the parts of a name that vary. */
 const schemeOf = (kind: Scheme["kind"], folder: string, source: string): Scheme => {
   const [exact, anyCase] = ["s", "si"].map((flags) => new RegExp(`^${source}$`, flags))
   return { kind, folder, match: (name, ignoresCase) => (ignoresCase ? anyCase : exact).exec(name)?.slice(1).join(" ") }
 }
 
-/** A year and a month and whatever numbers follow, a day with a short year, or seconds since 1970. */
+/**
+ * Matches a date in a file name, in one of three forms: a four-digit year and a month followed by any further numbers,
+ * `YYMMDD`, or seconds since 1970.
+ */
 const date = String.raw`(?:19|20)\d\d[-_.]?(?:0[1-9]|1[0-2])(?:[-_.:T]?\d)*|\d\d(?:0[1-9]|1[0-2])[0-3]\d|1\d{9}`
 
-/** The name followed by `.N`, or by `-` or `.` and a date. */
+/** Returns logrotate's two naming schemes: the log's name followed by `.N`, or followed by `-` or `.` and a date. */
 export const standardSchemes = (path: string): Array<Scheme> => {
   const [folder, name] = [folderPrefix(path), literal(baseName(path))]
   return [schemeOf("counted", folder, `${name}\\.(\\d{1,5})`), schemeOf("dated", folder, `${name}[-.](${date})`)]
@@ -44,21 +51,24 @@ export const patternScheme = (operation: string, logPath: string, pattern: strin
   return schemeOf("pattern", beside(logPath, folderPrefix(pattern)), source)
 }
 
-/** A long run of hex digits is one number, such as a TAI64N time. */
+/** Matches a number in a file name. A run of 16 or more hex digits, such as a TAI64N timestamp, is a single number. */
 const number = String.raw`(?:[\da-f]{16,}|\d+)`
 
 export const numbersIn = (text: string): Array<bigint> =>
   Array.from(text.matchAll(new RegExp(number, "g")), ([digits]) => BigInt(digits.length >= 16 ? `0x${digits}` : digits))
 
-/** The text with `#` in place of each number. */
+/** Returns `text` with each number replaced by `#`. */
 export const shapeOf = (text: string): string => text.replace(new RegExp(number, "g"), "#")
 
-/** Splits a name into text and runs of numbers, such as a date and a time. The runs are at the odd indexes. */
+/**
+ * Splits a name into alternating text and runs of numbers. A run is one or more numbers joined by separators, such as a
+ * date with a time. The runs are at the odd indexes of the result.
+ */
 const splitAtRuns = (name: string): Array<string> => name.split(new RegExp(`(${number}(?:[-_.:T]${number})*)`))
 
 /**
- * A pattern for any run like this one. Writers add a counter to a date only when a period needs a second file, so a date
- * may have one number more or less.
+ * Returns a regular expression for runs of numbers that have the same form as `run`. If `run` is a date, a match may
+ * have one number more or one fewer, because writers add a counter to a date only when a period needs a second file.
  */
 const likeRun = (run: string): string => {
   const shape = shapeOf(run)
@@ -78,7 +88,10 @@ interface Insertion {
   readonly after: string
 }
 
-/** The ways to make `rotated` by inserting text into `name`. Those that keep each number of `name` apart come first. */
+/**
+ * Returns every way to produce `rotated` by inserting one piece of text into `name`. Insertions that do not join new
+ * digits to a number in `name` come first.
+ */
 const insertionsOf = (name: string, rotated: string): Array<Insertion> => {
   const all: Array<Insertion> = []
   for (let at = name.length; at >= 0 && rotated.length > name.length; at--) {
@@ -93,8 +106,8 @@ const joinsNumbers = ({ added, after, before }: Insertion): boolean =>
   (/\d$/.test(before) && /^\d/.test(added)) || (/\d$/.test(added) && /^\d/.test(after))
 
 /**
- * The scheme that renaming the log to `rotatedPath` shows. Only the numbers that rotation added may vary, so that
- * `worker1.log.1` does not make `worker2.log.1` ours.
+ * Derives a naming scheme from the fact that the log `logName` was renamed to `rotatedPath`. Only the numbers that the
+ * rotation added may vary. For example, seeing `worker1.log.1` does not make `worker2.log.1` a file of this log.
  */
 export const renamedScheme = (logName: string, rotatedPath: string): Scheme => {
   const [folder, rotated] = [folderPrefix(rotatedPath), withoutCompression(baseName(rotatedPath))]
@@ -103,7 +116,7 @@ export const renamedScheme = (logName: string, rotatedPath: string): Scheme => {
     const { added, after, before } = insertion
     return schemeOf("renamed", folder, literal(before) + likeAdded(added) + literal(after))
   }
-  // The name was rebuilt, so the log's own numbers have to be found in it.
+  // The new name is not the old name plus one insertion. Find the log's own numbers in it, and keep them fixed.
   let [source, rest] = ["", rotated]
   for (const own of logName.match(/\D?\d+/g) ?? []) {
     const at = rest.search(new RegExp(`${literal(own)}(?!\\d)`))
@@ -115,8 +128,11 @@ export const renamedScheme = (logName: string, rotatedPath: string): Scheme => {
 }
 
 /**
- * The scheme that two targets of one link show, if they differ only in numbers. A run of numbers that is the same in both
- * may name the writer, so it has to stay. So do the numbers before the first one that differs.
+ * Derives a naming scheme from two successive targets of a symbolic link. Returns `undefined` unless the targets are in
+ * the same folder and differ only in numbers.
+ *
+ * A run of numbers that is the same in both names may identify the writer, so the scheme keeps that run fixed. In a run
+ * that differs, the numbers before the first difference stay fixed too.
  */
 export const linkedScheme = (oldPath: string, newPath: string): Scheme | undefined => {
   const [older, newer] = [oldPath, newPath].map((path) =>
@@ -133,11 +149,14 @@ export const linkedScheme = (oldPath: string, newPath: string): Scheme | undefin
     )
     return `(?=${literal(shared.join(""))})(${likeRun(part)}|${likeRun(newer[index])})`
   })
-  // A writer that also rotates by size puts a counter after the name.
+  // Allow an optional `.N` suffix, which is added by writers that also rotate by size.
   return schemeOf("linked", folderPrefix(newPath), String.raw`${parts.join("")}(\.\d+)?`)
 }
 
-/** The scheme that finding our file at `foundPath` shows. `livePath` is the log, or the target of its link. */
+/**
+ * Derives a naming scheme from `foundPath`, the path at which the file that was being read has been found. `livePath`
+ * is the log's path or, if the log is a symbolic link, the link's target.
+ */
 export const learnScheme = (livePath: string, isLink: boolean, foundPath: string): Scheme => {
   const [insertion] = insertionsOf(baseName(livePath), baseName(foundPath))
   const wasRenamed = !isLink || (insertion !== undefined && !joinsNumbers(insertion))
@@ -147,9 +166,12 @@ export const learnScheme = (livePath: string, isLink: boolean, foundPath: string
 const lettersOf = (name: string): string => name.replace(/[^a-z]/gi, "")
 
 /**
- * Whether another name differs from our file's new name in a way that a scheme cannot describe, such as a random suffix,
- * or a counter that only one of the two has. Two targets of a link that differ in more than numbers show no scheme at
- * all, so there, a name that differs only in a number counts too.
+ * Whether `otherName` looks like another rotated file of the log, although a naming scheme learned from `foundName`
+ * might not match it. `foundName` is the new name of the file that was being read. For example, the two names may have
+ * different random suffixes, or only one of them may have a counter.
+ *
+ * If the log is a symbolic link, a name that differs only in a number counts too. The reason is that no scheme can be
+ * learned when the link's two targets differ in more than numbers.
  */
 export const resembles = (logName: string, foundName: string, otherName: string, isLink: boolean): boolean => {
   const [{ after, before } = { after: "", before: "" }] = insertionsOf(logName, foundName)

@@ -1,6 +1,7 @@
 /**
- * Opens the next file of a log while rotation may be moving the files. It surveys the disk, asks the planner, and keeps
- * the rest of the plan, so that catching up over many files needs only one survey.
+ * Finds and opens the next file of a log, while a rotation may be renaming the files. It lists and inspects the files,
+ * and asks the planner which of them to read. The remaining steps of the plan are kept, so that catching up over many
+ * rotated files needs only one inspection.
  */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -19,16 +20,16 @@ import { type GapReason, plan, stampOf, type Step } from "./planner.js"
 import type { Place } from "./survey.js"
 
 export interface Source extends OpenLogFile {
-  /** The first bytes, as they were when the file was chosen. */
+  /** The first bytes of the file, as they were when the navigator chose the file. */
   readonly head?: Uint8Array | undefined
-  /** A place in the file before this one, for checkpoints. */
+  /** The fingerprint of a position in the preceding file of the log. It is included in this file's checkpoints. */
   readonly previous: Fingerprint | undefined
 }
 
 export interface Move {
-  /** Missing if the current content is lost, and there is no file to go on with. */
+  /** The file to read next. It is `undefined` if the data being read is lost and there is no file to continue with. */
   readonly to: Source | undefined
-  /** Whether that file holds the current content. */
+  /** Whether the file `to` contains the data that was being read, so that reading continues from the same offset. */
   readonly resumes: boolean
   readonly gap: GapReason | undefined
 }
@@ -38,13 +39,13 @@ export type Answer = Move | "nothing new" | "not yet"
 
 export interface Request {
   readonly place: Place
-  /** Whether a rotated file that may not be read is skipped. Otherwise that is a failure. */
+  /** Whether to skip a rotated file that the process has no permission to read. If false, such a file is an error. */
   readonly skipsDenied: boolean
 }
 
 type Opened = OpenLogFile & { readonly head: Uint8Array }
 
-/** The first step that can be taken, with the gaps of the steps that were skipped. */
+/** The first step of a plan whose file can be read. Its `gap` also covers the steps that were skipped before it. */
 interface Choice extends Step {
   readonly index: number
   readonly opened: Opened
@@ -55,7 +56,7 @@ export class Navigator {
   private hasListed = false
   /** The step to the current file, and the steps that were planned after it. */
   private steps: ReadonlyArray<Step> = []
-  /** The listing in which a file last seemed to be missing or damaged. */
+  /** The listing in which a rotated file last appeared to be missing or damaged. See `needsSecondLook`. */
   private doubtful: ReadonlyArray<LogFile> = []
 
   constructor(
@@ -65,7 +66,10 @@ export class Navigator {
     private previous: Fingerprint | undefined
   ) {}
 
-  /** Counts all rotated files as old, for a follower that starts with the live log. */
+  /**
+   * Marks all existing rotated files as already read, for a follower that starts with the live log. Returns a
+   * fingerprint of the newest rotated file, if there is any.
+   */
   skipRotatedFiles(): Effect.Effect<Fingerprint | undefined, IOException> {
     return Effect.flatMap(this.family.list(), (listed) => {
       const { files } = inOrder(listed, () => undefined)
@@ -81,7 +85,11 @@ export class Navigator {
     )
   }
 
-  /** The plan still holds if its next file is unchanged. The live log can be copied and emptied, so it needs a new plan. */
+  /**
+   * Moves to the next file of the stored plan, provided that this file has not changed since the plan was made. Returns
+   * `undefined` if a new plan is needed. A move to the live log always needs a new plan, because the live log may have
+   * been copied and truncated in the meantime.
+   */
   private *takePlannedStep({ fingerprint, openId }: Place): Effect.fn.Return<Move | undefined, IOException> {
     const { steps } = this
     if (steps.length === 0 || openId !== steps[0].file.info.id) return undefined
@@ -140,14 +148,21 @@ export class Navigator {
     }
   }
 
-  /** A number is missing for a moment in the middle of every rotation, and a file is incomplete while it is compressed. */
+  /**
+   * Whether to list the files again before reporting a missing or damaged file. During every rotation a number is
+   * briefly missing, and a file is incomplete while it is being compressed. So such a gap is reported only when two
+   * listings in a row are alike.
+   */
   private needsSecondLook({ gap }: Choice, files: ReadonlyArray<LogFile>): boolean {
     const isDoubtful = (gap === "missing number" || gap === "damaged") && !areAlike(files, this.doubtful)
     this.doubtful = isDoubtful ? files : []
     return isDoubtful
   }
 
-  /** Empty files are passed over. An empty live log is opened only by a follower that has no file to stay with. */
+  /**
+   * Opens the file of the first step that can be read. Empty files are skipped. The exception is an empty live log,
+   * which is chosen if the follower has no open file to stay with.
+   */
   private *choose(
     steps: ReadonlyArray<Step>,
     { place, skipsDenied }: Request
@@ -156,7 +171,7 @@ export class Navigator {
     for (const [index, step] of steps.entries()) {
       const { file } = step
       gap ??= step.gap
-      // The size of the live log may be wrong, as on some network file systems.
+      // Only rotated files are skipped by size. The live log's size may be wrong, as on some network file systems.
       if (file.info.size === 0 && !file.isLive && file.compression === "none") continue
       const skipped =
         skipsDenied && !file.isLive ? (["NotFound", "PermissionDenied"] as const) : (["NotFound"] as const)
@@ -170,7 +185,7 @@ export class Navigator {
     return undefined
   }
 
-  /** A file that holds only NULs counts as empty. */
+  /** Opens a file and reads its first bytes into `head`. If the file contains only NUL bytes, `head` is empty. */
   private open(file: LogFile): Effect.Effect<Opened, IOException> {
     return Effect.flatMap(openLogFile(this.call, this.scope, file), (opened) => {
       const readHead = Effect.flatMap(bytesAt({ ...opened.file, byteCounter: { bytes: 0 } }, 0, tailSize), (head) =>
@@ -185,7 +200,11 @@ export class Navigator {
     })
   }
 
-  /** The end of a compressed file is costly to reach, so its first bytes stand for it. */
+  /**
+   * Records `files` as older than the file being read, and stores a fingerprint of the newest non-empty, readable one
+   * in `previous`. The fingerprint is normally taken at the end of that file. For a compressed file it is taken near
+   * the start, because reaching the end would mean decompressing the whole file.
+   */
   private setOlder(files: ReadonlyArray<LogFile>): Effect.Effect<void, IOException> {
     this.older = new Set(files.map(({ info }) => stampOf(info)))
     this.hasListed = true

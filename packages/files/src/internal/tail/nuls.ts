@@ -1,6 +1,7 @@
 /**
- * NULs that are not text. A file gets runs of them from a power cut, from a writer that keeps its offset after a
- * truncation, and on NFS, where a file can grow before its data arrives.
+ * Handles NUL bytes in a log that are not part of its text. A run of such NULs is called a hole. A hole can come from a
+ * power cut, from a writer that keeps its offset after the file is truncated, or from NFS, where a file can grow before
+ * its data arrives.
  */
 import * as Effect from "effect/Effect"
 import type { Charset, IOException } from "effect-ioutils"
@@ -11,10 +12,14 @@ import { bytesAt } from "./checkpoint.js"
 
 const isData = (byte: number): boolean => byte !== 0
 
-/** The bytes in one code unit. */
+/** Returns the number of bytes in one code unit of `charset`, or 1 if the charset is unknown. */
 export const widthOf = (charset: Charset.Charset | undefined): number => charset?.newline?.lf.length ?? 1
 
-/** How many NULs `bytes` start with, in whole code units. In a wide charset, the next character may have some of its own. */
+/**
+ * Returns the number of NUL bytes at the start of `bytes`, rounded down to whole code units. The rounding is needed
+ * because a UTF-16 or UTF-32 character may itself begin with zero bytes. At the start of a file whose charset is
+ * unknown, returns 0 if the bytes look like big-endian UTF-16 or UTF-32.
+ */
 export const holeSize = (bytes: Uint8Array, charset: Charset.Charset | undefined, isAtStart: boolean): number => {
   const found = bytes.findIndex(isData)
   const count = found === -1 ? bytes.length : found
@@ -22,17 +27,23 @@ export const holeSize = (bytes: Uint8Array, charset: Charset.Charset | undefined
   return charset === undefined && isAtStart && isWide ? 0 : count - (count % widthOf(charset))
 }
 
-/** The charset that the first bytes of a text suggest. */
+/** Returns the charset that is detected from `head`, the first bytes of a text. */
 export const charsetAtStart = (head: Uint8Array, { decoding }: LineSettings): Charset.Charset =>
   choose(decoding, undefined, head, true)!.charset
 
-/** How much of `bytes` is left without the NUL code units at the end. `position` is the offset of the first byte. */
+/**
+ * Returns the length of `bytes` without its trailing NUL code units. `position` is the file offset of `bytes[0]`, and
+ * `width` is the number of bytes in a code unit.
+ */
 export const lengthBeforeNuls = (bytes: Uint8Array, position: number, width: number): number => {
   const end = position + bytes.findLastIndex(isData) + 1
   return Math.min(bytes.length, Math.ceil(end / width) * width - position)
 }
 
-/** The index of the first NUL code unit that follows a line end, from `from` on, or -1. `bytes` start at `position`. */
+/**
+ * Returns the index of the first NUL code unit that directly follows a CR or LF, searching from the index `from`.
+ * Returns -1 if there is none. `position` is the file offset of `bytes[0]`.
+ */
 export const findNulAtLineStart = (
   bytes: Uint8Array,
   position: number,
@@ -50,7 +61,10 @@ export const findNulAtLineStart = (
   return -1
 }
 
-/** The offset of the first byte from `position` on that is not NUL, or the end of the file if there is none. */
+/**
+ * Scans a file from `position` for a byte that is not NUL. If there is such a byte, `end` is its offset and `hasData`
+ * is true. Otherwise, `end` is the end of the file.
+ */
 export const scanNuls: (
   file: OpenFile,
   position: number

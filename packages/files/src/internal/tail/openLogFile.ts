@@ -13,9 +13,9 @@ import type { LogFile } from "./order.js"
 type Named = Pick<LogFile, "path" | "compression">
 
 export interface OpenLogFile {
-  /** It gives the decompressed bytes of a compressed file. */
+  /** The open file. If the file is compressed, reads return the decompressed bytes. */
   readonly file: OpenFile
-  /** As the file was on the disk when it was opened. */
+  /** The result of `stat` when the file was opened. For a compressed file, the size is the compressed size. */
   readonly info: FileInfo
   readonly isCompressed: boolean
   readonly close: Effect.Effect<void, IOException>
@@ -33,7 +33,10 @@ export const openLogFile: (
   return { file: isCompressed ? gunzipped(file, scope) : file, info: file.info, isCompressed, close }
 })
 
-/** Gives `undefined` if the file has gone, may not be read, or is damaged. */
+/**
+ * Opens a log file, runs `use`, and closes the file. Returns `undefined` if the file no longer exists, if permission is
+ * denied, or if its compressed data is damaged.
+ */
 export const lookInto = <A>(
   disk: Disk,
   named: Named,

@@ -1,9 +1,12 @@
 /**
- * Puts the rotated files of a log in the order in which they were written. This module touches no disk.
+ * Sorts the rotated files of a log into the order in which they were written. This module does no I/O.
  *
- * Files are sorted by the numbers in their names, because one late write or one compression would upset a sort by time.
- * Dates count up. But a counter may run either way, so its direction is taken from the evidence of all the files.
- * Some names do not sort by age, such as `31-12-2026` or a bare hour. Those are sorted by time if the two orders differ.
+ * Files are normally sorted by the numbers in their names, because a late write or a compression changes a file's
+ * modification time. Dates increase over time. A counter may run up or down, so its direction is inferred from all the
+ * files together.
+ *
+ * Some names do not sort by age, such as `31-12-2026` or an hour alone. Such files are sorted by modification time if
+ * that order differs from the order of their names.
  */
 import type { FileInfo } from "../../Disk.js"
 import { numbersIn, type Scheme, shapeOf } from "./naming.js"
@@ -11,7 +14,10 @@ import { numbersIn, type Scheme, shapeOf } from "./naming.js"
 export interface LogFile {
   readonly path: string
   readonly info: FileInfo
-  /** Missing for the live log, unless it is a link to a file that has a name of the scheme. */
+  /**
+   * The naming scheme that the file's name matches. It is `undefined` for the live log, unless the live log is a
+   * symbolic link whose target matches a `"linked"` scheme.
+   */
   readonly scheme: Scheme | undefined
   /** The part of the name that differs from file to file. */
   readonly label: string
@@ -19,20 +25,24 @@ export interface LogFile {
   readonly compression: "none" | "gzip" | "unreadable"
 }
 
-/** Whether a file is known to be older (-1) or newer (1) than the one that was being read (0). */
+/**
+ * Compares a file with the file that was being read: -1 if older, 1 if newer, 0 if the same, `undefined` if unknown.
+ */
 export type AgeOf = (file: LogFile) => -1 | 0 | 1 | undefined
 
 export interface Order {
   /** Oldest first. The live log is last. */
   readonly files: ReadonlyArray<LogFile>
-  /** The files that come right after a missing number. */
+  /** The files that directly follow a missing number in the sequence of rotated files. */
   readonly afterMissing: ReadonlySet<LogFile>
-  /** The files of learned schemes whose direction nothing has shown. */
+  /**
+   * The files whose order is a guess: their naming scheme was learned, and nothing shows which way its counter runs.
+   */
   readonly guessed: ReadonlySet<LogFile>
 }
 
 interface SchemeOrder extends Order {
-  /** Whether a number is missing between the newest file and the live log. */
+  /** Whether a number is missing between the newest rotated file and the live log. */
   readonly lacksNewest: boolean
 }
 
@@ -45,7 +55,10 @@ const maxCounter = 99_999n
 
 export const timeOf = (file: LogFile | undefined): number => file?.info.times?.modified ?? 0
 
-/** How two names compare if everything counts up, and whether only their counters, the last numbers, differ. */
+/**
+ * Compares two file names by their numbers, from left to right. `sign` is negative if `a` has the smaller numbers.
+ * `byCounter` is true if the names differ only in their last number, and that number is small enough to be a counter.
+ */
 const compareNames = (a: Numbered, b: Numbered): { readonly sign: number; readonly byCounter: boolean } => {
   const length = Math.max(a.numbers.length, b.numbers.length)
   for (let index = 0; index < length; index++) {
@@ -55,7 +68,10 @@ const compareNames = (a: Numbered, b: Numbered): { readonly sign: number; readon
   return { sign: 0, byCounter: false }
 }
 
-/** Positive if the counter goes up with time, negative if it goes down, and 0 if nothing shows which. */
+/**
+ * Returns a positive number if newer files have higher counters, a negative number if they have lower counters, and 0
+ * if there is no evidence either way.
+ */
 const counterEvidence = (ascending: ReadonlyArray<Numbered>, ageOf: AgeOf): number => {
   const votes = (valueOf: (file: LogFile) => number | undefined): number => {
     const known = ascending.filter(({ file }) => valueOf(file) !== undefined)
@@ -64,22 +80,29 @@ const counterEvidence = (ascending: ReadonlyArray<Numbered>, ageOf: AgeOf): numb
       return compareNames(lower, higher).byCounter ? sum + Math.sign(valueOf(higher.file)! - valueOf(lower.file)!) : sum
     }, 0)
   }
-  // The time of a compressed file may be that of the compression.
+  // Compressed files are left out, because their modification time may be the time of the compression.
   const byTime = votes((file) => (file.compression === "none" ? file.info.times?.modified : undefined))
-  // A counter after a date has no usual direction, so there it counts that the oldest files are compressed first.
+  // A counter that follows a date has no conventional direction. For such names, compression counts as evidence too,
+  // because the oldest files are compressed first.
   const byCompression = ascending.every(isPlainCounter) ? 0 : votes((file) => Number(file.compression === "none"))
   return votes(ageOf) || byTime || byCompression
 }
 
 const isPlainCounter = ({ numbers }: Numbered): boolean => numbers.length === 1 && numbers[0] <= maxCounter
 
-/** A writer that reuses its names goes round, so whatever follows the link's target is older than what precedes it. */
+/**
+ * Rotates the sorted list so that it ends with the live file. A writer that reuses a fixed set of names wraps around,
+ * so the files that sort after the live file are older than the files that sort before it.
+ */
 const endingAtLive = (sorted: ReadonlyArray<Numbered>): Array<Numbered> => {
   const next = sorted.findIndex(({ file }) => file.isLive) + 1
   return [...sorted.slice(next), ...sorted.slice(0, next)]
 }
 
-/** Files are compressed oldest first, and the time of a compressed file may be that of the compression. */
+/**
+ * Orders files by modification time, oldest first, except that compressed files come before all uncompressed files. The
+ * oldest files are compressed first, and a compressed file's time may be the time of the compression.
+ */
 const compareTimes = (a: LogFile, b: LogFile): number =>
   Number(a.compression === "none") - Number(b.compression === "none") || timeOf(a) - timeOf(b)
 
@@ -90,7 +113,7 @@ const inOrderOfTime = (files: ReadonlyArray<LogFile>): SchemeOrder => ({
   lacksNewest: false
 })
 
-/** A padded number is more likely to be a time of day than a counter. */
+/** Whether the file's name has a number with a leading zero, which is more likely a time of day than a counter. */
 const isPadded = ({ label }: LogFile): boolean => /\b0\d/.test(label)
 
 const startsWithYear = ({ label }: LogFile): boolean => /^\D*(19|20)\d\d/.test(label)
@@ -137,7 +160,10 @@ const orderScheme = (files: ReadonlyArray<LogFile>, ageOf: AgeOf): SchemeOrder =
   }
 }
 
-/** After a change of scheme, the one that was used last is the newer. */
+/**
+ * Sorts all the files of a log, oldest first, with the live log last. The files of each naming scheme are sorted
+ * separately. The schemes are then ordered by the modification time of their newest file.
+ */
 export const inOrder = (files: ReadonlyArray<LogFile>, ageOf: AgeOf): Order => {
   const schemes = [...new Set(files.flatMap(({ scheme }) => scheme ?? []))]
   const lastUse = (order: SchemeOrder): number => timeOf(order.files.at(-1))

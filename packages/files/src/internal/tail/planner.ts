@@ -1,46 +1,50 @@
 /**
- * Decides which files to read next, and where lines may be missing. This module touches no disk.
+ * Decides which files of a log to read next, and where lines may be missing. This module does no I/O.
  *
- * A move from one file to the next is proven if our file is found among the log's files and no file is missing between
- * the two. Retention is assumed to delete the oldest files first. Every other move is a gap.
+ * A move to the next file is known to lose nothing if the file that was being read is found among the log's files, and
+ * no file is missing between the two. This assumes that log retention deletes the oldest files first. Every other move
+ * is reported as a gap.
  */
 import type { FileInfo } from "../../Disk.js"
 import { type AgeOf, inOrder, type LogFile, type Order, timeOf } from "./order.js"
 
-/** How a file relates to the content that the follower was reading. */
+/** How a listed file relates to the current content, which is the data that the follower was reading. */
 export type Match =
-  /** It is the file that the follower has open, and has read to its end. */
+  /** The follower has this file open, and has read it to its end. */
   | "open"
-  /** It has that content and the same id, so it was renamed. */
+  /** The file has the content that was being read and the same file id, so it is the same file under a new name. */
   | "renamed"
-  /** It has that content. It may be a copy, or another file that starts alike. */
+  /** The file has the content that was being read. It may be a copy, or another file that starts the same way. */
   | "content"
-  /** It is a copy that was made just before the last lines that were read. */
+  /** The file is a copy of the content that was being read, made shortly before the last lines that were read. */
   | "earlier copy"
-  /** It is the file that came before that content. */
+  /** The file is the rotated file that came immediately before the content that was being read. */
   | "previous"
-  /** It is that previous file, and has the content too. It may be a copy that was under way when it was listed. */
+  /**
+   * The file matches the preceding rotated file, but also has the content that was being read. It may be a copy that
+   * was still being written when it was first listed.
+   */
   | "previous with content"
-  /** It may be that previous file, compressed or copied. */
+  /** Judging by its bytes, the file may be a compressed version or a copy of the preceding rotated file. */
   | "previous by content"
 
 export interface Survey {
   readonly files: ReadonlyArray<LogFile>
   readonly matches: ReadonlyMap<LogFile, Match>
-  /** Whether the folder has newer files that look like rotated ones, but fit no scheme. */
+  /** Whether the folder has newer files whose names look like those of rotated files, but match no naming scheme. */
   readonly hasLookalikes: boolean
 }
 
 export interface Knowledge {
-  /** The stamps of the files that are older than the current content. */
+  /** The stamps (see `stampOf`) of the files that are known to be older than the data being read. */
   readonly older: ReadonlySet<string>
-  /** Whether `older` comes from a listing, and so has every older file with a standard name. */
+  /** Whether `older` was built from a folder listing, and so includes every older file with a logrotate-style name. */
   readonly hasListed: boolean
-  /** The stamp of the file that an earlier plan has proven to come next. */
+  /** The stamp (see `stampOf`) of the file that, according to an earlier plan, comes next without a gap. */
   readonly provenNext?: string | undefined
-  /** Whether any content has been read, so that it has to be found again. */
+  /** Whether any data has been read. If so, the plan must find that data among the files, or report a gap. */
   readonly hasContent: boolean
-  /** Whether the follower has a file open. That has to be found again too, even if it is empty. */
+  /** Whether the follower has a file open. If so, the plan must find that file even if it is empty, or report a gap. */
   readonly isOpen: boolean
 }
 
@@ -48,21 +52,24 @@ export type GapReason = "not found" | "missing number" | "unreadable" | "damaged
 
 export interface Step {
   readonly file: LogFile
-  /** Whether it holds the current content, so that reading goes on from the same offset. */
+  /** Whether the file contains the data that was being read, so that reading continues from the same offset. */
   readonly resumes: boolean
-  /** Why the move to this file is a gap, if it is one. */
+  /** The reason why lines may be missing before this file, or `undefined` if none are missing. */
   readonly gap: GapReason | undefined
 }
 
 export interface Plan {
-  /** The files before the steps, oldest first. */
+  /** The files that come before the first step and need not be read, oldest first. */
   readonly done: ReadonlyArray<LogFile>
   readonly steps: ReadonlyArray<Step>
-  /** Whether the current content is in no file. */
+  /** Whether the data that was being read could not be found in any file. */
   readonly isLost: boolean
 }
 
-/** Identifies a file in one state. The id alone would not do, since a new file can get the id of a deleted one. */
+/**
+ * Returns a file's stamp: a string that identifies the file by its id, size and modification time. The id alone is not
+ * enough, because a new file can reuse the id of a deleted file.
+ */
 export const stampOf = ({ id, size, times }: FileInfo): string => `${id} ${size} ${times?.modified}`
 
 const isKnownOlder = (file: LogFile, { matches }: Survey, { older }: Knowledge): boolean => {
@@ -71,11 +78,17 @@ const isKnownOlder = (file: LogFile, { matches }: Survey, { older }: Knowledge):
   return match === "previous" || match === "previous with content" || older.has(stampOf(file.info))
 }
 
-/** The evidence for the direction of a counter. Some of it is too weak to justify passing over a file. */
+/**
+ * Returns a function that estimates whether a file is older or newer than the file that was being read. The estimate is
+ * used only to decide whether the counter in file names runs up or down. Some of its evidence is too weak to justify
+ * skipping a file.
+ */
 const likelyAgeBy = (survey: Survey, known: Knowledge): AgeOf => {
-  // Retention deletes the oldest files first, so if the file before ours is gone, all other files are newer than ours.
+  // Log retention deletes the oldest files first. So if the file that preceded the current file is gone, all the other
+  // files are newer than the current file.
   const isOldest = known.hasContent && ![...survey.matches.values()].some((match) => match.startsWith("previous"))
-  // A checkpoint may fail to name a previous file that was compressed, so the times of compressed files must agree.
+  // A checkpoint may fail to identify a preceding file that has since been compressed. So the other compressed files
+  // count as newer only if all their modification times are later than that of the current compressed file.
   const compressed = survey.files.filter(({ compression }) => compression === "gzip")
   const own = compressed.find((file) => survey.matches.has(file))
   const isOldestCompressed = isOldest && own && compressed.every((file) => file === own || timeOf(file) > timeOf(own))
@@ -84,7 +97,8 @@ const likelyAgeBy = (survey: Survey, known: Knowledge): AgeOf => {
     if (isKnownOlder(file, survey, known) || match === "previous by content") return -1
     if (match !== undefined) return match === "earlier copy" ? undefined : 0
     if (file.compression !== "none") return isOldestCompressed && file.compression === "gzip" ? 1 : undefined
-    // An earlier listing has every older file with a standard name, unless ids are paths, which renaming changes.
+    // An earlier listing recorded every older file with a logrotate-style name, so an unrecorded file must be newer.
+    // This does not hold where a file's id is its path, because renaming the file then changes its id.
     const wouldBeKnown = known.hasListed && file.info.id !== file.path
     const isStandard = file.scheme?.kind === "counted" || file.scheme?.kind === "dated"
     return isStandard && (wouldBeKnown || (isOldest && !known.isOpen)) ? 1 : undefined
@@ -105,13 +119,14 @@ const findStart = (files: ReadonlyArray<LogFile>, survey: Survey, known: Knowled
 
   const open = indexOf("open")
   if (open !== -1 && !known.hasContent) {
-    // A file that was empty may have been filled, copied and emptied between two polls. Under a scheme that has just been
-    // learned, though, the files before it are the old ones that could not be recognised earlier.
+    // The open file was empty, but it may have been filled, copied and truncated between two polls. So unread files
+    // before it are read too. The exception is a naming scheme that has just been learned: the files before the open
+    // file are then old files that could not be recognised earlier.
     const isLearned = files[open].scheme?.kind === "renamed" || files[open].scheme?.kind === "linked"
     return { index: isLearned ? open : Math.min(firstUnread, open), kind: "fresh" }
   }
   if (open !== -1) return { index: open + 1, kind: "after" }
-  // Of several files that fit, the oldest repeats lines, where a newer one could lose some.
+  // If several files match, choose the oldest. That may repeat lines, whereas choosing a newer file could lose lines.
   const found = [indexOf("renamed"), indexOf("content", firstUnread), indexOf("previous with content")]
   const holder = found.find((index) => index !== -1)
   if (holder !== undefined) return { index: holder, kind: "resume" }
@@ -122,7 +137,7 @@ const findStart = (files: ReadonlyArray<LogFile>, survey: Survey, known: Knowled
   return { index: firstUnread, kind: known.hasContent || known.isOpen ? "lost" : "fresh" }
 }
 
-/** Whether the plan may pass over a file that has not been read. */
+/** Returns a gap reason if starting at `start` might skip a file that has not been read, and otherwise `undefined`. */
 const doubtAbout = (start: Start, order: Order, survey: Survey, known: Knowledge): GapReason | undefined => {
   if (start.kind !== "resume" && start.kind !== "after") return undefined
   const own = order.files[start.kind === "resume" ? start.index : start.index - 1]

@@ -1,4 +1,4 @@
-/** Looks on the disk for the content that a follower was reading. The planner decides from what is found here. */
+/** Searches the log's files for the data that a follower was reading. The planner decides from these results. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { Disk } from "../../Disk.js"
@@ -11,21 +11,24 @@ import { lookInto } from "./openLogFile.js"
 import type { LogFile } from "./order.js"
 import { type Match, stampOf } from "./planner.js"
 
-/** Where the follower is. */
+/** The follower's position in the log. */
 export interface Place {
-  /** The id of its file, while that is open and has been read to its end. No other file can get this id. */
+  /**
+   * The id of the follower's file, set only while that file is open and has been read to its end. No other file can
+   * reuse the id of an open file.
+   */
   readonly openId?: string | undefined
-  /** Missing if nothing has been read. */
+  /** The fingerprint of the position that reading has reached, or `undefined` if nothing has been read. */
   readonly fingerprint?: Fingerprint | undefined
-  /** Whether the content ends here, so that a longer file is another one. */
+  /** Whether the data being read ends at this position. If so, a file that continues past it is a different file. */
   readonly isEnd: boolean
-  /** The fingerprints of some earlier offsets. */
+  /** Returns the fingerprint of an earlier offset, or `undefined` if the bytes there are no longer in memory. */
   readonly fingerprintAt?: ((offset: number) => Fingerprint | undefined) | undefined
 }
 
 type Candidate = Pick<LogFile, "path" | "info" | "compression">
 
-/** NULs at the end are not content. */
+/** Whether the file's data ends at `offset`. A NUL byte at `offset` counts as the end too. */
 const endsAt = (file: OpenFile, offset: number): Effect.Effect<boolean, IOException> =>
   Effect.map(bytesAt(file, offset, offset + 1), ([next]) => !next)
 
@@ -46,7 +49,10 @@ const has = (
 
 const hasIdOf = (file: Candidate, fingerprint: Fingerprint | undefined): boolean => idOf(file.info) === fingerprint?.id
 
-/** Whether the live log still has all that this file has. Then the file is a backup, and no rotation has happened. */
+/**
+ * Whether the live log still contains all the data of `file`. If so, `file` is only a backup, and no rotation has
+ * happened.
+ */
 const isBackupOf = (disk: Disk, file: LogFile, live: LogFile): Effect.Effect<boolean | undefined, IOException> =>
   file.compression === "none"
     ? Effect.flatMap(
@@ -55,7 +61,10 @@ const isBackupOf = (disk: Disk, file: LogFile, live: LogFile): Effect.Effect<boo
       )
     : Effect.succeed(false)
 
-/** Reads only the files that may matter, so a follower that keeps up does not open its old files again. */
+/**
+ * Works out how each of `files` relates to the data that the follower was reading. Unrelated files are left out of the
+ * result. Only files that could be relevant are opened, so a follower that keeps up does not reopen old files.
+ */
 export const findMatches: (
   disk: Disk,
   files: ReadonlyArray<LogFile>,
@@ -74,13 +83,14 @@ export const findMatches: (
       if (!isPrevious && older.has(stampOf(file.info))) return undefined
       if (isOpenListed) {
         if (isPrevious) return "previous"
-        // With our own file found, this only shows which way the numbers run, so the costly end need not be compared.
+        // The open file has been found, so this match only helps to show whether the file numbers run up or down.
+        // Comparing the first bytes is enough for that, and avoids decompressing the whole file.
         const mayBePrevious = file.compression === "gzip" && fingerprint !== undefined && previous !== undefined
         return mayBePrevious && (yield* lookInto(disk, file, (open) => startsAlike(open, previous)))
           ? "previous by content"
           : undefined
       }
-      // The live log cannot be the copy of a file that was finished.
+      // If the follower's file was read to its end, the live log cannot be a copy of that file.
       if (!(isEnd && file.isLive) && (yield* has(disk, file, fingerprint, isEnd))) {
         if (!file.isLive && hasIdOf(file, fingerprint)) return "renamed"
         if (ownLive !== undefined && !file.isLive && (yield* isBackupOf(disk, file, ownLive))) return undefined
@@ -105,8 +115,11 @@ export const findMatches: (
 )
 
 /**
- * Looks for our file under any name in the folders of these paths. It must have our id, because another log may start
- * alike. Unless the file is open, it must have our content too, because its id may have been used again.
+ * Searches for the follower's file under any name, in the folders of `livePath` and `logPath`. Returns the file's new
+ * path, and the paths of files with similar names that are at least as new.
+ *
+ * A candidate must have the same file id, because another log may start with the same bytes. Unless the follower still
+ * has the file open, the candidate must also match the fingerprint, because a new file may have reused the id.
  */
 export const findByIdentity: (
   disk: Disk,
@@ -119,7 +132,7 @@ export const findByIdentity: (
       const entries: Array<Candidate> = []
       for (const name of (yield* namesIn(disk, folder)) ?? []) {
         const path = folder + name
-        // The folder may hold anything, such as a loop of links.
+        // Ignore entries whose `stat` fails. The folder may contain anything, such as a loop of symbolic links.
         const info = yield* Effect.orElseSucceed(disk.stat(path), () => undefined)
         if (info?.type === "File" && !info.isLinked && path !== livePath && path !== logPath)
           entries.push({ path, info, compression: "none" })

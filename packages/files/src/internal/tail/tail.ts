@@ -1,4 +1,4 @@
-/** `follow` and `tail`, which differ only in what they make of a line. */
+/** Implements `Files.follow` and `Files.tail`. They differ only in that `tail` emits a checkpoint with each line. */
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type * as Scope from "effect/Scope"
@@ -44,7 +44,11 @@ const checkOptions = (
   }
 }
 
-/** Runs `until` beside the follower. Its end cuts a sleep short, so that no test clock has to advance for it. */
+/**
+ * Runs the `until` option in a background fiber. Returns `finish`, which reports the outcome of `until`, and `sleep`,
+ * which waits for one poll interval. When `until` completes, a sleep in progress ends early, so a test does not have to
+ * advance its clock.
+ */
 const startUntil = <E, R>(
   { disk, path }: FileCall,
   scope: Scope.Scope,
@@ -59,7 +63,7 @@ const startUntil = <E, R>(
   const run = Effect.zipWith(Effect.exit(until), statLog, (exit, log) => void (finish = { exit, log }))
   return Effect.map(forkNow(scope, run), (fiber) => {
     const wake = Effect.map(Fiber.await(fiber), () => void (hasWoken = true))
-    // Later sleeps, such as those for a file that may not be read, take their full time again.
+    // Only one sleep ends early. Later sleeps, such as the waits for an unreadable file, last the full interval.
     return {
       finish: () => finish,
       sleep: Effect.suspend(() => (hasWoken ? sleep : inHelperFiber(Effect.raceFirst(wake, sleep))))
@@ -67,7 +71,11 @@ const startUntil = <E, R>(
   })
 }
 
-/** A restart can come in the middle of a rotation, when the log is missing and the checkpoint's file has a new name. */
+/**
+ * Whether any files of the log can be found when resuming from the checkpoint `after`. A restart can happen in the
+ * middle of a rotation, when the log is missing and the checkpoint's file has been renamed. In that case, the missing
+ * log is not an error. Returns false if there is no checkpoint.
+ */
 const hasRotatedFiles = (
   call: FileCall,
   pattern: Scheme | undefined,

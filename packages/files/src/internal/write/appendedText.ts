@@ -1,4 +1,4 @@
-/** What an append has to know and do so that a file keeps one charset, and one BOM. */
+/** Helpers for appending text to a file, so that the file keeps a single charset and has at most one BOM. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { read } from "#core/operators"
@@ -11,10 +11,13 @@ import { openFile } from "../disk/openFile.js"
 import { descriptorOf, isPipeName } from "../disk/path.js"
 import { inputAt } from "../read/readAhead.js"
 
-/** As long as the longest BOM. */
+/** The number of bytes to read from the start of a file. This is the length of the longest BOM. */
 const headSize = 4
 
-/** Nothing, for what is no regular file. One that may be written but not read is taken to have no BOM. */
+/**
+ * Returns the first bytes of the file at `path`, so that the caller can look for a BOM. Returns no bytes if the file is
+ * missing or empty, or if permission to read it is denied. Returns `undefined` if `path` is not a regular file.
+ */
 export const headOf = (disk: Disk, path: string): Effect.Effect<Uint8Array | undefined, IOException> =>
   Effect.gen(function* () {
     if (descriptorOf(path) !== undefined || isPipeName(path)) return undefined
@@ -28,10 +31,13 @@ export const headOf = (disk: Disk, path: string): Effect.Effect<Uint8Array | und
     return (info?.size ? yield* tolerating(["NotFound", "PermissionDenied"], head) : undefined) ?? noBytes
   })
 
-/** Two fibers must not both find a file empty. */
+/** Makes the check for an empty file and the write of its BOM one step, so that two fibers cannot both write a BOM. */
 const firstWrites = /* @__PURE__ */ new Mutex()
 
-/** Puts the BOM, if there is one by then, before the first piece, provided that the file is still empty. */
+/**
+ * Wraps an appending output so that its first write starts with a BOM. The BOM is added only if `getBom` returns a BOM
+ * at the time of that write, and the file is still empty.
+ */
 export const withBomIfEmpty = (
   target: OpenOutput<Uint8Array, number, never>,
   stat: Effect.Effect<FileInfo, IOException>,

@@ -1,4 +1,7 @@
-/** Copying a file. The system's own copy gives a head start; whatever follows it is streamed. */
+/**
+ * Copies a file. Where possible, the operating system's native copy is used first. Any bytes that the native copy did
+ * not cover are then streamed.
+ */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
@@ -24,17 +27,32 @@ type Target = OpenOutput<Uint8Array, number, never>
 
 const setIdBits = 0o6000
 
-/** The files whose sizes lie are all small. The system's copy would give our file the source's set-user-ID bit. */
+/**
+ * Whether the operating system's native copy may be used for this source file. Small files are excluded, because every
+ * file that reports a wrong size reports a small size. Files with the set-user-ID or set-group-ID bit are excluded,
+ * because the native copy would set that bit on the new file.
+ */
 const suitsSystemCopy = ({ disk, info, isSeekable }: OpenFile): boolean =>
   disk.copyFile !== undefined && isSeekable && info.size >= blockSize && (info.mode & setIdBits) === 0
 
-/** A streamed copy would meet these too. Any other failure is only the system's way of copying being refused. */
+/**
+ * The errors of a native copy that a streamed copy would run into as well. Any other error only means that the native
+ * copy is not available here, so the file is streamed instead.
+ */
 const realFailures = ["NoSpace", "EIO"] as const
 
 /**
- * Opens the destination and lets the system copy into it, where that is safe: only into a temporary file, because libuv
- * removes its destination when it fails, and only when the mode that it carries over reveals nothing. It gives the
- * number of bytes that are there. If the system refuses, it gives nothing, and nothing is left of the attempt.
+ * Opens the destination, and fills it with the operating system's native copy if that is safe. Returns the open
+ * destination and the number of bytes already copied, which is 0 if the native copy was not safe.
+ *
+ * The native copy is safe if both of these conditions hold:
+ *
+ * - The destination is a temporary file. libuv removes its destination when a copy fails.
+ * - The source's mode, which the native copy carries over, lets the group and others read or write no more than the
+ *   final mode does.
+ *
+ * If the system rejects the native copy, or the source has been replaced in the meantime, this function removes the
+ * temporary file and returns `undefined`.
  */
 const startBySystem = Effect.fnUntraced(function* (
   { disk, info, path }: OpenFile,
@@ -48,12 +66,12 @@ const startBySystem = Effect.fnUntraced(function* (
   const isCopied = yield* recover(Effect.as(disk.copyFile!(path, temp.path), true), (error) =>
     isOneOf(realFailures, error) ? Effect.fail(error) : Effect.succeed(false)
   )
-  // It goes by name, which may have come to mean another file since ours was opened.
+  // The native copy opens the source by path. Check that the path still leads to the file that was opened earlier.
   const source = isCopied ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
   if (source === undefined || !mayBeSameFile(source.id, info.id))
     return yield* Effect.as(closeTyped(scope, Exit.void), undefined)
   const { size, times } = yield* temp.handle.stat
-  // The copy that Windows makes keeps the source's time.
+  // On Windows, the native copy keeps the modification time of the source. Reset it to the current time.
   if (times !== undefined && times.modified === source.times?.modified)
     yield* tolerating(["PermissionDenied"], setTimes(disk, temp.path, { accessed: Date.now(), modified: Date.now() }))
   target.startAt?.(size)
@@ -62,7 +80,7 @@ const startBySystem = Effect.fnUntraced(function* (
 
 const inheritedFrom = ({ disk, info }: OpenFile, preservesTimes: boolean): Inherited => {
   if (preservesTimes && (disk.setTimes === undefined || info.times === undefined)) {
-    throw check.badArgument(name, "preserveTimestamps needs a Disk that has setTimes, and gives times from stat")
+    throw check.badArgument(name, "preserveTimestamps needs a Disk that has setTimes and whose stat returns times")
   }
   return info.type === "File" ? { mode: info.mode & 0o777, times: preservesTimes ? info.times : undefined } : {}
 }

@@ -1,4 +1,4 @@
-/** What the ways of writing a file have in common. */
+/** Types and helpers that atomic and non-atomic writes share. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { withScope } from "#core/runtime"
@@ -6,35 +6,41 @@ import type { Disk, DiskFile, FileInfo, FileTimes } from "../../Disk.js"
 import { tolerating } from "../disk/errorCode.js"
 import { openHandle } from "../disk/openFile.js"
 
-/** An open file that takes the data of one write. */
+/** An open file that receives the data of one write. */
 export interface Destination {
   readonly handle: Omit<DiskFile, "close">
-  /** Whether it is given no positions. */
+  /** Whether data is appended. If so, calls to `handle.write` pass no position. */
   readonly appends: boolean
   readonly neverBlocks: boolean
-  /** Makes what was written durable. */
+  /** Waits until the data written so far is on the disk. */
   readonly sync: Effect.Effect<void, IOException>
-  /** Does what the settings ask for at the end, and closes the file. */
+  /** Closes the file and runs the final steps that the write's settings require, such as syncing or renaming. */
   readonly finish: Effect.Effect<void, IOException>
-  /** Where the content goes until `finish`, and the mode that it will get, if it is not written in place. */
+  /**
+   * Set only for an atomic write. `path` is the temporary file that holds the data until `finish`, and `finalMode` is
+   * the mode that the finished file will have.
+   */
   readonly temp?: { readonly path: string; readonly finalMode: number }
 }
 
-/** What a new file takes over from the file that it is a copy of. */
+/** The attributes that a copy inherits from its source file. */
 export interface Inherited {
-  /** Before the umask. */
+  /** The mode for a newly created file, before the umask is applied. */
   readonly mode?: number | undefined
   readonly times?: FileTimes | undefined
 }
 
-/** A file beside the target that an atomic write fills in place of a temporary one, and that outlives a failure. */
+/**
+ * A file next to the target that an atomic write uses instead of creating its own temporary file. Unlike a temporary
+ * file, it is not removed if the write fails, so a download can resume from it.
+ */
 interface Staging {
   readonly path: string
-  /** How many bytes of it are kept. With none, it must not exist. */
+  /** The number of existing bytes to keep. Writing continues after them. If this is 0, the file must not exist yet. */
   readonly length: number
 }
 
-/** What a caller inside the library may add to a write. */
+/** Extra settings for a write, which only code inside the library can pass. */
 export interface WriteExtras {
   readonly inherited?: Inherited | undefined
   readonly staging?: Staging | undefined
@@ -47,11 +53,14 @@ export interface WriteSettings {
   readonly sync: boolean
   readonly mode: number | undefined
   readonly inherited: Inherited
-  /** The folders that were made for it. */
+  /** The parent folders that were created for this write. */
   readonly newFolders: ReadonlyArray<string>
 }
 
-/** Fails as opening the file to write would, and changes nothing. One that is only in use, as a running program is, passes. */
+/**
+ * Fails with the error that opening the file for writing would report, without changing the file. A file that is merely
+ * in use, such as a running executable, passes the check.
+ */
 export const checkWritable = (disk: Disk, path: string): Effect.Effect<unknown, IOException> =>
   tolerating(
     ["ETXTBSY", "EBUSY"],

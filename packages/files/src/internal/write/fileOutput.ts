@@ -23,7 +23,7 @@ import { writeSmallFile } from "./smallWrite.js"
 interface OpenFileOutput extends OpenOutput<Uint8Array, number, never> {
   /** The file that will replace the target, if the write is atomic. */
   readonly temp?: Pick<Destination, "handle"> & Destination["temp"]
-  /** Goes on after `byteCount` bytes that reached the temporary file some other way. */
+  /** Makes writing continue at offset `byteCount`, because the temporary file already contains that many bytes. */
   readonly startAt?: (byteCount: number) => void
 }
 
@@ -54,7 +54,10 @@ const writingTo = ({ path, byteCounter }: FileCall, destination: Destination): O
   }
 }
 
-/** A descriptor may lead to a regular file, which is then appended to like any other. */
+/**
+ * Opens a descriptor, a pipe or a device for writing, without truncating or replacing it. If a descriptor refers to a
+ * regular file, the write gets the same checks as any other append to a file.
+ */
 const openUnchanged = Effect.fnUntraced(function* (
   call: FileCall,
   scope: Scope.Scope,
@@ -121,7 +124,10 @@ export const openFileOutput = (
     return target
   })
 
-/** A descriptor of this process, which messages call `label`. It opens no span. */
+/**
+ * Returns an output that writes to a file descriptor of this process. Error messages use `label` as the path. No
+ * tracing span is opened.
+ */
 export const descriptorOutput = (
   disk: Disk,
   descriptor: number,

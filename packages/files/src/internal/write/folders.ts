@@ -1,4 +1,4 @@
-/** Making the folders of a new file, and making new directory entries durable. */
+/** Creates the parent folders of a new file, and syncs folders so that new directory entries survive a power cut. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { withScope } from "#core/runtime"
@@ -7,7 +7,10 @@ import { tolerating, unsupported } from "../disk/errorCode.js"
 import { openHandle } from "../disk/openFile.js"
 import { folderOf, parentOf } from "../disk/path.js"
 
-/** Gives the folders that were missing. None is made if none is missing, since Windows refuses that for a drive's root. */
+/**
+ * Creates the missing parent folders of `path`, and returns their paths. `makeDirectory` is not called if no folder is
+ * missing, because on Windows that call fails for the root of a drive.
+ */
 export const makeParents: (disk: Disk, path: string) => Effect.Effect<Array<string>, IOException> = Effect.fnUntraced(
   function* (disk, path) {
     const missing: Array<string> = []
@@ -20,10 +23,13 @@ export const makeParents: (disk: Disk, path: string) => Effect.Effect<Array<stri
   }
 )
 
-/** Windows and some network file systems cannot sync a folder, and neither can a user who may not read it. */
+/**
+ * The errors which mean that a folder cannot be synced, and which are ignored. Windows and some network file systems
+ * cannot sync folders. A user without permission to read a folder cannot sync that folder either.
+ */
 const cannotSync = ["PermissionDenied", "IsDirectory", "BadArgument", ...unsupported] as const
 
-/** Syncs the folder that holds each of these new entries. */
+/** Syncs the parent folder of each path in `entries`, so that these new directory entries survive a power cut. */
 export const syncFolders = (disk: Disk, entries: ReadonlyArray<string>): Effect.Effect<void, IOException> =>
   Effect.forEach(
     entries,

@@ -1,4 +1,4 @@
-/** Writing into the file that is there, or into a pipe or a device. */
+/** Non-atomic writes, which go directly into the target file, pipe or device. */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
@@ -11,7 +11,10 @@ import { syncFolders } from "./folders.js"
 
 const ownerWrite = 0o200
 
-/** Writes at the end of what is not ours to empty or to change: a descriptor, a pipe or a device. */
+/**
+ * Makes a destination that appends to an open descriptor, pipe or device. The library does not own such a target, so it
+ * never truncates the target or changes its mode or times.
+ */
 export const openAsItIs = (file: OpenFile, scope: OwnScope, settings: WriteSettings): Destination => {
   const { handle, info } = file
   const sync = info.type === "File" ? handle.sync : Effect.void
@@ -24,7 +27,11 @@ export const openAsItIs = (file: OpenFile, scope: OwnScope, settings: WriteSetti
   }
 }
 
-/** Tries all that only the owner may do, while the old content is still there. A failure puts the mode back. */
+/**
+ * Tries the operations that only a file's owner may perform, which are setting its times and its mode. This runs before
+ * the file is truncated, so that a refusal leaves the old content intact. If `scope` ends with a failure, the original
+ * mode is restored.
+ */
 const checkOwnerRights = Effect.fnUntraced(function* (
   { disk, path }: FileCall,
   scope: Scope.Scope,

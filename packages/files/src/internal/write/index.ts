@@ -1,4 +1,4 @@
-/** Writing files. Other packages get these. */
+/** The functions for writing files that the other workspace packages may import. */
 export { checkWriteOptions, descriptorOutput, openFileOutput } from "./fileOutput.js"
 export { locate } from "./place.js"
 export { withTargetPath, hiddenName, privateMode, randomId } from "./replace.js"

@@ -1,4 +1,4 @@
-/** What a path leads to, for a write. */
+/** Finds out what the path of a write refers to: a regular file, a descriptor, a pipe, a device, or nothing yet. */
 import * as Effect from "effect/Effect"
 import { IOException } from "effect-ioutils"
 import type { FileInfo } from "../../Disk.js"
@@ -11,10 +11,10 @@ import { identify } from "../sameFile/identity.js"
 
 interface Place {
   readonly existing: FileInfo | undefined
-  /** Where the links of the path lead, if that matters. */
+  /** The path after following symbolic links. For a non-atomic write to a missing file, links are not followed. */
   readonly finalPath: string
   readonly descriptor: number | undefined
-  /** Whether it is a file that can be emptied or replaced, or will be one. */
+  /** Whether the target is a regular file that can be truncated or replaced, or is missing and will be created. */
   readonly isRegular: boolean
 }
 
@@ -25,10 +25,10 @@ const hasNoName = (path: string): IOException =>
     reason: "BadArgument",
     operation: "replace",
     path,
-    message: `Cannot replace ${path}: it links to a file whose name is gone, or is not UTF-8. ` + inPlaceAdvice
+    message: `Cannot replace ${path}: it links to a deleted file, or to a name that is not UTF-8. ` + inPlaceAdvice
   })
 
-/** Finds out what a write would go to. */
+/** Inspects the target of a write without changing it. Fails with `IsDirectory` if the path names a folder. */
 export const locate = (
   { descriptor: given, disk, path }: FileCall,
   isAtomic: boolean

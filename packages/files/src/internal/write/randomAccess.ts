@@ -45,7 +45,7 @@ const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => 
     write: (offset, data) =>
       changing("write", () => writeAll(file, bytes.accept("write", data), check.count("write", "offset", offset))),
     truncate: (newSize) => changing("truncate", () => handle.truncate(check.count("truncate", "size", newSize))),
-    // Windows refuses to sync through a handle that cannot write, and such a handle has written nothing.
+    // Windows refuses to sync a read-only handle. Such a handle has written nothing, so that error is ignored.
     sync: isWritable ? handle.sync : Effect.asVoid(tolerating(["EPERM", "EACCES"], handle.sync)),
     stream: (options = {}) => ownBytes(toStream(withReadOptions("stream", whole, options)))
   }
@@ -60,7 +60,7 @@ export const openRandomAccess = <R>(
     Effect.gen(function* () {
       const call = yield* startCall(disk, scope, "Files.open", path)
       if ((write || create) && descriptorOf(call.path) !== undefined) {
-        const message = `Cannot write ${call.path} at offsets: it is a descriptor, which others share. Use Files.sink or writer.`
+        const message = `Cannot write ${call.path} at offsets: it is a shared descriptor. Use Files.sink or writer.`
         return yield* new IOException({ reason: "NotSeekable", operation: "open", path: call.path, message })
       }
       const file = yield* create ? openOrCreate(call, scope) : openSeekable(call, scope, write ? "r+" : "r")

@@ -1,4 +1,7 @@
-/** Atomic replacement: a private temporary file beside the target, which takes its place in one rename. */
+/**
+ * Replaces a file atomically. The data is written to a private temporary file in the target's folder, and that file is
+ * then renamed over the target.
+ */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
@@ -18,17 +21,20 @@ import { inPlaceAdvice } from "./place.js"
 
 export const privateMode = 0o600
 
-/** Short enough that the longest legal name still leaves room for it. */
+/**
+ * Returns the name `.NAME.suffix` for a hidden file that belongs to `path`. NAME is the first 32 characters of the
+ * file's name, so that the result stays within the file system's limit on the length of a name.
+ */
 export const hiddenName = (path: string, suffix: string): string =>
   `.${[...baseName(path)].slice(0, 32).join("")}.${suffix}`
 
-/** 16 hex digits. */
+/** Returns a random id of 16 hex digits. */
 export const randomId = (): string => toHex(crypto.getRandomValues(new Uint8Array(8)))
 
 const alreadyReplaced = (path: string, error: IOException): IOException =>
   reworded(error, path, `${path} has its new content, but a power cut could undo that. ${error.message}`)
 
-/** How a rename or a new file is refused where the file itself could be written. */
+/** The errors with which creating or renaming the temporary file can fail even though the target is writable. */
 const notReplaceable = ["PermissionDenied", "EBUSY", "EXDEV"] as const
 
 const inUseAdvice = "Windows cannot replace an open file. Close it first, in this program and in any other."
@@ -47,15 +53,18 @@ const advisingInPlace = <A>(
     )
       return reworded(error, path, `Cannot replace ${path}: it is in use. ${inUseAdvice}`)
     const message =
-      `Cannot replace ${path} (${codeOf(error)}): its folder does not allow that, or it is mounted or in use. ` +
+      `Cannot replace ${path} (${codeOf(error)}): its folder forbids replacing it, or it is mounted or in use. ` +
       inPlaceAdvice
     return reworded(error, path, message)
   })
 
-/** With pauses that double from 1 ms, that is about a second in all. */
+/** The maximum number of rename attempts. The pauses between them double up to 512 ms, and total about a second. */
 const maxRenameTries = 13
 
-/** On Windows and its shares, a virus scanner or an indexer that has either file open for a moment is in the way. */
+/**
+ * Renames a file, and retries if the rename is refused. On Windows and on Windows shares, a rename fails while a virus
+ * scanner or an indexer briefly has either file open.
+ */
 const rename = (disk: Disk, from: string, to: string, onRenamed: () => void): Effect.Effect<void, IOException> => {
   let tries = 0
   return pollWhile(
@@ -65,7 +74,10 @@ const rename = (disk: Disk, from: string, to: string, onRenamed: () => void): Ef
   )
 }
 
-/** `finalPath` is where the links of the call's path lead. */
+/**
+ * Opens the temporary file of an atomic write. The `finish` of the returned destination renames that file to
+ * `finalPath`, which is `path` with its symbolic links followed.
+ */
 export const openReplacement = Effect.fnUntraced(function* (
   { disk, path }: FileCall,
   scope: Scope.Scope,
@@ -77,7 +89,7 @@ export const openReplacement = Effect.fnUntraced(function* (
   const keptMode = mode ?? existing?.mode
   let isTempThere = false
 
-  // The system would ask only for the folder's permissions.
+  // A rename needs only permission to write the folder, so check separately that the file itself is writable.
   if (existing !== undefined) yield* checkWritable(disk, path)
   yield* onClose(scope, () => (isTempThere ? tolerating(["NotFound"], disk.remove(tempPath)) : Effect.void))
   const handleScope = yield* childScope(scope)
@@ -93,9 +105,10 @@ export const openReplacement = Effect.fnUntraced(function* (
     existing,
     Effect.uninterruptible(Effect.tap(create, () => Effect.sync(() => (isTempThere = staging === undefined))))
   )
-  // Creating the file is the only portable way to learn what the umask leaves of a mode.
+  // Read the mode of the created file. That is the only portable way to learn the effect of the umask.
   const created = yield* handle.stat
-  // A staged file that keeps that mode has no other way to hand it on to a later write.
+  // Make the file private while it is being written. The exception is a staging file whose creation mode will also be
+  // its final mode. A later write that resumes the staging file can learn that mode only from the file itself.
   if (created.mode !== privateMode && (staging === undefined || keptMode !== undefined))
     yield* setMode(disk, tempPath, privateMode, mode !== undefined)
 
@@ -111,7 +124,8 @@ export const openReplacement = Effect.fnUntraced(function* (
       )
   })
   const finish = Effect.gen(function* () {
-    // The owner first, because changing it clears the set-user-ID bit. The system's copy may have changed it already.
+    // Set the owner before the mode, because changing the owner clears the set-user-ID bit. The current owner is read
+    // again, because the operating system's native copy may have changed it.
     const owner = yield* keepOwner(disk, tempPath, yield* handle.stat, existing ?? created)
     yield* setMode(disk, tempPath, mode ?? modeFor(owner, existing ?? created), mode !== undefined)
     if (sync) yield* handle.sync
@@ -124,10 +138,13 @@ export const openReplacement = Effect.fnUntraced(function* (
   return destination
 })
 
-/** The endings of a temporary file, and of the two files of a partial download. */
+/** Matches the suffix of a temporary file (`.tmp`), or of the two files of a partial download (`.part`, `.resume`). */
 const hiddenEnding = /\.[\da-f]{16}\.(tmp|part)$|\.[\da-f]{8}\.resume$/
 
-/** Reports a failure on one of our hidden files under the name that the caller knows. */
+/**
+ * If `effect` fails with an error about one of the library's hidden temporary files, rewrites the error to name `path`
+ * instead, which is the path that the caller knows.
+ */
 export const withTargetPath = <A, E, R>(
   path: string,
   effect: Effect.Effect<A, E, R>

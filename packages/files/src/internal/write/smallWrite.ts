@@ -1,4 +1,7 @@
-/** The fast path to a small file, written in place: open, write and close, with no scope, which would cost more than they do. */
+/**
+ * The fast path for a non-atomic write of a small value that is already in memory. It opens, writes and closes the file
+ * without creating a scope, because a scope would cost more than those three calls.
+ */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
@@ -17,7 +20,10 @@ type Open = (
   request: WriteRequest
 ) => Effect.Effect<OpenOutput<Uint8Array, number, never>, IOException>
 
-/** `open` is the general path, for what is no plain file or may need a folder. */
+/**
+ * Writes `value` as the whole content of a file. If the target is not a regular file, or if its parent folders may have
+ * to be created, the fast path does not apply, and the target is opened with `open` instead.
+ */
 export const writeSmallFile =
   <R>(diskOf: DiskOf<R>, name: string, given: Path, options: WriteOptions, open: Open) =>
   (value: Uint8Array, request: WriteRequest): Effect.Effect<unknown, IOException, R> => {

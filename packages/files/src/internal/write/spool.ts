@@ -1,4 +1,6 @@
-/** Keeping a Stream for replay: in memory while it is small, then in a temporary file. */
+/**
+ * Stores the bytes of a Stream for replay. They stay in memory up to a threshold, and then move to a temporary file.
+ */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
@@ -54,7 +56,8 @@ export const spool = <R, E, R2>(
         file === undefined
           ? fromStream(bytes, replay(bytes, memory.view(0)))
           : inputAt({ ...file, info: yield* file.handle.stat }, 0)
-      // A small spool expires as a large one does, so that a mistake shows before the data grows.
+      // Replaying after the scope has closed fails even if the data is in memory. That way, the mistake shows up with
+      // small data too, and not only once the data is large enough to need a temporary file.
       let isClosed = false
       yield* onClose(scope, () => Effect.sync(() => (isClosed = true)))
       return toStream(

@@ -1,4 +1,5 @@
-// `npm run test:package`: installs the package from a tarball and from a git URL, and uses it under both majors of Effect.
+// `npm run test:package` installs the package from a tarball and from a git URL. For each installation, it type-checks
+// and runs sample programs with Effect 3 and with Effect 4.
 import assert from "node:assert/strict"
 import { spawnSync } from "node:child_process"
 import { readdirSync, readFileSync, writeFileSync } from "node:fs"
@@ -8,7 +9,9 @@ import { makeProject, pack, root, run, stacks } from "./project.mjs"
 
 const [, example, printed] = /```ts\n(.*?)```.*?```text\n(.*?)```/s.exec(readFileSync(join(root, "README.md"), "utf8"))
 
-/** Reaches every entry point, so that all of our declarations are checked. */
+/**
+ * Returns a program that imports the entry points, so that compiling it type-checks the library's declaration files.
+ */
 const everyEntry = (adapter) => `
   import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
   import { Effect } from "effect"
@@ -21,7 +24,10 @@ const everyEntry = (adapter) => `
   console.log(lines[0], Model.consume("ab").value)
 `
 
-/** Errors in the declarations of other packages are theirs. */
+/**
+ * Compiles the sample programs, and fails on any type error in them or in this library. Errors in the declaration files
+ * of other packages are ignored.
+ */
 const typeCheck = (project, compiler) => {
   const options = "--strict --skipLibCheck false --module nodenext --target es2022 --types node --pretty false".split(
     " "
@@ -39,10 +45,13 @@ const typeCheck = (project, compiler) => {
   )
 }
 
-/** Each link of the installed manual leads to a file that was packed, and to a heading that it has. */
+/**
+ * Checks the relative links in the installed documentation. Each link must point to a file that is in the package, and
+ * its anchor, if any, must match a heading in that file.
+ */
 const checkLinks = (project) => {
   const installed = join(project, "node_modules/effect-ioutils")
-  const manual = readdirSync(join(installed, "docs")).map((name) => `docs/${name}`)
+  const manual = readdirSync(join(installed, "docs"), { recursive: true }).map((name) => `docs/${name}`)
   const pages = ["README.md", "CHANGELOG.md", ...manual]
   for (const page of pages.filter((name) => name.endsWith(".md")).map((name) => join(installed, name))) {
     const prose = readFileSync(page, "utf8").replace(/^```.*?^```/gms, "")

@@ -15,7 +15,7 @@ const filesIn = (folder) => fs.readdirSync(join(root, folder), { recursive: true
 const sources = [
   "README.md",
   // The recipes take arguments, and have tests of their own.
-  ...filesIn("docs").filter((path) => /^docs\/(?!recipes)[\w-]+\.md$/.test(path)),
+  ...filesIn("docs").filter((path) => /^docs[\\/](reference[\\/])?(?!recipes|http-server)[\w-]+\.md$/.test(path)),
   ...["core", "files", "http", "node", "testing"]
     .flatMap((name) => filesIn(`packages/${name}/src`))
     .filter((path) => path.endsWith(".ts"))

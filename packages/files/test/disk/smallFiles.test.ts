@@ -145,7 +145,10 @@ describe.each(fileAdapters)("through $name", ({ Files }) => {
       expect(isSame(yield* IOUtils.toByteArray(Files.stream(path("file"))), noise(size)), `${size} bytes`).toBe(true)
     }
   })
+})
 
+// Effect 3's `FileSystem` cannot read a named pipe.
+describe.each(fileAdapters.filter(({ name }) => name !== "platform"))("through $name", ({ Files }) => {
   testIf("has FIFOs", "has /proc")("a named pipe that already holds data loses none of it", function* () {
     for (const size of [5, 40_000]) {
       const path = yield* tempFolder()

@@ -1,5 +1,6 @@
-// `npm run api` writes the public API to api/, where a change to it shows in review. `--check` only compares.
-// Either way, it fails if an export has no doc comment.
+// `npm run api` writes a listing of the public API to api/, so that API changes are visible in code review. With
+// `--check`, the script writes nothing, and fails if the listing is out of date. In both modes, it fails if an export
+// has no doc comment.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs"
 import ts from "typescript"
 
@@ -33,7 +34,7 @@ for (const entry of entries) {
     mkdirSync("api", { recursive: true })
     writeFileSync(file, text)
   } else if (!existsSync(file) || readFileSync(file, "utf8") !== text) {
-    problems.push(`${file} is out of date. If the change is meant, run "npm run api" and add a changeset.`)
+    problems.push(`${file} is out of date. If the change is intended, run "npm run api" and add a changeset.`)
   }
 }
 console.log(problems.join("\n") || "The API report is current.")

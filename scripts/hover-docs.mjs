@@ -1,5 +1,6 @@
-// The last step of the build. Over a call with several signatures, an editor shows the comment of the first signature
-// and not that of the function, so this copies it there in the declarations, and moves their maps along.
+// The last step of the build. When a user hovers over a call to an overloaded function, editors show the doc comment of
+// the first signature, not the doc comment of the function. This script therefore copies each such function's comment
+// onto its first signature in the .d.ts files, and updates the declaration maps for the inserted lines.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs"
 import ts from "typescript"
 
@@ -31,7 +32,8 @@ const copyComments = (path) => {
   visit(source)
   if (copies.length === 0) return
 
-  // The compiler may write a map anew and leave its declarations alone, so the map says for itself whether it was moved.
+  // The compiler may regenerate a map without regenerating its .d.ts file. So the map has its own flag, `x_isMoved`,
+  // which records whether this script has already adjusted it.
   const map = JSON.parse(readFileSync(`${path}.map`, "utf8"))
   const lines = map.mappings.split(";")
   for (const { at, comment } of copies) {

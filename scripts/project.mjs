@@ -1,4 +1,4 @@
-// An empty project outside the checkout, with the library installed as a user would install it.
+// Helpers that create temporary projects outside the checkout, and install the library there as a user would.
 import { execFileSync, spawnSync } from "node:child_process"
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
@@ -13,17 +13,17 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }))
 export const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] })
 
-/** What a user installs beside the library, for each major of Effect. */
+/** For each major version of Effect: the library's adapter, and the packages that a user installs with the library. */
 export const stacks = [
   { major: 3, adapter: "platform", packages: ["effect@3", "@effect/platform@0.97", "@effect/platform-node@0.108"] },
   { major: 4, adapter: "platform-v4", packages: ["effect@4", "@effect/platform-node@4.2"] }
 ]
 
-/** Packs the library, and gives the tarball's path. */
+/** Runs `npm pack` on the library, and returns the path of the tarball. */
 export const pack = () =>
   join(scratch, run(root, "npm", "pack", "--silent", "--pack-destination", scratch).trim().split("\n").at(-1))
 
-/** An empty folder that is removed when the process ends. */
+/** Creates an empty temporary directory, which is removed when the process exits. */
 export const makeFolder = () => mkdtempSync(join(scratch, "project-"))
 
 export const makeProject = (...packages) => {
@@ -33,7 +33,7 @@ export const makeProject = (...packages) => {
   return folder
 }
 
-/** Installs a program from conda-forge into a new folder, and gives the folder. */
+/** Installs a package from conda-forge into a new temporary directory, and returns that directory. */
 export const fromConda = (specification, ...flags) => {
   if (spawnSync("micromamba", ["--version"]).error !== undefined)
     throw new Error(`This check installs ${specification} with micromamba, which is not on the PATH. Install it first.`)

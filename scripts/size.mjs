@@ -1,10 +1,14 @@
-// `npm run size`: what one function adds to a minified, gzipped browser bundle that already uses Effect's Streams.
+// `npm run size` measures how much importing one function of this library adds to a minified, gzipped browser bundle
+// that already uses Effect's Streams. It fails if a function exceeds its budget.
 import { nodeResolve } from "@rollup/plugin-node-resolve"
 import { transformSync } from "esbuild"
 import { gzipSync } from "node:zlib"
 import { rollup } from "rollup"
 
-/** These catch accidents, such as an eager import of a large module. They leave room for small, deliberate growth. */
+/**
+ * The most that each function may add to the bundle. The budgets are meant to catch accidents, such as a static import
+ * of a large module, so they allow for small, deliberate growth.
+ */
 const budgetsKiB = { readFully: 6, lineIterator: 24 }
 
 const baseline = `
@@ -17,7 +21,8 @@ const sizeOf = async (code) => {
   const entry = `${process.cwd()}/entry.js`
   const virtual = {
     name: "entry",
-    // The multi-byte tables are behind a dynamic import, so they need not be resolved for the first chunk to be whole.
+    // Treat .cjs files as external. They hold the multi-byte charset tables, which are imported dynamically and so do
+    // not count toward the size of the initial bundle.
     resolveId: (id) => (id === entry ? id : id.endsWith(".cjs") ? { id, external: true } : null),
     load: (id) => (id === entry ? code : null)
   }

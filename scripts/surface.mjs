@@ -1,9 +1,10 @@
-// The names that a program can use: each entry point, each export, and each member of an exported interface or class.
+// Lists the public names of the package: its entry points, their exports, and the members of exported interfaces and
+// classes.
 import { readFileSync } from "node:fs"
 import { join } from "node:path"
 import ts from "typescript"
 
-/** The sorted names in the package at `folder`, such as "./files type ReadOptions.offset". */
+/** Returns the sorted public names of the package in `folder`, such as "./files type ReadOptions.offset". */
 export const surfaceOf = (folder) => {
   const entries = Object.entries(JSON.parse(readFileSync(join(folder, "package.json"), "utf8")).exports)
   const typed = entries.filter(([, { types }]) => types).map(([entry, { types }]) => [entry, join(folder, types)])

@@ -1,6 +1,6 @@
-// `npm run test:peers`: runs the type checks and the suite in two copies of the checkout, one with the oldest and one
-// with the newest versions that the peer ranges allow. After `--`, `oldest` or `newest` chooses one of them, and any
-// further arguments go to Vitest.
+// `npm run test:peers` runs the type checks and the tests in two copies of the checkout. One copy has the oldest
+// allowed version of each peer dependency, and the other has the newest.
+// To test only one copy, pass `oldest` or `newest` after `--`. Any further arguments are passed to Vitest.
 import { execFileSync } from "node:child_process"
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
@@ -9,7 +9,7 @@ import { makeFolder, root, run } from "./project.mjs"
 const readManifest = (folder) => JSON.parse(readFileSync(join(folder, "package.json"), "utf8"))
 const { peerDependencies } = readManifest(root)
 
-/** The published versions in a range, oldest first. */
+/** Returns the published versions of a package that match `range`, oldest first. */
 const versionsIn = (name, range) =>
   [JSON.parse(run(root, "npm", "view", `${name}@${range}`, "version", "--json"))]
     .flat()
@@ -17,7 +17,7 @@ const versionsIn = (name, range) =>
 
 const [effect3, effect4] = peerDependencies.effect.split("||").map((range) => range.trim())
 
-/** The range of each peer, by the workspace that installs it. */
+/** For each workspace, the peer dependencies that it installs and their version ranges. */
 const workspaces = {
   ".": { ...peerDependencies, effect: effect3 },
   "packages/platform-v4": { effect: effect4 }
@@ -37,7 +37,8 @@ for (const [end, index] of Object.entries(ends).filter(([name]) => chosen === un
       manifest.devDependencies[name] = versionsIn(name, range).at(index)
     writeFileSync(join(copy, workspace, "package.json"), JSON.stringify(manifest))
   }
-  // The test tools ask for the latest patch of Effect, which is not the one being tested.
+  // `--force` is needed because the test tools require the latest patch of Effect, which may conflict with the version
+  // under test.
   run(copy, "npm", "install", "--force", "--ignore-scripts", "--loglevel=error")
   for (const [workspace, ranges] of Object.entries(workspaces)) {
     for (const name of Object.keys(ranges))

@@ -1,5 +1,6 @@
-// `npm run test:released`: programs that were written against each release still compile and run, unedited, on the
-// packed library under both majors of Effect. `--freeze NAME` first records released/NAME as a new release.
+// `npm run test:released` checks backward compatibility. The programs in released/ were written for earlier releases.
+// They must still compile and run unchanged against the packed library, with Effect 3 and with Effect 4.
+// `--freeze NAME` first records released/NAME as a new release, by saving its programs' digests and the public names.
 import assert from "node:assert/strict"
 import { spawnSync } from "node:child_process"
 import { createHash } from "node:crypto"
@@ -27,7 +28,10 @@ const node = (cwd, ...args) => {
   return stdout
 }
 
-/** Prints those of the values in its arguments that are declared, but are not there when the program runs. */
+/**
+ * The source of a script that receives the names of exported values as arguments, and prints each name that is
+ * undefined at run time.
+ */
 const findMissingValues = `
   for (const [entry, , name] of process.argv.slice(1).map((line) => line.split(" "))) {
     const module = await import("effect-ioutils" + entry.slice(1))
@@ -37,9 +41,13 @@ const findMissingValues = `
 
 const check = (release, project, { adapter, major }, today) => {
   const { digests, surface } = JSON.parse(readFileSync(recordOf(release), "utf8"))
-  assert.deepEqual(digestsOf(release), digests, `The programs of ${release} are frozen. Mend the library instead.`)
+  assert.deepEqual(
+    digestsOf(release),
+    digests,
+    `The programs of ${release} are frozen. Undo the edit and fix the library.`
+  )
   const gone = surface.filter((name) => !today.includes(name))
-  assert.ok(gone.length === 0, `These names of ${release} are gone:\n${gone.join("\n")}`)
+  assert.ok(gone.length === 0, `These public names of release ${release} no longer exist:\n${gone.join("\n")}`)
   const isLoadable = ([entry]) => !entry.startsWith("./platform") || entry === `./${adapter}`
   const values = surface.filter((name) => name.includes(" value ") && isLoadable(name.split(" ")))
   assert.equal(node(project, "--input-type=module", "--eval", findMissingValues, ...values), "")
@@ -50,7 +58,7 @@ const check = (release, project, { adapter, major }, today) => {
   const options = "--strict --exactOptionalPropertyTypes --skipLibCheck --module nodenext --target es2022 --types node"
   node(folder, join(root, "node_modules/typescript/bin/tsc"), ...options.split(" "), ...programs)
   for (const name of programs) node(folder, name.replace(/ts$/, "js"))
-  console.log(`Release ${release}, Effect ${major}: ${surface.length} names are there, ${programs.length} files run.`)
+  console.log(`Release ${release}, Effect ${major}: ${surface.length} names exist, ${programs.length} programs ran.`)
 }
 
 const tarball = pack()

@@ -1,5 +1,6 @@
-// `npm run test:windows [-- FILTER...]`: the file, log, download and standard-stream tests on the Windows builds of
-// Node 20 and 22, under Wine. Node comes from conda-forge. The arguments replace the default choice of test files.
+// `npm run test:windows [-- FILTER...]` runs tests under Wine, on the Windows builds of Node 20 and 22 from
+// conda-forge. By default it runs the tests of files, logs, downloads and standard streams. Pass filters to run other
+// test files instead.
 import { spawnSync } from "node:child_process"
 import { closeSync, cpSync, existsSync, openSync, readdirSync, readFileSync, rmSync } from "node:fs"
 import { join } from "node:path"
@@ -12,7 +13,10 @@ if (spawnSync("wine", ["--version"]).error !== undefined) {
   process.exit(1)
 }
 
-/** A copy of the checkout with the dependencies that a Windows user gets. */
+/**
+ * Copies the checkout to a temporary directory, installs the Windows builds of its dependencies, and returns the
+ * directory.
+ */
 const copyCheckout = () => {
   const copy = makeFolder()
   const files = run(root, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0")
@@ -20,14 +24,15 @@ const copyCheckout = () => {
     cpSync(join(root, file), join(copy, file))
   run(copy, "npm", "ci", "--os=win32", "--cpu=x64", "--ignore-scripts", "--loglevel=error")
 
-  // The native builds of these two do not start under Wine.
+  // The native builds of Rollup and esbuild do not start under Wine, so replace them with their WebAssembly builds.
   const inWasm = makeProject("rollup@npm:@rollup/wasm-node@4", "esbuild@npm:esbuild-wasm@0.28")
   for (const folder of ["node_modules/rollup", "node_modules/esbuild"]) {
     rmSync(join(copy, folder), { recursive: true })
     cpSync(join(inWasm, folder), join(copy, folder), { recursive: true })
   }
 
-  // Wine hides symbolic links, so a module would load twice through the workspaces. The copy is made one package instead.
+  // Wine presents symbolic links as ordinary directories, so a module reached through a workspace link would be loaded
+  // twice, under two paths. Remove the links and the workspaces' package.json files, which makes the copy one package.
   for (const name of ["@effect-ioutils", "effect-ioutils"])
     rmSync(join(copy, "node_modules", name), { recursive: true })
   for (const name of readdirSync(join(root, "packages"))) {
@@ -40,10 +45,13 @@ const copyCheckout = () => {
 
 const env = { ...process.env, WINEPREFIX: makeFolder(), WINEDLLOVERRIDES: "mscoree=;mshtml=", WINEDEBUG: "-all" }
 
-/** Root could otherwise write to a read-only file. */
+/** When running as root, this command prefix drops the capabilities that would let tests write to read-only files. */
 const asOrdinaryUser = process.getuid() === 0 ? ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] : []
 
-/** The output goes through a file, because Node under Wine cannot write to a Unix pipe. */
+/**
+ * Runs a command in the Wine environment, and returns its exit status and output. The output is captured in a file,
+ * because Node under Wine cannot write to a Unix pipe.
+ */
 const underWine = (cwd, ...command) => {
   const log = join(makeFolder(), "output")
   const output = openSync(log, "w")

@@ -1,6 +1,9 @@
 import java.nio.charset.Charset;
 
-/** Prints, for each charset named, the code of each byte's character, and then the byte that it writes for U+0085. */
+/**
+ * Prints one line for each charset named in the arguments. The line lists the character codes that the bytes 0 to 255
+ * decode to, followed by the byte that encodes U+0085, or -1 if the charset cannot encode U+0085.
+ */
 public class CodePages {
   public static void main(String[] names) {
     for (String name : names) {

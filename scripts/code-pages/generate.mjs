@@ -1,10 +1,11 @@
-// `npm run code-pages`: writes the tables of the DOS and EBCDIC code pages as Java has them, and checks them against iconv.
+// `npm run code-pages` generates the decoding tables of the DOS and EBCDIC code pages from Java's charsets, and checks
+// the tables against iconv.
 import assert from "node:assert/strict"
 import { execFileSync } from "node:child_process"
 import { writeFileSync } from "node:fs"
 import { fileURLToPath } from "node:url"
 
-/** Each name, and that of iconv. */
+/** Maps the Java name of each code page to its name in iconv. */
 const pages = {
   IBM437: "IBM437",
   IBM850: "IBM850",

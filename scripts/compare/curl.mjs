@@ -1,4 +1,5 @@
-// `npm run compare:curl`: downloads from a real nginx on loopback, beside curl. It needs both on the PATH.
+// `npm run compare:curl` downloads files from a local nginx server with this library and with curl, and compares the
+// results. nginx and curl must be on the PATH.
 import { Effect, Schedule } from "effect"
 import { fetchTransport, makeHttp } from "effect-ioutils/http"
 import { disk, Http as NodeHttp } from "effect-ioutils/node"
@@ -53,7 +54,10 @@ const startNginx = async () => {
 let nginx = await startNginx()
 const url = (name) => `http://127.0.0.1:${port}/${name}`
 
-/** The path, our options, those of curl, and why the two differ, where they do. */
+/**
+ * Each case is `[URL path, download options, curl flags, difference]`. `difference` is present only if this library and
+ * curl are expected to produce different results, and explains why.
+ */
 const cases = [
   ["data"],
   ["empty"],

@@ -1,6 +1,9 @@
-// `npm run compare:loggers`: real writers, and the example `tail`, which is stalled, killed and started again all the
-// while. `tail -F` runs beside it, undisturbed. The Node loggers come from npm. logrotate, svlogd, rotatelogs and python3
-// must be on the PATH. After `--`, parts of names choose writers.
+// `npm run compare:loggers` checks that the `tail` example misses no lines while real loggers write and rotate a log.
+// During the test, the example is repeatedly paused, killed and restarted. For comparison, `tail -F` follows the same
+// log without being interrupted.
+//
+// The script installs the Node loggers from npm. logrotate, svlogd, rotatelogs and python3 must be on the PATH. To run
+// only some loggers, pass parts of their names after `--`.
 import { execFile, spawn } from "node:child_process"
 import { once } from "node:events"
 import * as fs from "node:fs"
@@ -13,7 +16,7 @@ import { makeFolder, makeProject, root } from "../project.mjs"
 const project = makeProject("winston", "winston-daily-rotate-file", "pino-roll", "rotating-file-stream", "log4js")
 fs.cpSync(join(root, "scripts/compare/loggers.program.mjs"), join(project, "logger.mjs"))
 
-/** A writer that gets its lines on standard input. */
+/** Starts a logger as a child process. The returned `log` function sends a line to the logger's standard input. */
 const piped = (command, ...args) => {
   const child = spawn(command, args, { stdio: ["pipe", "inherit", "inherit"] })
   return { log: (line) => child.stdin.write(`${line}\n`), stop: () => (child.stdin.end(), once(child, "exit")) }
@@ -34,7 +37,10 @@ const python = (handler) => ({
     )
 })
 
-/** A daemon that writes its own file, and opens it again when logrotate has moved it. */
+/**
+ * Simulates a daemon that writes its own log file, while logrotate repeatedly rotates the file. The daemon reopens the
+ * file after each rotation, except with `copytruncate`.
+ */
 const logrotate = (directives, { flags = "a", rotated } = {}) => ({
   rotated,
   start: (folder) => {

@@ -1,5 +1,5 @@
-// One of the Node loggers of `loggers.mjs`, which runs this in a project where they are installed. It logs each line of
-// its standard input.
+// Logs each line of standard input with the Node logger named in the first argument. `loggers.mjs` runs this program in
+// a temporary project where the loggers are installed.
 import log4js from "log4js"
 import { createInterface } from "node:readline"
 import pinoRoll from "pino-roll"

@@ -1,5 +1,6 @@
-// `npm run compare:packages`: points the test kit at published packages. It must catch the two known bugs, and it prints
-// what it finds in the current releases of some popular parsers.
+// `npm run compare:packages` runs the test kit on published npm packages. The script fails unless the kit finds the two
+// known bugs in old versions of effect and iconv-lite. It also prints what the kit finds in the current versions of
+// some popular parsers.
 import { cpSync } from "node:fs"
 import { join } from "node:path"
 import { makeProject, pack, root, run } from "../project.mjs"

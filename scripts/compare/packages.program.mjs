@@ -1,4 +1,5 @@
-// The checks of `packages.mjs`, which runs this in a project where these packages are installed.
+// Runs `Check.chunkingIndependent` on several npm packages. `packages.mjs` runs this program in a temporary project
+// where those packages are installed.
 import { parse } from "csv-parse"
 import { Effect, Stream } from "effect"
 import { Arbitrary, Check } from "effect-ioutils/testing"
@@ -14,7 +15,10 @@ import split2 from "split2"
 
 const seeds = [1, 2, 3]
 
-/** Each transform gets the chunks as an array, so that its own stream library delivers them. */
+/**
+ * Makes a transform that collects the input chunks and passes them to `use` as an array. `use` can then feed the chunks
+ * to the package under test through that package's own streaming API.
+ */
 const onChunks = (use) => (input) =>
   Effect.flatMap(Stream.runCollect(input), (chunks) =>
     Effect.tryPromise({ try: async () => use([...chunks]), catch: (error) => error.code ?? error.message })

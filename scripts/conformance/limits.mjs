@@ -1,5 +1,10 @@
-// Where a runtime cannot give the right result. `cases` matches "group: case", and `gives` the result that is accepted.
-// `says` must stand in the runtime's row of docs/support.md. A limit that no longer shows is an error, unless it `varies`.
+// The known limitations: cases in which a runtime cannot produce the correct result. Each entry has these fields:
+// - `runtimes` matches the names of the affected runtimes.
+// - `cases` matches the affected cases, written as "group: case".
+// - `gives` matches the incorrect result that is tolerated.
+// - `says` is text that must appear in the runtime's row of the table in docs/support.md.
+// - `varies` marks a limitation that does not occur on every run. Without this flag, the run fails if the limitation no
+//   longer occurs.
 export const limits = [
   { runtimes: /^Node 20|^workerd, Effect/, cases: /zstd/, gives: /InvalidData|BadArgument/, says: "no zstd" },
   {

@@ -1,5 +1,7 @@
-// `npm run test:runtimes [-- NAME...]`: runs the same cases on the packed library, on every runtime and both Effect majors.
-// Each result must be the right one, or be listed in limits.mjs. The table in docs/support.md must agree with both.
+// `npm run test:runtimes [-- NAME...]` runs the conformance cases against the packed library on every runtime, with
+// Effect 3 and with Effect 4. Pass names to run only the matching runtimes.
+// Each case must produce its expected result, unless limits.mjs lists it as a known limitation. The table in
+// docs/support.md must list the same limitations, and the entry points that were tested.
 import { spawn } from "node:child_process"
 import { once } from "node:events"
 import { cpSync, readFileSync, writeFileSync } from "node:fs"
@@ -44,7 +46,10 @@ const resultsOf = async (start, program, project) => {
 
 const manual = readFileSync(join(root, "docs/support.md"), "utf8")
 
-/** Where the results differ from the cases, from the list of limits, or from the runtime's row in the manual. */
+/**
+ * Returns a message for each problem with a runtime's results: an incorrect result that is not a known limitation, a
+ * known limitation that no longer occurs, or an inaccurate row in docs/support.md.
+ */
 const problemsIn = (runtime, results) => {
   const row = manual.split("\n").find((line) => line.startsWith(`| ${runtime.split(",")[0]} `)) ?? ""
   const known = limits.filter((limit) => limit.runtimes.test(runtime))

@@ -1,5 +1,7 @@
-// How each runtime is installed and started. `start` gives the arguments for `spawn`.
-// Node comes from conda-forge, through micromamba. Bun, Deno and workerd come from their makers' packages on npm.
+// Defines how to install and start each runtime. `install` returns the runtime's executable, and `start` returns the
+// arguments for `spawn`.
+// Node is installed from conda-forge with micromamba. Bun, Deno and workerd are installed from their official npm
+// packages.
 import { buildSync } from "esbuild"
 import { writeFileSync } from "node:fs"
 import { join } from "node:path"
@@ -23,7 +25,10 @@ const node = (version, start = asProcess()) => ({
   start
 })
 
-/** Node then sends every request through its own `fetch`. The proxy is never used, because loopback is exempt. */
+/**
+ * With these proxy settings, the library sends every request through Node's built-in `fetch`. The proxy itself is never
+ * contacted, because NO_PROXY exempts the loopback address.
+ */
 const proxySettings = { NODE_USE_ENV_PROXY: "1", HTTP_PROXY: "http://127.0.0.1:9", NO_PROXY: "127.0.0.1" }
 
 const bundle = (project, entry, options) =>
@@ -47,7 +52,10 @@ const startChromium = (program, project, { origin, otherOrigin }) => {
   return [program, [...chromiumFlags, `--user-data-dir=${makeFolder()}`, page], { stdio: "ignore" }]
 }
 
-/** The worker can reach loopback alone, and uses no host names, so workerd looks nothing up. */
+/**
+ * Returns a `start` function for workerd. The worker may connect only to 127.0.0.1 and uses no host names, so workerd
+ * makes no DNS lookups.
+ */
 const startWorkerd =
   (flags) =>
   (program, project, { origin, otherOrigin }) => {
@@ -69,7 +77,10 @@ const workerd = (...flags) => ({
   start: startWorkerd(flags)
 })
 
-/** A name starts with that of its row in the manual's table. */
+/**
+ * The runtimes to test, by name. The part of a name before the first comma must match the start of the runtime's row in
+ * docs/support.md.
+ */
 export const runtimes = {
   "Node 20": node(20),
   "Node 22": node(22),

@@ -1,4 +1,5 @@
-// The awkward server that every transport is run against. It listens on two ports, which are two origins.
+// The HTTP server that every transport is tested against. Its routes misbehave on purpose, for example by truncating a
+// body or stalling. It listens on two ports, so that cases can redirect to a different origin.
 import { once } from "node:events"
 import { readFileSync } from "node:fs"
 import { createServer } from "node:http"
@@ -10,14 +11,14 @@ import { content } from "./cases/content.mjs"
 
 const [body, changedBody] = [content(1), content(2)].map((text) => Buffer.from(text))
 
-/** A frame with one uncompressed block, which can be made without zstd. */
+/** Wraps `data` in a zstd frame that has a single uncompressed block. Building such a frame needs no zstd library. */
 const zstdFrame = (data) => {
   const header = Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0, 0x38, 0, 0, 0])
   header.writeUIntLE((data.length << 3) | 1, 6, 3)
   return Buffer.concat([header, data])
 }
 
-/** Each gives the value of `Content-Encoding`, and the body. */
+/** Maps the name of each test encoding to `[Content-Encoding header, encoded body]`. */
 const codings = {
   gzip: ["gzip", gzipSync(body)],
   deflate: ["deflate", deflateSync(body)],
@@ -30,7 +31,7 @@ const codings = {
 
 const firstHalf = (data) => data.subarray(0, data.length >> 1)
 
-/** The pause lets the client take the bytes before the connection breaks. */
+/** Sends `data` and then destroys the connection. The 100 ms delay lets the client receive the data first. */
 const cutAfter = (response, data) => response.write(data, () => setTimeout(() => response.destroy(), 100))
 
 const sendRange = (request, response, data, etag, isCut) => {
@@ -51,7 +52,10 @@ const sendEncoded = (response, name, send, change = (data) => data) => {
 
 const whole = (response, data) => response.end(data)
 
-/** `count` is the number of earlier requests for the same URL. */
+/**
+ * The request handlers, keyed by the first segment of the URL path. `argument` is the second segment, and `count` is
+ * the number of earlier requests with the same query string.
+ */
 const routes = {
   plain: ({ response }) => response.end(body),
   ranges: ({ request, response }) => sendRange(request, response, body, '"1"'),
@@ -75,9 +79,15 @@ const routes = {
   secrets: ({ request: { headers }, response }) => response.end(`${headers.authorization} ${headers["x-api-key"]}`)
 }
 
-/** It also serves the bundle in `webFolder` to a browser, and takes the results of a run. */
+/**
+ * Starts the test servers. Besides the test routes, they serve the browser bundle from `webFolder`, and accept the
+ * results that the runtime under test posts to /results.
+ */
 export const startServer = async (webFolder) => {
-  /** For each URL, the `Range` of each request, and whether its connection has been closed or answered. */
+  /**
+   * The requests so far, keyed by query string. Each entry records the request's `Range` header, and whether the
+   * response has finished or its connection has closed.
+   */
   const history = new Map()
   const handle = (request, response) => {
     const url = new URL(request.url, "http://127.0.0.1")

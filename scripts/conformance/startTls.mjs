@@ -1,4 +1,5 @@
-// A server that upgrades each connection to TLS after one line. It then echoes, or sends half an answer and resets.
+// A STARTTLS test server. It reads one plain-text line, replies "go", and upgrades the connection to TLS. It then
+// echoes the next line. If that line is "reset", the server instead sends a partial answer and resets the connection.
 import { execFileSync } from "node:child_process"
 import { once } from "node:events"
 import { createServer } from "node:net"

@@ -1,4 +1,5 @@
-// The tests of the plain code in `pure` and `charsets`. The quick ones go first, since a run stops at its first failure.
+// The tests for mutation testing of the `pure` and `charsets` directories. The fastest tests come first, because the
+// run for a mutant stops at the first failure.
 import "../../packages/core/test/pure/signatures.test.js"
 import "../../packages/core/test/pure/messages.test.js"
 import "../../packages/core/test/pure/internals.test.js"

@@ -1,3 +1,3 @@
-// The tests of downloads that go on in a later call.
+// The tests for mutation testing of the code that resumes a partial download in a later call.
 import "../../packages/http/test/save/partialFile.test.js"
 import "../../packages/http/test/save/resume.test.js"

@@ -1,3 +1,3 @@
-// The tests of the same-file rule.
+// The tests for mutation testing of the code that stops a write from damaging a file that is being read.
 import "../../packages/files/test/sameFile/sameFile.test.js"
 import "../../packages/files/test/disk/messages.test.js"

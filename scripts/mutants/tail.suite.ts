@@ -1,4 +1,4 @@
-// The tests of following and checkpoints.
+// The tests for mutation testing of the code that follows log files and resumes from checkpoints.
 import "../../packages/files/test/tail/checkpoints.test.js"
 import "../../packages/files/test/tail/mishaps.test.js"
 import "../../packages/files/test/tail/starts.test.js"

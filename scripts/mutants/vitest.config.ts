@@ -1,7 +1,8 @@
 import { defineConfig } from "vitest/config"
 import { project } from "../../vitest.workspace.js"
 
-// The tests of a part are one file: loading Effect once for each would cost more than they do.
+// Each suite imports all of its tests into one file. Loading Effect separately for each test file would take longer
+// than the tests themselves. The MUTANTS environment variable selects the suite.
 const { resolve, test } = project(4, [`scripts/mutants/${process.env.MUTANTS}.suite.ts`])
 
 export default defineConfig({ resolve, test: { ...test, isolate: false } })

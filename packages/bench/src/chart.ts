@@ -1,4 +1,7 @@
-/** The speed-ups as an SVG bar chart, on a logarithmic axis so that a loss looks as large as a gain. */
+/**
+ * Draws the speed-ups as an SVG bar chart. The axis is logarithmic, so a 2× slowdown and a 2× speed-up have bars of the
+ * same length.
+ */
 import { type Row, speedup, withRole } from "./report.js"
 
 const rowHeight = 26

@@ -1,4 +1,4 @@
-/** Input files, the same on every run. */
+/** Generates the benchmark's input files. The random seed is fixed, so every run uses the same data. */
 import { closeSync, openSync, writeSync } from "node:fs"
 import { MiB } from "./job.js"
 
@@ -10,7 +10,7 @@ const random = (): ((below: number) => number) => {
 const asciiWords = "the quick brown fox GET /index.html 200 2024-05-17T09:30:00Z user=42 status ok".split(" ")
 const mixedWords = [...asciiWords, "café", "naïve", "Привет", "日本語", "€9", "😀"]
 
-/** About 1 MiB of whole lines. */
+/** Returns about 1 MiB of text, in which every line ends with LF. */
 export const textBlock = (kind: "ascii" | "mixed"): Buffer => {
   const words = kind === "ascii" ? asciiWords : mixedWords
   const next = random()
@@ -32,7 +32,10 @@ export const writeText = (path: string, kind: "ascii" | "mixed", size: number): 
   writeRepeated(path, block, Math.round(size / block.length) * block.length)
 }
 
-/** The block's odd length keeps any two buffers of the file from being the same. */
+/**
+ * Writes `size` bytes by repeating a block of random data. The block is 1 MiB plus one byte long, so that successive
+ * reads with a power-of-two buffer size return different content.
+ */
 export const writeBinary = (path: string, size: number): void => {
   const next = random()
   writeRepeated(path, Buffer.from(Array.from({ length: MiB + 1 }, () => next(256))), size)

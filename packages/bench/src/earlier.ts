@@ -1,4 +1,4 @@
-/** An earlier commit of the library, to run today's jobs on. */
+/** Builds an earlier commit of the library, so that the current benchmark jobs can be run against it. */
 import { execFileSync } from "node:child_process"
 import { cpSync, mkdtempSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url"
 
 export const thisCheckout: string = fileURLToPath(new URL("../../../", import.meta.url))
 
-/** Builds a commit in a temporary folder, puts today's benchmark into it, and gives the folder. */
+/** Builds a commit in a temporary directory, copies the current benchmark code into it, and returns the directory. */
 export const buildCommit = (commit: string): string => {
   const folder = mkdtempSync(join(tmpdir(), "ioutils-earlier-"))
   process.once("exit", () => rmSync(folder, { recursive: true, force: true }))

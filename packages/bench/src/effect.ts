@@ -1,4 +1,7 @@
-/** Contenders that run on Effect. The same code serves both majors: a loader swaps Effect 4 in. */
+/**
+ * Creates the benchmark contenders that use Effect. The same code runs on Effect 3 and Effect 4: for Effect 4, a module
+ * loader redirects the imports.
+ */
 import type { FileSystem } from "@effect/platform/FileSystem"
 import type { Effect } from "effect/Effect"
 import type { Stream } from "effect/Stream"
@@ -14,7 +17,10 @@ type Kit = typeof Core &
     readonly Effect: typeof import("effect/Effect")
     readonly Stream: typeof import("effect/Stream")
     readonly fs: FileSystem
-    /** Calls `use` for each element, in a plain loop over each chunk. */
+    /**
+     * Runs the Stream and calls `use` for each element. It loops over each chunk directly, without an Effect per
+     * element.
+     */
     readonly each: <A>(stream: Stream<A, unknown>, use: (element: A) => void) => Program
   }
 
@@ -41,7 +47,8 @@ const contender = (
     const services = await Effect.runPromise(Effect.provide(Effect.context<never>(), layer as never) as Effect<never>)
     const provided = <A>(program: Effect<A, unknown>): Promise<A> =>
       Effect.runPromise(Effect.provide(program, services) as Effect<A>)
-    // Not runForEach, which in Effect 3 keeps every chunk alive until a full collection, whoever made the Stream.
+    // Avoid `Stream.runForEach`. In Effect 3 it keeps every chunk in memory until a full garbage collection, for any
+    // Stream, not just this library's.
     const each: Kit["each"] = (stream, use) =>
       Stream.runDrain(
         Stream.map(Stream.chunks(stream), (chunk) => {
@@ -61,7 +68,10 @@ const contender = (
 export const perMajor = (name: string, role: "ours" | "peer" | "aside", make: Make): Array<Contender> =>
   ([3, 4] as const).map((major) => contender(`${name}, Effect ${major}`, role, major, "node", make))
 
-/** Through `/node` on both majors, and as asides through the other adapters. */
+/**
+ * Creates four contenders for this library. Two use the `/node` adapter, on Effect 3 and on Effect 4. The other two use
+ * the `/platform` and `/platform-v4` adapters and have the role "aside", so they are shown only for information.
+ */
 export const ours = (make: Make, name: string = "ours", role: "ours" | "aside" = "ours"): Array<Contender> => [
   ...perMajor(name, role, make),
   contender(`${name}, /platform`, "aside", 3, "platform", make),

@@ -1,4 +1,4 @@
-/** Runs the contenders of a job in turn, each in its own process, and checks that they agree. */
+/** Runs the contenders of a job one at a time, each in its own process, and checks that all produce the same answer. */
 import { execFile, spawnSync } from "node:child_process"
 import { createHash } from "node:crypto"
 import { once } from "node:events"
@@ -17,12 +17,14 @@ export interface Settings {
   readonly runs: number
   readonly scale: number
   readonly parentFolder: string
-  /** Where to put a CPU profile of each run of ours. */
+  /** If set, each run of a contender with the role "ours" (this library) writes a CPU profile to this directory. */
   readonly profileFolder?: string | undefined
   readonly bufferSize?: number
 }
 
-/** The median time, and the worst memory and stall. */
+/**
+ * The summary of all runs of one contender: the median time, the highest memory use and the longest event loop stall.
+ */
 export interface Result extends Measurement {
   readonly contender: Contender
 }
@@ -55,7 +57,10 @@ const commandOf = (
   ]
 }
 
-/** The digest of a contender's output, which is removed so that the next starts as this one did. */
+/**
+ * Returns the SHA-1 digest of a contender's output file, or "" if there is no such file. The file is then deleted, so
+ * that every contender starts without an output file.
+ */
 const takeOutput = async (path: string): Promise<string> => {
   if (!fs.existsSync(path)) return ""
   const hash = createHash("sha1")

@@ -1,24 +1,39 @@
-/** What a benchmark is made of. */
+/**
+ * The types that describe a benchmark. A job is a task to measure, and a contender is one implementation of that task.
+ */
 
-/** The data of one job, and the knobs of one run. */
+/** Tells a contender where the job's data is, and which settings apply to this run. */
 export interface Context {
-  /** The path of a file in the job's folder. */
+  /** Returns the path of the named file in the job's temporary directory. */
   readonly path: (name: string) => string
-  /** Serves the file `in`. */
+  /** The URL of a local HTTP server that serves the job's input file, which is named `in`. */
   readonly url: string
   readonly scale: number
-  /** Set only by the sweep. */
+  /** The buffer size to use. It is set only when the benchmark runs with `--sweep`. */
   readonly bufferSize: number | undefined
 }
 
-/** Loads what it needs, off the clock, and gives the work to time. All contenders of a job must give the same answer. */
+/**
+ * Does a contender's untimed setup, such as loading modules, and returns the function to time. That function returns an
+ * answer, which must be the same for all contenders of a job.
+ */
 type Prepare = (context: Context) => Promise<() => Promise<unknown>>
 
 export type Contender = { readonly name: string } & (
   | {
-      /** `"loop"` is hand-written, with no Effect in it; `"aside"` is shown, but is not what ours is measured against. */
+      /**
+       * How the contender is used in the report:
+       *
+       * - `"ours"` is this library.
+       * - `"peer"` is an alternative that this library's speed-up is measured against.
+       * - `"loop"` is a hand-written loop that does not use Effect.
+       * - `"aside"` is shown for information, and is not used to compute a speed-up.
+       */
       readonly role: "ours" | "peer" | "loop" | "aside"
-      /** Set if it runs on an earlier commit of the library, which is built in `checkout`. */
+      /**
+       * Set if the contender runs against an earlier commit of the library. `checkout` is the directory where that
+       * commit is built.
+       */
       readonly earlier?: { readonly commit: string; readonly checkout: string }
       readonly effect?: 3 | 4
       readonly prepare: Prepare
@@ -32,26 +47,29 @@ export interface Job {
   /** Writes the job's input into its folder. */
   readonly generate: (context: Context) => void
   readonly contenders: ReadonlyArray<Contender>
-  /** Whether ours is compared only with the peer on the same major of Effect. */
+  /** If true, this library is compared only with peers that run on the same major version of Effect. */
   readonly isPerMajor?: boolean
-  /** Whether it holds its whole input, and so cannot run at ten times the size. */
+  /**
+   * Whether the job keeps data in memory in proportion to its input. `--growth`, which uses ten times the input, skips
+   * such jobs.
+   */
   readonly collects?: boolean
-  /** Whether it uses `bufferSize`. */
+  /** Whether the job uses `Context.bufferSize`. `--sweep` runs only such jobs. */
   readonly sweeps?: boolean
 }
 
 export interface Measurement {
   readonly answer: string
   readonly millis: number
-  /** Peak resident memory over the idle process. */
+  /** The peak resident memory of the process, minus its resident memory just before the timed work. */
   readonly memoryMiB?: number | undefined
-  /** The longest time for which the event loop did not turn. */
+  /** The longest time for which the event loop was blocked. */
   readonly stallMillis?: number | undefined
 }
 
 export const MiB = 2 ** 20
 
-/** A contender with nothing to load. */
+/** Creates a contender that needs no setup before it is timed. */
 export const plain = (
   name: string,
   role: "peer" | "loop" | "aside",

@@ -1,9 +1,14 @@
-/** The parts of the hand-written loops, which show the limit that the machine sets. */
+/**
+ * Helpers for the hand-written "loop" contenders, which show how fast a job can run on this machine without a library.
+ */
 import { isAscii, isUtf8, transcode } from "node:buffer"
 import { open } from "node:fs/promises"
 import { MiB } from "./job.js"
 
-/** Two reused buffers, the next read under way while the last is used. */
+/**
+ * Yields the content of a file in blocks. Two buffers are reused in turn, so that the next block is being read while
+ * the caller processes the current block.
+ */
 export async function* readAhead(path: string): AsyncGenerator<Buffer> {
   const file = await open(path)
   const buffers = [Buffer.allocUnsafeSlow(MiB), Buffer.allocUnsafeSlow(MiB)]
@@ -37,7 +42,7 @@ const decode = (bytes: Buffer): string =>
       ? transcode(bytes, "utf8", "utf16le").toString("utf16le")
       : decoder.decode(bytes)
 
-/** Splits at LF only, and trusts that the input ends with one. */
+/** Calls `use` for each line. Only LF is recognised as a line ending, and the input must end with LF. */
 export const splitLines = async (
   pieces: AsyncIterable<Buffer> | Iterable<Buffer>,
   use: (line: string) => void

@@ -1,4 +1,4 @@
-/** `npm run bench`. docs/performance.md describes the options. */
+/** The entry point of `npm run bench`. docs/performance.md describes the options. */
 import { existsSync, writeFileSync } from "node:fs"
 import { cpus, tmpdir } from "node:os"
 import { parseArgs } from "node:util"
@@ -76,7 +76,7 @@ const sweep = async (): Promise<void> => {
   console.log(table(["ms", ...sizes.map((size) => `${size} KiB`)], rows))
 }
 
-// So that the data is removed after Ctrl-C too.
+// Exit explicitly on Ctrl-C, so that the "exit" handlers run and delete the temporary data.
 process.on("SIGINT", () => process.exit(130))
 console.log(
   `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, data in ${settings.parentFolder}, median of ${settings.runs}\n`

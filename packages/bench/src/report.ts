@@ -1,4 +1,4 @@
-/** Results as Markdown. */
+/** Formats benchmark results as Markdown tables. */
 import type { Result } from "./harness.js"
 import type { Job } from "./job.js"
 
@@ -33,7 +33,7 @@ const worst = (results: ReadonlyArray<Result>, field: "memoryMiB" | "stallMillis
 const labelOf = ({ contender }: Result): string =>
   contender.role !== "java" && contender.earlier ? `${contender.name}, at ${contender.earlier.commit}` : contender.name
 
-/** Every contender of one job. */
+/** Returns a table with one row for each contender of a job. */
 export const details = (row: Row): string =>
   table(
     [row.job.title, "ms", "speed-up", "MiB", "stall ms"],
@@ -65,7 +65,7 @@ export const summary = (rows: ReadonlyArray<Row>): string =>
     })
   )
 
-/** The same jobs at two sizes. */
+/** Returns a table that compares each job's time and memory at the normal input size and at ten times that size. */
 export const growth = (pairs: ReadonlyArray<readonly [Row, Row]>): string =>
   table(
     ["job", "ms", "ms at 10 times", "factor", "MiB", "MiB at 10 times", "stall at 10 times"],

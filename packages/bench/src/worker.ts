@@ -13,7 +13,10 @@ export interface Order {
   readonly bufferSize: number | undefined
 }
 
-/** On Linux, `maxRSS` starts at the size of the parent process. */
+/**
+ * Returns the peak resident memory of this process. On Linux, `maxRSS` starts at the size of the parent process, so
+ * `VmHWM` from /proc is used instead.
+ */
 const peakBytes = (): number =>
   1024 *
   (existsSync("/proc/self")
@@ -21,8 +24,11 @@ const peakBytes = (): number =>
     : process.resourceUsage().maxRSS)
 
 /**
- * A virtual machine hands memory back to its host after a moment, and touching it again takes several times as long as
- * the work itself. Touching more than the job needs just before each run spares every contender that lottery.
+ * Warms up memory before a run, by making temporary copies of the input file and deleting them.
+ *
+ * A virtual machine soon returns unused memory to its host, and getting that memory back can take several times as long
+ * as the job itself. Using more memory than the job needs just before each run keeps this unpredictable cost out of the
+ * measurements.
  */
 const touchMemory = (folder: string): void => {
   const input = join(folder, "in")
@@ -36,7 +42,7 @@ const order: Order = JSON.parse(process.argv[2])
 const contender = jobs.find(({ id }) => id === order.job)?.contenders.find(({ name }) => name === order.contender)
 if (contender === undefined || contender.role === "java") throw new Error(`No such contender: ${order.contender}`)
 
-// Node loads fetch on first use, which would fall inside the time of some contenders and not of others.
+// Node loads `fetch` on first use. Load it now, so that the loading time is not measured for any contender.
 if (order.job.startsWith("download")) await (await fetch(order.url, { method: "HEAD" })).arrayBuffer()
 const run = await contender.prepare({ ...order, path: (name) => join(order.folder, name) })
 touchMemory(order.folder)

@@ -1,4 +1,6 @@
-// download.js [URL FILE]: a download with a progress bar. With no arguments, it serves a file to itself.
+// Usage: download.js [URL FILE]
+// Downloads URL to FILE and shows a progress bar. Without arguments, the program starts a local server and downloads a
+// file from that server to a temporary directory.
 import { Console, Effect } from "effect"
 import { Closeable } from "effect-ioutils"
 import { Http } from "effect-ioutils/node"

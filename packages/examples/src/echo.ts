@@ -1,4 +1,5 @@
-// echo.js [MESSAGE...]: sends length-prefixed messages to a server on loopback, which sends each one back.
+// Usage: echo.js [MESSAGE...]
+// Starts a local echo server, sends it each message as a length-prefixed frame, and prints the replies.
 import { Console, Effect, Stream } from "effect"
 import { Closeable, IOUtils } from "effect-ioutils"
 import { NodeIO } from "effect-ioutils/node"

@@ -1,9 +1,13 @@
-// findBug.js: the testing kit catches a line splitter that looks right.
+// Usage: findBug.js
+// Shows the test kit finding a bug in a line splitter that looks correct.
 import { Console, Effect, Stream } from "effect"
 import { Arbitrary, Check } from "effect-ioutils/testing"
 import { runMain } from "./runMain.js"
 
-/** Carries the unfinished line over to the next chunk, as it should. What could go wrong? */
+/**
+ * Splits text into lines, and carries an unfinished line over to the next chunk. It has a deliberate bug: a CRLF that
+ * is split across two chunks produces an extra empty line.
+ */
 const naiveLines = <E>(text: Stream.Stream<string, E>): Stream.Stream<string, E> =>
   text.pipe(
     Stream.mapAccum("", (rest, chunk) => {

@@ -1,4 +1,5 @@
-// jsonLines.js FILE: validates a JSON Lines file, and names its first bad line.
+// Usage: jsonLines.js FILE
+// Validates each line of a JSON Lines file against a schema, and reports the number of the first invalid line.
 import { Console, Effect, Schema } from "effect"
 import { IOUtils } from "effect-ioutils"
 import { Files } from "effect-ioutils/node"

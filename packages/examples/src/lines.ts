@@ -1,4 +1,6 @@
-// lines.js FILE [FALLBACK_CHARSET]: prints the lines of a text file as UTF-8, however it was saved.
+// Usage: lines.js FILE [FALLBACK_CHARSET]
+// Prints the lines of a text file as UTF-8. The file's charset is detected. FALLBACK_CHARSET is used for a file that
+// has no BOM and is not UTF-8.
 import { IOUtils } from "effect-ioutils"
 import { Files, NodeIO } from "effect-ioutils/node"
 import { runMain } from "./runMain.js"

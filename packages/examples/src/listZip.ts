@@ -1,4 +1,5 @@
-// listZip.js URL: the entries of a remote zip file, from its last few kilobytes.
+// Usage: listZip.js URL
+// Lists the entries of a remote zip file. It uses range requests to download only the end of the file.
 import { Console, Effect } from "effect"
 import { ByteReader, Closeable } from "effect-ioutils"
 import { Http } from "effect-ioutils/node"
@@ -6,7 +7,8 @@ import { runMain } from "./runMain.js"
 
 const program = Effect.gen(function* () {
   const zip = yield* Http.open(process.argv[2])
-  // The record that locates the directory is last, but for a comment of up to 64 KiB.
+  // The "end of central directory" record (22 bytes) says where the list of entries is. Only a comment of up to 65,535
+  // bytes can follow the record, so it lies within the last 65,557 bytes of the file.
   const tail = Buffer.from(yield* zip.read(Math.max(0, (yield* zip.size) - 65_557), 65_557))
   const end = tail.lastIndexOf("PK\x05\x06", -22)
   if (end === -1) return yield* Effect.fail({ message: "This is not a zip file." })

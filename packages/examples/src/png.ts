@@ -1,4 +1,5 @@
-// png.js FILE: lists the chunks of a PNG.
+// Usage: png.js FILE
+// Prints the type and length of each chunk in a PNG file.
 import { Console, Effect } from "effect"
 import { Files } from "effect-ioutils/node"
 import { runMain } from "./runMain.js"

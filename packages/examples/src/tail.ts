@@ -1,6 +1,9 @@
-// tail.js FILE [STATE [ROTATED]]: prints the last ten lines, then each new one, through truncation and rotation.
-// With STATE, it stores there how far it has come, and a later run goes on with the next line.
-// ROTATED is a pattern for rotated files that are kept elsewhere. Gaps are reported on stderr.
+// Usage: tail.js FILE [STATE [ROTATED]]
+// Prints the last ten lines of FILE and then each new line, even if the file is truncated or rotated. If lines may have
+// been missed, a warning is printed on stderr.
+//
+// STATE is a file in which the program saves a checkpoint, so that a later run continues with the next line.
+// ROTATED is a pattern that matches the rotated files, for logs whose rotated files are kept somewhere else.
 import { Chunk, Console, Effect, Stream } from "effect"
 import { IOUtils } from "effect-ioutils"
 import type { TailLine } from "effect-ioutils/files"
@@ -16,7 +19,10 @@ const stored = (file: string) =>
     () => Effect.succeed(undefined)
   )
 
-/** The checkpoint is stored after its lines are out, so a kill in between repeats them and loses none. */
+/**
+ * Prints a batch of lines, and then saves the checkpoint of the last line. If the process is killed between the two
+ * steps, the next run prints these lines again, so no line is lost.
+ */
 const ship = (lines: ReadonlyArray<TailLine>) =>
   Effect.andThen(
     IOUtils.writeLines(

@@ -1,4 +1,6 @@
-// tar.js FILE: lists a .tar.gz, with the size and MD5 of each entry. Long names show as the extra entries that hold them.
+// Usage: tar.js FILE
+// Lists the entries of a .tar.gz file, with the MD5 digest and size of each. Tar stores a long file name in an extra
+// entry, which this example lists like any other entry.
 import { Console, Effect } from "effect"
 import { ByteReader, IOUtils } from "effect-ioutils"
 import { Files, NodeIO } from "effect-ioutils/node"
@@ -15,7 +17,7 @@ const program = Effect.gen(function* () {
     yield* reader.skipFully(-size & 511)
     yield* Console.log(`${digest} ${size} ${field(0, 100)}`)
   }
-  // The gzip checksum comes at the very end.
+  // Read to the end, so that the gzip checksum at the end of the file is verified.
   yield* IOUtils.consume(reader.rest)
 })
 

@@ -1,4 +1,5 @@
-// npm start [-- FILE]: the main calls, on @effect/platform.
+// Usage: npm start [-- FILE]
+// Demonstrates the main functions of the library on a file, using the file system of @effect/platform.
 import { FileSystem } from "@effect/platform/FileSystem"
 import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
 import { Console, Effect } from "effect"
@@ -8,7 +9,7 @@ import { resolve } from "node:path"
 import { progressBar } from "./progressBar.js"
 import { runMain } from "./runMain.js"
 
-// npm runs a script in the package's folder, and keeps the caller's in INIT_CWD.
+// npm runs scripts in the package's directory. INIT_CWD holds the directory in which the user ran npm.
 const path = process.argv[2] === undefined ? "package-lock.json" : resolve(process.env.INIT_CWD ?? "", process.argv[2])
 const file = Files.stream(path)
 

@@ -1,5 +1,5 @@
 /**
- * fast-check arbitraries for the inputs that break stream code.
+ * fast-check arbitraries that generate the inputs, chunk boundaries and faults that often reveal bugs in stream code.
  *
  * @since 0.1.0
  */
@@ -49,7 +49,8 @@ const toUtf8 = (value: string): Uint8Array => new TextEncoder().encode(value)
 const sequenceOf = <A>(unit: fc.Arbitrary<A>): fc.Arbitrary<Array<A>> => fc.array(unit, { maxLength: 30, size: "max" })
 
 /**
- * Well-formed text, dense in line ends and in characters of every encoded length.
+ * Generates short, well-formed text with many line endings. The text mixes characters that take one, two, three and
+ * four bytes in UTF-8.
  *
  * @category inputs
  * @since 0.1.0
@@ -57,7 +58,7 @@ const sequenceOf = <A>(unit: fc.Arbitrary<A>): fc.Arbitrary<Array<A>> => fc.arra
 export const text: fc.Arbitrary<string> = sequenceOf(fc.constantFrom(...characters)).map((parts) => parts.join(""))
 
 /**
- * Like `text`, with lone surrogates.
+ * Generates text like `text` does, but the text may also contain unpaired surrogates.
  *
  * @category inputs
  * @since 0.1.0
@@ -67,7 +68,7 @@ export const malformedText: fc.Arbitrary<string> = sequenceOf(fc.constantFrom(..
 )
 
 /**
- * `text` in UTF-8.
+ * Generates the same text as `text`, encoded as UTF-8 bytes.
  *
  * @category inputs
  * @since 0.1.0
@@ -75,7 +76,8 @@ export const malformedText: fc.Arbitrary<string> = sequenceOf(fc.constantFrom(..
 export const utf8: fc.Arbitrary<Uint8Array> = text.map(toUtf8)
 
 /**
- * UTF-8 with damage here and there: cut and overlong characters, surrogates, stray BOMs, NUL and random bytes.
+ * Generates bytes that are mostly valid UTF-8, with occasional damage: truncated sequences, overlong encodings, encoded
+ * surrogates, stray BOMs, NUL bytes and random bytes.
  *
  * @category inputs
  * @since 0.1.0
@@ -88,7 +90,10 @@ export const malformedUtf8: fc.Arbitrary<Uint8Array> = sequenceOf(
   )
 ).map((parts) => Uint8Array.from(parts.flat()))
 
-/** A view into the middle of a larger buffer, which catches code that forgets `byteOffset`. */
+/**
+ * Copies a chunk into the middle of a larger buffer, and returns a view of the copy. Such a view reveals code that
+ * reads `chunk.buffer` and ignores `byteOffset`.
+ */
 const asView = (chunk: Uint8Array): Uint8Array => {
   const padded = new Uint8Array(chunk.length + 6).fill(0x0a)
   padded.set(chunk, 3)
@@ -96,8 +101,11 @@ const asView = (chunk: Uint8Array): Uint8Array => {
 }
 
 /**
- * A way to cut any input into chunks: empty ones, single units, long ones, views into larger buffers. It shrinks to
- * one unit a chunk, which keeps a boundary bug alive while the input shrinks.
+ * Generates a function that splits any bytes or text into chunks. The chunks may be empty, short or long. Byte chunks
+ * may be views into larger buffers.
+ *
+ * The function shrinks toward one byte or code unit per chunk. A bug at a chunk boundary therefore keeps occurring
+ * while fast-check shrinks the input.
  *
  * @category chunkings
  * @since 0.1.0
@@ -120,7 +128,7 @@ export const chunking: fc.Arbitrary<<A extends Data>(input: A) => Array<A>> = fc
   })
 
 /**
- * An input, cut by `chunking`.
+ * Generates a value from `input` and splits it into an array of chunks, using a function from `chunking`.
  *
  * @category chunkings
  * @since 0.1.0
@@ -129,7 +137,8 @@ export const chunked = <A extends Data>(input: fc.Arbitrary<A>): fc.Arbitrary<Ar
   fc.tuple(chunking, input).map(([cut, whole]) => cut(whole))
 
 /**
- * What may go wrong in a `Faulty` Stream or Sink, within its first `maxOffset` units.
+ * Generates faults for `Faulty.stream` or `Faulty.sink`. Each value has a `failAt` offset, a `stallAt` offset or
+ * neither, and a random `failsToClose`. Offsets range from 0 to `maxOffset`, inclusive.
  *
  * @category faults
  * @since 0.1.0
@@ -147,7 +156,8 @@ export const faults = (maxOffset: number): fc.Arbitrary<Faults> =>
     .map(([fault, failsToClose]) => ({ ...fault, failsToClose }))
 
 /**
- * A failure of one of the first `callCount` calls of a `MemoryDisk`.
+ * Generates a fault that makes one of the first `callCount` calls to a `MemoryDisk` fail with `EIO`, `ENOSPC` or
+ * `EMFILE`.
  *
  * @category faults
  * @since 0.1.0

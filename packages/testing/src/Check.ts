@@ -1,5 +1,6 @@
 /**
- * Property checks as Effects, so they fit any test runner. One that fails says so with the shrunk input and its seed.
+ * Property-based checks for stream code. Each check is an Effect, so it works with any test runner. A check that finds
+ * a bug fails with a `CheckFailure`, which contains the shrunk input and the seed that reproduces the failure.
  *
  * @since 0.1.0
  */
@@ -23,22 +24,25 @@ import * as observation from "./internal/observe.js"
 import type { Data as Input, Delivery, Outcome } from "./Outcome.js"
 
 /**
- * A check found a counterexample.
+ * The error that a check fails with when it finds an input for which the code under test misbehaves.
  *
  * @category errors
  * @since 0.1.0
  */
 export class CheckFailure extends Data.TaggedError("CheckFailure")<{
-  /** The smallest input that was found to fail. */
+  /** The smallest failing input that the check found. */
   readonly counterexample: unknown
-  /** Pass it as `seed` to see the same failure again. */
+  /** The random seed of this run. Pass it as the `seed` option to reproduce the failure. */
   readonly seed: number
   readonly message: string
 }> {}
 
 export type * from "./CheckTypes.js"
 
-/** `claim` is the first line of the message. */
+/**
+ * Runs `search`, and fails with a `CheckFailure` if it finds a counterexample. `claim` is the default first line of the
+ * failure's message.
+ */
 const check = <R>(
   claim: string,
   options: Options,
@@ -58,8 +62,8 @@ const check = <R>(
 }
 
 /**
- * Runs `chunkingIndependent`, `propagatesErrors` and `releasesOnEarlyExit` on a transform that gives a Stream or an
- * Effect. The message of a failure starts with the name of the check that failed.
+ * Runs `chunkingIndependent`, `propagatesErrors` and `releasesOnEarlyExit` on a transform, which may return a Stream or
+ * an Effect. If one of these checks fails, the error message starts with the name of that check.
  *
  * @example
  * ```ts
@@ -98,7 +102,8 @@ export const wellBehaved = <A extends Input = Uint8Array, R = never, B = unknown
 }
 
 /**
- * Checks that a transform gives the same values and the same error however its input is cut, and never dies.
+ * Checks that a transform produces the same values and the same error no matter how its input is split into chunks. The
+ * check also fails if the transform dies with a defect.
  *
  * @example
  * ```ts
@@ -117,7 +122,8 @@ export const chunkingIndependent = <A extends Input = Uint8Array, R = never, B =
   )
 
 /**
- * Checks that a transform ends as a model says, however its input is cut.
+ * Checks that a transform produces the same values and the same error as `model`, no matter how the input is split into
+ * chunks. `model` is a plain function that receives the whole input and returns the expected `Outcome`.
  *
  * @example
  * ```ts
@@ -137,8 +143,10 @@ export const matchesModel = <A extends Input = Uint8Array, R = never, B = unknow
   )
 
 /**
- * Checks that a transform fails when its source fails. A success is accepted only if the transform stops reading before
- * it needs the failed part, and gives what it gives without the fault.
+ * Checks that a transform fails when its source Stream fails.
+ *
+ * The transform may still succeed if it stops reading before it needs the data at which the source fails. Its result
+ * must then equal the result that it produces when the source does not fail.
  *
  * @example
  * ```ts
@@ -157,10 +165,11 @@ export const propagatesErrors = <A extends Input = Uint8Array, R = never, B = un
   )
 
 /**
- * Checks that a transform's Stream begins before its input ends, and that taking one element does not drain the source.
+ * Checks that a transform emits its first element before its input ends, and that taking one element does not read the
+ * whole source. The transform must return a Stream. It may buffer several megabytes before it emits anything.
  *
- * The input is many samples of `input`, joined, so the samples must still be valid when they follow each other. The
- * transform may buffer several megabytes. With `joinsOutput`, an empty piece does not count as output.
+ * The check builds a long input by concatenating many samples of the `input` option, so a concatenation of samples must
+ * be valid input too. With `joinsOutput`, an empty string or byte array does not count as an element.
  *
  * @example
  * ```ts
@@ -177,10 +186,11 @@ export const streamsLazily = <A extends Input = Uint8Array, R = never, B = unkno
   check("The transform is not lazy", options, (settings) => findEagerness<A, R>(transform, options, settings))
 
 /**
- * Checks that any list of values comes back unchanged from an encoder and its decoder, however the encoded bytes or
- * text are cut. `values` generates one value.
+ * Checks that encoding a list of values and then decoding it returns the same values, no matter how the encoded bytes
+ * or text are split into chunks. The `values` option is an arbitrary for a single value; the check builds the lists.
  *
- * If the values are pieces of bytes or text whose boundaries mean nothing, as for a compressor, add `joinsOutput: true`.
+ * Pass `joinsOutput: true` if the values are chunks of bytes or text and the decoder may split them differently, as a
+ * decompressor does. The check then compares the concatenated data.
  *
  * @example
  * ```ts
@@ -202,8 +212,12 @@ export const roundTrips = <V, A extends Input = Uint8Array, R = never, R2 = neve
   )
 
 /**
- * Checks that a Stream releases, once, all that it acquires: when it ends, when its source or its consumer fails, when
- * it is left early, and when it is interrupted. The source is watched already; count resources of your own with `probe`.
+ * Checks that the Stream returned by `make` releases each resource that it acquires exactly once. The check ends the
+ * Stream in five ways: it completes, its source fails, its consumer fails, its consumer stops early, or it is
+ * interrupted.
+ *
+ * The check always tracks the source Stream. To track a resource of your own, run `probe.acquire` when you acquire the
+ * resource and `probe.release` when you release it.
  *
  * @example
  * ```ts
@@ -222,8 +236,10 @@ export const releasesOnEarlyExit = <A extends Input = Uint8Array, R = never>(
   check("A resource is not released exactly once", options, (settings) => findLeak(make, options.input, settings))
 
 /**
- * Checks that a `Disk` keeps the port's contract, by comparing random sequences of calls with a `MemoryDisk`. It works
- * in folders from `makeTempDirectory`, and removes them.
+ * Checks that an implementation of `Disk` follows the contract of that interface. The check makes the same random
+ * sequences of calls on `disk` and on a `MemoryDisk`, and compares the results.
+ *
+ * All files are created in directories from `disk.makeTempDirectory`, which the check removes afterwards.
  *
  * @category checks
  * @since 0.1.0
@@ -232,7 +248,8 @@ export const diskConforms = (disk: Disk, options: Options = {}): Effect.Effect<v
   check("The Disk does not keep its contract", options, (settings) => findDiskViolation(disk, settings))
 
 /**
- * Runs an Effect, and gives its outcome in the form that the model uses. A defect stays a defect.
+ * Runs an Effect and returns `{ value }` if it succeeds or `{ error }` if it fails, so that you can compare the result
+ * with one from `Model`. This library's errors are converted to plain `Failure` objects. Defects are not caught.
  *
  * @category observing
  * @since 0.1.0
@@ -241,7 +258,8 @@ export const observe: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect
   observation.observe
 
 /**
- * Runs a Stream, and gives its elements and its error in the form that the model uses.
+ * Runs a Stream and returns `{ value }`, where `value` is an array of the emitted elements. If the Stream fails, the
+ * result also has an `error`. The functions of `Model` return results in the same form.
  *
  * @category observing
  * @since 0.1.0

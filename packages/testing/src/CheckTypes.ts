@@ -1,5 +1,5 @@
 /**
- * What the checks take, which `Check` exports.
+ * The parameter and option types of the checks. `Check` re-exports them.
  *
  * @since 0.1.0
  */
@@ -10,34 +10,45 @@ import type * as fc from "fast-check"
 import type { Data as Input } from "./Outcome.js"
 
 /**
- * How hard to look.
+ * The options that every check accepts.
  *
  * @category options
  * @since 0.1.0
  */
 export interface Options {
-  /** Default a new one for each run. */
+  /** The seed for the random inputs. Pass the seed of a failure to reproduce it. Defaults to a new random seed. */
   readonly seed?: number | undefined
-  /** How many random cases to try. The number of other cases, and the time for them, grow with it. Default 200. */
+  /**
+   * The number of random cases to try. Defaults to 200. The number of targeted cases, such as long inputs, and the time
+   * allowed for them grow in proportion.
+   */
   readonly runs?: number | undefined
-  /** How long one case may take before it counts as a hang, in real milliseconds. Default 2,000. */
+  /** How long one case may run before the check reports a hang, in milliseconds of real time. Defaults to 2,000. */
   readonly timeoutMillis?: number | undefined
 }
 
 /**
- * How to check a transform. `B` is its result, or the element of its Stream.
+ * The options for checking a transform. `A` is the type of the input chunks. `B` is the result type of the transform's
+ * Effect, or the element type of its Stream.
  *
  * @category options
  * @since 0.1.0
  */
 export interface TransformOptions<A extends Input, B = unknown> extends Options {
-  /** Default `Arbitrary.utf8`. Code over text must name its own, such as `Arbitrary.text`. */
+  /**
+   * Generates the whole input, which the check then splits into chunks. Defaults to `Arbitrary.utf8`, which generates
+   * bytes. For a transform that reads text, you must pass an arbitrary of strings, such as `Arbitrary.text`.
+   */
   readonly input?: fc.Arbitrary<A> | undefined
-  /** Joins the output before comparing, for a Stream of bytes or text whose chunk boundaries mean nothing. */
+  /**
+   * If `true`, the output chunks are concatenated before they are compared. Use this option for a transform that emits
+   * bytes or text and may place its chunk boundaries anywhere.
+   */
   readonly joinsOutput?: boolean | undefined
   /**
-   * Compares two results, or two elements of a Stream, in place of the structural comparison. Values with state that
-   * cannot be seen, such as private fields, need it. Errors are still compared structurally.
+   * Replaces the default structural comparison. The function receives two results of an Effect, or two elements of a
+   * Stream. You need this option for values whose state the check cannot read, such as objects with private fields.
+   * Errors are always compared structurally.
    *
    * @since 0.3.0
    */
@@ -45,8 +56,10 @@ export interface TransformOptions<A extends Input, B = unknown> extends Options 
 }
 
 /**
- * The code under test: it turns a Stream into another Stream, or into an Effect. `B` only gives `equals` its parameter
- * type, so a transform whose branches have different result types is accepted too.
+ * The code under test: a function that takes the input Stream and returns another Stream or an Effect.
+ *
+ * `B` is used only to infer the parameter type of the `equals` option. A transform whose branches have different result
+ * types is therefore accepted too.
  *
  * @category models
  * @since 0.1.0

@@ -1,5 +1,6 @@
 /**
- * Streams and Sinks that misbehave, and that record whether they were released.
+ * Fake Streams and Sinks for tests. They can fail or hang at a chosen offset, and they count how often they were
+ * acquired and released.
  *
  * @since 0.1.0
  */
@@ -16,7 +17,7 @@ import type { Data } from "./Outcome.js"
 export type * from "./FaultyTypes.js"
 
 /**
- * A probe at zero.
+ * Creates a `Probe` whose `acquired` and `released` counts are both zero.
  *
  * @category constructors
  * @since 0.1.0
@@ -24,7 +25,8 @@ export type * from "./FaultyTypes.js"
 export const probe = (): Probe => makeProbe()
 
 /**
- * A Stream of exactly these chunks, one for each pull.
+ * Creates a Stream that emits the given chunks, one per pull, and fails or hangs as `faults` specifies. The returned
+ * `probe` counts how often the Stream was acquired and released.
  *
  * @example
  * ```ts
@@ -47,7 +49,7 @@ export const stream = <A extends Data>(
 }
 
 /**
- * A Stream that gives one byte, or one code unit, for each pull.
+ * Like `stream`, but emits `input` one byte per pull. If `input` is a string, each pull emits one UTF-16 code unit.
  *
  * @category constructors
  * @since 0.1.0
@@ -62,7 +64,8 @@ export const oneAtATime = <A extends Data>(
   )
 
 /**
- * A Sink that keeps what it receives. Pass `""` for text, or an empty array for bytes.
+ * Creates a Sink that records the data written to it, and fails, hangs or stops as `faults` specifies. `empty` selects
+ * the type of data: pass `""` for text, or an empty `Uint8Array` for bytes.
  *
  * @category constructors
  * @since 0.1.0
@@ -73,7 +76,7 @@ export const sink = <A extends Data>(
 ): {
   readonly sink: Sink.Sink<void, A, A, IOException>
   readonly probe: Probe
-  /** All that the latest run has taken. */
+  /** Returns all the data that the Sink accepted during its most recent run, concatenated. */
   readonly received: () => A
 } => {
   const counts = probe()

@@ -1,33 +1,37 @@
 /**
- * What the fakes take and give, which `Faulty` exports.
+ * The types used by the fake Streams and Sinks. `Faulty` re-exports them.
  *
  * @since 0.1.0
  */
 import type * as Effect from "effect/Effect"
 
 /**
- * What goes wrong. Offsets count bytes or code units, and all that comes before one gets through.
+ * The faults to inject into a fake Stream or Sink. Offsets count bytes, or UTF-16 code units for text. All data before
+ * the offset of a fault is transferred normally.
  *
  * @category models
  * @since 0.1.0
  */
 export interface Faults {
-  /** Fails here, with an `IOException` whose reason is `"Unknown"`. */
+  /** The offset at which the Stream or Sink fails. The error is an `IOException` whose reason is `"Unknown"`. */
   readonly failAt?: number | undefined
-  /** Hangs here for ever. */
+  /** The offset at which the Stream or Sink hangs until it is interrupted. */
   readonly stallAt?: number | undefined
-  /** Fails when it is released. */
+  /** If `true`, closing the Stream or Sink fails with an `IOException` whose reason is `"CloseFailed"`. */
   readonly failsToClose?: boolean | undefined
 }
 
 /**
- * What goes wrong in a Sink.
+ * The faults to inject into a fake Sink: those of `Faults`, plus `stopAt`.
  *
  * @category models
  * @since 0.1.0
  */
 export interface SinkFaults extends Faults {
-  /** A short write: takes this much, and finishes as if all were well. */
+  /**
+   * Simulates a short write. The Sink accepts this many bytes or code units, and then finishes successfully without
+   * consuming the rest.
+   */
   readonly stopAt?: number | undefined
 }
 
@@ -40,8 +44,8 @@ export interface SinkFaults extends Faults {
 export interface Probe {
   readonly acquired: number
   readonly released: number
-  /** Counts one acquisition. */
+  /** Adds one to `acquired`. Run this Effect when the resource is acquired. */
   readonly acquire: Effect.Effect<void>
-  /** Counts one release. */
+  /** Adds one to `released`. Run this Effect when the resource is released. */
   readonly release: Effect.Effect<void>
 }

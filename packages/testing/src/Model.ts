@@ -1,9 +1,10 @@
 /**
- * The reference model: each function of `IOUtils` as a plain function over a whole array, short enough to be right at
- * a glance. `Model.Text` has those of `Text`. It shares no code with the library.
+ * The reference model: a simple implementation of each `IOUtils` function, for use as the expected result in tests.
+ * Each function takes its whole input at once instead of a Stream, and returns an `Outcome`. `Model.Text` models the
+ * functions of `Text` in the same way. The model shares no code with the library.
  *
- * A function that writes gives what its Sink receives. The model knows the charsets in `charsets`, by those names, and
- * throws for others.
+ * Where the real function writes to a Sink, the model returns the data that the Sink would receive. The model supports
+ * only the charset names listed in `charsets`, and throws a `RangeError` for any other name.
  *
  * @example
  * ```ts
@@ -70,14 +71,15 @@ export {
 export * as Text from "./ModelText.js"
 
 /**
- * The charsets that the model knows.
+ * The names of the charsets that the model supports.
  *
  * @since 0.1.0
  */
 export const charsets: ReadonlyArray<string> = names
 
 /**
- * All the bytes, or exactly `size` of them.
+ * Models `IOUtils.toByteArray`. Returns all the bytes, or exactly the first `size` bytes if `size` is given. The
+ * outcome is an error if the result would exceed `maxBytes`, or if the input is shorter than `size`.
  *
  * @since 0.1.0
  */
@@ -91,7 +93,8 @@ export const toByteArray = (
 }
 
 /**
- * All the bytes.
+ * Models `IOUtils.toBufferedInputStream` and `IOUtils.byteArraySink`. Returns all the bytes, or an error if there are
+ * more than `maxBytes`.
  *
  * @since 0.1.0
  */
@@ -101,14 +104,16 @@ export const toBufferedInputStream = (input: Uint8Array, { maxBytes }: ByteLimit
 export { toBufferedInputStream as byteArraySink }
 
 /**
- * The text, as far as it can be decoded.
+ * Models `IOUtils.decode`. Returns the decoded text. If decoding fails, the outcome has both the error and the text
+ * that was decoded before the error.
  *
  * @since 0.1.0
  */
 export const decode = (input: Uint8Array, options?: Decoding): Delivery<string> => decoded(input, options)
 
 /**
- * All of the text. `maxBytes` is not modelled: apply `bounded` first.
+ * Models `IOUtils.toString`. Returns the whole input as decoded text. The model ignores the `maxBytes` option; to model
+ * that limit, apply `bounded` to the input first.
  *
  * @since 0.1.0
  */
@@ -119,7 +124,8 @@ export const toString = (input: Uint8Array, options: Decoding & TextLimit = {}):
 }
 
 /**
- * The lines, as far as they are complete.
+ * Models `IOUtils.lineIterator`. Returns the decoded lines. If an error occurs, the outcome has both the error and the
+ * lines that were complete before it.
  *
  * @since 0.1.0
  */
@@ -129,7 +135,7 @@ export const lineIterator = (input: Uint8Array, options: LineOptions<Unterminate
 }
 
 /**
- * The lines with their numbers and offsets.
+ * Models `IOUtils.locatedLines`. Returns the same lines as `lineIterator`, each with its line number and byte offset.
  *
  * @since 0.2.0
  */
@@ -158,7 +164,8 @@ export const locatedLines = (
 }
 
 /**
- * Calls `onLine` for each line that is complete, and gives the count.
+ * Models `IOUtils.forEachLine`. Calls `onLine` for each line, and returns the number of lines. If an error occurs,
+ * `onLine` is called for the lines before it, and the outcome is the error.
  *
  * @since 0.2.0
  */
@@ -169,7 +176,8 @@ export const forEachLine = (
 ): Outcome<number> => counted(lineIterator(input, options), onLine)
 
 /**
- * All the lines. `maxBytes` is not modelled: apply `bounded` first.
+ * Models `IOUtils.readLines`. Returns an array of all the lines. The model ignores the `maxBytes` option; to model that
+ * limit, apply `bounded` to the input first.
  *
  * @since 0.1.0
  */
@@ -179,7 +187,9 @@ export const readLines = (
 ): Outcome<Array<string>> => collectLines(lineIterator(input, options), options)
 
 /**
- * Whether two inputs have the same lines. A difference that comes before a bad byte settles it.
+ * Models `IOUtils.contentEqualsIgnoreEOL`. Returns whether two inputs have the same lines, ignoring their line endings.
+ * Malformed bytes cause an error, unless the inputs already differ before those bytes, in which case the result is
+ * `false`.
  *
  * @since 0.1.0
  */
@@ -196,14 +206,16 @@ export const contentEqualsIgnoreEOL = (a: Uint8Array, b: Uint8Array, options?: D
 }
 
 /**
- * The bytes of a string, as far as it can be encoded.
+ * Models `IOUtils.toInputStream`. Returns the encoded bytes of a string. If a character cannot be encoded, the outcome
+ * has both the error and the bytes before that character.
  *
  * @since 0.1.0
  */
 export const toInputStream = (input: string, options?: Encoding): Delivery<Uint8Array> => text.encode(input, options)
 
 /**
- * What the Sink receives.
+ * Models `IOUtils.write` and `IOUtils.writeChunked`. Returns the bytes that the Sink would receive. A string is
+ * encoded, and `null` or `undefined` produces no bytes.
  *
  * @since 0.1.0
  */
@@ -213,7 +225,8 @@ export const write = (data: Uint8Array | string | null | undefined, options?: En
 export { write as writeChunked }
 
 /**
- * What the Sink receives.
+ * Models `IOUtils.writeLines`. Returns the bytes that the Sink would receive: each line followed by a line ending,
+ * encoded.
  *
  * @since 0.1.0
  */
@@ -223,7 +236,8 @@ export const writeLines = (
 ): Delivery<Uint8Array> => text.encode(text.joinLines(lines ?? [], options), { ...options, bom: options.bom ?? false })
 
 /**
- * The input, and then an error unless it has the checksum.
+ * Models `IOUtils.verify`. Returns the input unchanged. If the input's checksum differs from `expected`, the outcome
+ * also has a `ChecksumMismatch` error.
  *
  * @since 0.2.0
  */
@@ -236,7 +250,8 @@ export const verify = (input: Uint8Array, { expected, start }: Checksum): Delive
 }
 
 /**
- * Whether `[from, to)` lies within `data`.
+ * Models `IOUtils.checkFromToIndex`. Succeeds if the range `[from, to)` lies within `data`. Otherwise the outcome is a
+ * `BadArgument` error.
  *
  * @since 0.1.0
  */
@@ -244,7 +259,8 @@ export const checkFromToIndex = (data: ArrayLike<unknown>, from: Count, to: Coun
   isCount(from) && isCount(to) && from <= to && to <= data.length ? { value: undefined } : { error: badArgument }
 
 /**
- * Whether `[offset, offset + length)` lies within `data`.
+ * Models `IOUtils.checkFromIndexSize`. Succeeds if the range `[offset, offset + length)` lies within `data`. Otherwise
+ * the outcome is a `BadArgument` error.
  *
  * @since 0.1.0
  */

@@ -1,5 +1,6 @@
 /**
- * The counterparts of `Text`, over whole strings.
+ * The reference model of the `Text` module. Each function takes a whole string instead of a Stream, and returns an
+ * `Outcome`.
  *
  * @since 0.1.0
  */
@@ -41,7 +42,7 @@ export {
 } from "./internal/model/common.js"
 
 /**
- * All of the text.
+ * Models `Text.toString`. Returns the whole text, or an error if it is longer than `maxLength`.
  *
  * @since 0.1.0
  */
@@ -51,7 +52,8 @@ export const toString = (input: string, { maxLength = Infinity }: TextLimit = {}
 export { toString as stringSink, toString as toBufferedInputStream }
 
 /**
- * The code units.
+ * Models `Text.toCharArray`. Returns an array with one string per UTF-16 code unit, or an error if the text is longer
+ * than `maxLength`.
  *
  * @since 0.1.0
  */
@@ -61,7 +63,8 @@ export const toCharArray = (input: string, { maxLength = maxItem }: TextLimit = 
 }
 
 /**
- * The bytes of the text, as far as it can be encoded.
+ * Models `Text.encode`. Returns the encoded bytes of the text. If a character cannot be encoded, the outcome has both
+ * the error and the bytes before that character.
  *
  * @since 0.1.0
  */
@@ -70,7 +73,8 @@ export const encode = (input: string, options?: Encoding): Delivery<Uint8Array> 
 export { encode as encodingSink }
 
 /**
- * All the bytes of the text.
+ * Models `Text.toByteArray`. Returns the encoded bytes of the whole text. The outcome is an error if the text cannot be
+ * encoded or the bytes exceed `maxBytes`.
  *
  * @since 0.1.0
  */
@@ -82,7 +86,8 @@ export const toByteArray = (input: string, options: Encoding & ByteLimit = {}): 
 }
 
 /**
- * The lines.
+ * Models `Text.lineIterator`. Returns the lines of the text. If an error occurs, the outcome has both the error and the
+ * lines before it.
  *
  * @since 0.1.0
  */
@@ -92,7 +97,7 @@ export const lineIterator = (
 ): Delivery<Array<string>> => splitLines(input, options)
 
 /**
- * Calls `onLine` for each line, and gives the count.
+ * Models `Text.forEachLine`. Calls `onLine` for each line, and returns the number of lines.
  *
  * @since 0.2.0
  */
@@ -103,7 +108,7 @@ export const forEachLine = (
 ): Outcome<number> => counted(lineIterator(input, options), onLine)
 
 /**
- * All the lines.
+ * Models `Text.readLines`. Returns an array of all the lines, or an error if a limit is exceeded.
  *
  * @since 0.1.0
  */
@@ -113,7 +118,7 @@ export const readLines = (
 ): Outcome<Array<string>> => collectLines(lineIterator(input, options), options)
 
 /**
- * Whether two texts have the same lines.
+ * Models `Text.contentEqualsIgnoreEOL`. Returns whether two texts have the same lines, ignoring their line endings.
  *
  * @since 0.1.0
  */
@@ -124,7 +129,8 @@ export const contentEqualsIgnoreEOL = (a: string, b: string): Outcome<boolean> =
 })
 
 /**
- * What the Sink receives.
+ * Models `Text.write` and `Text.writeChunked`. Returns the text that the Sink would receive, which is empty for `null`
+ * or `undefined`.
  *
  * @since 0.1.0
  */
@@ -133,7 +139,7 @@ export const write = (data: string | null | undefined): Delivery<string> => ({ v
 export { write as writeChunked }
 
 /**
- * What the Sink receives.
+ * Models `Text.writeLines`. Returns the text that the Sink would receive: each line followed by a line ending.
  *
  * @since 0.1.0
  */

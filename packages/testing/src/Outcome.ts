@@ -1,5 +1,5 @@
 /**
- * Results as plain data, so that the model's and the real one can be compared.
+ * Types that describe results as plain data, so that a result from the model can be compared with one from real code.
  *
  * @since 0.1.0
  */
@@ -14,7 +14,8 @@ import type { Reason } from "effect-ioutils"
 export type Data = Uint8Array | string
 
 /**
- * One of the library's errors, without its message and path.
+ * One of this library's errors as a plain object. It has only the fields that tests compare, so the message and the
+ * path are omitted.
  *
  * @category models
  * @since 0.1.0
@@ -31,8 +32,10 @@ export type Failure =
     }
 
 /**
- * How a call ends. An Effect has a value or an error. A Stream has as its value all that it delivered, and may have an
- * error after that.
+ * The result of running an Effect or a Stream.
+ *
+ * For an Effect, either `value` or `error` is set. For a Stream, `value` holds everything that the Stream emitted, and
+ * `error` is also set if the Stream then failed.
  *
  * @category models
  * @since 0.1.0
@@ -43,7 +46,8 @@ export interface Outcome<A, E = Failure> {
 }
 
 /**
- * The outcome of a Stream.
+ * The result of running a Stream. `value` is always set, and holds everything that the Stream emitted before it ended
+ * or failed.
  *
  * @category models
  * @since 0.1.0

@@ -1,5 +1,6 @@
 /**
- * The kit that the library is tested with, for testing your own stream code. It needs `fast-check`.
+ * Checks, input generators, fakes and a reference model for testing your own stream code. This library's tests use the
+ * same tools. You must install `fast-check` to import this module.
  *
  * @module effect-ioutils/testing
  * @since 0.1.0

@@ -119,7 +119,7 @@ describe("streamsLazily", () => {
   })
 
   test("never passes what it cannot judge", function* () {
-    expect(yield* lazily(IOUtils.consume)).toContain("gives an Effect")
+    expect(yield* lazily(IOUtils.consume)).toContain("returns an Effect")
     expect(yield* lazily(NodeIO.gunzip())).toMatch(/failed with .*InvalidData.* still valid when they are joined/)
     expect(yield* lazily((text) => text, { input: fc.constant("") })).toContain("Every sample of the input is empty")
   })
@@ -204,7 +204,7 @@ describe("under a clock that does not advance", () => {
 
   test("a hang is reported as a hang", function* () {
     const message = yield* stopped(messageOf(Check.chunkingIndependent(() => Effect.never, { timeoutMillis: 5 })))
-    expect(message).toMatch(/^A case hangs .*It did not end within 5 ms/s)
+    expect(message).toMatch(/^A case hangs .*The case did not finish within 5 ms/s)
     expect(message).not.toContain("chunking")
   })
 })

@@ -38,10 +38,10 @@ describe("each check passes what is right and catches what is broken", () => {
     const ignoresOffset = (stream) => Stream.map(stream, (chunk) => new Uint8Array(chunk.buffer, 0, chunk.length))
     yield* Effect.flip(Check.chunkingIndependent(ignoresOffset, { ...seeded, joinsOutput: true }))
     expect((yield* Effect.flip(Check.chunkingIndependent(() => Effect.die("boom"), seeded))).message).toMatch(
-      /It died: .*boom/
+      /died with this defect: .*boom/
     )
     const hangs = Check.chunkingIndependent(() => Effect.never, { ...seeded, timeoutMillis: 5 })
-    expect((yield* Effect.flip(hangs)).message).toContain("did not end within 5 ms")
+    expect((yield* Effect.flip(hangs)).message).toContain("did not finish within 5 ms")
   })
 
   test("matchesModel", function* () {

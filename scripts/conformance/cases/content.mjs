@@ -1,3 +1,6 @@
-/** About 50 kB of text that compresses poorly, so that half of its compressed form still decodes to something. */
+/**
+ * Returns about 50 kB of text, which differs for each `version`. The text compresses poorly, so that the first half of
+ * the compressed data still decompresses to some text.
+ */
 export const content = (version) =>
   Array.from({ length: 3000 }, (_, n) => `${Math.imul(n + version, 2_654_435_761) >>> 0} héllo\n`).join("")

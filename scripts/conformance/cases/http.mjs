@@ -1,4 +1,5 @@
-// The cases for one transport. A case is `[name, expected, effect]`. A typed error is written as its reason or its tag.
+// The conformance cases for an HTTP transport. Each case is `[name, expected, effect]`. If the Effect should fail,
+// `expected` is the `reason` of the `IOException`, or the `_tag` of any other error.
 import { Effect, Schedule, Stream } from "effect"
 import { IOUtils } from "effect-ioutils"
 import { content } from "./content.mjs"
@@ -13,7 +14,10 @@ const named = (effect) =>
 
 const decodable = ["gzip", "deflate", "raw deflate", "br", "zstd", "deflate and gzip"]
 
-/** `Files` is on the disk that `Http` downloads to, and `folder` is on that disk. */
+/**
+ * Returns the cases for one `Http` client. `Files` must use the same disk that `Http` downloads to, and `folder` must
+ * be a directory on that disk.
+ */
 export const httpCases = ({ Files, folder, Http, origin, otherOrigin }) => {
   const urlOf = (route, argument = "") => `${origin}/${route}/${encodeURIComponent(argument)}?${Math.random()}`
   const once = { retry: Schedule.recurs(0), idleTimeout: 5000 }
@@ -21,7 +25,10 @@ export const httpCases = ({ Files, folder, Http, origin, otherOrigin }) => {
   const text = (url, options) => named(Http.toString(url, { ...once, charset: "UTF-8", ...options }))
   const historyOf = (url) => Effect.map(Http.toString(`${origin}/history${new URL(url).search}`), JSON.parse)
 
-  /** Downloads over a file, and gives what it then holds. A failure must leave the file as it was. */
+  /**
+   * Downloads `url` over an existing file. If the file changed, returns a description of its new content. Otherwise
+   * returns the download's own result or error. A failed download that damages the file therefore fails its case.
+   */
   const downloaded = Effect.fnUntraced(function* (url, options, name = "file") {
     const path = `${folder}/${name}`
     yield* IOUtils.write("old", Files.sink(path))

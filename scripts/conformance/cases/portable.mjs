@@ -1,4 +1,4 @@
-// The cases of the entries that need no files, and the transports that every runtime has.
+// The conformance cases that run on every runtime. They use neither a real file system nor Node's HTTP client.
 import { Effect, Stream } from "effect"
 import { ByteReader, IOUtils } from "effect-ioutils"
 import { makeFiles } from "effect-ioutils/files"
@@ -12,7 +12,10 @@ import { httpCases } from "./http.mjs"
 const joined = (lines) => Effect.map(lines, (each) => each.join())
 const bytes = (...values) => Stream.make(Uint8Array.from(values))
 
-/** Keeps the thread busy for long enough that the library gives the event loop a turn. */
+/**
+ * A Stream that blocks the thread for about 2 ms per chunk. In total that is long enough to make the library yield to
+ * the event loop.
+ */
 const slowLines = Stream.map(Stream.range(1, 30), () => {
   for (const until = Date.now() + 2, limit = { steps: 3e6 }; Date.now() < until && limit.steps-- > 0;);
   return new TextEncoder().encode(content(1))
@@ -58,7 +61,10 @@ const testingCases = [
   ["a wrong transform", "CheckFailure", Check.chunkingIndependent(dropsBytes)]
 ]
 
-/** A group is `{ entry, name, cases, layer }`. */
+/**
+ * Returns the groups of portable cases. Each group is `{ entry, name, cases, layer }`, where `entry` is the entry point
+ * under test and the optional `layer` provides the services that the cases need.
+ */
 export const portableGroups = (origins) => {
   const over = (transport, disk = MemoryDisk.make()) =>
     httpCases({ ...origins, Http: makeHttp(transport, disk), Files: makeFiles(disk), folder: "" })

@@ -113,7 +113,10 @@ const compressionCases = [
   ["a digest", "900150983cd24fb0d6963f7d28e17f72", NodeIO.digest(IOUtils.toInputStream("abc"), "md5")]
 ]
 
-/** Sends a request, ends the sending side if asked to, and reads the answer that `onSocket` gives. */
+/**
+ * Starts a server that handles connections with `onSocket`, sends it one line, and returns its whole reply. If
+ * `closesFirst` is true, the client closes its sending side before it reads the reply.
+ */
 const exchange = Effect.fnUntraced(function* (onSocket, closesFirst) {
   const server = createServer({ allowHalfOpen: true }, (socket) => onSocket(socket.on("error", () => {})))
   yield* Effect.addFinalizer(() => Effect.sync(() => server.close()))
@@ -132,7 +135,7 @@ const afterStartTls = Effect.fnUntraced(function* (origin, line) {
     return yield* Effect.as(Effect.andThen(writer.writeLine(text), writer.flush), reader)
   })
   yield* (yield* send(socket, "STARTTLS")).readLine()
-  // The certificate is made up for this run.
+  // Skip certificate verification, because the test server uses a self-signed certificate generated for this run.
   return yield* IOUtils.toString((yield* send(tls.connect({ socket, rejectUnauthorized: false }), line)).rest)
 })
 

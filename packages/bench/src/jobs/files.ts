@@ -1,4 +1,7 @@
-/** Moving and comparing whole files. The harness adds a digest of the file `out` to the answer. */
+/**
+ * Jobs that copy, compare, read, download or compress whole files. If a contender writes the file `out`, the harness
+ * also compares the digest of that file between contenders.
+ */
 import { once } from "node:events"
 import { createReadStream, createWriteStream, readFile, statSync } from "node:fs"
 import * as fs from "node:fs/promises"
@@ -116,7 +119,8 @@ const gzip: Job = {
   title: "gzip, 128 MiB, concurrency: 2",
   generate: ({ path, scale }) => writeText(path("in"), "ascii", 128 * MiB * scale),
   contenders: [
-    // The two outputs differ, so they go nowhere.
+    // This library and zlib produce different compressed bytes, which the harness would reject as a mismatch. Both
+    // contenders therefore discard their output.
     ...perMajor("ours", "ours", ({ Effect, Files, IOUtils, NodeIO }, { path }) =>
       Effect.asVoid(IOUtils.consume(NodeIO.gzip(Files.stream(path("in")), { concurrency: 2 })))
     ),

@@ -1,4 +1,4 @@
-/** Many small items: numbers read, and lines written. */
+/** Jobs that process many small items: reading binary numbers and writing lines. */
 import { once } from "node:events"
 import { createReadStream, createWriteStream } from "node:fs"
 import { finished } from "node:stream/promises"

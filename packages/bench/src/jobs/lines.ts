@@ -1,4 +1,4 @@
-/** Reading lines. The answer is their number and their total length. */
+/** Jobs that read lines. Each contender's answer is the number of lines and their total length. */
 import { once } from "node:events"
 import { createReadStream, writeFileSync } from "node:fs"
 import { createRequire } from "node:module"
@@ -138,7 +138,10 @@ const foreign: Job = {
   ]
 }
 
-/** Shapes that make a careless splitter quadratic. They matter for how their time grows at ten times the size. */
+/**
+ * Creates a job whose input would make a naive line splitter take quadratic time. Run these jobs with `--growth` to see
+ * how the time grows when the input is ten times as large.
+ */
 const awkward = (id: string, title: string, fill: string, size: number, chunkSize: number): Job => ({
   id: `shape-${id}`,
   title,

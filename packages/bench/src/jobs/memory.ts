@@ -1,4 +1,4 @@
-/** Jobs that matter for their memory: keeping a few lines, and many streams at once. */
+/** Jobs that mainly measure memory use: keeping a few lines of a large file, and running many streams concurrently. */
 import { once } from "node:events"
 import { createReadStream, createWriteStream, statSync } from "node:fs"
 import { createInterface } from "node:readline"

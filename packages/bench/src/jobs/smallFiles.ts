@@ -1,4 +1,4 @@
-/** Many small files. */
+/** Jobs that read or write many small files. */
 import { writeFileSync } from "node:fs"
 import * as fs from "node:fs/promises"
 import { textBlock } from "../data.js"
@@ -10,7 +10,7 @@ const content = textBlock("ascii").toString("utf8", 0, 4096)
 const pathsOf = ({ path, scale }: Context): Array<string> =>
   Array.from({ length: 10_000 * scale }, (_, i) => path(`small-${i}`))
 
-/** Each of `lanes` loops takes its share of the paths. */
+/** Divides the file paths evenly into `lanes` lists, one for each concurrent loop. */
 const shares = (context: Context, lanes: number): Array<Array<string>> =>
   Array.from({ length: lanes }, (_, lane) => pathsOf(context).filter((_path, i) => i % lanes === lane))
 

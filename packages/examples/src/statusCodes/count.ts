@@ -1,4 +1,5 @@
-// Hands the ranges of a log to whatever speaks the protocol. The pool, its queue and the retries are Effect's.
+// Splits a log into byte ranges, and sends each range to a worker thread or an HTTP server that implements the RPC
+// protocol in protocol.ts. Effect provides the worker pool, its queue and the retries.
 import * as NodeWorker from "@effect/platform-node/NodeWorker"
 import * as FetchHttpClient from "@effect/platform/FetchHttpClient"
 import * as RpcClient from "@effect/rpc/RpcClient"
@@ -25,7 +26,10 @@ export const sizeOf = (source: string) =>
     })
   )
 
-/** A range changes nothing, so one whose worker has died is simply asked again. */
+/**
+ * Counts the status codes of each byte range through RPC, and adds up the counts. Counting has no side effects, so a
+ * request is safely retried if its worker dies.
+ */
 export const countInRanges = (source: string, concurrency: number, rangeSize: number = 128 * 2 ** 20) =>
   Effect.gen(function* () {
     const [client, size] = [yield* RpcClient.make(Calls), yield* sizeOf(source)]

@@ -1,5 +1,8 @@
-// statusCodes/main.js FILE_OR_URL [THREADS_OR_SERVER]: counts the status codes in an access log, on a thread for each
-// core. With 0 it uses no worker, and with the URL of server.js it asks that.
+// Usage: statusCodes/main.js FILE_OR_URL [THREADS_OR_SERVER]
+// Counts the status codes in an access log. The second argument chooses where the counting runs:
+// - A number sets the number of worker threads. The default is one thread per core.
+// - 0 counts on the main thread.
+// - The URL of a running server.js sends the work to that server.
 import * as Console from "effect/Console"
 import * as Effect from "effect/Effect"
 import { availableParallelism } from "node:os"

@@ -1,4 +1,5 @@
-// What a worker can be asked, and how it answers. The same handlers run in a thread and behind a server.
+// Defines the RPC that counts status codes, and its handler. The worker threads and the HTTP server both use this
+// handler.
 import * as Rpc from "@effect/rpc/Rpc"
 import * as RpcGroup from "@effect/rpc/RpcGroup"
 import * as Chunk from "effect/Chunk"
@@ -19,12 +20,13 @@ const byteCounter = (counts: Map<string, number>, lines: ReadonlyArray<string>):
   }
 }
 
-/** Counts the status codes in the lines of an access log that begin in a range of its bytes. */
+/** Counts the status codes in an access log, using only the lines that begin in the byte range `[start, end)`. */
 export const countRange = (source: string, start: number, end: number) =>
   Effect.suspend(() => {
     const counts = new Map<string, number>()
     const lines = isURL(source) ? Http.lines(source, { start, end }) : Files.lines(source, { start, end })
-    // In Effect 3, `runForEachChunk` can keep every chunk alive until a full collection, which triples the time.
+    // Avoid `runForEachChunk` here. In Effect 3 it can keep every chunk in memory until a full garbage collection,
+    // which triples the run time.
     const tallied = Stream.runDrain(
       Stream.map(Stream.chunks(lines), (chunk) => byteCounter(counts, Chunk.toReadonlyArray(chunk)))
     )

@@ -1,5 +1,6 @@
-// statusCodes/server.js [PORT]: the same handlers behind HTTP, as on another machine. It prints its URL.
-// It reads any file or URL that it is asked to, so it listens on loopback only.
+// Usage: statusCodes/server.js [PORT]
+// Serves the RPC handler over HTTP, as a worker on another machine would, and prints the server's URL. The server reads
+// any file or URL that a client names, so it listens only on the loopback interface.
 import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
 import * as HttpServer from "@effect/platform/HttpServer"
 import * as RpcSerialization from "@effect/rpc/RpcSerialization"

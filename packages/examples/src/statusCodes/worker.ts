@@ -1,4 +1,4 @@
-// One thread of the pool.
+// The entry point of each worker thread. It answers the RPC requests defined in protocol.ts.
 import * as NodeWorkerRunner from "@effect/platform-node/NodeWorkerRunner"
 import * as RpcServer from "@effect/rpc/RpcServer"
 import * as Effect from "effect/Effect"

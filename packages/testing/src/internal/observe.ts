@@ -1,4 +1,4 @@
-/** Real results as plain data. */
+/** Runs Effects and Streams, and converts their results to plain `Outcome` objects that can be compared. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { isCharacterCodingException, isEOFException, isIOException, isLimitExceededException } from "effect-ioutils"

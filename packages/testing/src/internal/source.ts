@@ -1,4 +1,7 @@
-/** The Stream behind `Faulty.stream` and every check. It delivers exactly the given pulls, and then its fault. */
+/**
+ * The fake source Stream that `Faulty.stream` and the checks use. The caller specifies the chunks of each pull. The
+ * Stream emits those chunks until it reaches the offset of a fault, where it fails or hangs.
+ */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
@@ -38,11 +41,14 @@ export const firstOffset = (faults: SinkFaults): number =>
 export interface Source<A> {
   readonly stream: Stream.Stream<A, IOException>
   readonly probe: Probe
-  /** Whether a pull has met the failure or the stall. */
+  /** Returns whether the consumer has pulled at the offset of the fault, so that the pull failed or hung. */
   readonly hasReachedFault: () => boolean
 }
 
-/** `pulls` is called for each run of the Stream. */
+/**
+ * Creates a fake source. Each run of the Stream calls `pulls` for a new iterator, which yields one array of chunks per
+ * pull.
+ */
 export const makeSource = <A extends Data>(pulls: () => Iterator<ReadonlyArray<A>>, faults: Faults): Source<A> => {
   const probe = makeProbe()
   const limit = firstOffset(faults)

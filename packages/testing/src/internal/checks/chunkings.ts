@@ -1,18 +1,21 @@
-/** The ways in which the checks cut an input into chunks, and group those chunks into pulls. */
+/** The strategies that the checks use to split an input into chunks, and to group those chunks into pulls. */
 import * as fc from "fast-check"
 import type { Data } from "../../Outcome.js"
 import { copyOfPart, join } from "../values/data.js"
 
-/** The chunks of each pull. */
+/** An input as a source delivers it. Each inner array holds the chunks that one pull returns. */
 export type Pulls<A> = ReadonlyArray<ReadonlyArray<A>>
 
-/** An input up to this length may be cut everywhere. A longer one has at most `maxChunks` chunks, which keeps it quick. */
+/**
+ * An input of up to `maxShortLength` bytes or code units may be split into any number of chunks. A longer input is
+ * split into at most `maxChunks` chunks, to keep the check fast.
+ */
 const maxShortLength = 256
 const maxChunks = 64
 
 export const oneForEachPull = <A>(chunks: ReadonlyArray<A>): Pulls<A> => chunks.map((chunk) => [chunk])
 
-/** Cuts at ascending offsets. */
+/** Splits `whole` into chunks at the given offsets, which must be in ascending order. */
 const cutAt = <A extends Data>(whole: A, offsets: ReadonlyArray<number>): Array<A> =>
   [0, ...offsets].map((from, index) => copyOfPart(whole, from, offsets[index]))
 
@@ -24,7 +27,10 @@ export const equalChunks = <A extends Data>(whole: A): Array<A> =>
     range(maxChunks - 1).map((index) => Math.floor(((index + 1) * whole.length) / maxChunks))
   )
 
-/** If a long input has too many chunks, this keeps a run of them, and joins those before it and those after it. */
+/**
+ * Reduces a long input to at most `maxChunks` chunks. A sequence of consecutive chunks, selected by `position`, is kept
+ * unchanged. The chunks before that sequence are merged into one chunk, and so are the chunks after it.
+ */
 export const limitChunks = <A extends Data>(chunks: Array<A>, position: number): Array<A> => {
   if (chunks.length <= maxChunks || join(chunks).length <= maxShortLength) return chunks
   const from = 1 + (position % (chunks.length - maxChunks + 1))
@@ -32,13 +38,16 @@ export const limitChunks = <A extends Data>(chunks: Array<A>, position: number):
   return [join(chunks.slice(0, from)), ...chunks.slice(from, to), join(chunks.slice(to))]
 }
 
-/** The random choices behind a chunking. They fit any input, so they stay valid while the input shrinks. */
+/**
+ * The random parameters that determine how an input is split. They apply to an input of any length, so they remain
+ * valid while fast-check shrinks the input.
+ */
 export interface Choices {
-  /** The sizes of the chunks, in a cycle. */
+  /** The sizes of successive chunks. The list is repeated until the input is used up. */
   readonly sizes: ReadonlyArray<number>
-  /** The numbers of chunks in the pulls, in a cycle. */
+  /** The number of chunks in each successive pull. The list is repeated until the chunks are used up. */
   readonly pullSizes: ReadonlyArray<number>
-  /** Picks the part of a long input that is cut finely. */
+  /** Selects which region of a long input is split into small chunks. */
   readonly position: number
 }
 
@@ -63,12 +72,15 @@ const cutBySizes = <A extends Data>(whole: A, { position, sizes }: Choices): Arr
   return cutAt(whole, fromStart.length < maxChunks ? fromStart : offsetsFrom(position % whole.length, maxChunks - 1))
 }
 
-/** Single bytes or code units, one for each pull. This puts a boundary everywhere at once. */
+/**
+ * Splits the input into single bytes or code units, one per pull, so that one case tests every chunk boundary. In a
+ * long input, only one region is split this way.
+ */
 export const singleUnits = <A extends Data>(whole: A, chosen: Choices): Array<Pulls<A>> => [
   oneForEachPull(cutBySizes(whole, { ...chosen, sizes: [1] }))
 ]
 
-/** Several chunks in one pull, as `Stream.make(a, b)` delivers them. */
+/** Splits the input into chunks and delivers several chunks per pull, as `Stream.make(a, b)` does. */
 export const groupedChunks = <A extends Data>(whole: A, chosen: Choices): Array<Pulls<A>> => {
   const chunks = cutBySizes(whole, chosen)
   const pulls: Array<Array<A>> = []
@@ -76,14 +88,19 @@ export const groupedChunks = <A extends Data>(whole: A, chosen: Choices): Array<
   return [pulls]
 }
 
-/** Every way to cut a short input in two. A long input gets evenly spaced cuts. */
+/**
+ * Returns every way to split a short input into two chunks. For a long input, only evenly spaced split points are used.
+ */
 export const twoWaySplits = <A extends Data>(whole: A, { position }: Choices): Array<Pulls<A>> => {
   const step = whole.length <= maxShortLength ? 1 : Math.ceil(whole.length / maxChunks)
   const offsets = range(Math.ceil(whole.length / step)).map((index) => index * step + (position % step))
   return offsets.filter((at) => at > 0 && at < whole.length).map((at) => oneForEachPull(cutAt(whole, [at])))
 }
 
-/** For an input that is just longer than `size`. The simplest chunkings come first, so they are the ones reported. */
+/**
+ * Returns chunkings for an input that is slightly longer than the buffer size `size`. The simplest chunkings come
+ * first, because the check reports the first one that fails.
+ */
 export const largeChunks = <A extends Data>(whole: A, chosen: Choices, size: number): Array<Pulls<A>> => [
   oneForEachPull(cutAt(whole, [])),
   oneForEachPull(cutAt(whole, [Math.floor(size / 2)])),

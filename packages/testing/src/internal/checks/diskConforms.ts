@@ -1,4 +1,7 @@
-/** Holds a `Disk` to the port's contract, by making the same random calls on it and on a memory disk. */
+/**
+ * Implements `Check.diskConforms`: makes the same random calls on the given `Disk` and on a `MemoryDisk`, and compares
+ * the results.
+ */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { Access, Disk, DiskFile, FileInfo } from "effect-ioutils/files"
@@ -13,7 +16,10 @@ type Call = Effect.Effect<unknown, IOException>
 const name = fc.constantFrom("a", "b", "folder/c")
 const offset = fc.nat(12)
 
-/** Each step opens what it needs and closes it again, so that any sequence is valid, and so is any part of it. */
+/**
+ * Generates one file operation. Each step closes any file that it opens, so every sequence of steps is valid, even
+ * after fast-check removes steps to shrink it.
+ */
 const step = fc.oneof(
   fc.record({
     call: fc.constant("write" as const),
@@ -48,7 +54,10 @@ const writeAll = (file: DiskFile, bytes: Uint8Array, position: number | undefine
       : writeAll(file, bytes.subarray(count), position === undefined ? undefined : position + count)
   )
 
-/** Reads through a view into a larger buffer, until a read gives nothing. */
+/**
+ * Reads from `position` to the end of the file. The read buffer is a view into a larger buffer, to reveal a `Disk` that
+ * ignores `byteOffset`.
+ */
 const readAll = (file: DiskFile, position: number): Effect.Effect<Array<number>, IOException> => {
   const view = new Uint8Array(9).subarray(2, 7)
   return Effect.flatMap(file.read(view, position), (count) =>
@@ -60,7 +69,12 @@ const readAll = (file: DiskFile, position: number): Effect.Effect<Array<number>,
 
 const shape = ({ size, type }: FileInfo): unknown => ({ size, type })
 
-/** Windows has only a read-only flag, which shows as 0o444 or 0o666. A disk on which that flag works passes. */
+/**
+ * Sets the mode of `path` to 0o640 and returns the mode that `stat` then reports.
+ *
+ * Windows stores only a read-only flag, and reports the mode as 0o444 or 0o666. If the disk toggles that flag
+ * correctly, this function returns 0o640, so that the disk passes the check.
+ */
 const modeAfterChmod = Effect.fnUntraced(function* (disk: Disk, path: string) {
   const setMode = (mode: number): Effect.Effect<number, IOException> =>
     Effect.andThen(

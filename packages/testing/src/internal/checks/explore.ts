@@ -1,9 +1,9 @@
 /**
- * The inputs and chunkings that a check tries after its random cases. They are aimed at common bugs: a boundary at one
- * particular place, several chunks in one pull, and a fixed-size buffer.
+ * Generates the targeted cases that a check tries after its random cases. They target three common bugs: mishandling a
+ * chunk boundary at one particular offset, mishandling several chunks in one pull, and overflowing a fixed-size buffer.
  *
- * They come in rounds that each have some of every kind. A slow transform gets fewer rounds, so that its check stays
- * within a test runner's time limit.
+ * The cases run in rounds, and each round includes cases of every kind. A slow transform gets fewer rounds, so that the
+ * check finishes within a test runner's timeout.
  */
 import * as Effect from "effect/Effect"
 import * as fc from "fast-check"
@@ -19,34 +19,49 @@ import {
 } from "./chunkings.js"
 import { falsify, type Finding, firstFinding, judge, type Search, type Settings, type Verdict } from "./property.js"
 
-/** One generated input, ready to be delivered in different ways. */
+/** One generated input (`whole`), and a function that tests one chunking of that input. */
 export interface Subject<A, R> {
   readonly whole: A
   readonly test: (pulls: Pulls<A>) => Effect.Effect<Verdict, never, R>
-  /** What to report for the chunks of a failing case. Default the chunks themselves. */
+  /** Builds the counterexample to report from the chunks of a failing case. By default, the chunks are reported. */
   readonly counterexample?: (chunks: Array<A>) => unknown
 }
 
 export interface Plan<S, A, R> {
   readonly samples: fc.Arbitrary<S>
-  /** Samples that are just longer than `size`. With `isOneLine`, they have no line end or other separator until then. */
+  /**
+   * Generates samples that are slightly longer than `size`. If `isOneLine` is true, the first `size` bytes contain no
+   * line ending or other separator. `roundTrips` only approximates the length, and ignores `isOneLine`.
+   */
   readonly longSamples?: ((size: number, isOneLine: boolean) => fc.Arbitrary<S>) | undefined
-  /** It gives a finding if the sample already fails. */
+  /**
+   * Turns a sample into a `Subject` to test. Returns a `Finding` instead if the preparation itself reveals a bug, for
+   * example when an encoder fails.
+   */
   readonly prepare: (sample: S) => Effect.Effect<Subject<A, R> | Finding, never, R>
 }
 
-/** The usual sizes of fixed buffers, and the limits of 8-bit and 16-bit lengths. */
+/** Sizes at which bugs are likely: common sizes of fixed buffers, and where 8-bit and 16-bit lengths overflow. */
 const bufferSizes = [256, 4096, 65_536]
 
 const runsPerRound = 20
 
-/** After the first round, no round starts once the check has taken this long for each of its `runs`. */
+/**
+ * The time budget per run. Once a check has taken `runs * millisPerRun` milliseconds, it starts no further round. The
+ * first round always runs.
+ */
 const millisPerRun = 15
 
-/** The next size is 16 times as long, so it is tried only if the quickest case of this size took less than this. */
+/**
+ * Each entry of `bufferSizes` is 16 times the previous one. The next size is skipped if even the fastest case at the
+ * current size took more than this many milliseconds.
+ */
 const maxMillisToGrow = 30
 
-/** A correct transform may take quadratic time, which for the next size is 256 times as long. */
+/**
+ * A correct transform may take quadratic time, so an input 16 times as long may take 256 times as long. The timeout for
+ * the next size is extended by this factor times the duration of the fastest case at the current size.
+ */
 const worstGrowth = 256
 
 const pullNote = (pulls: Pulls<unknown>): string =>
@@ -81,7 +96,7 @@ export const explore = <S, A extends Data, R>(
       }
       return undefined
     })
-    // Each search needs a seed of its own, or they would all draw the same inputs.
+    // Derive a different seed for each search. With the same seed, all searches would generate the same inputs.
     const ownSeed = Math.imul(seed ^ Math.imul(++searchCount, 0x9e3779b1), 0x85ebca6b)
     return falsify(fc.tuple(inputs, choices), test, { seed: ownSeed, numRuns: count, unbiased: true })
   }
@@ -89,7 +104,7 @@ export const explore = <S, A extends Data, R>(
   function* longSearches(round: number): Iterable<Search<R>> {
     if (longSamples === undefined) return
     let extraMillis = 0
-    // The larger sizes cost as much as all the rest of a round.
+    // The larger sizes take as long as the rest of a round, so only some rounds include them.
     for (const size of bufferSizes.slice(0, round % 10 < 2 ? 3 : round % 10 < 6 ? 2 : 1)) {
       quickestMillis = Infinity
       const chunkings = (whole: A, chosen: Choices): Array<Pulls<A>> => largeChunks(whole, chosen, size)
@@ -102,7 +117,8 @@ export const explore = <S, A extends Data, R>(
   function* rounds(): Iterable<Search<R>> {
     const hasTime = (): boolean => performance.now() - startedAt < runs * millisPerRun
     for (let round = 0; round === 0 || (round < runs / runsPerRound && hasTime()); round++) {
-      // These have the most chunks, and the random cases have already tried some like them.
+      // Single-unit cases have the most chunks, so they are slow. When the time budget is spent, run only one of them:
+      // the random cases have already covered similar chunkings.
       yield search(samples, hasTime() ? 25 : 1, singleUnits)
       yield search(samples, 5, groupedChunks)
       yield search(samples, 1, twoWaySplits)

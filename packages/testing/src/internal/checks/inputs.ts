@@ -1,4 +1,7 @@
-/** The cases of a check that takes `input`: random chunkings first, and then those of `explore`. */
+/**
+ * Generates the cases for checks that have an `input` option. Random chunkings are tried first, followed by the
+ * targeted cases from `explore`.
+ */
 import * as Effect from "effect/Effect"
 import * as fc from "fast-check"
 import * as Arbitrary from "../../Arbitrary.js"
@@ -19,8 +22,10 @@ const hashOf = (data: Data): number => {
 }
 
 /**
- * At least one chunk, so that the whole can be put together again with the right type. Users keep seeds in their tests,
- * so this must draw the same random numbers in every release.
+ * Generates an input that is split into random chunks. Even an empty input has one chunk, so that `join` can tell
+ * whether the input is bytes or text.
+ *
+ * Users keep seeds in their tests, so this arbitrary must consume random numbers in the same way in every release.
  */
 export const randomChunks = <A extends Data>(input: fc.Arbitrary<A> | undefined): fc.Arbitrary<Array<A>> =>
   fc
@@ -29,18 +34,27 @@ export const randomChunks = <A extends Data>(input: fc.Arbitrary<A> | undefined)
 
 const encoder = /* @__PURE__ */ new TextEncoder()
 
-/** A sample of text, repeated until it is just past `size` bytes, and then another. It shrinks to a run of "a". */
+/**
+ * Generates UTF-8 input that is slightly longer than `size` bytes: one text sample repeated to that length, followed by
+ * a second sample. The input shrinks toward a repetition of "a".
+ */
 const longUtf8 = (size: number, isOneLine: boolean): fc.Arbitrary<Uint8Array> =>
   fc.tuple(Arbitrary.text, Arbitrary.text, fc.integer({ min: 1, max: 16 })).map(([sample, ending, excess]) => {
     const filler = (isOneLine ? sample.replace(/[\r\n, \u2028\u0085]/g, "") : sample) || "a"
     return encoder.encode(filler.repeat(Math.ceil((size + excess) / encoder.encode(filler).length)) + ending)
   })
 
-/** A user's own input is never made longer, because a repeated sample may not be valid for the transform. */
+/**
+ * Returns the generator of long samples if the check uses the default input. Returns `undefined` if the user passed
+ * `input`, because repeating one of the user's samples may not produce valid input for the transform.
+ */
 export const longSamplesOf = <A extends Data>(input: fc.Arbitrary<A> | undefined): Plan<A, A, never>["longSamples"] =>
   input === undefined ? (longUtf8 as Plan<A, A, never>["longSamples"]) : undefined
 
-/** Runs the test that `testFor` gives for each input on many chunkings of that input. */
+/**
+ * Searches for a failing chunking. For each generated input, `testFor(input)` returns a test function, which is then
+ * run on one or more chunkings of that input.
+ */
 export const searchChunkings = <A extends Data, R>(
   input: fc.Arbitrary<A> | undefined,
   settings: Settings,

@@ -1,4 +1,4 @@
-/** Looks for a transform that succeeds although its source has failed. */
+/** Implements `Check.propagatesErrors`: searches for a case where the source fails but the transform succeeds. */
 import * as Effect from "effect/Effect"
 import type { Transform, TransformOptions } from "../../CheckTypes.js"
 import type { Data } from "../../Outcome.js"
@@ -7,15 +7,19 @@ import { searchChunkings } from "./inputs.js"
 import { about, exitWithin, type Finding, firstFinding, type Search, type Settings, type Verdict } from "./property.js"
 import { compareResult, runOn, sourceOf } from "./results.js"
 
-/** Each chunking is run with this many faults, so there are that many times fewer chunkings. */
+/**
+ * Each chunking is tested with up to this many fault offsets. `runs` is divided by this number, so that the total
+ * number of cases stays about the same.
+ */
 const faultsPerChunking = 4
 
 const maxDoubts = 20
 
 /**
- * The source fails at its start, after its first pull, in the middle and at its end. Together with the two-way splits,
- * that tries every offset of a short input. A fault is always between two pulls, so that the run without the fault gets
- * the same chunks.
+ * Returns the offsets at which to make the source fail: at the start, after the first pull, after half of the pulls,
+ * and at the end. Combined with the two-way splits, this covers every offset of a short input.
+ *
+ * Each offset lies between two pulls, so the run with the fault sees the same chunk boundaries as the run without it.
  */
 const faultOffsets = (pulls: Pulls<Data>): Set<number> => {
   const lengthOf = (pullCount: number): number =>
@@ -26,7 +30,10 @@ const faultOffsets = (pulls: Pulls<Data>): Set<number> => {
   return new Set([1, Math.ceil(pulls.length / 2), pulls.length, 0].map(lengthOf))
 }
 
-/** A case in which the transform met the fault, and still gave the right result. */
+/**
+ * A case in which the transform read as far as the fault but still succeeded with the correct result. The transform may
+ * have swallowed the error, so the case is tested again later.
+ */
 interface Doubt<A> {
   readonly pulls: Pulls<A>
   readonly offset: number
@@ -64,8 +71,11 @@ export const findSwallowedError = <A extends Data, R>(
     })
 
     /**
-     * The transform may have been reading ahead, which is harmless, or it may have taken the error for the end. A source
-     * that stalls there instead tells the two apart, because only the first transform can finish.
+     * Decides whether a doubtful case is a bug. Either the transform was only reading ahead, which is harmless, or it
+     * treated the source's error as the end of the input.
+     *
+     * To find out, the case runs again with a source that hangs at the same offset. A transform that was only reading
+     * ahead still finishes. A transform that swallowed the error waits for the source until the timeout.
      */
     const resolve = ({ offset, pulls }: Doubt<A>): Search<R> => {
       const stalled = runOn(transform, sourceOf(pulls, { stallAt: offset }).stream)

@@ -1,4 +1,4 @@
-/** Searching for a counterexample with fast-check, where each case is an Effect. */
+/** Uses fast-check to search for a counterexample, where each test case is an Effect. */
 import * as Cause from "effect/Cause"
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
@@ -7,12 +7,17 @@ import * as fc from "fast-check"
 import type { Options } from "../../CheckTypes.js"
 import { render } from "../values/render.js"
 
-/** What is wrong with one case. */
+/** Describes why one test case failed. */
 export interface Problem {
   readonly detail: string
-  /** Replaces the check's own first line, for a problem that is not the one that the check looks for. */
+  /**
+   * Replaces the default first line of the failure message. It is set when the problem is not the kind that the check
+   * looks for, such as a hang.
+   */
   readonly headline?: string | undefined
-  /** Whether it took a timeout to find. Such a case is not shrunk, because each step could take as long again. */
+  /**
+   * Whether the case failed by timing out. Such a case is not shrunk, because each shrinking step could time out too.
+   */
   readonly isSlow?: boolean | undefined
 }
 
@@ -36,8 +41,11 @@ export const messageOf = (claim: string, seed: number, { counterexample, detail,
   `${headline} (seed ${seed}).\nInput: ${render(counterexample)}\n${detail}`
 
 /**
- * Gives a function that runs Effects in new fibers, with the caller's services but on the real clock. Nothing would
- * advance a test clock for a transform that sleeps. Effect 3 keeps its clock outside the services.
+ * Returns a function that runs an Effect in a new fiber, with the caller's services but with the real clock. With the
+ * caller's `TestClock`, a transform that sleeps would hang, because nothing advances that clock during a check.
+ *
+ * In Effect 4 the clock is one of the caller's services, so it must be overridden. In Effect 3 the clock is stored
+ * separately, so a new fiber already has the real clock.
  */
 const makeRunner = <R>(): Effect.Effect<
   <A>(effect: Effect.Effect<A, never, R>, signal: AbortSignal) => Promise<Exit.Exit<A>>,
@@ -52,8 +60,9 @@ const makeRunner = <R>(): Effect.Effect<
   })
 
 /**
- * Runs an Effect for at most `timeoutMillis`, and gives its exit, or `undefined` if it took longer. It does not wait for
- * the interrupted Effect, whose finalizers may be what hangs.
+ * Runs an Effect and returns its `Exit`. If the Effect takes longer than `timeoutMillis`, this function interrupts it
+ * and returns `undefined`. It does not wait for the interruption to complete, because a finalizer may be the cause of
+ * the hang.
  */
 export const exitWithin = <A, R>(
   effect: Effect.Effect<A, never, R>,
@@ -69,7 +78,7 @@ export const exitWithin = <A, R>(
             clearTimeout(timer)
             stop.abort()
           }
-          // A longer delay would overflow, and fire at once.
+          // `setTimeout` fires immediately if the delay exceeds 2 ** 31 - 1 milliseconds, so cap the delay.
           const timer = setTimeout(giveUp, Math.min(timeoutMillis, 2 ** 31 - 1))
           signal.addEventListener("abort", giveUp)
           void run(effect, stop.signal)
@@ -79,26 +88,31 @@ export const exitWithin = <A, R>(
     )
   )
 
-/** Runs one case. A hang and a defect are problems too. */
+/** Runs one test case and returns its verdict. A timeout or a defect is returned as a `Problem`. */
 export const judge = <R>(
   trial: () => Effect.Effect<Verdict, never, R>,
   timeoutMillis: number
 ): Effect.Effect<Verdict, never, R> =>
   Effect.map(exitWithin(Effect.suspend(trial), timeoutMillis), (exit) => {
     if (exit === undefined)
-      return { headline: "A case hangs", detail: `It did not end within ${timeoutMillis} ms.`, isSlow: true }
+      return { headline: "A case hangs", detail: `The case did not finish within ${timeoutMillis} ms.`, isSlow: true }
     return Exit.isSuccess(exit)
       ? exit.value
-      : { headline: "A case has a defect", detail: `It died: ${Cause.pretty(exit.cause)}` }
+      : { headline: "A case has a defect", detail: `The case died with this defect: ${Cause.pretty(exit.cause)}` }
   })
 
 export const about = (counterexample: unknown, verdict: Verdict): Finding | undefined =>
   verdict && { ...verdict, counterexample }
 
-/** A large case can have thousands of smaller ones to try. */
+/**
+ * The time limit for shrinking a counterexample. A large failing case can have thousands of smaller variants to try.
+ */
 const maxShrinkMillis = 10_000
 
-/** Tries generated cases, and gives the finding of the smallest one that fails. */
+/**
+ * Runs `test` on generated cases. Returns the finding for the smallest failing case, or `undefined` if every case
+ * passes.
+ */
 export const falsify = <A, R>(
   cases: fc.Arbitrary<A>,
   test: (input: A) => Search<R>,
@@ -106,7 +120,7 @@ export const falsify = <A, R>(
 ): Search<R> =>
   Effect.flatMap(makeRunner<R>(), (run) =>
     Effect.promise(async (signal) => {
-      // While it shrinks, fast-check moves on only to a case that fails, so the last finding is the smallest.
+      // While shrinking, fast-check continues only from cases that fail, so the most recent finding is the smallest.
       let smallest: Finding | undefined
       let shrinkUntil = Infinity
       const property = fc.asyncProperty(cases, async (input) => {
@@ -118,13 +132,14 @@ export const falsify = <A, R>(
         return exit.value === undefined
       })
       const { errorInstance, failed } = await fc.check(property, parameters)
-      // A search that fast-check gave up, or that threw, must not count as a pass.
+      // fast-check can report a failure without a finding, if it gave up or the test threw. That must not count as a
+      // pass.
       if (failed && smallest === undefined) throw errorInstance ?? new Error("fast-check could not finish the search.")
       return smallest
     })
   )
 
-/** Runs searches one after another, until one of them finds something. */
+/** Runs the searches in order and returns the first finding, or `undefined` if there is none. */
 export const firstFinding = <R>(searches: Iterable<Search<R>>): Search<R> =>
   Effect.gen(function* () {
     for (const search of searches) {

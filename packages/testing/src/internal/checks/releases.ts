@@ -1,4 +1,7 @@
-/** Looks for a resource that is not released exactly once, however a Stream ends. */
+/**
+ * Implements `Check.releasesOnEarlyExit`: ends a Stream in several ways, and searches for a case where a resource is
+ * not released exactly once.
+ */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { IOException } from "effect-ioutils"
@@ -23,7 +26,10 @@ const endings = ["end", "early exit", "failed consumer", "failed source", "inter
 
 interface Stop {
   readonly ending: (typeof endings)[number]
-  /** The offset of the source's fault, or the number of elements that the consumer takes first. */
+  /**
+   * When the Stream is stopped. For "failed source" and "interruption", this is the offset at which the source fails or
+   * hangs. For "early exit" and "failed consumer", it is the index of the last element that the consumer receives.
+   */
   readonly after: number
 }
 
@@ -52,7 +58,7 @@ const testStop = <A extends Data, R>(
   return Effect.map(ending === "interruption" ? Effect.raceFirst(outcome, pause(2)) : outcome, () => {
     const leak = [source.probe, own].find(({ acquired, released }) => acquired !== released)
     if (leak === undefined) return undefined
-    const resource = leak === own ? "Its own resource" : "The source"
+    const resource = leak === own ? "The resource counted by the probe" : "The source"
     return { detail: `${resource} was acquired ${leak.acquired} times and released ${leak.released} times.` }
   })
 }
@@ -82,7 +88,7 @@ export const findLeak = <A extends Data, R>(
     }
     return firstFinding([
       falsify(fc.record({ ...stop, chunks: randomChunks(input) }), testCase, { seed, numRuns: runs }),
-      // A leak seldom depends on the chunking, so a few rounds are enough.
+      // A leak seldom depends on the chunking, so a quarter of the usual rounds is enough.
       explore(plan, { ...settings, runs: runs / 4 }, performance.now())
     ])
   })

@@ -1,4 +1,4 @@
-/** Running a transform, and comparing what it gives with what it should give. */
+/** Runs a transform, and compares its result with the expected result. */
 import * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import type { IOException } from "effect-ioutils"
@@ -20,25 +20,31 @@ export type Comparing = Pick<TransformOptions<Data, never>, "equals" | "joinsOut
 
 export interface Result {
   readonly outcome: AnyOutcome
-  /** Whether the value is the elements of a Stream. */
+  /** Whether the transform returned a Stream. If so, `outcome.value` is the array of emitted elements. */
   readonly isStream: boolean
 }
 
-/** The copy of a view into a larger buffer is such a view too, since that catches code which forgets `byteOffset`. */
+/**
+ * Copies a chunk. If the chunk is a view into a larger buffer, the copy is also such a view, so that it still reveals
+ * code that ignores `byteOffset`.
+ */
 const copyOf = <A extends Data>(chunk: A): A => {
   if (typeof chunk === "string") return chunk
   const { buffer, byteOffset, length } = chunk
   const margin = Math.min(byteOffset, 8)
   const copy = buffer.slice(byteOffset - margin, byteOffset + length + margin)
-  // A user's input may be a Buffer.
+  // Keep the chunk's prototype, because the user's arbitrary may generate Buffers.
   return Object.setPrototypeOf(new Uint8Array(copy, margin, length), Object.getPrototypeOf(chunk))
 }
 
-/** Each run gets copies of the chunks, since a transform may change them in place. */
+/** Creates a source that emits new copies of the chunks on each run, because a transform may modify them in place. */
 export const sourceOf = <A extends Data>(pulls: Pulls<A>, faults: Faults = {}): Source<A> =>
   makeSource(() => pulls.map((chunks) => chunks.map(copyOf)).values(), faults)
 
-/** An error of `undefined` must not look like a success. */
+/**
+ * Replaces an error whose value is `undefined` with the string "undefined". The comparison ignores `undefined` fields,
+ * so such a failure would otherwise equal a success.
+ */
 const withErrorShown = (outcome: AnyOutcome): AnyOutcome =>
   "error" in outcome && outcome.error === undefined ? { ...outcome, error: "undefined" } : outcome
 
@@ -55,14 +61,17 @@ export const runOn = <A, R>(
     return Effect.map(outcome, (observed) => ({ outcome: withErrorShown(observed), isStream }))
   })
 
-/** Where the user's `equals` says that two values differ. A Stream's elements are compared in pairs. */
+/**
+ * Compares two results with the user's `equals` function. Returns the location of the first difference, or `undefined`
+ * if they are equal. The output of a Stream is compared element by element.
+ */
 const unequalAt = (
   equals: (a: unknown, b: unknown) => boolean,
   { outcome: actual, isStream }: Result,
   expected: AnyOutcome
 ): Difference | undefined => {
   const isEqual = (a: unknown, b: unknown): boolean =>
-    // Only `true` counts, so that a function which returns a Promise cannot pass everything.
+    // Require exactly `true`. An async `equals` returns a Promise, which is truthy and would make every case pass.
     a === undefined || b === undefined ? a === b : equals(a, b) === true
   const [left, right] = isStream ? [listItemsOf(actual.value), listItemsOf(expected.value)] : []
   if (left === undefined || right === undefined)
@@ -88,12 +97,18 @@ const describe = ({ incomparable, path }: Difference, actual: unknown, expected:
   }
 }
 
-/** Bytes are the only output that gets the hint. Strings are as likely to be lines, whose boundaries do matter. */
+/**
+ * Returns whether the output consists only of byte arrays. The hint to pass `joinsOutput` is shown only for such
+ * output, because strings may well be lines, whose boundaries do matter.
+ */
 const isBytes = ({ value }: AnyOutcome): boolean => [value].flat().every((piece) => piece instanceof Uint8Array)
 
-const boundaryHint = "\nOnly the boundaries of the output differ. If they mean nothing, pass joinsOutput: true."
+const boundaryHint = "\nOnly the chunk boundaries of the output differ. To ignore them, pass joinsOutput: true."
 
-/** `label` says where the expected outcome comes from, as "The model". */
+/**
+ * Compares a result with the expected outcome. Returns a `Problem` if they differ, or `undefined` if they are equal.
+ * `label` introduces the expected outcome in the message, for example "The model".
+ */
 export const compareResult: (
   result: Result,
   expectedOutcome: AnyOutcome,

@@ -1,4 +1,4 @@
-/** Looks for a list of values that does not come back unchanged from an encoder and its decoder. */
+/** Implements `Check.roundTrips`: searches for a list of values that is changed by encoding and then decoding it. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { IOException } from "effect-ioutils"
@@ -14,9 +14,12 @@ import { type Comparing, compareResult, runOn, sourceOf } from "./results.js"
 type Coder<In, Out, R> = (input: Stream.Stream<In, IOException>) => Stream.Stream<Out, unknown, R>
 
 interface Sample<V> {
-  /** The same values twice, since the encoder may change those that it gets. */
+  /**
+   * Two copies of the same values: one to encode, and one to compare with the decoded values. The encoder may modify
+   * its copy.
+   */
   readonly copies: readonly [Array<V>, Array<V>]
-  /** Whether the encoder gets all of the values in one pull. */
+  /** Whether the encoder receives all the values in one pull. If false, it receives one value per pull. */
   readonly isOnePull: boolean
 }
 
@@ -36,11 +39,14 @@ export const findBrokenRoundTrip = <V, A extends Data, R>(
       Effect.map(observeStream(encode(isOnePull ? all : Stream.rechunk(all, 1))), (outcome) => {
         pieces = outcome.value
         if ("error" in outcome) return { detail: `The encoder failed with ${render(outcome.error)}.` }
-        return pieces.every(isData) ? undefined : { detail: `The encoder gave ${render(pieces)}, not bytes or text.` }
+        return pieces.every(isData)
+          ? undefined
+          : { detail: `The encoder emitted ${render(pieces)}, not bytes or text.` }
       })
     const failed: Finding | undefined = about({ values }, yield* judge(runEncoder, settings.timeoutMillis))
     if (failed !== undefined) return failed
-    // Without output, it is not known whether the decoder takes bytes or text, so it gets no chunk.
+    // If the encoder emitted nothing, we cannot tell whether the decoder expects bytes or text, so the decoder receives
+    // an empty Stream.
     const isEmpty = pieces.length === 0
     const subject: Subject<A, R> = {
       whole: isEmpty ? ("" as A) : join(pieces),

@@ -1,4 +1,7 @@
-/** The checks that compare a transform's result, under many chunkings, with one expected result. */
+/**
+ * Implements `Check.chunkingIndependent` and `Check.matchesModel`. Both run a transform on many chunkings of an input,
+ * and compare each result with one expected result.
+ */
 import * as Effect from "effect/Effect"
 import type { Transform, TransformOptions } from "../../CheckTypes.js"
 import type { Data, Outcome } from "../../Outcome.js"

@@ -1,4 +1,4 @@
-/** Looks for a transform that reads all of its input before it gives anything. */
+/** Implements `Check.streamsLazily`: detects a transform that reads all of its input to produce its first element. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import * as fc from "fast-check"
@@ -13,16 +13,25 @@ import { samplesOf } from "./inputs.js"
 import { about, type Finding, firstFinding, judge, type Search, type Settings, type Verdict } from "./property.js"
 import { sourceOf } from "./results.js"
 
-/** A transform may buffer a bounded amount, as a compressor does. So it fails only if the longest input fails too. */
+/**
+ * The input lengths to try, in order. A lazy transform may buffer a bounded amount of data, as a compressor does, so
+ * the check passes if the transform is lazy at any one of these lengths.
+ */
 const lengths = [8 * 1024, 512 * 1024, 16 * 1024 * 1024]
 
 const sampleCount = 500
 const runsPerInput = 50
 
-/** Time for a fiber that reads ahead without a limit to get to the end. */
+/**
+ * How long the consumer pauses after the first element. If the transform reads ahead without a limit in a background
+ * fiber, the pause lets that fiber reach the end of the source, which the check detects.
+ */
 const consumerPauseMillis = 10
 
-/** Joins samples in a random order, so that the result does not compress to nothing. */
+/**
+ * Concatenates randomly chosen samples until the result is at least `length` long. A repeating pattern would compress
+ * so well that a compressor might emit nothing before the input ends.
+ */
 const joinUpTo = <A extends Data>(length: number, samples: ReadonlyArray<A>, seed: number): A => {
   const parts: Array<A> = []
   for (let size = 0, random = seed; size < length; size += parts.at(-1)!.length) {
@@ -40,11 +49,12 @@ const takeOne = <A extends Data, R>(
   length: number,
   joinsOutput: boolean | undefined
 ): Effect.Effect<Verdict, never, R> => {
-  // The source fails in place of its end, which saves a buffering transform the work on all that it has read.
+  // The source fails where it would normally end. A transform that buffers everything then stops, instead of spending
+  // time processing all the buffered data.
   const source = sourceOf(oneForEachPull(chunks), { failAt: length })
   const subject = transform(source.stream)
   if (Effect.isEffect(subject))
-    return Effect.succeed(cannotJudge("The transform gives an Effect. This check is for one that gives a Stream."))
+    return Effect.succeed(cannotJudge("The transform returns an Effect, but this check needs a Stream."))
   let isEarly = false
   const first = (subject as Stream.Stream<unknown, unknown, R>).pipe(
     Stream.filter((element) => !(joinsOutput && isData(element) && element.length === 0)),
@@ -62,7 +72,8 @@ const takeOne = <A extends Data, R>(
     if (isEarly) return undefined
     const ending = "error" in outcome ? `failed with ${render(outcome.error)}` : "ended"
     return cannotJudge(
-      `The Stream ${ending} before it gave an element. Pass an input whose samples are still valid when they are joined.`
+      `The Stream ${ending} before it emitted an element. ` +
+        "Pass an input whose samples are still valid when they are joined."
     )
   })
 }
@@ -85,9 +96,12 @@ export const findEagerness = <A extends Data, R>(
         timeoutMillis * (step + 1)
       )
       if (verdict === undefined) return undefined
-      // Once a shorter input has shown the problem, a failure or a timeout on a longer one does not replace it.
+      // A headline means that this case hung, died or could not be checked. If a shorter input has already shown that
+      // the transform is not lazy, report that finding instead.
       if (verdict.headline !== undefined) return shortest ?? about(chunks, verdict)
-      const detail = `${verdict.detail} The input is ${chunks.length} chunks of joined samples, and a longer one did not help.`
+      const detail =
+        `${verdict.detail} The input is many samples joined together, delivered in ${chunks.length} chunks. ` +
+        "The check also failed with a longer input."
       shortest ??= about([whole], { detail })
     }
     return shortest

@@ -1,4 +1,7 @@
-/** What the parts of the model share. Nothing in this folder imports code from the library that it judges. */
+/**
+ * Helpers shared by the modules of the reference model. The model is used to test the library, so the modules in this
+ * directory import only types from the library, never code.
+ */
 import type { Count } from "effect-ioutils"
 import type { Data, Failure } from "../../Outcome.js"
 
@@ -31,7 +34,7 @@ export const concat = <A extends Data>(empty: A, parts: ReadonlyArray<A>): A =>
     ? parts.join("")
     : Uint8Array.from(parts.flatMap((each) => [...(each as Uint8Array)]))) as A
 
-/** The first offset, from `from` on, at which `needle` stands in `data`, or -1. */
+/** Returns the offset of the first occurrence of `needle` in `data` at or after `from`, or -1 if there is none. */
 export const find = (data: Data, needle: Data, from: number = 0): number => {
   for (let at = from; at + needle.length <= data.length; at++) {
     if (Array.from({ length: needle.length }).every((_, i) => data[at + i] === needle[i])) return at
@@ -45,7 +48,10 @@ export const asDelimiter = (data: Data, delimiter: Data): Data =>
 export const varintBytes = (value: number): Array<number> =>
   value < 128 ? [value] : [128 + (value % 128), ...varintBytes(Math.floor(value / 128))]
 
-/** The varint at `at` with its size; `"cut"` if the bytes end inside it; `"invalid"` if it is too large or too long. */
+/**
+ * Decodes the varint at offset `at`, and returns its value and its size in bytes. Returns `"cut"` if the input ends
+ * inside the varint. Returns `"invalid"` if the value is 2 ** 53 or more, or the varint is longer than 10 bytes.
+ */
 export const varintAt = (bytes: Uint8Array, at: number): { value: number; size: number } | "cut" | "invalid" => {
   let value = 0n
   for (const [i, byte] of bytes.slice(at, at + 10).entries()) {

@@ -1,17 +1,23 @@
-/** The model's charsets, one character at a time. */
+/** The charsets of the reference model. Each one decodes and encodes a single character at a time. */
 import type { Charset } from "effect-ioutils"
 
 export interface ModelCharset {
   readonly name: string
-  /** The character at `at` and its size; without a code point, the size of the bad sequence there. */
+  /**
+   * Decodes the character at offset `at`, and returns its size in bytes and its code point. If the bytes there are
+   * malformed, returns only the size of the malformed sequence.
+   */
   readonly read: (bytes: Uint8Array, at: number) => readonly [size: number, codePoint?: number]
-  /** The bytes of a character, if the charset has it. */
+  /** Returns the bytes that encode a character, or `undefined` if the charset cannot encode it. */
   readonly write: (codePoint: number) => Array<number> | undefined
 }
 
 const isScalar = (codePoint: number): boolean => codePoint <= 0x10ffff && (codePoint < 0xd800 || codePoint > 0xdfff)
 
-/** Table 3-7 of the Unicode Standard: the range of each byte in a well-formed sequence. */
+/**
+ * The well-formed UTF-8 sequences, from Table 3-7 of the Unicode Standard. Each row lists the allowed range of each
+ * byte in a sequence.
+ */
 const utf8Sequences = [
   "00-7F",
   "C2-DF 80-BF",
@@ -96,6 +102,7 @@ export const names: ReadonlyArray<string> = all.map(({ name }) => name)
 export const named = (charset: string | Charset.Charset): ModelCharset => {
   const name = typeof charset === "string" ? charset : charset.name
   const found = all.find((each) => each.name.toLowerCase() === name.toLowerCase())
-  if (found === undefined) throw new RangeError(`The model has no ${name}. It knows ${names.join(", ")}.`)
+  if (found === undefined)
+    throw new RangeError(`The model does not support the charset ${name}. Use one of: ${names.join(", ")}.`)
   return found
 }

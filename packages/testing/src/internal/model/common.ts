@@ -1,14 +1,20 @@
-/** The model of what bytes and text have in common. */
+/**
+ * The reference model of the functions that `IOUtils` and `Text` both have. Lengths and offsets count bytes for a
+ * `Uint8Array`, and UTF-16 code units for a string.
+ */
 import * as Option from "effect/Option"
 import type { CopyRange, Count, ItemLimit } from "effect-ioutils"
 import type { Data, Delivery, Outcome } from "../../Outcome.js"
 import { asDelimiter, badArgument, eof, exceeded, find, isCount, isLimit, maxItem, part } from "./basics.js"
 
-/** The outcome of the Effect that collects a Stream. */
+/**
+ * Converts the outcome of a Stream to the outcome of an Effect that collects the Stream. If the Stream failed, its
+ * partial output is dropped.
+ */
 export const collected = <A>({ error, value }: Delivery<A>): Outcome<A> => (error === undefined ? { value } : { error })
 
 /**
- * The first `length`, or less.
+ * Models `read`. Returns the first `length` bytes or code units, or the whole input if it is shorter.
  *
  * @since 0.1.0
  */
@@ -16,7 +22,7 @@ export const read = <A extends Data>(input: A, length: Count): Outcome<A> =>
   isCount(length) ? { value: part(input, 0, length) } : { error: badArgument }
 
 /**
- * Exactly the first `length`.
+ * Models `readFully`. Returns the first `length` bytes or code units, or an `EOFException` if the input is shorter.
  *
  * @since 0.1.0
  */
@@ -24,7 +30,8 @@ export const readFully = <A extends Data>(input: A, length: Count): Outcome<A> =
   isCount(length) && length > input.length ? { error: eof(Number(length), input.length) } : read(input, length)
 
 /**
- * What follows the first `length`.
+ * Models `skip`. Returns the input without its first `length` bytes or code units. The result is empty if the input is
+ * shorter.
  *
  * @since 0.1.0
  */
@@ -32,7 +39,8 @@ export const skip = <A extends Data>(input: A, length: Count): Delivery<A> =>
   isCount(length) ? { value: part(input, length) } : { value: part(input, 0, 0), error: badArgument }
 
 /**
- * What follows exactly the first `length`.
+ * Models `skipFully`. Returns the input without its first `length` bytes or code units. The outcome has an
+ * `EOFException` if the input is shorter.
  *
  * @since 0.1.0
  */
@@ -42,7 +50,7 @@ export const skipFully = <A extends Data>(input: A, length: Count): Delivery<A> 
     : skip(input, length)
 
 /**
- * The first `length`, or less.
+ * Models `take`. Returns the first `length` bytes or code units, or the whole input if it is shorter.
  *
  * @since 0.2.0
  */
@@ -50,7 +58,8 @@ export const take = <A extends Data>(input: A, length: Count): Delivery<A> =>
   isLimit(length) ? { value: part(input, 0, length) } : { value: part(input, 0, 0), error: badArgument }
 
 /**
- * The input, cut at `max` with an error if it is longer.
+ * Models `bounded`. Returns the input unchanged if its length is at most `max`. Otherwise the outcome has both the
+ * first `max` bytes or code units and a `LimitExceededException`.
  *
  * @since 0.1.0
  */
@@ -61,14 +70,15 @@ export const bounded = <A extends Data>(input: A, max: Count): Delivery<A> => {
 }
 
 /**
- * The length.
+ * Models `consume`. Returns the length of the input.
  *
  * @since 0.1.0
  */
 export const consume = (input: Data): Outcome<number> => ({ value: input.length })
 
 /**
- * What the Sink receives. The real call gives its length.
+ * Models `copy` and `copyLarge`. Returns the data that the Sink would receive. The real functions return only the
+ * length of that data.
  *
  * @since 0.1.0
  */
@@ -80,7 +90,7 @@ export const copyLarge = <A extends Data>(input: A, { length = -1, offset = 0 }:
 }
 
 /**
- * The first offset at which two inputs differ.
+ * Models `mismatch`. Returns the first offset at which two inputs differ, or `Option.none()` if they are equal.
  *
  * @since 0.1.0
  */
@@ -90,7 +100,7 @@ export const mismatch = <A extends Data>(a: A, b: A): Outcome<Option.Option<numb
 }
 
 /**
- * Whether two inputs are the same.
+ * Models `contentEquals`. Returns whether two inputs have the same content.
  *
  * @since 0.1.0
  */
@@ -99,7 +109,7 @@ export const contentEquals = <A extends Data>(a: A, b: A): Outcome<boolean> => (
 })
 
 /**
- * The input in chunks of `size`.
+ * Models `buffer`. Returns the input split into chunks of `size` bytes or code units. The last chunk may be shorter.
  *
  * @since 0.1.0
  */
@@ -112,7 +122,8 @@ export const buffer = <A extends Data>(input: A, size: Count = 8192): Delivery<A
 }
 
 /**
- * What stands between the delimiters.
+ * Models `split`. Returns the parts of the input that `delimiter` separates, without the delimiters. A delimiter at the
+ * end of the input does not add an empty part.
  *
  * @since 0.1.0
  */
@@ -135,7 +146,8 @@ export const split = <A extends Data>(
 }
 
 /**
- * The input as it is: what `tee`, `progress` and `throttle` deliver, and what the Sink of `tee` receives.
+ * Returns the input unchanged. This function models operators that pass their data through, such as `tee`, `progress`
+ * and `throttle`. For `tee`, the result is also the data that the Sink would receive.
  *
  * @since 0.1.0
  */

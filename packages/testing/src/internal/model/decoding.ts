@@ -1,4 +1,4 @@
-/** The model of decoding. */
+/** The reference model of decoding bytes to text, including charset detection. */
 import type { Decoding } from "effect-ioutils"
 import type { Delivery } from "../../Outcome.js"
 import { type ModelCharset, named, utf8 } from "./charsets.js"
@@ -9,7 +9,10 @@ const asText = (bytes: Uint8Array): string => Array.from(bytes, (byte) => String
 
 const isMarked = (bytes: Uint8Array, name: string): boolean => bytes.length > 0 && named(name).read(bytes, 0)[1] === BOM
 
-/** A character below U+0900 among the first 256 bytes, taken in the units of a wide charset. */
+/**
+ * Returns whether the content confirms a UTF-16 or UTF-32 BOM. It does if the first 256 bytes, decoded with the charset
+ * `name`, contain a character from U+0001 to U+08FF.
+ */
 const confirmsBom = (bytes: Uint8Array, name: string): boolean => {
   const width = name.includes("16") ? 2 : 4
   return Array.from({ length: 256 / width }, (_, i) =>
@@ -20,11 +23,14 @@ const confirmsBom = (bytes: Uint8Array, name: string): boolean => {
 export interface Evident {
   readonly charset: ModelCharset
   readonly by: "name" | "bom" | "shape" | "default"
-  /** The charset that was named, if the BOM contradicts it. */
+  /** The charset that the caller specified. It is set only if the input's BOM indicates a different charset. */
   readonly contradicted?: string
 }
 
-/** The charset that the options or the first bytes point to. */
+/**
+ * Chooses the charset from the `charset` option, a BOM, or a UTF-16 pattern of NULs in the first four bytes. The
+ * default is UTF-8. The `by` field of the result says which of these decided.
+ */
 export const evidentCharset = (
   bytes: Uint8Array,
   { charset, keepBom }: Decoding,
@@ -48,7 +54,10 @@ export const evidentCharset = (
 
 const claimedSize = (lead: number): number => (lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc0 ? 2 : 1)
 
-/** The characters that start and end in the first 32 bytes of the non-ASCII run at `start`, if all are UTF-8. */
+/**
+ * Decodes the run of non-ASCII bytes at `start` as UTF-8, and returns the text, or `undefined` if the run is not valid
+ * UTF-8. Only characters that lie entirely within the first 32 bytes of the run are decoded.
+ */
 const utf8Run = (bytes: Uint8Array, start: number): string | undefined => {
   let text = ""
   for (let at = start; bytes[at] >= 0x80;) {
@@ -63,7 +72,11 @@ const utf8Run = (bytes: Uint8Array, start: number): string | undefined => {
   return text
 }
 
-/** Whether a run that a Western page reads as `read` could be the end of a word: a letter, and what closes it. */
+/**
+ * Returns whether `read` looks like real text. `read` is a run of non-ASCII bytes decoded with a Western code page, and
+ * `previous` and `next` are the characters around it. A plausible run looks like the end of a word: letters, optionally
+ * followed by closing quotes, symbols or a dash.
+ */
 const isPlausible = (previous: string, read: string, next: string): boolean => {
   const [, word, quotes, signs, dash] = /^(\p{L}+)([’”“‘»«›‹…]*)([\xa0®©™°¹²³†‡•·]*)([–—\xad]?)$/u.exec(read) ?? []
   if (word === undefined || /[ÂÃ]./.test(word)) return false
@@ -73,7 +86,13 @@ const isPlausible = (previous: string, read: string, next: string): boolean => {
   return !goesOn && signs + dash === ""
 }
 
-/** Whether a run of UTF-8 starts here, for characters that `page` has too, and makes no sense in `page`. */
+/**
+ * Detects UTF-8 mixed into text that is being decoded with the code page `page`. Returns true if all of these hold:
+ *
+ * - A run of non-ASCII bytes starts at `at`, and is valid UTF-8.
+ * - `page` can also encode every character of that UTF-8 text, apart from a BOM.
+ * - Decoding the run with `page` produces implausible text.
+ */
 const mixesIn = (bytes: Uint8Array, at: number, page: ModelCharset): boolean => {
   const meant = bytes[at] >= 0x80 && !(bytes[at - 1] >= 0x80) ? utf8Run(bytes, at) : undefined
   if (meant === undefined || [...meant].some((each) => each !== "\ufeff" && !page.write(each.codePointAt(0)!)))
@@ -92,11 +111,17 @@ const utf16Line =
   /((?<!\0)\0|[\x01-\x08])[\r\n]\0|(?<=[\x01-\x08][^\0])\0[\r\n]|(?<=^|[\r\n])(\0[ -~\t\r\n]){2}|(?<=(^|[\r\n])[ -~\t\r\n])\0[ -~\t\r\n]\0/
 const shift = /\x1b(\$[@B]|\$\([CDOPQ]|\$\)C|\(I)/
 
-/** Where UTF-16 lines or ISO-2022 text begin, or -1. */
+/**
+ * Returns the first offset at which the bytes look like lines of UTF-16 or an ISO-2022 escape sequence, or -1 if there
+ * is none.
+ */
 export const wrongCharsetAt = (bytes: Uint8Array): number =>
   asText(bytes).search(new RegExp(`${utf16Line.source}|${shift.source}`))
 
-/** Whether the bytes from `at` on are the start of a character, by the length that it claims. */
+/**
+ * Returns whether the input ends inside the character that starts at `at`, judging by the length that the character's
+ * first byte or code unit announces.
+ */
 const isTruncatedAt = (bytes: Uint8Array, at: number, { name, read }: ModelCharset): boolean => {
   const rest = bytes.slice(at)
   if (name === "UTF-8")
@@ -108,16 +133,19 @@ const isTruncatedAt = (bytes: Uint8Array, at: number, { name, read }: ModelChars
 }
 
 export interface Decoded extends Delivery<string> {
-  /** The offset of the bytes of each code unit, and then that of the end. */
+  /** The byte offset of each code unit of `value`, followed by the byte offset at which decoding stopped. */
   readonly offsets: ReadonlyArray<number>
   readonly isTruncated?: boolean
 }
 
 export interface Context {
   readonly checksControlBytes?: boolean
-  /** Whether an end inside a character only sets `isTruncated`. */
+  /** If true, input that ends inside a character sets `isTruncated` in the result instead of causing an error. */
   readonly allowsTruncation?: boolean
-  /** What the start of the input has shown, if these bytes are not that start. */
+  /**
+   * The charset that was detected at the start of the input. Pass it when decoding a later part of the input, so that
+   * detection does not run again.
+   */
   readonly evident?: Evident
 }
 

@@ -1,4 +1,7 @@
-/** The model of records and frames. */
+/**
+ * The reference model of the functions that split bytes into fixed-size records, length-prefixed frames or custom
+ * items.
+ */
 import type { Count, FrameOptions, ItemLimit, Splitter } from "effect-ioutils"
 import type { Delivery } from "../../Outcome.js"
 import { badArgument, eof, exceeded, invalidData, isCount, isLimit, maxItem, varintAt, varintBytes } from "./basics.js"
@@ -7,7 +10,8 @@ import { buffer } from "./common.js"
 const prefixSizes = { u8: 1, u16be: 2, u16le: 2, u32be: 4, u32le: 4 }
 
 /**
- * What `parse` makes of each whole record.
+ * Models `IOUtils.records`. Splits the input into records of `size` bytes, and returns the result of `parse` for each
+ * one. If the last record is incomplete, the outcome also has an `EOFException`.
  *
  * @since 0.1.0
  */
@@ -26,7 +30,7 @@ export const records = <A>(
 }
 
 /**
- * The bodies of the frames.
+ * Models `IOUtils.frames`. Returns the body of each length-prefixed frame, without the prefix.
  *
  * @since 0.1.0
  */
@@ -58,7 +62,7 @@ export const frames = (
 }
 
 /**
- * The messages as frames.
+ * Models `IOUtils.encodeFrames`. Returns the concatenated messages, each preceded by its length.
  *
  * @since 0.1.0
  */
@@ -82,7 +86,8 @@ export const encodeFrames = (
 }
 
 /**
- * The items that a splitter finds. It is told of the end only once it has asked for more than there is.
+ * Models `IOUtils.splitWith`. Calls `splitter` repeatedly on the remaining bytes, and returns the items that it finds.
+ * The splitter's `atEnd` argument becomes true only after the splitter has returned `undefined` to ask for more bytes.
  *
  * @since 0.2.0
  */

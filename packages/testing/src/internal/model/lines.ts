@@ -1,4 +1,4 @@
-/** The model of lines. */
+/** The reference model of splitting text into lines. */
 import type { LineEndOptions, LineLimit, LinesLimit, Unterminated } from "effect-ioutils"
 import type { Delivery, Failure, Outcome } from "../../Outcome.js"
 import { badArgument, eof, exceeded, isLimit, maxItem } from "./basics.js"
@@ -18,18 +18,24 @@ export const collectLines = (
 
 export type Splitting = LineLimit & LineEndOptions<Unterminated>
 
-/** How a text came to its end, and what it is. */
+/** Describes the input that the text was decoded from, and how that input ended. */
 interface Source {
-  /** What follows the text: a last line without a terminator is then not complete. */
+  /**
+   * The error that occurred right after the text, if any. With an error, a last line that has no line ending is
+   * incomplete and is not returned.
+   */
   readonly error?: Failure | undefined
   readonly isTruncated?: boolean | undefined
-  /** Where the input ended, if that is not the length of the text. */
+  /** The offset of the end of the input, which is reported in an `EOFException`. Defaults to the length of the text. */
   readonly end?: number
-  /** From which line on a U+FEFF at the start is a BOM. */
+  /**
+   * The zero-based index of the first line from which a leading U+FEFF is removed as a BOM. By default, none is
+   * removed.
+   */
   readonly bomsFrom?: number | undefined
 }
 
-/** The most whole code points that fit into `max` code units. */
+/** Truncates `line` to at most `max` code units, without splitting a surrogate pair. */
 const truncated = (line: string, max: number): string => {
   let kept = ""
   for (const codePoint of line) {
@@ -39,7 +45,7 @@ const truncated = (line: string, max: number): string => {
   return kept
 }
 
-/** Each line, and the index in the text at which it begins. */
+/** Splits the text into lines, and returns each line with the index in `text` at which it starts. */
 export const findLines = (
   text: string,
   options: Splitting,
@@ -61,7 +67,8 @@ export const findLines = (
   )) {
     const full = value.length >= bomsFrom ? whole.replace(/^\ufeff/, "") : whole
     const line = onLongLine === "truncate" ? truncated(full, Number(maxLineLength)) : full
-    // Before a failure, a last CR might have been the start of a terminator.
+    // If an error follows the text, a trailing CR may be the first half of a CRLF, so it does not count toward the
+    // length of the line.
     if ((ending === "" && error !== undefined ? line.replace(/\r$/, "") : line).length > maxLineLength) return tooLong
     if (ending !== "") value.push([keepEndings ? line + ending : line, index])
     else if (error !== undefined) return { value, error }
@@ -77,7 +84,10 @@ export const splitLines = (text: string, options: Splitting, source?: Source): D
   return { ...found, value: found.value.map(([line]) => line) }
 }
 
-/** What `forEachLine` gives after it has called back with these lines. */
+/**
+ * Calls `onLine` for each of the given lines, and returns the outcome of `forEachLine`: the error if there is one, and
+ * otherwise the number of lines.
+ */
 export const counted = (
   { error, value }: Delivery<Array<string>>,
   onLine: (line: string) => unknown

@@ -1,4 +1,4 @@
-/** The model of binary numbers, by arithmetic. */
+/** The reference model of reading and writing binary numbers. Integers are converted with plain arithmetic. */
 import type { BigNumberFormat, NumberFormat } from "effect-ioutils"
 
 export type Format = NumberFormat | BigNumberFormat
@@ -30,7 +30,7 @@ export const numberOf = (format: Format, bytes: Uint8Array): number | bigint => 
   return format.startsWith("Big") ? value : Number(value)
 }
 
-/** `undefined` if the format cannot hold the value. */
+/** Returns the bytes that encode `value` in `format`, or `undefined` if the format cannot represent the value. */
 export const bytesOf = (format: Format, value: number | bigint): Uint8Array | undefined => {
   const size = sizeOf(format)
   if ((typeof value === "bigint") !== format.startsWith("Big")) return undefined

@@ -1,4 +1,4 @@
-/** The readers as a state machine. */
+/** The reference model of `ByteReader` and `TextReader`, written as a state machine. */
 import * as Option from "effect/Option"
 import type { CopyRange, Count, Decoding, LineEndOptions, LineLimit, Unterminated } from "effect-ioutils"
 import type { Data, Failure, Outcome } from "../../Outcome.js"
@@ -22,22 +22,24 @@ import { splitLines, type Splitting } from "./lines.js"
 import { type Format, numberOf, sizeOf } from "./numbers.js"
 
 /**
- * All that there is to a reader.
+ * The complete state of a reader in the model: its whole input, and how much of the input it has consumed.
  *
  * @since 0.1.0
  */
 export interface ReaderState<A extends Data> {
   readonly input: A
   readonly position: number
-  /** The charset that a `readLine` at the start of the input has detected. */
+  /** The charset that `readLine` detected. It is set only if `readLine` was called at position 0 of a byte input. */
   readonly charset?: string
-  /** Whether a byte-order mark showed that. */
+  /** Whether `charset` was detected from a BOM. */
   readonly isMarked?: boolean
 }
 
 /**
- * A call of a `ByteReader` or a `TextReader`. `take`, `rest` and `copyTo` have the data as their value. `readSome` is
- * left out, since it may give any non-empty start of the rest.
+ * Describes a method call on a `ByteReader` or a `TextReader`, for `stepReader`. For `take`, `rest` and `copyTo`, the
+ * outcome's `value` is the data that would be streamed or copied.
+ *
+ * `readSome` is not modelled, because it may return any non-empty prefix of the remaining input.
  *
  * @since 0.1.0
  */
@@ -49,7 +51,8 @@ export type ReaderCommand =
   | ({ readonly call: "copyTo" } & CopyRange)
 
 /**
- * A call that only a `ByteReader` has. The two that read into a buffer have its new content as their value.
+ * Describes a method call that only `ByteReader` supports, for `stepReader`. For `readInto` and `readFullyInto`, the
+ * outcome's `value` is the bytes that would be read into the buffer.
  *
  * @since 0.1.0
  */
@@ -60,16 +63,19 @@ export type ByteReaderCommand =
   | { readonly call: "readVarint" }
 
 /**
- * A reader at the start of its input.
+ * Creates the state of a model reader that is positioned at the start of `input`. Pass the state to `stepReader`.
  *
  * @since 0.1.0
  */
 export const reader = <A extends Data>(input: A): ReaderState<A> => ({ input, position: 0 })
 
-/** An outcome, and how much it consumes. */
+/** The outcome of a call, and the number of bytes or code units that the call consumes (0 if omitted). */
 type Move = readonly [Outcome<unknown>, number?]
 
-/** Moves an error's position from the start of a field to the start of the input. */
+/**
+ * Converts the position of a decoding error from an offset within a string field to an offset within the whole input.
+ * `position` is the offset of the field.
+ */
 const located = (error: Failure, position: number): Failure =>
   error._tag === "CharacterCodingException"
     ? { _tag: error._tag, charset: error.charset, position: error.position + position }
@@ -89,7 +95,8 @@ const readLine = ({ charset = "UTF-8", input, isMarked, position }: ReaderState<
   let end = 0
   while (end < rest.length && terminatorAt(end) === undefined) end += width
   const whole = part(rest, 0, end + (terminatorAt(end)?.length ?? 0))
-  // No charset takes more than four bytes for a character, so a reader gives up on such a line before it decodes it.
+  // A character takes at most four bytes in any charset. A line with more than `mostBytes` bytes must therefore exceed
+  // the length limit, and the reader can tell so without decoding the line.
   const mostBytes = (Number(max) + 3) * 4
   const isLong = Math.min(end, rest.length) > mostBytes
   if (isLong && options.onLongLine !== "truncate") return [{ error: exceeded("maxLineLength", max) }]
@@ -101,7 +108,7 @@ const readLine = ({ charset = "UTF-8", input, isMarked, position }: ReaderState<
       allowsTruncation: unterminated !== "emit",
       evident: { charset: named(charset), by: "name" }
     } as const
-    // Of a line that it truncates, a reader decodes only the start and the terminator.
+    // When the reader truncates a very long line, it decodes only the first `mostBytes` bytes and the line ending.
     const seen = isLong ? part(whole, 0, mostBytes) : whole
     decoded = decodeLocating(seen, { keepBom: position > 0 }, isLong ? { ...context, allowsTruncation: true } : context)
     const terminator = ["\r\n", "\r", "\n"].find((each) => {
@@ -201,7 +208,7 @@ const move = (state: ReaderState<Data>, command: ReaderCommand | ByteReaderComma
 }
 
 /**
- * The outcome of one call, and the reader after it.
+ * Applies one call to a model reader. Returns the outcome of the call and the reader's next state.
  *
  * @since 0.1.0
  */

@@ -1,4 +1,4 @@
-/** The model of encoding, and of writing lines. */
+/** The reference model of encoding text to bytes, and of joining lines for writing. */
 import type { Encoding, Line, LineEnding } from "effect-ioutils"
 import type { Delivery } from "../../Outcome.js"
 import { badArgument } from "./basics.js"

@@ -1,4 +1,4 @@
-/** The writers as a state machine. */
+/** The reference model of `ByteWriter` and `TextWriter`, written as a state machine. */
 import type { Count, Encoding, Line, LineEnding } from "effect-ioutils"
 import type { Data, Outcome } from "../../Outcome.js"
 import { badArgument, concat, isCount, part, varintBytes } from "./basics.js"
@@ -7,7 +7,8 @@ import { bytesOf, type Format } from "./numbers.js"
 import { encode, joinLines } from "./text.js"
 
 /**
- * All that there is to a writer. Its Sink has received a start of `written` that is at least `flushed` long.
+ * The complete state of a writer in the model. `written` is all the data that was written so far. A real writer's Sink
+ * must have received at least the first `flushed` bytes or code units of that data; the rest may still be buffered.
  *
  * @since 0.1.0
  */
@@ -18,7 +19,7 @@ export interface WriterState<A extends Data> {
 }
 
 /**
- * A call of a `ByteWriter` or a `TextWriter`.
+ * Describes a method call on a `ByteWriter` or a `TextWriter`, for `stepWriter`.
  *
  * @since 0.1.0
  */
@@ -28,7 +29,7 @@ export type WriterCommand<A extends Data> =
   | { readonly call: "flush" | "close" }
 
 /**
- * A call that only a `ByteWriter` has.
+ * Describes a method call that only `ByteWriter` supports, for `stepWriter`.
  *
  * @since 0.1.0
  */
@@ -38,7 +39,8 @@ export type ByteWriterCommand =
   | ({ readonly call: "writeString"; readonly text: string } & Encoding)
 
 /**
- * A writer that has written nothing. Pass `""` for text, or an empty array for bytes.
+ * Creates the state of a model writer that has written nothing. Pass `""` to model a `TextWriter`, or an empty
+ * `Uint8Array` to model a `ByteWriter`.
  *
  * @since 0.1.0
  */
@@ -68,7 +70,8 @@ const dataOf = (empty: Data, command: WriterCommand<Data> | ByteWriterCommand): 
 }
 
 /**
- * The outcome of one call, and the writer after it. The Sink is taken never to fail.
+ * Applies one call to a model writer. Returns the outcome of the call and the writer's next state. The model assumes
+ * that the writer's Sink never fails.
  *
  * @since 0.1.0
  */

@@ -1,7 +1,10 @@
 /**
- * Structural comparison that never guesses. It has three answers: equal, different, and "cannot tell" for objects with
- * hidden state. It is lenient about representation, because a model is usually written with plainer types than the
- * code that it describes: a Chunk equals an array, and an instance equals a plain object with the same fields.
+ * The structural comparison that the checks use. It has three possible results: equal, different, or incomparable. Two
+ * objects are incomparable if they have hidden state, such as private fields, and nothing visible differs.
+ *
+ * The comparison accepts different representations of the same data, because a model usually uses simpler types than
+ * the code under test. For example, a Chunk equals an array with the same elements, and a class instance equals a plain
+ * object with the same fields.
  */
 import * as Effect from "effect/Effect"
 import * as Equal from "effect/Equal"
@@ -13,9 +16,12 @@ import { hasHiddenState } from "./hiddenState.js"
 import { isError, isUnreadBlob, readBlob, type Shape, shapeOf, typeOf } from "./shape.js"
 
 export interface Difference {
-  /** Where it is, such as `.rows[3]`. */
+  /** The location of the difference within the compared values, such as `.rows[3]`. */
   readonly path: string
-  /** Set if nothing visible differs, but these values have hidden state. It describes them, as "functions". */
+  /**
+   * Set if nothing visible differs but the values at `path` have hidden state. The string describes those values for
+   * the error message, for example "functions".
+   */
   readonly incomparable?: string | undefined
 }
 
@@ -34,11 +40,14 @@ const compareContent = (a: Uint8Array | string, b: Uint8Array | string): Differe
   return at === a.length && at === b.length ? undefined : under(at, here)
 }
 
-/** `Array.from` also visits the holes of a sparse array. */
+/** Pairs the items of two lists by index. It uses `Array.from` because `map` skips the holes of a sparse array. */
 const itemPairs = (left: ReadonlyArray<unknown>, right: ReadonlyArray<unknown>): Array<Pair> =>
   Array.from(left, (item, index) => [index, item, right[index]])
 
-/** An iterator is compared by the items that it gives. */
+/**
+ * Returns an "incomparable" difference if `value` has hidden state. Iterators are exempt, because they are compared by
+ * the items that they yield.
+ */
 const hiddenStateOf = (value: object, shape: Shape): Difference | undefined =>
   hasHiddenState(value) && !(shape.kind === "list" && "next" in value)
     ? { path: "", incomparable: `instances of ${classOf(value) ?? typeOf(value)}` }
@@ -51,7 +60,10 @@ const unorderedKindOf = (list: object): "map" | "set" | undefined => {
 
 class Comparison {
   readonly unreadBlobs = new Set<Blob>()
-  /** The pairs that are being compared. Meeting one of them again closes a cycle. */
+  /**
+   * The stack of object pairs currently being compared. If a pair is reached again, the values are cyclic, and the
+   * repeated pair is treated as equal.
+   */
   private readonly ancestors: Array<readonly [object, object]> = []
 
   compare(a: unknown, b: unknown): Difference | undefined {
@@ -88,9 +100,12 @@ class Comparison {
   }
 
   /**
-   * A class that implements `Equal` decides for itself, and can see its own hidden state. But the `Equal` of Effect's
-   * containers only passes the question on to `Equal.equals` of their parts, which takes two equal arrays for different
-   * in Effect 3, and two different Blobs for equal in Effect 4. Where it is wrong about a part, our answer counts.
+   * Compares two objects, given the pairs of their fields or items. If both objects implement `Equal`, their own
+   * equality normally decides, because it can read their hidden state.
+   *
+   * The exception concerns Effect's containers, whose `Equal` just calls `Equal.equals` on their contents. In Effect 3,
+   * `Equal.equals` reports two arrays with the same items as different. In Effect 4, it reports two different Blobs as
+   * equal. So when `Equal.equals` and the structural comparison disagree about a part, the structural result is used.
    */
   private compareParts(
     a: object,
@@ -98,7 +113,8 @@ class Comparison {
     parts: ReadonlyArray<Pair>,
     hiddenState: Difference | undefined
   ): Difference | undefined {
-    // The `Equal` of Effect's errors leaves out their message.
+    // The `Equal` implementation of Effect's errors ignores the message. Errors are therefore compared structurally,
+    // unless they have hidden state.
     const hasEqual = Equal.isEqual(a) && Equal.isEqual(b) && (!isError(a) || hiddenState !== undefined)
     if (!hasEqual) return this.comparePairs(parts) ?? hiddenState
     const equalParts = parts.filter(([, left, right]) => Equal.equals(left, right))
@@ -110,7 +126,10 @@ class Comparison {
     return this.comparePairs(parts) ?? (isExplained && hiddenState === undefined ? undefined : here)
   }
 
-  /** A certain difference is reported in preference to hidden state. */
+  /**
+   * Compares each pair and returns the first definite difference. If there is none, returns the first "incomparable"
+   * difference, or `undefined` if all pairs are equal.
+   */
   private comparePairs(pairs: Iterable<Pair>): Difference | undefined {
     let uncertain: Difference | undefined
     for (const [step, left, right] of pairs) {
@@ -122,7 +141,10 @@ class Comparison {
     return uncertain
   }
 
-  /** Finds where two lists of different lengths part. */
+  /**
+   * Returns the first definite difference between two lists of different lengths. If their common prefix has none, the
+   * difference is reported at the index where the shorter list ends.
+   */
   private compareInOrder(left: ReadonlyArray<unknown>, right: ReadonlyArray<unknown>): Difference {
     const shared = Math.min(left.length, right.length)
     const difference = this.comparePairs(itemPairs(left.slice(0, shared), right))
@@ -141,7 +163,10 @@ class Comparison {
     return uncertain
   }
 
-  /** The first candidate that equals `item`, or else the first that may equal it. */
+  /**
+   * Searches `items`, at the indexes in `candidates`, for the first entry that equals `item`. If there is none, returns
+   * the first entry that might be equal but has hidden state. Returns `undefined` if every entry definitely differs.
+   */
   private findMatch(
     item: unknown,
     items: ReadonlyArray<unknown>,
@@ -157,7 +182,7 @@ class Comparison {
   }
 }
 
-/** The first difference between two values, or `undefined` if they are equal. */
+/** Returns the first difference between two values, or `undefined` if they are equal. */
 export const findDifference = (a: unknown, b: unknown): Effect.Effect<Difference | undefined> =>
   Effect.suspend(() => {
     const comparison = new Comparison()

@@ -1,17 +1,26 @@
 /**
- * Finds objects whose state reflection cannot read. JavaScript has no direct test for private fields, so this reads the
- * source text of the object's classes. When in doubt it says yes, which makes a check ask for `equals`.
+ * Detects objects with state that reflection cannot read. JavaScript has no direct test for private fields, so this
+ * module searches the source text of an object's class and superclasses. In doubtful cases it reports hidden state, and
+ * the check then asks the user for an `equals` function.
  */
 
-/** The declaration of an instance field such as `#count = 0`. Private methods and static fields hold no instance state. */
+/**
+ * Matches the declaration of a private instance field, such as `#count = 0`. It does not match private methods or
+ * static fields, which hold no instance state.
+ */
 const privateField = /[{;}\n]\s*#[\p{ID_Start}$_][\p{ID_Continue}$]*\s*[=;}\n/]/u
 
-/** State in a `WeakMap`, whether it was written that way or compiled from private fields. */
+/**
+ * Matches code that stores instance state in a `WeakMap`, including the code that compilers emit for private fields.
+ */
 const weakMapField = /\.set\(\s*this\s*,|privateAdd\w*\(|PrivateField\w*\(/
 
 const nativeCode = /\{\s*\[native code\]\s*\}\s*$/
 
-/** The built-in classes whose whole state is in their properties, their items or their content. */
+/**
+ * Matches the names of the built-in classes that have no hidden state. The comparison can read their instances
+ * completely, through properties, iteration or content.
+ */
 const readableBuiltIn =
   /^(Object|\w*Array|\w*Error|\w*Buffer|DOMException|DataView|Map|Set|Date|RegExp|String|Number|Boolean|BigInt|URL|URLSearchParams|Headers|FormData|Blob|File)$/
 
@@ -20,7 +29,10 @@ const sourceOf = (value: unknown): string =>
 
 const constructorOf = (prototype: object): unknown => Object.getOwnPropertyDescriptor(prototype, "constructor")?.value
 
-/** Whether it is the prototype of such a built-in class. The source text finds those of another realm. */
+/**
+ * Returns whether `prototype` belongs to one of the built-in classes in `readableBuiltIn`. A built-in class from
+ * another realm is not the global of that name, so it is recognised by "[native code]" in its source text.
+ */
 export const isReadableBuiltIn = (prototype: object): boolean => {
   const constructor = constructorOf(prototype)
   if (typeof constructor !== "function" || !readableBuiltIn.test(constructor.name)) return false

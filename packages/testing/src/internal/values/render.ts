@@ -1,8 +1,10 @@
-/** Values as text for a message. Bytes are shown in hex, and the middle of a long value is left out. */
+/** Formats values for failure messages. Bytes are shown in hexadecimal, and the middle of a long value is omitted. */
 import * as fc from "fast-check"
 import { fieldsOf, shapeOf } from "./shape.js"
 
-/** The default short inputs have up to 120 bytes, and are shown whole. */
+/**
+ * Longer values are abbreviated. The default input generator produces up to 120 bytes, so its inputs are shown in full.
+ */
 const maxShown = 128
 const shownAtEachEnd = 12
 const maxDepth = 8

@@ -1,20 +1,29 @@
-/** What can be seen of an object, in the form that both comparing and printing use. */
+/**
+ * Classifies an object as an atom, a list or a record, and extracts its visible content. Both the comparison and the
+ * formatting of values use this classification.
+ */
 import * as Effect from "effect/Effect"
 
 export type Shape =
-  /** A value with no parts, such as bytes or a `Date`. Two are equal if their type and their content are. */
+  /** A value that is compared as a whole, such as bytes or a `Date`. Two atoms must match in `type` and `content`. */
   | { readonly kind: "atom"; readonly type: string; readonly content: Uint8Array | string }
   | { readonly kind: "list"; readonly items: ReadonlyArray<unknown> }
   | { readonly kind: "record" }
 
-/** Unlike `instanceof`, this also works for values from another realm, as under Jest. */
+/**
+ * Returns an object's built-in type tag, such as "Map". Unlike `instanceof`, the tag also identifies values from
+ * another realm, such as those created under Jest.
+ */
 export const typeOf = (value: object): string => Object.prototype.toString.call(value).slice("[object ".length, -1)
 
 export const isError = (value: object): value is Error => value instanceof Error || typeOf(value) === "Error"
 
 const blobContents = /* @__PURE__ */ new WeakMap<Blob, Uint8Array>()
 
-/** A Blob can only be read asynchronously, so a comparison reads the Blobs that it met, and then starts again. */
+/**
+ * Returns whether `value` is a Blob whose content is not cached yet. Blobs can only be read asynchronously, so
+ * `findDifference` collects the unread Blobs, reads them, and then repeats the comparison.
+ */
 export const isUnreadBlob = (value: object): value is Blob => value instanceof Blob && !blobContents.has(value)
 
 export const readBlob = async (blob: Blob): Promise<void> =>
@@ -43,7 +52,7 @@ const contentOf = (value: object, type: string): Uint8Array | string | undefined
   }
 }
 
-/** An iterator gives its items only once. */
+/** Caches the items of each iterator, because an iterator can be consumed only once. */
 const iteratorItems = /* @__PURE__ */ new WeakMap<object, ReadonlyArray<unknown>>()
 
 const itemsOf = (value: Iterable<unknown>): ReadonlyArray<unknown> => {
@@ -61,7 +70,7 @@ export const shapeOf = (value: object): Shape => {
   const type = typeOf(value)
   const content = contentOf(value, type)
   if (content !== undefined) return { kind: "atom", type, content }
-  // Options, Results, Exits and errors are iterable only for the sake of `yield*`.
+  // Options, Results, Exits and errors are iterable only to support `yield*`, so they are not treated as lists.
   if (!(Symbol.iterator in value) || Effect.isEffect(value) || isError(value)) return { kind: "record" }
   const items = itemsOf(value as Iterable<unknown>)
   return items.length === 1 && items[0] === value && !Array.isArray(value)
@@ -74,7 +83,10 @@ export const listItemsOf = (value: unknown): ReadonlyArray<unknown> | undefined 
   return shape?.kind === "list" ? shape.items : undefined
 }
 
-/** The enumerable own properties that are not `undefined`. An error also has its name and message, but not its stack. */
+/**
+ * Returns the own enumerable properties whose value is not `undefined`. For an error, the result includes `name` and
+ * `message`, and excludes `stack`.
+ */
 export const fieldsOf = (value: object): Map<string, unknown> => {
   const source: Record<string, unknown> = { ...value }
   if (isError(value)) Object.assign(source, { name: value.name, message: value.message })

@@ -1,5 +1,6 @@
 /**
- * Sequential parsing of bytes. A Stream starts again each time it is run; a reader keeps its place.
+ * Sequential parsing of bytes. A Stream starts from the beginning each time it is run, whereas a reader remembers its
+ * position between reads.
  *
  * @since 0.1.0
  */
@@ -14,8 +15,10 @@ import type { ByteReader } from "./Reader.js"
 export type { ByteReader, NumberReads } from "./Reader.js"
 
 /**
- * Starts a Stream and reads from it until the scope closes. If the Stream fails, what came before can still be read.
- * A read that times out loses no data, unlike a pull from `Stream.toPull`.
+ * Starts a Stream and returns a reader over it. The reader can be used until the scope closes.
+ *
+ * If the Stream fails, the bytes that arrived before the failure can still be read. A read that times out loses no
+ * data, unlike a pull from `Stream.toPull`.
  *
  * @example
  * ```ts

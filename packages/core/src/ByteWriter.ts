@@ -18,8 +18,9 @@ import type { ByteWriter } from "./Writer.js"
 export type { ByteWriter, NumberWrites } from "./Writer.js"
 
 /**
- * Starts a Sink and writes to it until the writer or the scope closes. Use `Closeable.scoped`, or run `close`, to get
- * a failure of the last flush as a typed error.
+ * Starts a Sink and returns a buffered writer to it. The writer can be used until it is closed or the scope closes.
+ *
+ * To receive a failure of the final flush as a typed error, run the writer's `close` or use `Closeable.scoped`.
  *
  * @example
  * ```ts
@@ -39,9 +40,12 @@ export const fromSink = <Z, E, R>(
   openByteWriter(target.fromSink(bytes, sink), options)
 
 /**
- * A writer, and a Stream of what it flushes. A flush waits while more than `bufferSize` is unread.
+ * Creates an in-memory pipe: a writer, and a Stream that emits the bytes that the writer flushes. A flush waits while
+ * more than `bufferSize` bytes are unread.
  *
- * The Stream runs once, and ends when the writer closes. If either side gives up, the other fails with `Closed`.
+ * The Stream can be run only once, and ends when the writer closes. If the Stream's consumer stops early, the next
+ * flush fails. If the writer's scope fails or is interrupted, the Stream fails. Both failures are an `IOException` with
+ * reason `"Closed"`.
  *
  * @example
  * ```ts

@@ -1,5 +1,6 @@
 /**
- * Charsets: the built-in ones by name, and the interface for adding your own. Every `charset` option takes either.
+ * Looks up the built-in charsets by name, and defines the interface for custom charsets. Every `charset` option accepts
+ * either a name or a `Charset` object.
  *
  * @since 0.1.0
  */
@@ -22,7 +23,10 @@ export type * from "./CharsetTypes.js"
 export const names: ReadonlyArray<string> = /* @__PURE__ */ builtInNames()
 
 /**
- * Finds a built-in charset by its name or a common alias, in any letter case. Fails with `UnsupportedCharset`, naming the nearest.
+ * Finds a built-in charset by its name or a common alias, ignoring letter case.
+ *
+ * An unknown name fails with an `IOException` whose reason is `"UnsupportedCharset"`. The message suggests a similar
+ * name if there is one.
  *
  * @example
  * ```ts
@@ -36,8 +40,9 @@ export const names: ReadonlyArray<string> = /* @__PURE__ */ builtInNames()
 export const forName: (name: string) => Effect.Effect<Charset, IOException> = registry.forName
 
 /**
- * Makes a code page of one byte a character, where `table[byte]` is the character. U+FFFD stands for an unassigned byte,
- * and so are those past the end of the table.
+ * Creates a single-byte charset in which each byte decodes to the character `table[byte]`.
+ *
+ * A byte is unassigned if its entry is U+FFFD, or if it is past the end of the table.
  *
  * @example
  * ```ts

@@ -1,27 +1,31 @@
 /**
- * The interface of a charset, which `Charset` exports.
+ * The types that define a charset. The `Charset` module re-exports them.
  *
  * @since 0.1.0
  */
 
 /**
- * A mapping between bytes and text. BOMs, positions in errors and input that spans chunks are handled above it.
+ * A mapping between bytes and text. An implementation only converts. The library handles byte-order marks, positions in
+ * errors, and characters that span chunks.
  *
  * @category models
  * @since 0.1.0
  */
 export interface Charset {
   readonly name: string
-  /** Starts one pass over some bytes. The function may keep state between calls. */
+  /** Creates a decode function for one input. The returned function may keep state between calls. */
   readonly decoder: (onMalformed: OnMalformed) => Decode
-  /** Starts one pass over some text. The function may keep state between calls. */
+  /** Creates an encode function for one text. The returned function may keep state between calls. */
   readonly encoder: (onMalformed: OnMalformed) => Encode
-  /** Give it only if each line can be found and decoded without those before it. Reading by offset needs it. */
+  /**
+   * The bytes of the line endings. Set this only if each line can be found and decoded without reading the lines before
+   * it. Reading lines backwards or from a byte offset requires it.
+   */
   readonly newline?: Newline | undefined
 }
 
 /**
- * What to do with bad input.
+ * What to do with input that cannot be decoded or encoded: fail, or substitute a replacement character.
  *
  * @category models
  * @since 0.1.0
@@ -29,8 +33,10 @@ export interface Charset {
 export type OnMalformed = "fail" | "replace"
 
 /**
- * Decodes as much as it can. The bytes that it leaves come again at the front of the next call, and are an error if
- * `isLast`. It must not keep `bytes`.
+ * Decodes as much of `bytes` as possible.
+ *
+ * Any bytes that the function does not consume are passed again at the start of the next call. If `isLast` is true,
+ * there is no next call, and unconsumed bytes are an error. The function must not keep a reference to `bytes`.
  *
  * @category models
  * @since 0.1.0
@@ -45,14 +51,16 @@ export type Decode = (bytes: Uint8Array, isLast: boolean) => Decoded
  */
 export interface Decoded {
   readonly text: string
-  /** How many bytes went into `text`. */
+  /** The number of input bytes that were consumed to produce `text`. */
   readonly byteCount: number
-  /** Whether the next byte starts a bad sequence, and not just an incomplete one. */
+  /**
+   * True if decoding stopped at an invalid byte sequence. False if all bytes were used or the rest is only incomplete.
+   */
   readonly isMalformed: boolean
 }
 
 /**
- * Encodes as much as it can. `text` never ends in the middle of a surrogate pair.
+ * Encodes as much of `text` as possible. The library never splits a surrogate pair between two calls.
  *
  * @category models
  * @since 0.1.0
@@ -67,12 +75,16 @@ export type Encode = (text: string, isLast: boolean) => Encoded
  */
 export interface Encoded {
   readonly bytes: Uint8Array
-  /** How many code units went into `bytes`. Fewer than were given means that the next cannot be encoded. */
+  /**
+   * The number of UTF-16 code units that were encoded into `bytes`. A count below the length of the input text means
+   * that the next character cannot be encoded.
+   */
   readonly charCount: number
 }
 
 /**
- * The bytes of LF and CR. They have the same length, and stand at offsets that are multiples of it.
+ * The byte sequences that encode LF and CR in a charset. Both must have the same length, and must occur only at offsets
+ * that are multiples of that length.
  *
  * @category models
  * @since 0.1.0
@@ -80,6 +92,6 @@ export interface Encoded {
 export interface Newline {
   readonly lf: Uint8Array
   readonly cr: Uint8Array
-  /** Other bytes that are read as LF, as in EBCDIC. */
+  /** A second byte sequence that also decodes to LF. Some EBCDIC code pages have one. */
   readonly otherLf?: Uint8Array | undefined
 }

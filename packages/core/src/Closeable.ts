@@ -1,6 +1,8 @@
 /**
- * Closing that cannot fail in silence. Effect's finalizers have no error type, so a failed flush or close is a defect
- * at best. Here it is an `IOException`.
+ * Closes resources and reports a failed close as a typed error.
+ *
+ * Effect's finalizers have no error type, so a failed flush or close is normally a defect, or is lost. The functions in
+ * this module report the failure as an `IOException`.
  *
  * @since 0.1.0
  */
@@ -16,7 +18,8 @@ import { acquireIn, withScope } from "./internal/runtime/scope.js"
 import { onClose } from "./internal/runtime/typedClose.js"
 
 /**
- * Closes a resource. An Effect that it returns is run, and a Promise is awaited.
+ * A function that closes a resource. If the function returns an Effect, the Effect is run. If it returns a Promise, the
+ * Promise is awaited.
  *
  * @category models
  * @since 0.1.0
@@ -24,7 +27,8 @@ import { onClose } from "./internal/runtime/typedClose.js"
 export type Close<A, R = never, X = void> = ((resource: A) => Effect.Effect<unknown, unknown, R>) | ((resource: A) => X)
 
 /**
- * A value that knows how to close itself. Writers, Node's file handles and all that `using` takes are among them.
+ * A value that has a `close` member, `Symbol.dispose` or `Symbol.asyncDispose`. Examples are this library's writers,
+ * Node's file handles, and any value that works with a `using` declaration.
  *
  * @category models
  * @since 0.1.0
@@ -33,9 +37,11 @@ export type Closeable =
   AsyncDisposable | Disposable | { readonly close: Effect.Effect<unknown, unknown> | (() => unknown) }
 
 /**
- * Opens a resource, and closes it when the scope closes. `close` may be left out for a `Closeable`.
+ * Opens a resource, and closes it when the scope closes. The `close` argument is optional if the resource is a
+ * `Closeable`.
  *
- * However `close` fails, that is an `IOException` under `Closeable.scoped` and a defect under `Effect.scoped`.
+ * If `close` fails, throws or rejects, `Closeable.scoped` reports an `IOException`, and `Effect.scoped` reports a
+ * defect.
  *
  * @example
  * ```ts
@@ -70,10 +76,10 @@ export const acquire: {
   )
 
 /**
- * `Effect.scoped` that reports a failed flush or close as an `IOException`.
+ * Works like `Effect.scoped`, but reports a failed flush or close as a typed `IOException`.
  *
- * Every resource is closed, last first, whatever failed. The `Cause` holds the body's own error first, and then each
- * failed close.
+ * Resources are closed in reverse order of acquisition, and all are closed even if some fail. The `Cause` holds the
+ * error of `effect` first, if it failed, and then the error of each failed close.
  *
  * @example
  * ```ts
@@ -90,8 +96,8 @@ export const scoped = <A, E, R>(
 ): Effect.Effect<A, E | IOException, Exclude<R, Scope.Scope>> => withScope((scope) => inScope(scope, effect))
 
 /**
- * Closes each in the order given, whatever fails, and passes over `null` and `undefined`. The `Cause` holds every
- * failure.
+ * Closes the resources in the order given, skipping `null` and `undefined`. A failed close does not stop the remaining
+ * resources from being closed. The `Cause` holds every failure.
  *
  * @category closing
  * @since 0.1.0
@@ -106,8 +112,8 @@ export const closeAll = (
   )
 
 /**
- * Like `closeAll`, but logs each failure as a warning, and succeeds. It is for resources that were only read, or for
- * tidying up after another error.
+ * Closes the resources like `closeAll`, but logs each failure as a warning and always succeeds. Use it for resources
+ * that were only read, or to clean up after another error.
  *
  * @category closing
  * @since 0.1.0

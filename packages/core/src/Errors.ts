@@ -1,5 +1,5 @@
 /**
- * The four typed errors. An upstream's own error passes through every call untouched.
+ * The library's four typed errors. An error from a Stream or Sink that you supply is passed on unchanged.
  *
  * @since 0.1.0
  */
@@ -15,9 +15,12 @@ const subject = (path: string | undefined): string => path ?? "The input"
  * @since 0.1.0
  */
 export class EOFException extends Data.TaggedError("EOFException")<{
-  /** How many bytes or characters the call needed; the least that could do, if it was looking for an ending. */
+  /**
+   * The number of bytes or characters that the call needed. If the call was searching for a delimiter or a line ending,
+   * this is the smallest number that could have been enough.
+   */
   readonly expected: number
-  /** How many of them there were. */
+  /** The number of bytes or characters that were available. */
   readonly actual: number
   /** The offset at which the input ended. */
   readonly position: number
@@ -35,14 +38,14 @@ export class EOFException extends Data.TaggedError("EOFException")<{
     const { actual, expected, path, position } = fields
     const message =
       fields.message ??
-      `${subject(path)} ended at offset ${position}: ${expected} expected, but only ${actual} there. ` +
+      `${subject(path)} ended at offset ${position}: expected ${expected}, but only ${actual} remained. ` +
         "Check that it is complete and that the length is right."
     super({ ...fields, message })
   }
 }
 
 /**
- * Every `Reason`.
+ * All the values that the `reason` of an `IOException` can have.
  *
  * @category errors
  * @since 0.2.0
@@ -80,7 +83,7 @@ export const reasons = [
 export type Reason = (typeof reasons)[number]
 
 /**
- * The outside world failed, or an argument is bad.
+ * An I/O operation failed, or an argument is invalid. The `reason` field says what went wrong.
  *
  * @category errors
  * @since 0.1.0
@@ -111,14 +114,14 @@ export class IOException extends Data.TaggedError("IOException")<{
 }
 
 /**
- * A size limit was passed.
+ * The input exceeded a size limit.
  *
  * @category errors
  * @since 0.1.0
  */
 export class LimitExceededException extends Data.TaggedError("LimitExceededException")<{
   readonly limit: number
-  /** The option that raises the limit. */
+  /** The name of the option that sets the limit, such as `"maxBytes"`. */
   readonly option: string
   /** The file or URL, where known. */
   readonly path?: string | undefined
@@ -132,7 +135,7 @@ export class LimitExceededException extends Data.TaggedError("LimitExceededExcep
   }) {
     const { limit, option, path } = fields
     const message =
-      fields.message ?? `${subject(path)} goes past the ${option} limit of ${limit}. Raise ${option} to accept it.`
+      fields.message ?? `${subject(path)} exceeds the ${option} limit of ${limit}. Raise ${option} to accept it.`
     super({ ...fields, message })
   }
 }
@@ -155,8 +158,9 @@ export class CharacterCodingException extends Data.TaggedError("CharacterCodingE
 }> {}
 
 /**
- * The check is structural, so that it accepts an error from another copy or another release of this package. It asks for
- * the iterator that `yield*` uses, which plain data with the same fields lacks.
+ * Creates a type guard for one error class. The guard checks the tag and the field types instead of using `instanceof`,
+ * so it accepts an error from another copy or release of this package. It also requires `Symbol.iterator`, which
+ * `yield*` uses, to reject plain objects that merely have the same fields.
  */
 const guardFor =
   <E extends { readonly _tag: string }>(tag: E["_tag"], fieldTypes: Readonly<Record<string, "string" | "number">>) =>

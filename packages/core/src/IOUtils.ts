@@ -1,8 +1,8 @@
 /**
  * Reading, copying, comparing and writing Streams of bytes.
  *
- * Every function takes any Effect Stream or Sink, with its subject first or through `pipe`. No result depends on how
- * the input is cut into chunks, and whatever a call opens, it closes.
+ * The functions accept any Effect Stream or Sink. Each can be called with the data as its first argument, or inside
+ * `pipe`. Results never depend on how the input is divided into chunks. Every call closes whatever it opens.
  *
  * @since 0.1.0
  */
@@ -63,7 +63,7 @@ const output = <Z, E, R>(sink: Sink.Sink<Z, Uint8Array, unknown, E, R>): Output<
   fromSink(bytes, sink)
 
 /**
- * Reads `length` bytes, or fewer only at the end, then closes the stream.
+ * Reads `length` bytes, then closes the stream. Returns fewer bytes only if the stream ends first.
  *
  * @example
  * ```ts
@@ -81,8 +81,8 @@ export const read = /* @__PURE__ */ dualStream<
 /**
  * Reads exactly `length` bytes, then closes the stream.
  *
- * Fails with `EOFException` if it ends first. Memory grows with the bytes that arrive, so `length` may come from
- * untrusted data. To go on reading afterwards, use a `ByteReader`.
+ * Fails with `EOFException` if the stream ends first. Memory grows with the bytes that arrive, so `length` may come
+ * from untrusted data. To go on reading afterwards, use a `ByteReader`.
  *
  * @example
  * ```ts
@@ -104,9 +104,10 @@ export const readFully = /* @__PURE__ */ dualStream<
 >((self, length) => ownBytes(collect.readFully(input(self), length)))
 
 /**
- * Reads all of the stream into one array; with `size`, exactly that many bytes, as `readFully` does.
+ * Reads the whole stream into one array. If the `size` option is given, reads exactly that many bytes instead, as
+ * `readFully` does.
  *
- * Fails with `LimitExceededException` past `maxBytes`.
+ * Fails with `LimitExceededException` if the result would be longer than `maxBytes`.
  *
  * @example
  * ```ts
@@ -129,7 +130,10 @@ export const toByteArray = /* @__PURE__ */ dualStream<
 >((self, options = {}) => ownBytes(collect.toByteArray(input(self), options)))
 
 /**
- * Reads all of the stream as text. Bytes that are not text in its charset fail with `CharacterCodingException`.
+ * Reads the whole stream and decodes it into one string.
+ *
+ * Fails with `CharacterCodingException` if the bytes are not valid in the charset. On Node, fails with an `IOException`
+ * whose reason is `"OutOfMemory"` if the result would not fit in the heap.
  *
  * @example
  * ```ts
@@ -153,7 +157,9 @@ export const toString = /* @__PURE__ */ dualStream<
 >((self, options = {}) => decoding.toString(input(self), options))
 
 /**
- * Reads all the lines of `lineIterator` into an array.
+ * Reads all the lines of the stream into an array. Lines are split as in `lineIterator`.
+ *
+ * On Node, fails with an `IOException` whose reason is `"OutOfMemory"` if the result would not fit in the heap.
  *
  * @example
  * ```ts
@@ -187,10 +193,11 @@ export const readLines = /* @__PURE__ */ dualStream<
 })
 
 /**
- * The lines of the stream, without their terminators.
+ * Decodes the stream and emits its lines, without their terminators.
  *
- * A line ends at LF, CRLF or a lone CR, and is emitted as soon as that arrives. A last terminator adds no empty line.
- * The lines before a bad byte or an overlong line are delivered before the error.
+ * A line ends at LF, CRLF or a lone CR, and is emitted as soon as its terminator arrives. A terminator at the very end
+ * of the input does not add an empty line. If the input has an invalid byte or a line that is too long, the earlier
+ * lines are emitted before the stream fails.
  *
  * @example
  * ```ts
@@ -222,9 +229,11 @@ export const lineIterator = /* @__PURE__ */ dualStream<
 >((self, options = {}) => itemStream(decoding.linesOfBytes("lineIterator", input(self), options)))
 
 /**
- * Calls `onLine` for each line of `lineIterator`, and gives the count. It is the fastest way through a text.
+ * Calls `onLine` for each line of the stream, and returns the number of lines. Lines are split as in `lineIterator`.
+ * This is the fastest way to process a text line by line.
  *
- * An Effect that `onLine` returns is run before the next line, and a Promise is awaited; any other value is ignored.
+ * If `onLine` returns an Effect or a Promise, the next line waits until that Effect has run or that Promise has
+ * resolved. Any other return value is ignored.
  *
  * @example
  * ```ts
@@ -260,7 +269,8 @@ export const forEachLine = /* @__PURE__ */ dualStream<
 )
 
 /**
- * The lines of `lineIterator`, each with its number and the offset of its first byte, which is exact in every charset.
+ * Emits the same lines as `lineIterator`, each with its line number and the offset of its first byte. The byte offsets
+ * are exact in every charset.
  *
  * @example
  * ```ts
@@ -292,7 +302,8 @@ export const locatedLines = /* @__PURE__ */ dualStream<
 >((self, options = {}) => itemStream(decoding.locatedLines(input(self), options)))
 
 /**
- * The stream as text, whole characters only. The text before a bad byte is delivered before the error.
+ * Decodes a stream of bytes into a stream of text. A character is never split between two chunks. If the input has an
+ * invalid byte, the text before that byte is emitted before the stream fails.
  *
  * @example
  * ```ts
@@ -316,7 +327,7 @@ export const decode = /* @__PURE__ */ dualStream<
 >((self, options = {}) => toStream(decoding.decode("decode", input(self), options)))
 
 /**
- * The bytes of a string, as a Stream.
+ * Encodes a string, in UTF-8 by default, and returns the bytes as a Stream.
  *
  * @example
  * ```ts
@@ -335,7 +346,7 @@ export const toInputStream = /* @__PURE__ */ dual<
 )
 
 /**
- * Reads the stream to its end, and gives the number of bytes.
+ * Reads the stream to its end, discards the data, and returns the number of bytes read.
  *
  * @category reading
  * @since 0.1.0
@@ -344,8 +355,8 @@ export const consume = <E, R>(self: Stream.Stream<Uint8Array, E, R>): Effect.Eff
   collect.consume(input(self))
 
 /**
- * Reads all of the stream and closes it, then gives a Stream that replays it from memory. For more than fits there,
- * use `Files.spool`.
+ * Reads the whole stream into memory and closes it, then returns a Stream that replays the bytes each time it is run.
+ * For data that is too large for memory, use `Files.spool`.
  *
  * @category reading
  * @since 0.1.0
@@ -363,7 +374,8 @@ export const toBufferedInputStream = /* @__PURE__ */ dualStream<
 >((self, options = {}) => ownBytes(collect.replayable(input(self), collect.byteLimit(options))))
 
 /**
- * What follows the first `length` bytes: nothing, if there are fewer. In a file it seeks.
+ * Skips the first `length` bytes and emits the rest. If the stream is shorter than `length`, the result is empty. On a
+ * file stream, this seeks instead of reading the skipped bytes.
  *
  * @category slicing
  * @since 0.1.0
@@ -396,8 +408,11 @@ export const skipFully = /* @__PURE__ */ dualStream<
 >((self, length) => toStream(slice.skipFully(input(self), length)))
 
 /**
- * The first `length` bytes, or all if there are fewer. Once it has them, it ends without asking for more. A
- * Stream of this library is opened even for 0, so a missing file or a short `skipFully` still fails.
+ * Emits the first `length` bytes, or the whole stream if it is shorter. After `length` bytes, the result ends without
+ * pulling from the source again.
+ *
+ * A Stream made by this library is opened even if `length` is 0. So a missing file, or a `skipFully` past the end of
+ * its input, still fails.
  *
  * @example
  * ```ts
@@ -414,7 +429,8 @@ export const take = /* @__PURE__ */ dualStream<
 >((self, length) => toStream(slice.takeChecked(input(self), length)))
 
 /**
- * Delivers up to `maxBytes` bytes, and fails with `LimitExceededException` if one more follows.
+ * Passes the stream through, up to `maxBytes` bytes. If the stream is longer, the result emits the first `maxBytes`
+ * bytes and then fails with `LimitExceededException`.
  *
  * @category slicing
  * @since 0.1.0
@@ -432,8 +448,10 @@ export const bounded = /* @__PURE__ */ dualStream<
 >((self, maxBytes) => toStream(slice.bounded("bounded", input(self), "maxBytes", maxBytes)))
 
 /**
- * Regroups the stream in chunks of `size` bytes, 8,192 by default; only the last is shorter. A live source is held
- * until a chunk is full. No other call needs this: they all buffer for themselves.
+ * Regroups the stream into chunks of `size` bytes, 8,192 by default. Only the last chunk can be shorter, so data from a
+ * live source is delayed until a chunk is full.
+ *
+ * You do not need this before other functions of this library, because they do their own buffering.
  *
  * @category slicing
  * @since 0.1.0
@@ -444,7 +462,8 @@ export const buffer = /* @__PURE__ */ dualStream<
 >((self, size = javaBufferSize) => ownBytes(items.buffer(input(self), size)))
 
 /**
- * What stands between the delimiters. A last delimiter adds no empty item. A string delimiter stands for its UTF-8.
+ * Splits the stream at each `delimiter`, and emits the items without the delimiters. A delimiter at the very end does
+ * not add an empty item. A string delimiter is encoded as UTF-8.
  *
  * @example
  * ```ts
@@ -470,10 +489,15 @@ export const split = /* @__PURE__ */ dualStream<
 >((self, delimiter, options = {}) => ownBytes(items.split(input(self), delimiter, options)))
 
 /**
- * Cuts the stream into items by your own rule, in a plain loop.
+ * Splits the stream into items with a synchronous function that you supply. When `splitter` asks for more data, it is
+ * called again later with all the bytes from the start of the unfinished item.
  *
- * Bytes that are left at the end are `EOFException`, a `length` that is not from 1 to `bytes.length` is `BadArgument`,
- * and one past `maxLength` is `LimitExceededException`. The splitter sees an item from its start each time more arrives.
+ * The stream fails in these cases:
+ *
+ * - With `EOFException`, if bytes remain at the end of the input that `splitter` does not turn into an item.
+ * - With `LimitExceededException`, if an item is longer than `maxLength`.
+ * - With an `IOException` whose reason is `"BadArgument"`, if `splitter` returns a `length` that is not between 1 and
+ *   `bytes.length`.
  *
  * @example
  * ```ts
@@ -503,9 +527,10 @@ export const splitWith = /* @__PURE__ */ dualStream<
 >((self, splitter, options = {}) => items.splitWith(input(self), splitter, options))
 
 /**
- * Parses records of `size` bytes in a plain loop: `parse` finds one at `offset` in `view`, and may keep the view.
+ * Parses the stream as fixed-size records of `size` bytes. `parse` is called synchronously for each record, which
+ * starts at `offset` in `view`. The view is never overwritten, so `parse` may keep it.
  *
- * An end inside a record is `EOFException`.
+ * Fails with `EOFException` if the stream ends in the middle of a record.
  *
  * @example
  * ```ts
@@ -529,9 +554,10 @@ export const records = /* @__PURE__ */ dualStream<
 >((self, size, parse) => items.records(input(self), size, parse))
 
 /**
- * The bodies of length-prefixed frames.
+ * Parses the stream as length-prefixed frames, and emits the body of each frame.
  *
- * An end inside a frame is `EOFException`. A length past `maxLength` is refused before its body is read.
+ * Fails with `EOFException` if the stream ends in the middle of a frame. If a prefix declares a length above
+ * `maxLength`, fails with `LimitExceededException` without waiting for the body.
  *
  * @example
  * ```ts
@@ -555,8 +581,10 @@ export const frames = /* @__PURE__ */ dualStream<
 >((self, options) => ownBytes(items.frames(input(self), options)))
 
 /**
- * The inverse of `frames`: each element, an empty one too, becomes a frame. One that is too long for the prefix is a
- * `BadArgument`.
+ * Turns each element of the stream into a length-prefixed frame. This is the inverse of `frames`. An empty element
+ * becomes an empty frame.
+ *
+ * If an element's length does not fit in the prefix, fails with an `IOException` whose reason is `"BadArgument"`.
  *
  * @category items
  * @since 0.1.0
@@ -574,10 +602,12 @@ export const encodeFrames = /* @__PURE__ */ dualStream<
 >((self, options) => ownBytes(toStream(items.encodeFrames(self, options))))
 
 /**
- * Copies the stream, or a range of it, into a Sink, closes both, and gives the number of bytes copied.
+ * Copies the stream, or a range of it, into a Sink. Closes both, and returns the number of bytes copied.
  *
- * An `offset` past the end is `EOFException`; a `length` past the end gives a smaller count. A source that cannot be
- * opened leaves the destination untouched. A Sink that finishes before the input does is `Closed`.
+ * - If `offset` is past the end of the stream, the call fails with `EOFException`.
+ * - If `length` reaches past the end, the call copies the bytes that exist and returns the smaller count.
+ * - If the source cannot be opened, the destination is left untouched.
+ * - If the Sink finishes before the input ends, the call fails with an `IOException` whose reason is `"Closed"`.
  *
  * @example
  * ```ts
@@ -611,7 +641,7 @@ export const copyLarge = /* @__PURE__ */ dualSink<
 >((self, sink, options = {}) => copying.copy(input(self), output(sink), options))
 
 /**
- * The same as `copyLarge`: the count is always exact.
+ * An alias of `copyLarge`. Unlike Java's `copy`, it returns the exact count for inputs above 2 GiB too.
  *
  * @category writing
  * @since 0.1.0
@@ -619,7 +649,7 @@ export const copyLarge = /* @__PURE__ */ dualSink<
 export const copy: typeof copyLarge = copyLarge
 
 /**
- * Writes bytes or a string into a Sink, and closes it. `null` and `undefined` write nothing.
+ * Writes bytes or a string into a Sink, then closes the Sink. `null` and `undefined` are treated as empty data.
  *
  * @example
  * ```ts
@@ -648,7 +678,7 @@ export const write = /* @__PURE__ */ dualSink<
 )
 
 /**
- * Like `write`, in chunks of at most 8,192 bytes.
+ * Writes bytes into a Sink like `write`, but in chunks of at most 8,192 bytes.
  *
  * @category writing
  * @since 0.1.0
@@ -664,8 +694,11 @@ export const writeChunked = /* @__PURE__ */ dualSink<
 >((data, sink) => copying.write(fromValue(bytes, data ?? noBytes), output(sink), javaBufferSize))
 
 /**
- * Writes each line and its ending into a Sink, and closes it. `null` and `undefined` are blank lines. No charset gets a
- * byte-order mark unless `bom`, or a name such as `"utf-8-sig"`, asks for it, and then only one.
+ * Writes each line, followed by a line ending, into a Sink, then closes the Sink. `null` and `undefined` elements are
+ * written as blank lines.
+ *
+ * By default no byte-order mark (BOM) is written, even for UTF-16. The `bom` option, or a charset name such as
+ * `"utf-8-sig"`, adds one BOM at the start.
  *
  * @example
  * ```ts
@@ -691,7 +724,8 @@ export const writeLines = /* @__PURE__ */ dualSink<
 >((lines, sink, options = {}) => writeEncodedLines(lines ?? [], output(sink), options))
 
 /**
- * A Sink that collects its input into one array. Fails with `LimitExceededException` past `maxBytes`.
+ * A Sink that collects its input into one array. Fails with `LimitExceededException` if the input is longer than
+ * `maxBytes`.
  *
  * @example
  * ```ts
@@ -707,7 +741,7 @@ export const byteArraySink = (
   ownBytes(toSink(collect.collector("byteArraySink", bytes, collect.byteLimit(options))))
 
 /**
- * Whether two streams hold the same bytes. It stops at the first difference.
+ * Returns whether two streams contain the same bytes. Reading stops at the first difference.
  *
  * @category comparing
  * @since 0.1.0
@@ -723,7 +757,8 @@ export const contentEquals = /* @__PURE__ */ dual<
 >(2, (self, that) => compare.contentEquals(input(self), input(that)))
 
 /**
- * The offset of the first byte that differs, or `None`. If one stream is the start of the other, that is its length.
+ * Returns the offset of the first byte at which two streams differ, or `None` if they are equal. If one stream is a
+ * prefix of the other, the result is the length of the shorter stream.
  *
  * @example
  * ```ts
@@ -746,8 +781,10 @@ export const mismatch = /* @__PURE__ */ dual<
 >(2, (self, that) => compare.mismatch(input(self), input(that)))
 
 /**
- * Whether two streams hold the same lines, however those end, in constant memory. `a` equals `a\n`, which differs
- * from `a\n\n`.
+ * Returns whether two streams contain the same lines, treating LF, CRLF and CR as equal. Uses constant memory.
+ *
+ * The terminator of the last line is optional, so `a` equals `a\n`. An extra blank line is a difference, so `a\n` does
+ * not equal `a\n\n`.
  *
  * @category comparing
  * @since 0.1.0
@@ -773,8 +810,10 @@ export const contentEqualsIgnoreEOL = /* @__PURE__ */ dualStreams<
 )
 
 /**
- * The stream unchanged, with each chunk written to `sink` before it is passed on. The Sink finishes when the stream
- * ends; if the stream fails or is left early, it does not, so an atomic file keeps its old content.
+ * Passes the stream through unchanged, and writes each chunk to `sink` before emitting it.
+ *
+ * The Sink finishes when the stream ends. If the stream fails or its consumer stops early, the Sink does not finish, so
+ * an atomic file keeps its old content.
  *
  * @example
  * ```ts
@@ -795,8 +834,10 @@ export const tee = /* @__PURE__ */ dualSink<
 >((self, sink) => toStream(flow.tee(input(self), output(sink))))
 
 /**
- * The stream unchanged, failing at its end with `ChecksumMismatch` unless it has the checksum. An atomic Sink then
- * commits nothing. A consumer that stops early has verified nothing.
+ * Passes the stream through unchanged, and checks its checksum at the end.
+ *
+ * If the checksum differs, the stream fails with an `IOException` whose reason is `"ChecksumMismatch"`, so an atomic
+ * Sink commits nothing. If the consumer stops before the end, the checksum is not checked.
  *
  * @example
  * ```ts
@@ -816,7 +857,10 @@ export const verify = /* @__PURE__ */ dualStream<
 >((self, checksum) => toStream(flow.verify("verify", input(self), checksum)))
 
 /**
- * The stream unchanged, with reports: at the first chunk, then at most one each `interval`, and one at a clean end.
+ * Passes the stream through unchanged, and reports its progress to `onProgress`.
+ *
+ * The first report comes with the first chunk. Later reports come at most once per `interval`. A final report follows
+ * if the stream ends without an error.
  *
  * @category flow
  * @since 0.1.0
@@ -836,7 +880,8 @@ export const progress = /* @__PURE__ */ dualStream<
 >((self, onProgress, options = {}) => toStream(flow.progress(input(self), onProgress, options)))
 
 /**
- * The stream at no more than `bytesPerSecond`, on Effect's `Clock`, in chunks of at most a tenth of a second's worth.
+ * Limits the stream to `bytesPerSecond`, measured on Effect's `Clock`. Each chunk holds at most a tenth of a second's
+ * worth of bytes.
  *
  * @category flow
  * @since 0.1.0
@@ -849,7 +894,8 @@ export const throttle = /* @__PURE__ */ dualStream<
 >((self, bytesPerSecond) => toStream(flow.throttle(input(self), bytesPerSecond)))
 
 /**
- * Fails with `BadArgument` unless `[offset, offset + length)` lies within `data`.
+ * Checks that the range `[offset, offset + length)` lies within `data`. Otherwise fails with an `IOException` whose
+ * reason is `"BadArgument"`.
  *
  * @category checks
  * @since 0.1.0
@@ -860,7 +906,8 @@ export const checkFromIndexSize = /* @__PURE__ */ dual<
 >(3, (data, offset, length) => attempt(() => void check.within("checkFromIndexSize", data.length, offset, length)))
 
 /**
- * Fails with `BadArgument` unless `[from, to)` lies within `data`.
+ * Checks that the range `[from, to)` lies within `data`. Otherwise fails with an `IOException` whose reason is
+ * `"BadArgument"`.
  *
  * @category checks
  * @since 0.1.0
@@ -871,7 +918,7 @@ export const checkFromToIndex = /* @__PURE__ */ dual<
 >(3, (data, from, to) => attempt(() => check.between("checkFromToIndex", data.length, from, to)))
 
 /**
- * The size of the chunks of `buffer` and `writeChunked`.
+ * The default chunk size of `buffer`, and the maximum chunk size of `writeChunked`: 8,192.
  *
  * @category constants
  * @since 0.2.0
@@ -911,7 +958,7 @@ export const LINE_SEPARATOR_UNIX = "\n"
 export const LINE_SEPARATOR_WINDOWS = "\r\n"
 
 /**
- * The `lineEnding` of this system.
+ * The line ending of the current platform: CRLF on Windows, and LF elsewhere.
  *
  * @category constants
  * @since 0.2.0

@@ -9,8 +9,8 @@ import type { Charset, OnMalformed } from "./CharsetTypes.js"
 import type { EOFException } from "./Errors.js"
 
 /**
- * A length, offset or limit: a whole number from 0 to 2^53 - 1. Anything else fails with `BadArgument`, except that
- * `Infinity` lifts a limit.
+ * A length, offset or limit: a whole number from 0 to 2^53 - 1. A limit may also be `Infinity`, which means no limit.
+ * Unless an option says otherwise, any other value fails with an `IOException` whose reason is `"BadArgument"`.
  *
  * @category options
  * @since 0.1.0
@@ -18,10 +18,12 @@ import type { EOFException } from "./Errors.js"
 export type Count = number | bigint
 
 /**
- * Bytes that the library has allocated: a `Uint8Array<ArrayBuffer>`, which `Response`, `Blob` and `crypto.subtle` take.
+ * Bytes that the library has allocated. The type is `Uint8Array<ArrayBuffer>`, which `Response`, `Blob` and
+ * `crypto.subtle` accept.
  *
- * You may keep them and change them. A chunk that comes straight from a file or from compression may also be transferred
- * to a worker. Other chunks can share one `buffer` with their neighbours, so copy those before you transfer them.
+ * You may keep and modify these arrays. A chunk that comes directly from a file or from compression may also be
+ * transferred to a worker. Other chunks can share their underlying `buffer` with neighbouring chunks, so copy them
+ * before you transfer them.
  *
  * @category options
  * @since 0.2.0
@@ -29,8 +31,11 @@ export type Count = number | bigint
 export type Bytes = ReturnType<Uint8Array["slice"]>
 
 /**
- * Finds the first item in `bytes`, which is what is unread and never empty, and says how many bytes it takes. It gives
- * `undefined` to ask for more. It may keep `bytes`, or a part of it.
+ * A function that finds the first item in `bytes`, for `splitWith`. `bytes` holds unread input and is never empty.
+ * `atEnd` is true if no more input will arrive.
+ *
+ * Return the item and the number of bytes that it occupies, or `undefined` to ask for more input. `bytes` is never
+ * overwritten, so the function may keep all or part of it.
  *
  * @category options
  * @since 0.2.0
@@ -38,25 +43,33 @@ export type Bytes = ReturnType<Uint8Array["slice"]>
 export type Splitter<A> = (bytes: Bytes, atEnd: boolean) => { readonly item: A; readonly length: number } | undefined
 
 /**
- * How bytes become text.
+ * Options for decoding bytes into text.
  *
  * @category options
  * @since 0.1.0
  */
 export interface Decoding {
-  /** Without it, a byte-order mark decides; else ASCII in 16-bit units means UTF-16; else UTF-8. */
+  /**
+   * The charset of the input. If it is omitted, a byte-order mark determines the charset. Without a byte-order mark,
+   * input that starts with ASCII characters in 16-bit units is read as UTF-16, and other input as UTF-8.
+   */
   readonly charset?: string | Charset | null | undefined
-  /** Takes over from UTF-8 when the first run of non-ASCII bytes is not UTF-8. */
+  /** The charset to use instead of UTF-8 if the first run of non-ASCII bytes in the input is not valid UTF-8. */
   readonly fallbackCharset?: string | Charset | DetectCharset | null | undefined
-  /** `"replace"` gives U+FFFD for bad bytes. Default `"fail"`. */
+  /** What to do with invalid bytes. `"replace"` decodes them as U+FFFD. The default is `"fail"`. */
   readonly onMalformed?: OnMalformed | undefined
-  /** Keeps a byte-order mark, as U+FEFF: the leading one, and one that starts a later line. */
+  /**
+   * Keeps byte-order marks in the text as U+FEFF. By default, a mark at the start of the input is removed, and
+   * functions that read lines also remove a mark at the start of any later line.
+   */
   readonly keepBom?: boolean | undefined
 }
 
 /**
- * Names the charset of a sample, or gives nothing if it cannot. It is called at most once, when the input has proved not
- * to be UTF-8, with up to 64 KiB around the first bad bytes.
+ * A function that guesses the charset of a sample of bytes. It returns `null` or `undefined` if it cannot tell.
+ *
+ * The function is called at most once, when the input turns out not to be UTF-8. The sample holds up to 64 KiB around
+ * the first invalid bytes.
  *
  * @category options
  * @since 0.2.0
@@ -64,32 +77,44 @@ export interface Decoding {
 export type DetectCharset = (sample: Uint8Array) => string | Charset | null | undefined
 
 /**
- * How text becomes bytes.
+ * Options for encoding text into bytes.
  *
  * @category options
  * @since 0.1.0
  */
 export interface Encoding {
-  /** Default UTF-8, or when appending, that of the file's byte-order mark. */
+  /**
+   * The charset to write. The default is UTF-8. When appending to a file that starts with a byte-order mark, the
+   * default is the charset of that mark.
+   */
   readonly charset?: string | Charset | null | undefined
-  /** Starts with a byte-order mark. Only `"UTF-16"` and names such as `"utf-8-sig"` have one by default. */
+  /**
+   * Whether to start the output with a byte-order mark. By default, only `"UTF-16"` and charset names such as
+   * `"utf-8-sig"` write one.
+   */
   readonly bom?: boolean | undefined
-  /** `"replace"` writes U+FFFD, or `?` in a charset that lacks it. Default `"fail"`. */
+  /**
+   * What to do with a character that cannot be encoded. The default is `"fail"`. `"replace"` writes U+FFFD in Unicode
+   * charsets, SUB (U+001A) in EBCDIC, and `?` in the other built-in charsets.
+   */
   readonly onMalformed?: OnMalformed | undefined
 }
 
 /**
- * The limit on one line.
+ * Options that limit the length of one line.
  *
  * @category options
  * @since 0.1.0
  */
 export interface LineLimit {
-  /** In UTF-16 code units, without the terminator. Default 64 Mi. */
+  /** The maximum length of a line in UTF-16 code units, not counting its terminator. The default is 64 Mi (2^26). */
   readonly maxLineLength?: Count | undefined
   /**
-   * What to do with a longer line. The default is `"fail"`, which is `LimitExceededException`. `"truncate"` gives its
-   * first `maxLineLength` code units, or one fewer to keep a surrogate pair whole, and discards the rest.
+   * What to do with a line that is longer than `maxLineLength`. The default, `"fail"`, fails with
+   * `LimitExceededException`.
+   *
+   * `"truncate"` keeps the first `maxLineLength` code units and discards the rest of the line. It keeps one code unit
+   * fewer if the limit would split a surrogate pair.
    *
    * @since 0.3.0
    */
@@ -97,7 +122,7 @@ export interface LineLimit {
 }
 
 /**
- * What becomes of a last line that has no terminator.
+ * What to do with a last line that has no terminator: emit it, drop it, or fail with `EOFException`.
  *
  * @category options
  * @since 0.2.0
@@ -105,7 +130,8 @@ export interface LineLimit {
 export type Unterminated = "emit" | "drop" | "fail"
 
 /**
- * `EOFException` if `unterminated` can be `"fail"`, and else nothing.
+ * The error that the `unterminated` option adds to a call: `EOFException` if the option can be `"fail"`, and `never`
+ * otherwise.
  *
  * @category options
  * @since 0.2.0
@@ -113,37 +139,52 @@ export type Unterminated = "emit" | "drop" | "fail"
 export type UnterminatedError<U> = U extends "fail" ? EOFException : never
 
 /**
- * Where lines end. To hold `unterminated: "fail"`, which adds to a call's errors, a variable needs `U`.
+ * Options for line endings.
+ *
+ * `U` is the type of the `unterminated` option. The value `"fail"` adds `EOFException` to a call's errors, so a
+ * variable that holds this value must be declared as `LineEndOptions<"fail">`.
  *
  * @category options
  * @since 0.2.0
  */
 export interface LineEndOptions<U extends Unterminated = "emit" | "drop"> {
-  /** Each line keeps its terminator. One that ends in CR then waits for the next character. */
+  /**
+   * Keeps the terminator at the end of each line. A line that ends in CR is then delayed until the next character shows
+   * whether the terminator is CRLF.
+   */
   readonly keepEndings?: boolean | undefined
-  /** With `false`, only LF and CRLF end a line. Default true. */
+  /** Whether a lone CR ends a line. The default is true. With `false`, only LF and CRLF end a line. */
   readonly splitOnCR?: boolean | undefined
-  /** `"fail"` is `EOFException`, after the whole lines. Default `"emit"`; when a file is followed, to drop with a warning. */
+  /**
+   * What to do with a last line that has no terminator. The default is `"emit"`. `"fail"` emits the complete lines and
+   * then fails with `EOFException`. When following a file, the default is to drop the line and log a warning.
+   */
   readonly unterminated?: U | undefined
 }
 
 /**
- * A line, and where it is.
+ * A line with its line number and byte offset.
  *
  * @category options
  * @since 0.2.0
  */
 export interface LocatedLine {
   readonly text: string
-  /** Counted from 1. */
+  /** The line number, counted from 1. */
   readonly number: number
-  /** That of its first byte in the Stream. A byte-order mark belongs to the line that it starts. */
+  /**
+   * The offset of the line's first byte in the Stream. If a byte-order mark precedes the line, this is the mark's
+   * offset.
+   */
   readonly offset: number
 }
 
 /**
- * Takes each line. An Effect that it returns is run, and a Promise awaited, before the next; any other value is ignored.
- * `X` is inferred as all that it returns, so that the errors of every branch reach the type of the call.
+ * A callback that receives each line. If it returns an Effect or a Promise, the next line waits until that Effect has
+ * run or that Promise has resolved. Any other return value is ignored.
+ *
+ * `X` is inferred as the union of everything that the callback returns, so that the call's type includes the errors of
+ * every branch.
  *
  * @category options
  * @since 0.2.0
@@ -152,7 +193,7 @@ export type OnLine<E = never, R = never, X = void> =
   ((line: string) => Effect.Effect<unknown, E, R>) | ((line: string) => X)
 
 /**
- * How bytes become lines.
+ * Options for decoding bytes and splitting the text into lines.
  *
  * @category options
  * @since 0.1.0
@@ -160,13 +201,13 @@ export type OnLine<E = never, R = never, X = void> =
 export interface LineOptions<U extends Unterminated = "emit" | "drop"> extends Decoding, LineLimit, LineEndOptions<U> {}
 
 /**
- * The limit on one item: a frame, or what stands between two delimiters.
+ * An option that limits the length of one item, such as a frame or the data between two delimiters.
  *
  * @category options
  * @since 0.1.0
  */
 export interface ItemLimit {
-  /** Without the prefix or delimiter. Default 64 Mi. */
+  /** The maximum length of an item, not counting its prefix or delimiter. The default is 64 Mi (2^26). */
   readonly maxLength?: Count | undefined
 }
 
@@ -177,7 +218,7 @@ export interface ItemLimit {
  * @since 0.1.0
  */
 export interface ByteLimit {
-  /** Default 2 GiB - 1. */
+  /** The maximum number of bytes to collect. The default is 2 GiB - 1. */
   readonly maxBytes?: Count | undefined
 }
 
@@ -188,7 +229,9 @@ export interface ByteLimit {
  * @since 0.1.0
  */
 export interface TextLimit {
-  /** In UTF-16 code units. Default 2^29 - 24, the longest string in V8. */
+  /**
+   * The maximum length of the text in UTF-16 code units. The default is 2^29 - 24, the longest string that V8 allows.
+   */
   readonly maxLength?: Count | undefined
 }
 
@@ -199,12 +242,12 @@ export interface TextLimit {
  * @since 0.1.0
  */
 export interface LinesLimit extends LineLimit, TextLimit {
-  /** Default 64 Mi. */
+  /** The maximum number of lines to collect. The default is 64 Mi (2^26). */
   readonly maxLines?: Count | undefined
 }
 
 /**
- * What `writeLines` takes. `null` and `undefined` are blank lines.
+ * A value that `writeLines` can write as one line. `null` and `undefined` are written as blank lines.
  *
  * @category options
  * @since 0.1.0
@@ -212,13 +255,13 @@ export interface LinesLimit extends LineLimit, TextLimit {
 export type Line = string | number | bigint | boolean | null | undefined
 
 /**
- * What follows each line that is written.
+ * An option that sets the line ending to write.
  *
  * @category options
  * @since 0.1.0
  */
 export interface LineEnding {
-  /** Default `"\n"`, on every system. */
+  /** The string to write after each line. The default is `"\n"` on every platform. */
   readonly lineEnding?: string | undefined
 }
 
@@ -229,43 +272,53 @@ export interface LineEnding {
  * @since 0.1.0
  */
 export interface CopyRange {
-  /** How much to skip first. Negative is ignored; past the end is `EOFException`. */
+  /**
+   * The number of bytes or code units to skip before copying. A negative offset is ignored. An offset past the end of
+   * the input fails with `EOFException`.
+   */
   readonly offset?: Count | undefined
-  /** The most to copy. Negative or absent means all. */
+  /**
+   * The maximum number of bytes or code units to copy. If it is negative or omitted, the rest of the input is copied.
+   */
   readonly length?: Count | undefined
 }
 
 /**
- * How to copy.
+ * Options for `copy` and `copyLarge`.
  *
  * @category options
  * @since 0.1.0
  */
 export interface CopyOptions<E = never, R = never, X = void> extends CopyRange {
-  /** The most that one write carries. By default that grows to 4 MiB for a large file. */
+  /**
+   * The maximum size of one write to the Sink. By default, the size grows up to 4 MiB when the source is a large file.
+   */
   readonly bufferSize?: Count | undefined
   readonly onProgress?: OnProgress<E, R, X> | undefined
 }
 
 /**
- * How far a transfer has come. In `Text`, the counts are UTF-16 code units.
+ * A progress report for a transfer. In the `Text` module, the counts are UTF-16 code units instead of bytes.
  *
  * @category options
  * @since 0.1.0
  */
 export interface Progress {
   readonly bytes: number
-  /** The expected size, where the source knows it. */
+  /** The expected total size, or `undefined` if it is unknown. */
   readonly total: number | undefined
-  /** The mean since the start. */
+  /** The average rate since the transfer started. */
   readonly bytesPerSecond: number
-  /** True in the last report, which comes only when the input has ended well. */
+  /** True in the final report, which is sent only if the input ends without an error. */
   readonly done: boolean
 }
 
 /**
- * Takes progress reports. An Effect that it returns is run, and a Promise awaited, before the transfer goes on.
- * `X` is inferred as all that it returns, so that the errors of every branch reach the type of the call.
+ * A callback that receives progress reports. If it returns an Effect or a Promise, the transfer waits until that Effect
+ * has run or that Promise has resolved.
+ *
+ * `X` is inferred as the union of everything that the callback returns, so that the call's type includes the errors of
+ * every branch.
  *
  * @category options
  * @since 0.1.0
@@ -282,12 +335,13 @@ export type OnProgress<E = never, R = never, X = void> =
 export interface ProgressOptions {
   /** The expected size, for a Stream that does not know its own. */
   readonly total?: Count | undefined
-  /** The least time between two reports, the last one apart. Default 100 ms. */
+  /** The minimum time between two reports. The final report is sent regardless. The default is 100 ms. */
   readonly interval?: Interval | undefined
 }
 
 /**
- * A length of time, as Effect takes it: `"2 seconds"`, milliseconds, or a `Duration`.
+ * A duration in any form that Effect accepts: a string such as `"2 seconds"`, a number of milliseconds, or a
+ * `Duration`.
  *
  * @category options
  * @since 0.1.0
@@ -295,14 +349,17 @@ export interface ProgressOptions {
 export type Interval = Parameters<typeof Duration.toMillis>[0]
 
 /**
- * A digest that some bytes must have. `NodeIO.checksum` makes one.
+ * An expected digest, together with the function that computes the actual digest. `NodeIO.checksum` creates one.
  *
  * @category models
  * @since 0.1.0
  */
 export interface Checksum {
   readonly expected: string
-  /** Starts a digest, whose result is compared with `expected`. It may throw an `IOException`. `update` may keep its bytes. */
+  /**
+   * Starts a new hash computation. The result of `digest` is compared with `expected`. `start` may throw an
+   * `IOException`. `update` may keep the array that it receives.
+   */
   readonly start: () => { readonly update: (bytes: Uint8Array) => void; readonly digest: () => string }
 }
 
@@ -325,18 +382,19 @@ export interface FrameOptions extends ItemLimit {
 }
 
 /**
- * How much a writer holds back.
+ * Options for a writer's buffer.
  *
  * @category options
  * @since 0.1.0
  */
 export interface WriterOptions {
-  /** The writer flushes by itself once it holds this much. Default 64 Ki. */
+  /** The writer flushes automatically once it has buffered this many bytes or code units. The default is 65,536. */
   readonly bufferSize?: Count | undefined
 }
 
 /**
- * The binary formats whose values are `number`s, as they follow `read` and `write` in a name.
+ * The binary formats whose values are `number`s. Each is the suffix of a method name, as in `readInt16LE` and
+ * `writeInt16LE`.
  *
  * @category options
  * @since 0.1.0

@@ -24,43 +24,64 @@ import type {
 import type { Writer } from "./Writer.js"
 
 /**
- * A cursor over a Stream of `A`, which is `Uint8Array` or `string`. `Out` is what it gives. Lengths count bytes or UTF-16 code units.
+ * Reads a Stream sequentially and remembers its position. `A` is the Stream's chunk type, `Uint8Array` or `string`, and
+ * `Out` is the type that reads return. Lengths count bytes or UTF-16 code units.
  *
- * A read that fails or is interrupted consumes nothing, so it can be tried again after a timeout. The exceptions are
- * `skip`, `skipFully`, `take`, `rest` and `copyTo`, which cannot hold what they pass; `position` says how far they got.
- * Reads are atomic among fibers, and their results are never overwritten. Once the scope has closed, they fail with
- * `Closed`.
+ * A read that fails or is interrupted consumes nothing, so it can be retried after a timeout. The exceptions are
+ * `skip`, `skipFully`, `take`, `rest` and `copyTo`, which consume data as they go. If one of these fails, `position`
+ * shows how far it got.
+ *
+ * Each read is atomic when several fibers share the reader. A later read never overwrites the result of an earlier
+ * read. After the scope has closed, reads fail with an `IOException` whose reason is `"Closed"`.
  *
  * @category models
  * @since 0.1.0
  */
 export interface Reader<A, E = never, Out extends A = A> {
-  /** Reads `length`, or less only at the end. */
+  /** Reads `length` bytes or code units. Returns fewer only if the input ends first. */
   readonly read: (length: Count) => Effect.Effect<Out, E | IOException>
-  /** Reads exactly `length`. Memory grows with what arrives, not with what is asked for. */
+  /**
+   * Reads exactly `length` bytes or code units, and fails with `EOFException` if the input ends first. Memory grows
+   * with the data that arrives, so `length` may come from untrusted data.
+   */
   readonly readFully: (length: Count) => Effect.Effect<Out, E | EOFException | IOException>
-  /** Reads what has arrived, waiting only if that is nothing. `None` at the end. */
+  /** Reads data that has already arrived, and waits only if there is none. Returns `None` at the end of the input. */
   readonly readSome: Effect.Effect<Option.Option<Out>, E | IOException>
-  /** Like `read`, but consumes nothing. */
+  /** Returns the same data as `read`, but does not consume it. */
   readonly peek: (length: Count) => Effect.Effect<Out, E | IOException>
-  /** Reads up to a delimiter, which is consumed and left out. For bytes, a string stands for its UTF-8. */
+  /**
+   * Reads up to the next delimiter. The delimiter is consumed, but is not part of the result. A byte reader encodes a
+   * string delimiter as UTF-8.
+   */
   readonly readUntil: (
     delimiter: A | string,
     options?: ItemLimit
   ) => Effect.Effect<Out, E | EOFException | LimitExceededException | IOException>
-  /** Passes over `length`, or less only at the end, and says how much. In a file it seeks. */
+  /**
+   * Skips `length` bytes or code units, and returns the number skipped, which is smaller only if the input ends first.
+   * On a file, this can seek instead of reading.
+   */
   readonly skip: (length: Count) => Effect.Effect<number, E | IOException>
-  /** Passes over exactly `length`. */
+  /** Skips exactly `length` bytes or code units, and fails with `EOFException` if the input ends first. */
   readonly skipFully: (length: Count) => Effect.Effect<void, E | EOFException | IOException>
-  /** Whether nothing is left. It waits until that is known. */
+  /** Returns whether all of the input has been consumed. If nothing is buffered, waits for more data or for the end. */
   readonly exhausted: Effect.Effect<boolean, E | IOException>
-  /** How much has been consumed. After a line that ended in CR, it waits to see whether an LF belongs to it. */
+  /**
+   * The number of bytes or code units consumed so far. If the last line read ended in CR, this waits for the next
+   * character, because a following LF counts as part of that line.
+   */
   readonly position: Effect.Effect<number>
-  /** Exactly the next `length`, as a Stream. Each run consumes from the reader; what it leaves stays unread. */
+  /**
+   * Returns the next `length` bytes or code units as a Stream, which fails with `EOFException` if the input ends first.
+   * Each run of the Stream consumes from the reader. Data that a run does not pull stays in the reader.
+   */
   readonly take: (length: Count) => Stream.Stream<Out, E | EOFException | IOException>
-  /** All that is left, as a Stream that consumes from the reader. */
+  /** The rest of the input as a Stream. Running the Stream consumes from the reader. */
   readonly rest: Stream.Stream<Out, E | IOException>
-  /** Copies to a writer by the rules of `IOUtils.copyLarge`, and gives the count. The writer stays open. */
+  /**
+   * Copies the rest of the input, or a range of it, to a writer, and returns the number of bytes or code units copied.
+   * The range works as in `IOUtils.copyLarge`. The writer stays open.
+   */
   readonly copyTo: <E2>(
     writer: Writer<A, E2>,
     range?: CopyRange
@@ -68,7 +89,8 @@ export interface Reader<A, E = never, Out extends A = A> {
 }
 
 /**
- * One Effect for each binary number: `readUint8`, `readInt16LE`, `readBigInt64BE`, `readFloat64LE` and so on.
+ * The Effects that read one binary number each: `readUint8`, `readInt16LE`, `readBigInt64BE`, `readFloat64LE` and so
+ * on.
  *
  * @category models
  * @since 0.1.0
@@ -86,24 +108,38 @@ export type NumberReads<E> = {
  * @since 0.1.0
  */
 export interface ByteReader<E = never> extends Reader<Uint8Array, E, Bytes>, NumberReads<E> {
-  /** Fills a part of `buffer`, by default all of it, and gives the count, which is less only at the end. */
+  /**
+   * Reads `length` bytes into `buffer` at `offset`. By default it fills the whole buffer. Returns the number of bytes
+   * read, which is smaller only if the input ends first.
+   */
   readonly readInto: (buffer: Uint8Array, offset?: Count, length?: Count) => Effect.Effect<number, E | IOException>
-  /** Fills a part of `buffer`, by default all of it. If it fails, `buffer` is untouched. */
+  /**
+   * Reads exactly `length` bytes into `buffer` at `offset`. By default it fills the whole buffer. If the read fails,
+   * `buffer` is unchanged.
+   */
   readonly readFullyInto: (
     buffer: Uint8Array,
     offset?: Count,
     length?: Count
   ) => Effect.Effect<void, E | EOFException | IOException>
-  /** Reads an unsigned LEB128 number. One above 2^53 - 1 is `InvalidData`. */
+  /**
+   * Reads an unsigned LEB128 number. A value above 2^53 - 1 fails with an `IOException` whose reason is
+   * `"InvalidData"`.
+   */
   readonly readVarint: Effect.Effect<number, E | EOFException | IOException>
-  /** Decodes exactly `length` bytes. NUL is an ordinary character here. */
+  /**
+   * Reads exactly `length` bytes and decodes them. NUL bytes are ordinary characters here, not a sign of a wrong
+   * charset.
+   */
   readonly readString: (
     length: Count,
     options?: Decoding
   ) => Effect.Effect<string, E | EOFException | CharacterCodingException | IOException>
   /**
-   * Reads a line and its terminator, and decodes nothing beyond them. `None` at the end. A charset that is detected at
-   * the start of the input holds for later lines.
+   * Reads the next line and consumes its terminator. Returns `None` at the end of the input.
+   *
+   * Bytes after the terminator are not decoded, so binary data may follow the line. A charset that is detected at the
+   * start of the input also applies to later lines.
    */
   readonly readLine: {
     <U extends Unterminated = never>(
@@ -125,19 +161,25 @@ export interface ByteReader<E = never> extends Reader<Uint8Array, E, Bytes>, Num
  * @since 0.1.0
  */
 export interface TextReader<E = never> extends Reader<string, E> {
-  /** Fills a part of `buffer`, by default all of it, with code units, and gives the count, which is less only at the end. */
+  /**
+   * Reads `length` code units into `buffer` at `offset`. By default it fills the whole buffer. Returns the number of
+   * code units read, which is smaller only if the input ends first.
+   */
   readonly readInto: (
     buffer: Uint16Array | Array<string>,
     offset?: Count,
     length?: Count
   ) => Effect.Effect<number, E | IOException>
-  /** Fills a part of `buffer`, by default all of it. If it fails, `buffer` is untouched. */
+  /**
+   * Reads exactly `length` code units into `buffer` at `offset`. By default it fills the whole buffer. If the read
+   * fails, `buffer` is unchanged.
+   */
   readonly readFullyInto: (
     buffer: Uint16Array | Array<string>,
     offset?: Count,
     length?: Count
   ) => Effect.Effect<void, E | EOFException | IOException>
-  /** Reads a line and its terminator. `None` at the end. */
+  /** Reads the next line and consumes its terminator. Returns `None` at the end of the input. */
   readonly readLine: {
     <U extends Unterminated = never>(
       options?: LineLimit & LineEndOptions<U>

@@ -1,6 +1,6 @@
 /**
- * The functions of `IOUtils` over Streams of text: Java's `Reader` and `Writer` overloads. Lengths and offsets count
- * UTF-16 code units, as `String.length` does.
+ * The functions of `IOUtils` for Streams of strings. They correspond to the `Reader` and `Writer` overloads in Java.
+ * Lengths and offsets count UTF-16 code units, as `String.length` does.
  *
  * @since 0.1.0
  */
@@ -54,7 +54,7 @@ const input = <E, R>(stream: Stream.Stream<string, E, R>): Input<string, E, R> =
 const output = <Z, E, R>(sink: Sink.Sink<Z, string, unknown, E, R>): Output<string, Z, E, R> => fromSink(text, sink)
 
 /**
- * Reads `length` code units, or fewer only at the end, then closes the stream.
+ * Reads `length` code units, then closes the stream. Returns fewer only if the stream ends first.
  *
  * @category reading
  * @since 0.1.0
@@ -65,7 +65,7 @@ export const read = /* @__PURE__ */ dualStream<
 >((self, length) => collect.read(input(self), length))
 
 /**
- * Reads exactly `length` code units, then closes the stream. Fails with `EOFException` if it ends first.
+ * Reads exactly `length` code units, then closes the stream. Fails with `EOFException` if the stream ends first.
  *
  * @example
  * ```ts
@@ -83,7 +83,10 @@ export const readFully = /* @__PURE__ */ dualStream<
 >((self, length) => collect.readFully(input(self), length))
 
 /**
- * Reads all of the stream into one string. Fails with `LimitExceededException` past `maxLength`.
+ * Reads the whole stream into one string.
+ *
+ * Fails with `LimitExceededException` if the text is longer than `maxLength`. On Node, fails with an `IOException`
+ * whose reason is `"OutOfMemory"` if the result would not fit in the heap.
  *
  * @category reading
  * @since 0.1.0
@@ -99,7 +102,10 @@ export const toString = /* @__PURE__ */ dualStream<
 >((self, options = {}) => collect.readAll("toString", input(self), collect.textLimit(options)))
 
 /**
- * Reads all of the stream into an array of its UTF-16 code units. Here `maxLength` is 64 Mi by default.
+ * Reads the whole stream into an array with one string for each UTF-16 code unit. For this function, `maxLength`
+ * defaults to 64 Mi (2^26).
+ *
+ * On Node, fails with an `IOException` whose reason is `"OutOfMemory"` if the result would not fit in the heap.
  *
  * @example
  * ```ts
@@ -124,7 +130,7 @@ export const toCharArray = /* @__PURE__ */ dualStream<
 )
 
 /**
- * Encodes all of the stream into one array.
+ * Encodes the whole stream into one byte array.
  *
  * @category reading
  * @since 0.1.0
@@ -144,7 +150,9 @@ export const toByteArray = /* @__PURE__ */ dualStream<
 )
 
 /**
- * Reads all the lines of `lineIterator` into an array.
+ * Reads all the lines of the stream into an array. Lines are split as in `lineIterator`.
+ *
+ * On Node, fails with an `IOException` whose reason is `"OutOfMemory"` if the result would not fit in the heap.
  *
  * @example
  * ```ts
@@ -167,7 +175,7 @@ export const readLines = /* @__PURE__ */ dualStream<
 >((self, options = {}) => collectLines(linesOfText("readLines", input(self), options), options))
 
 /**
- * The lines of the stream, by the rules of `IOUtils.lineIterator`.
+ * Emits the lines of the stream. Lines are split as in `IOUtils.lineIterator`.
  *
  * @category text
  * @since 0.1.0
@@ -185,7 +193,7 @@ export const lineIterator = /* @__PURE__ */ dualStream<
 >((self, options = {}) => itemStream(linesOfText("lineIterator", input(self), options)))
 
 /**
- * Calls `onLine` for each line, by the rules of `IOUtils.forEachLine`, and gives the count.
+ * Calls `onLine` for each line of the stream, as `IOUtils.forEachLine` does, and returns the number of lines.
  *
  * @category text
  * @since 0.2.0
@@ -213,8 +221,10 @@ export const forEachLine = /* @__PURE__ */ dualStream<
 >((self, onLine, options = {}) => calling.forEachLine(linesOfText("forEachLine", input(self), options), onLine))
 
 /**
- * The stream as bytes. A surrogate pair may span chunks. A lone surrogate, or a character that the charset lacks,
- * fails with `CharacterCodingException` after the bytes before it.
+ * Encodes a stream of text into a stream of bytes. A surrogate pair may span two input chunks.
+ *
+ * At a lone surrogate, or a character that the charset cannot represent, the result emits the earlier bytes and then
+ * fails with `CharacterCodingException`.
  *
  * @example
  * ```ts
@@ -236,7 +246,7 @@ export const encode = /* @__PURE__ */ dualStream<
 >((self, options = {}) => ownBytes(toStream(encoding.encode("encode", input(self), options))))
 
 /**
- * A string, as a Stream.
+ * Returns a Stream that emits the text of one string.
  *
  * @category constructors
  * @since 0.1.0
@@ -244,7 +254,7 @@ export const encode = /* @__PURE__ */ dualStream<
 export const toInputStream = (value: string): Stream.Stream<string, IOException> => toStream(fromValue(text, value))
 
 /**
- * Reads the stream to its end, and gives the number of code units.
+ * Reads the stream to its end, discards the text, and returns the number of code units read.
  *
  * @category reading
  * @since 0.1.0
@@ -253,7 +263,7 @@ export const consume = <E, R>(self: Stream.Stream<string, E, R>): Effect.Effect<
   collect.consume(input(self))
 
 /**
- * Reads all of the stream and closes it, then gives a Stream that replays it from memory.
+ * Reads the whole stream into memory and closes it, then returns a Stream that replays the text each time it is run.
  *
  * @category reading
  * @since 0.1.0
@@ -271,7 +281,7 @@ export const toBufferedInputStream = /* @__PURE__ */ dualStream<
 >((self, options = {}) => collect.replayable(input(self), collect.textLimit(options)))
 
 /**
- * What follows the first `length` code units: nothing, if there are fewer.
+ * Skips the first `length` code units and emits the rest. If the stream is shorter than `length`, the result is empty.
  *
  * @category slicing
  * @since 0.1.0
@@ -295,8 +305,11 @@ export const skipFully = /* @__PURE__ */ dualStream<
 >((self, length) => toStream(slice.skipFully(input(self), length)))
 
 /**
- * The first `length` code units, or all if there are fewer. Once it has them, it ends without asking for more. A
- * Stream of this library is opened even for 0, so a short `skipFully` still fails.
+ * Emits the first `length` code units, or the whole stream if it is shorter. After `length` code units, the result ends
+ * without pulling from the source again.
+ *
+ * A Stream made by this library is opened even if `length` is 0. So a `skipFully` past the end of its input still
+ * fails.
  *
  * @category slicing
  * @since 0.2.0
@@ -307,7 +320,8 @@ export const take = /* @__PURE__ */ dualStream<
 >((self, length) => toStream(slice.takeChecked(input(self), length)))
 
 /**
- * Delivers up to `maxLength` code units, and fails with `LimitExceededException` if one more follows.
+ * Passes the stream through, up to `maxLength` code units. If the stream is longer, the result emits the first
+ * `maxLength` code units and then fails with `LimitExceededException`.
  *
  * @category slicing
  * @since 0.1.0
@@ -323,7 +337,7 @@ export const bounded = /* @__PURE__ */ dualStream<
 >((self, maxLength) => toStream(slice.bounded("bounded", input(self), "maxLength", maxLength)))
 
 /**
- * Regroups the stream in chunks of `size` code units, 8,192 by default; only the last is shorter.
+ * Regroups the stream into chunks of `size` code units, 8,192 by default. Only the last chunk can be shorter.
  *
  * @category slicing
  * @since 0.1.0
@@ -334,7 +348,8 @@ export const buffer = /* @__PURE__ */ dualStream<
 >((self, size = javaBufferSize) => items.buffer(input(self), size))
 
 /**
- * What stands between the delimiters. A last delimiter adds no empty item.
+ * Splits the stream at each `delimiter`, and emits the items without the delimiters. A delimiter at the very end does
+ * not add an empty item.
  *
  * @category items
  * @since 0.1.0
@@ -352,7 +367,8 @@ export const split = /* @__PURE__ */ dualStream<
 >((self, delimiter, options = {}) => items.split(input(self), delimiter, options))
 
 /**
- * Copies the stream, or a range of it, into a Sink by the rules of `IOUtils.copyLarge`, counting code units.
+ * Copies the stream, or a range of it, into a Sink, as `IOUtils.copyLarge` does. The range and the returned count are
+ * in code units.
  *
  * @category writing
  * @since 0.1.0
@@ -388,7 +404,7 @@ export const copyLarge = /* @__PURE__ */ dualSink<
 export const copy: typeof copyLarge = copyLarge
 
 /**
- * Writes a string into a Sink, and closes it. `null` and `undefined` write nothing.
+ * Writes a string into a Sink, then closes the Sink. `null` and `undefined` are treated as an empty string.
  *
  * @category writing
  * @since 0.1.0
@@ -404,7 +420,7 @@ export const write = /* @__PURE__ */ dualSink<
 >((data, sink) => copying.write(fromValue(text, data ?? ""), output(sink)))
 
 /**
- * Like `write`, in chunks of at most 8,192 code units.
+ * Writes a string into a Sink like `write`, but in chunks of at most 8,192 code units.
  *
  * @category writing
  * @since 0.1.0
@@ -420,7 +436,8 @@ export const writeChunked = /* @__PURE__ */ dualSink<
 >((data, sink) => copying.write(fromValue(text, data ?? ""), output(sink), javaBufferSize))
 
 /**
- * Writes each line and its ending into a Sink, and closes it. `null` and `undefined` are blank lines.
+ * Writes each line, followed by a line ending, into a Sink, then closes the Sink. `null` and `undefined` elements are
+ * written as blank lines.
  *
  * @category writing
  * @since 0.1.0
@@ -440,7 +457,10 @@ export const writeLines = /* @__PURE__ */ dualSink<
 >((lines, sink, options = {}) => copying.write(encoding.joinLines(lines ?? [], options), output(sink)))
 
 /**
- * A Sink that collects its input into one string. Fails with `LimitExceededException` past `maxLength`.
+ * A Sink that collects its input into one string.
+ *
+ * Fails with `LimitExceededException` if the text is longer than `maxLength`. On Node, fails with an `IOException`
+ * whose reason is `"OutOfMemory"` if the result would not fit in the heap.
  *
  * @category sinks
  * @since 0.1.0
@@ -451,7 +471,7 @@ export const stringSink = (
   toSink(collect.collector("stringSink", text, collect.textLimit(options)))
 
 /**
- * A Sink of text that encodes into a Sink of bytes, as Java's `OutputStreamWriter` does.
+ * Wraps a Sink of bytes in a Sink of text that encodes its input, like Java's `OutputStreamWriter`.
  *
  * @example
  * ```ts
@@ -478,7 +498,7 @@ export const encodingSink = /* @__PURE__ */ dual<
 )
 
 /**
- * Whether two streams hold the same text. It stops at the first difference.
+ * Returns whether two streams contain the same text. Reading stops at the first difference.
  *
  * @category comparing
  * @since 0.1.0
@@ -494,7 +514,7 @@ export const contentEquals = /* @__PURE__ */ dual<
 >(2, (self, that) => compare.contentEquals(input(self), input(that)))
 
 /**
- * The offset of the first code unit that differs, or `None`.
+ * Returns the offset of the first code unit at which two streams differ, or `None` if they are equal.
  *
  * @category comparing
  * @since 0.1.0
@@ -510,7 +530,8 @@ export const mismatch = /* @__PURE__ */ dual<
 >(2, (self, that) => compare.mismatch(input(self), input(that)))
 
 /**
- * Whether two streams hold the same lines, however those end, in constant memory.
+ * Returns whether two streams contain the same lines, treating LF, CRLF and CR as equal. The terminator of the last
+ * line is optional. Uses constant memory.
  *
  * @category comparing
  * @since 0.1.0
@@ -526,7 +547,7 @@ export const contentEqualsIgnoreEOL = /* @__PURE__ */ dual<
 >(2, (self, that) => compare.contentEqualsIgnoreEOL(input(self), input(that)))
 
 /**
- * The stream unchanged, with a copy going into `sink` by the rules of `IOUtils.tee`.
+ * Passes the stream through unchanged, and also writes each chunk to `sink`, as `IOUtils.tee` does.
  *
  * @category flow
  * @since 0.1.0
@@ -542,7 +563,7 @@ export const tee = /* @__PURE__ */ dualSink<
 >((self, sink) => toStream(flow.tee(input(self), output(sink))))
 
 /**
- * The stream unchanged, with reports as from `IOUtils.progress`, counting code units.
+ * Passes the stream through unchanged, and reports its progress as `IOUtils.progress` does. The counts are code units.
  *
  * @category flow
  * @since 0.1.0
@@ -562,7 +583,7 @@ export const progress = /* @__PURE__ */ dualStream<
 >((self, onProgress, options = {}) => toStream(flow.progress(input(self), onProgress, options)))
 
 /**
- * The stream at no more than `charsPerSecond` code units a second, on Effect's `Clock`.
+ * Limits the stream to `charsPerSecond` code units per second, measured on Effect's `Clock`.
  *
  * @category flow
  * @since 0.1.0

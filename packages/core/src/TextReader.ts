@@ -14,7 +14,8 @@ import type { TextReader } from "./Reader.js"
 export type { TextReader } from "./Reader.js"
 
 /**
- * Starts a Stream and reads from it until the scope closes. For bytes, pass `IOUtils.decode(stream)`.
+ * Starts a Stream of text and returns a reader over it. The reader can be used until the scope closes. To read a Stream
+ * of bytes as text, pass `IOUtils.decode(stream)`.
  *
  * @example
  * ```ts

@@ -18,8 +18,8 @@ import type { TextWriter } from "./Writer.js"
 export type { TextWriter } from "./Writer.js"
 
 /**
- * Starts a Sink and writes to it until the writer or the scope closes. For a Sink of bytes, pass
- * `Text.encodingSink(sink)`.
+ * Starts a Sink of text and returns a buffered writer to it. The writer can be used until it is closed or the scope
+ * closes. To write text to a Sink of bytes, pass `Text.encodingSink(sink)`.
  *
  * @example
  * ```ts
@@ -39,7 +39,8 @@ export const fromSink = <Z, E, R>(
   openTextWriter(target.fromSink(text, sink), options)
 
 /**
- * A writer, and a Stream of what it flushes, as `ByteWriter.pipe` gives for bytes.
+ * Creates an in-memory pipe: a writer, and a Stream that emits the text that the writer flushes. This is the text
+ * version of `ByteWriter.pipe`.
  *
  * @category constructors
  * @since 0.1.0

@@ -8,29 +8,33 @@ import type { CharacterCodingException, IOException } from "./Errors.js"
 import type { BigNumberFormat, Count, Encoding, Line, LineEnding, NumberFormat } from "./Options.js"
 
 /**
- * A buffered way into a Sink of `A`, whose result is `Z`.
+ * A buffered writer to a Sink that takes chunks of type `A` and has a result of type `Z`.
  *
- * Writes are atomic among fibers. The first failure of the Sink sticks: every later call fails with it. So does an
- * interruption that leaves a write incomplete, as `Closed`. A bad argument writes nothing and does not stick.
+ * Each write is atomic when several fibers share the writer. After the Sink fails, every later call fails with the same
+ * error. After an interruption leaves a write incomplete, every later call fails with an `IOException` whose reason is
+ * `"Closed"`. A call with an invalid argument writes nothing and leaves the writer usable.
  *
- * A scope that ends well closes the writer. One that fails flushes it, but does not let the Sink finish, so an atomic
- * file keeps its old content.
+ * If the writer's scope ends successfully, the writer is closed. If the scope fails, the writer is flushed but the Sink
+ * does not finish, so an atomic file keeps its old content.
  *
  * @category models
  * @since 0.1.0
  */
 export interface Writer<A, E = never, Z = unknown> {
-  /** Writes all of `data`, which the caller may reuse afterwards. */
+  /** Writes all of `data`. The caller may reuse the memory of `data` after the write completes. */
   readonly write: (data: A) => Effect.Effect<void, E | IOException>
-  /** Passes on what is buffered, and waits until the Sink has taken it. */
+  /** Sends the buffered data to the Sink, and waits until the Sink has accepted it. */
   readonly flush: Effect.Effect<void, E | IOException>
-  /** Flushes, lets the Sink finish and gives its result. Running it again gives the same outcome. */
+  /** Flushes, lets the Sink finish, and returns the Sink's result. Closing again returns the same result or error. */
   readonly close: Effect.Effect<Z, E | IOException>
 }
 
 /**
- * One function for each binary number: `writeUint8`, `writeInt16LE`, `writeBigInt64BE`, `writeFloat64LE` and so on.
- * A value that the format cannot hold is a `BadArgument`; it is never wrapped around.
+ * The functions that write one binary number each: `writeUint8`, `writeInt16LE`, `writeBigInt64BE`, `writeFloat64LE`
+ * and so on.
+ *
+ * A value outside the format's range fails with an `IOException` whose reason is `"BadArgument"`. It never wraps
+ * around.
  *
  * @category models
  * @since 0.1.0
@@ -42,7 +46,7 @@ export type NumberWrites<E> = {
 }
 
 /**
- * A `Writer` of bytes. `E` is the error of its Sink, and `Z` the result.
+ * A `Writer` of bytes. `E` is the error type of its Sink, and `Z` is the Sink's result type.
  *
  * @category models
  * @since 0.1.0
@@ -50,12 +54,15 @@ export type NumberWrites<E> = {
 export interface ByteWriter<E = never, Z = unknown> extends Writer<Uint8Array, E, Z>, NumberWrites<E> {
   /** Writes an unsigned LEB128 number. */
   readonly writeVarint: (value: Count) => Effect.Effect<void, E | IOException>
-  /** Encodes one whole string. No charset gets a byte-order mark unless `bom`, or a name such as `"utf-8-sig"`, asks for it. */
+  /**
+   * Encodes and writes one complete string. No byte-order mark is written, even for UTF-16, unless the `bom` option or
+   * a charset name such as `"utf-8-sig"` asks for one.
+   */
   readonly writeString: (
     text: string,
     options?: Encoding
   ) => Effect.Effect<void, E | CharacterCodingException | IOException>
-  /** Like `writeString`, with a line ending. */
+  /** Works like `writeString`, and adds a line ending. */
   readonly writeLine: (
     line?: Line,
     options?: Encoding & LineEnding
@@ -63,7 +70,7 @@ export interface ByteWriter<E = never, Z = unknown> extends Writer<Uint8Array, E
 }
 
 /**
- * A `Writer` of text. `E` is the error of its Sink, and `Z` the result.
+ * A `Writer` of text. `E` is the error type of its Sink, and `Z` is the Sink's result type.
  *
  * @category models
  * @since 0.1.0

@@ -1,6 +1,6 @@
 /**
- * Apache Commons IO's `IOUtils` for Effect. This entry runs anywhere; files and downloads come from
- * `effect-ioutils/node`, `effect-ioutils/platform` or `effect-ioutils/platform-v4`.
+ * Apache Commons IO's `IOUtils` for Effect. This entry point works in any JavaScript runtime. For files and downloads,
+ * import `effect-ioutils/node`, `effect-ioutils/platform` or `effect-ioutils/platform-v4`.
  *
  * @module effect-ioutils
  * @since 0.1.0

@@ -120,7 +120,7 @@ describe("the decoder", () => {
       /^\/f mixes two charsets: after windows-1252, it has UTF-8 at byte 2/
     )
     expect(messageOf({ ...plain, charset: utf8 }, "FE FF")).toBe(
-      '/f was said to be UTF-8, but has the byte-order mark of UTF-16BE at byte 0. Pass charset: "UTF-16BE", or leave it out.'
+      '/f was expected to be UTF-8, but has the byte-order mark of UTF-16BE at byte 0. Pass charset: "UTF-16BE", or omit the charset option.'
     )
     for (const bytes of ["42 5A 68 39 31 41 59 26 53 59 FF", "61 C3 A9 C3 A9 20 E9 20", "61 62 E2 82"])
       expect(thrownBy(() => steps(plain, {}, ...bytes.split(" "), "end")).message).toBe(messageOf(plain, bytes))
@@ -253,8 +253,8 @@ describe("the encoder", () => {
     ["\u0100", "0100", 'Pass charset: "UTF-8"'],
     ["\ud7ff", "D7FF", 'Pass charset: "UTF-8"'],
     ["\ue000", "E000", 'Pass charset: "UTF-8"'],
-    ["\ud800", "D800", "It is half of a surrogate pair: look for where the text was cut"],
-    ["\udfff", "DFFF", "It is half of a surrogate pair: look for where the text was cut"]
+    ["\ud800", "D800", "It is half of a surrogate pair: look for where the text was split"],
+    ["\udfff", "DFFF", "It is half of a surrogate pair: look for where the text was split"]
   ])("names a character that it cannot write, case %#", (character, code, advice) => {
     expect(thrownBy(() => encoded({ charset: western }, "a\n", `${character}\n`)).message).toBe(
       `U+${code} at character 2 (line 2) cannot be written in windows-1252. ${advice}, or pass onMalformed: "replace".`

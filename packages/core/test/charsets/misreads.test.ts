@@ -91,7 +91,7 @@ describe("a mark", () => {
       ["EF BB BF 61", "UTF-16", "UTF-8"]
     ])
       expect((yield* linesOf(hex(bytes), { charset })).message).toContain(
-        `said to be ${charset}, but has the byte-order mark of ${mark}`
+        `expected to be ${charset}, but has the byte-order mark of ${mark}`
       )
   })
 
@@ -141,7 +141,7 @@ test("the advice says what the bytes look like, and suggests windows-1252 only f
     [hex("89 50 4E 47"), "PNG image"],
     [hex("FF D8 FF E0"), "JPEG image"],
     [wide("мир a b"), "UTF-16"],
-    [utf8("5 €").slice(0, -1), "cut inside a character"],
+    [utf8("5 €").slice(0, -1), "truncated inside a character"],
     [Buffer.concat([utf8("é é "), hex("FF"), utf8(" é")]), "damaged"],
     [yield* saved("名前,住所\n山田,東京", "Shift_JIS"), "detects"],
     [yield* saved("имя,город", "cp1251"), "detects"],
@@ -155,7 +155,7 @@ test("the advice says what the bytes look like, and suggests windows-1252 only f
   for (const text of ["café", "Größe: 5 €", "l’été à Paris", "ação, não"])
     expect(yield* adviceOn(yield* saved(text, "cp1252"))).toContain('fallbackCharset: "windows-1252"')
   expect(yield* adviceOn(hex("C3 A9 20 E9 61"), western)).toContain("mix charsets")
-  expect(yield* adviceOn(hex("FF FE 61 00 61"))).toContain("If it is cut or damaged")
+  expect(yield* adviceOn(hex("FF FE 61 00 61"))).toContain("If it is truncated or damaged")
   expect(yield* adviceOn(hex("61 00 61"), { charset: "UTF-16LE" })).toContain("Pass the charset that it was saved in")
 })
 
@@ -200,7 +200,7 @@ test("EBCDIC has Java's line ends, in every call", function* () {
 
 test("UTF-16 without a mark that starts in another script is not taken for two programs' work", function* () {
   const { message } = yield* Effect.flip(IOUtils.toString(Stream.succeed(wide("Привет\nмир\n"))))
-  expect(message).toContain('It looks like UTF-16 without a mark: pass charset: "UTF-16LE"')
+  expect(message).toContain('It looks like UTF-16 without a BOM: pass charset: "UTF-16LE"')
 })
 
 test("little-endian text without a BOM is not read as big-endian UTF-16", function* () {

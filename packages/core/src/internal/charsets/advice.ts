@@ -1,4 +1,7 @@
-/** What to tell someone whose bytes do not decode, from the bytes at hand. */
+/**
+ * Builds the advice in a decoding error. It guesses the likely cause from the bytes near the error and the input's
+ * start.
+ */
 import { joinBytes } from "../pure/memory.js"
 import { commonPackings, findSignature, type Signatures } from "../pure/signatures.js"
 import { type Detected, bomCharsetOf } from "./detect.js"
@@ -8,12 +11,15 @@ import { traitsOf } from "./traits.js"
 import { utf8 } from "./unicode.js"
 
 export interface Evidence {
-  /** The start of the input, if it was seen. */
+  /** The first bytes of the input. This is empty if decoding began in the middle of the input. */
   readonly head: Uint8Array
   readonly before: Uint8Array
-  /** From the first bad byte on. */
+  /** The available bytes from the first invalid byte onwards. */
   readonly rest: Uint8Array
-  /** How many more bytes than characters there were before it, which shows UTF-8. */
+  /**
+   * The number of bytes minus the number of code units decoded before the error. A positive value means that valid
+   * multi-byte characters were seen, which is evidence of UTF-8.
+   */
   readonly multiByteCount: number
   /** Whether the input ends inside a character. */
   readonly isTruncated: boolean
@@ -43,14 +49,20 @@ const formatAdvice = (head: Uint8Array): string | undefined => {
   return `It looks compressed with ${packing}: ${packing === "gzip" || packing === "zstd" ? "pass it through NodeIO.decompress" : "unpack it"} first.`
 }
 
-/** Most of its units have a small high byte. */
+/**
+ * Guesses whether bytes are UTF-16. In many scripts, the high byte of a UTF-16 code unit is 8 or less. So this tests
+ * whether such bytes are frequent, and occur mainly at even offsets or mainly at odd offsets.
+ */
 const looksUtf16 = (bytes: Uint8Array): boolean => {
   const isSmall = (parity: number): number => bytes.filter((byte, i) => i % 2 === parity && byte <= 8).length
   const [even, odd] = [isSmall(0), isSmall(1)]
   return Math.max(even, odd) >= Math.max(2, bytes.length / 5) && Math.min(even, odd) * 4 < Math.max(even, odd)
 }
 
-/** The letters that each Western language has, so that Czech or Turkish does not pass for a mixture of them. */
+/**
+ * The non-ASCII letters of each Western European language. A text must fit a single one of these alphabets, so that
+ * Czech or Turkish is not mistaken for a mixture of Western languages.
+ */
 const alphabets = [
   "àâæçéèêëîïôœùûüÿ",
   "äöüßé",
@@ -69,7 +81,8 @@ const signs = "€£¥¢§©®™°±×÷µ²³¼½¾¡¿«»‘’‚“”„�
 const looksWestern = (bytes: Uint8Array): boolean => {
   const { text } = singleByte("windows-1252").decoder("replace")(bytes, true)
   const runs = [...text.matchAll(/\P{ASCII}+/gu)]
-  // An accent stands among ASCII letters; a word of another script, or a character of several bytes, does not.
+  // In Western text, accented letters appear next to ASCII letters. Runs of non-ASCII bytes from another script or from
+  // a multi-byte charset usually do not.
   const isAmongLetters = ({ 0: run, index }: RegExpExecArray): boolean => {
     const [before, after] = [text[index - 1] ?? "", text[index + run.length] ?? " "]
     const isInsideWord = /[a-z]/i.test(before) && /[a-z]/i.test(after)
@@ -83,27 +96,27 @@ const looksWestern = (bytes: Uint8Array): boolean => {
   return runs.filter(isAmongLetters).length >= 0.9 * runs.length && alphabets.some(fits)
 }
 
-const replacing = 'onMalformed: "replace" reads on.'
+const replacing = 'pass onMalformed: "replace" to read past the bad bytes.'
 
-const notTheFallback = `It may mix charsets, or be in another than the fallbackCharset; ${replacing}`
-const ifDamaged = `If it is cut or damaged, ${replacing}`
+const notTheFallback = `It may mix charsets, or the fallbackCharset may be wrong; ${replacing}`
+const ifDamaged = `If it is truncated or damaged, ${replacing}`
 
 const utf8Advice = ({ before, isTruncated, multiByteCount, rest }: Evidence, hasFallback: boolean): string => {
   const { text } = utf8.decoder("replace")(rest, false)
   const badCount = text.split("\ufffd").length - 1
   const goodCount = multiByteCount + (text.match(/[^\p{ASCII}\ufffd]/gu)?.length ?? 0)
   if (isTruncated && (goodCount > 0 || rest.length > 1))
-    return `It looks like UTF-8 that is cut inside a character; ${replacing}`
+    return `It looks like UTF-8 that is truncated inside a character; ${replacing}`
   if (goodCount >= Math.max(1, badCount))
     return `It looks like UTF-8 that is damaged here, or it may mix charsets; ${replacing}`
   if (hasFallback) return notTheFallback
   const advice = looksWestern(joinBytes([before.subarray(-1), rest]))
-    ? 'It looks Western. If it came from Excel on Windows, pass fallbackCharset: "windows-1252", or charset: "windows-1252" to allow no other.'
-    : "It looks like a legacy charset, which has to be named: pass it as charset, or pass a function that detects it as fallbackCharset."
+    ? 'It looks like Western European text. If it came from Excel on Windows, pass fallbackCharset: "windows-1252", or charset: "windows-1252" if it is never UTF-8.'
+    : "It looks like a legacy charset. Pass its name as charset, or set fallbackCharset to a function that detects it."
   return `${advice} ${ifDamaged}`
 }
 
-/** Enough to judge by. */
+/** The number of bytes, starting at the error, that are examined to choose the advice. */
 const windowSize = 8192
 
 export const adviceFor = (
@@ -118,14 +131,15 @@ export const adviceFor = (
   const wide = 'pass charset: "UTF-16LE" or "UTF-16BE"'
   if (kind === "NUL" || (kind === "UTF-16" && looksUtf16(evidence.head))) {
     const guess = looksUtf16(joinBytes([evidence.before.subarray(-16), rest.subarray(0, 64)]))
-      ? "It looks like UTF-16 without a mark"
-      : "It may be a binary file, or UTF-16 without a mark"
+      ? "It looks like UTF-16 without a BOM"
+      : "It may be a binary file, or UTF-16 without a BOM"
     return `${guess}: ${wide}, or "UTF-8" to allow NUL.`
   }
   if (kind === "UTF-16")
-    return 'Two programs may have written it. Read the parts by themselves, or pass charset: "UTF-8" to allow NUL.'
+    return 'Two programs may have written it in different charsets. Read the parts separately, or pass charset: "UTF-8" to allow NUL.'
   if (kind === "UTF-16LE") return 'Without a BOM, "UTF-16" means big-endian. Pass charset: "UTF-16LE".'
-  if (kind === "UTF-8") return `Read the parts by themselves, or pass charset: "${charset.name}" to read all of it so.`
+  if (kind === "UTF-8")
+    return `Read the parts separately, or pass charset: "${charset.name}" to use that charset throughout.`
   if (kind === "ISO-2022-JP") return 'Pass charset: "ISO-2022-JP", or "UTF-8" to keep the escapes.'
   if (kind === "ISO-2022-KR") return 'Convert it with iconv first, or pass charset: "UTF-8" to keep the escapes.'
   const isWide = traitsOf(charset)?.family === "unicode" && charset.name !== "UTF-8"

@@ -1,10 +1,14 @@
-/** The DOS and EBCDIC pages. This module is loaded on first use. */
+/** The DOS and EBCDIC code pages. This module is loaded on first use. */
 import type { Charset } from "../../CharsetTypes.js"
 import { codePageTables } from "./codePageTables.js"
 import { tableCharset } from "./tableCharset.js"
 import { builtIn } from "./traits.js"
 
-/** A table of 128 characters follows ASCII. A whole one is EBCDIC, where Java writes U+0085 as a line end, and SUB for what it lacks. */
+/**
+ * Builds a code page from its table. A table of 128 characters is the upper half of a DOS page, whose lower half is
+ * ASCII. A table of 256 characters is an EBCDIC page. As in Java, EBCDIC encodes U+0085 as a line feed if the table
+ * lacks it, and uses SUB (U+001A) as the replacement character.
+ */
 export const codePage = (name: string): Charset => {
   const table = codePageTables[name]
   const isAsciiBased = table.length < 256

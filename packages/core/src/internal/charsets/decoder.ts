@@ -1,4 +1,7 @@
-/** Bytes to text, piece by piece: detection, BOMs, characters that span pieces, and exact positions in errors. */
+/**
+ * The streaming decoder. It detects the charset, removes a BOM, reassembles characters that span chunks, and reports
+ * exact positions in errors.
+ */
 import type { Charset, Decode } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
 import { ByteBacklog, TextBacklog } from "../pure/backlog.js"
@@ -21,35 +24,51 @@ import {
 import { findWrongCharset, type Finding, nulWindow } from "./wrongCharset.js"
 import { traitsOf } from "./traits.js"
 
-/** Where the first byte stands, and what is wanted of the decoding. */
+/** Describes where in the input a decoder starts, and how it should behave. */
 export interface Start {
   readonly origin: Origin
-  /** The offset of the first byte. */
+  /** The offset in the input of the first byte that the decoder receives. */
   readonly position: number
-  /** What the start of the input has settled, if this is not that start. */
+  /** The charset that was detected at the start of the input. Pass this when decoding begins at a later offset. */
   readonly detected?: Detected | undefined
-  /** Whether a U+FEFF at the front is a BOM. By default, it is at offset 0. */
+  /** Whether a leading U+FEFF is treated as a BOM. By default, this is true only if `position` is 0. */
   readonly mayHaveBom?: boolean
-  /** The line that the text has reached so far. Asked only for an error. */
+  /** Returns the line number that the decoded text has reached. It is called only to build an error. */
   readonly line?: () => number | undefined
-  /** `"probe"` only settles the charset, so bad bytes do not matter. `"locate"` keeps each text with its own bytes. */
+  /**
+   * A special mode. `"probe"` only determines the charset, and ignores invalid bytes. `"locate"` emits each string
+   * together with exactly the bytes that it came from, so that the offsets of lines can be computed.
+   */
   readonly purpose?: "probe" | "locate" | undefined
-  /** Whether an end inside a character only sets `isTruncated`. */
+  /**
+   * If true, input that ends in the middle of a character sets the decoder's `isTruncated` instead of causing an error.
+   */
   readonly allowsTruncation?: boolean
 }
 
-/** `bytes` are those of the text, and end at the decoder's `position`. */
+/**
+ * Receives decoded text. `bytes` are the bytes that `text` was decoded from, and they end at the decoder's `position`.
+ */
 type Emit = (text: string, bytes: Uint8Array) => void
 
-/** As long as the longest signature of a format. */
+/**
+ * How many bytes of the input's start are kept for error advice. This covers the longest file signature that is
+ * checked.
+ */
 const headSize = 16
 
-/** A sign of another charset, or the first byte beyond ASCII while a fallback may still replace UTF-8. */
+/**
+ * A position where the current charset may be wrong. It is either evidence of another charset, or the first non-ASCII
+ * byte while a fallback charset could still replace UTF-8.
+ */
 type Doubt = Finding | { readonly at: number; readonly kind: "non-ASCII" }
 
 const isShift = ({ kind }: Doubt): boolean => kind === "ISO-2022-JP" || kind === "ISO-2022-KR"
 
-/** A probe only wants to know the charset. It leaves any other finding for the code that reads that line. */
+/**
+ * Whether a finding matters for choosing the charset. A decoder in `"probe"` mode ignores all other findings. They are
+ * reported later, when the line that contains them is read.
+ */
 const affectsCharset = (finding: Finding, { fallback }: Detected): boolean =>
   finding.kind === "NUL" || (fallback !== undefined && (isShift(finding) || finding.kind === "undecided"))
 
@@ -61,7 +80,7 @@ export class Decoder {
   private decode: Decode | undefined
   private readonly held = new ByteBacklog()
   private head = noBytes
-  /** The last bytes that were decoded. */
+  /** The most recently decoded bytes. They are the context for charset detection and for error advice. */
   private before = noBytes
   private multiByteCount = 0
   private stripsBom: boolean
@@ -82,7 +101,9 @@ export class Decoder {
     return this.position + this.held.length
   }
 
-  /** Emits the text that is complete, and then throws if a bad byte follows it. */
+  /**
+   * Decodes a chunk, and emits all complete characters. At an invalid byte, emits the text before it and then throws.
+   */
   push(piece: Uint8Array, isLast: boolean, emit: Emit): void {
     const { held } = this
     if (held.length > 0) held.append(piece)
@@ -102,14 +123,20 @@ export class Decoder {
     else if (used < input.length) held.append(input.subarray(used))
   }
 
-  /** Stops waiting for a sample or for a second byte, when no more is coming for now. */
+  /**
+   * Decodes the held bytes without waiting for a full detection sample, or for the byte after a lone line ending at the
+   * start. Call this when the source has paused or failed.
+   */
   settle(emit: Emit): void {
     this.skipsWaiting = true
     this.push(noBytes, false, emit)
     this.skipsWaiting = false
   }
 
-  /** An ASCII first byte is the same character in UTF-8 and UTF-16LE, so a live source need not wait for the choice. */
+  /**
+   * Emits an ASCII first byte before the charset is known, so that a live source is not delayed. This is safe because
+   * the byte decodes to the same character in both remaining candidates, UTF-8 and UTF-16LE.
+   */
   private sendFirstEarly(input: Uint8Array, emit: Emit): void {
     if (this.hasSentFirst || this.from.purpose !== undefined || !isAsciiText(input[0])) return
     this.hasSentFirst = true
@@ -117,8 +144,9 @@ export class Decoder {
   }
 
   /**
-   * Decodes up to the first place where the current charset is in doubt, and then settles that doubt or throws. It gives
-   * true if the charset or its fallback has changed, so that the rest of the input needs another round.
+   * Decodes up to the first position where the current charset may be wrong. There it chooses between UTF-8 and the
+   * fallback, waits for more bytes, or throws. Returns true if the choice was made, in which case the caller must call
+   * again for the rest of the input.
    */
   private advance(detected: Detected, input: Uint8Array, isLast: boolean, emit: Emit): boolean {
     this.refuseContradiction(detected)
@@ -137,8 +165,8 @@ export class Decoder {
 
   private refuseContradiction({ charset, contradicted }: Detected): void {
     if (contradicted === undefined) return
-    const problem = `was said to be ${contradicted.name}, but has the byte-order mark of ${charset.name}`
-    throw this.error(contradicted, problem, `Pass charset: "${charset.name}", or leave it out.`)
+    const problem = `was expected to be ${contradicted.name}, but has the byte-order mark of ${charset.name}`
+    throw this.error(contradicted, problem, `Pass charset: "${charset.name}", or omit the charset option.`)
   }
 
   private findDoubt(detected: Detected, input: Uint8Array, isLast: boolean): Doubt | undefined {
@@ -151,7 +179,10 @@ export class Decoder {
     return at < beforeFinding.length ? { at, kind: "non-ASCII" } : finding
   }
 
-  /** Chooses between UTF-8 and the fallback for the bytes in `rest`. It gives false if that needs more bytes. */
+  /**
+   * Chooses between UTF-8 and the fallback charset for the bytes in `rest`. Returns false if more bytes are needed to
+   * decide.
+   */
   private askFallback(detected: Detected, rest: Uint8Array, isLast: boolean, isAtShift: boolean): boolean {
     const { needsSample, pick } = detected.fallback!
     const isUtf8 = isAtShift ? false : startsAsUtf8(rest, isLast)
@@ -162,7 +193,11 @@ export class Decoder {
     return true
   }
 
-  /** Ends the question of a fallback. ASCII has been given out already, so it has to mean the same in the new charset. */
+  /**
+   * Makes the final choice: switches to the fallback charset `picked` if it is suitable, and otherwise keeps UTF-8.
+   * Earlier bytes were already emitted as ASCII, so `picked` must be ASCII-compatible unless nothing was decoded yet.
+   * At an ISO-2022 escape sequence (`isAtShift`), only ISO-2022-JP or a custom charset is suitable.
+   */
   private takeOver(detected: Detected, picked: Charset | undefined, isAtShift: boolean): void {
     const traits = picked && traitsOf(picked)
     const suits = isAtShift
@@ -177,7 +212,11 @@ export class Decoder {
     this.decode = undefined
   }
 
-  /** Decodes the first `length` of `input`. After a `"stop"` comes a byte that is no part of the last character. */
+  /**
+   * Decodes the first `length` bytes of `input`. `then` says what follows those bytes. With `"more"`, an incomplete
+   * last character is kept for later. With `"stop"`, the next byte cannot complete that character. With `"end"`, the
+   * input ends.
+   */
   private decodeAs(
     detected: Detected,
     input: Uint8Array,
@@ -187,7 +226,8 @@ export class Decoder {
   ): void {
     const start = this.position
     const { charset } = detected
-    // Without a `newline`, only a step that ends with a line end can show where that is.
+    // If the charset has no `newline`, line endings cannot be found in the raw bytes. So to locate lines, decode in
+    // small steps that each stop at a possible line ending.
     const isStepwise = this.from.purpose === "locate" && charset.newline === undefined
     const isStepEnd = (end: number): boolean =>
       traitsOf(charset) === undefined || input[end - 1] === 10 || input[end - 1] === 13
@@ -203,7 +243,9 @@ export class Decoder {
       throw this.failure("malformed", input.subarray(this.position - start), then === "end")
   }
 
-  /** One call of the charset. It says whether a bad byte follows. */
+  /**
+   * Calls the charset's decode function once, and emits the text. Returns true if decoding stopped at an invalid byte.
+   */
   private step(charset: Charset, input: Uint8Array, isLast: boolean, emit: Emit): boolean {
     this.decode ??= charset.decoder(this.from.purpose === "probe" ? "replace" : this.settings.onMalformed)
     if (input.length === 0 && !isLast) return false
@@ -214,7 +256,8 @@ export class Decoder {
     this.multiByteCount += byteCount - text.length
     if (byteCount > 0)
       this.before = joinBytes([
-        // The first view of a small array is slow: V8 has to move it off the heap.
+        // Avoid `subarray` where possible. The first view of a small array is slow, as V8 must move the array off the
+        // heap.
         byteCount >= keptSize ? noBytes : this.before.subarray(Math.max(0, this.before.length + byteCount - keptSize)),
         used.subarray(-keptSize)
       ])
@@ -258,13 +301,16 @@ export class Decoder {
   }
 }
 
-/** Whether no later byte can change or refute the choice of charset. As a method, it would be in every bundle. */
+/**
+ * Whether the decoder's choice of charset is final, so that no later byte can change or disprove it. This is a function
+ * rather than a method, so that bundlers can remove it when it is unused.
+ */
 export const isSettled = ({ detected, position }: Decoder): boolean => {
   if (detected === undefined || detected.fallback !== undefined) return false
   return !detected.checksControlBytes || detected.by === "bom" || position >= nulWindow
 }
 
-/** Decodes bytes that are all there. */
+/** Decodes a complete byte array into a string. If `countsLines` is true, an error includes the line number. */
 export const decodeWhole = (
   settings: DecodeSettings,
   from: Start,
@@ -279,7 +325,7 @@ export const decodeWhole = (
   }
   const decoder = new Decoder(settings, countsLines ? Object.assign({ line }, from) : from)
   const emit = (text: string): void => whole.append(text)
-  // Large input is decoded in steps, so that the backlog can refuse it before it fills the heap.
+  // Decode large input in steps, so that the heap check in `whole.append` can fail before the text fills the heap.
   for (; bytes.length > bufferSize; bytes = bytes.subarray(bufferSize))
     decoder.push(bytes.subarray(0, bufferSize), false, emit)
   decoder.push(bytes, true, emit)

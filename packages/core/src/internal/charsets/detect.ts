@@ -1,4 +1,7 @@
-/** Which charset some bytes are in, by their start. Each answer depends on the bytes alone, never on how they were cut. */
+/**
+ * Detects the charset from the first bytes of an input. The results depend only on the bytes, never on chunk
+ * boundaries.
+ */
 import { isAscii } from "#host"
 import type { Charset, OnMalformed } from "../../CharsetTypes.js"
 import { dataView, joinBytes } from "../pure/memory.js"
@@ -6,7 +9,7 @@ import { findSignature, type Signatures, undecided } from "../pure/signatures.js
 import { traitsOf } from "./traits.js"
 import { utf16be, utf16le, utf32be, utf32le, utf8 } from "./unicode.js"
 
-/** Gives the charset that takes over from UTF-8, if any does. */
+/** The `fallbackCharset` option. `pick` returns the charset to use instead of UTF-8, or `undefined` to keep UTF-8. */
 export interface Fallback {
   readonly needsSample: boolean
   readonly pick: (sample: Uint8Array) => Charset | undefined
@@ -18,26 +21,29 @@ export interface DecodeSettings {
   readonly fallback: Fallback | undefined
   readonly onMalformed: OnMalformed
   readonly keepBom: boolean
-  /** Whether NULs and escapes are evidence: of UTF-16, of ISO-2022, or of a file that is not text. */
+  /** Whether NUL bytes and escape sequences are treated as evidence of UTF-16, of ISO-2022, or of a binary file. */
   readonly checksControlBytes: boolean
 }
 
-/** What the start of an input has settled. Only `fallback` may still replace the charset. */
+/** The result of charset detection. The charset can still change later, but only if `fallback` is set. */
 export interface Detected {
   readonly charset: Charset
   readonly fallback: Fallback | undefined
-  /** What chose the charset. */
+  /**
+   * How the charset was chosen. `"name"` means that the caller or the source named it. `"shape"` means that the input
+   * starts with ASCII characters in 16-bit units.
+   */
   readonly by: "name" | "bom" | "shape" | "default" | "fallback"
-  /** Whether lines in UTF-16 or ISO-2022 are looked for. */
+  /** Whether the decoder checks later bytes for signs of UTF-16 or ISO-2022 text. */
   readonly checksControlBytes: boolean
-  /** The charset that was named, if the BOM contradicts it. */
+  /** The charset that the caller named. It is set only if the input's BOM belongs to a different charset. */
   readonly contradicted?: Charset | undefined
 }
 
 export const isAsciiText = (byte: number): boolean =>
   (byte >= 0x20 && byte < 0x7f) || byte === 9 || byte === 10 || byte === 13
 
-// UTF-32LE stands before UTF-16LE, whose BOM starts its own.
+// UTF-32LE must be tested before UTF-16LE, because the UTF-16LE BOM is a prefix of the UTF-32LE BOM.
 const boms: Signatures<Charset> = [
   [utf8, [0xef, 0xbb, 0xbf]],
   [utf32le, [0xff, 0xfe, 0, 0]],
@@ -59,7 +65,9 @@ export const agrees = (named: Charset, bomCharset: Charset): boolean => {
   )
 }
 
-/** The charset whose BOM `head` starts with. One that agrees with `named` goes first. */
+/**
+ * Returns the charset whose BOM `head` starts with. If several BOMs match, one that is compatible with `named` wins.
+ */
 export const bomCharsetOf = (
   head: Uint8Array,
   isLast: boolean,
@@ -71,12 +79,13 @@ export const bomCharsetOf = (
     isLast
   ) ?? findSignature(boms, head, isLast)
 
-/** A wide BOM has to be confirmed within this many bytes. */
+/** The number of bytes that are searched for evidence that an apparent UTF-16 or UTF-32 BOM is real. */
 const evidenceSize = 256
 
 /**
- * The BOMs of UTF-16 and UTF-32 are letters in most code pages. What confirms one is a character below U+0900, such as
- * a space or a line end, since its high byte is a control that no text in a code page has.
+ * Checks whether an apparent UTF-16 or UTF-32 BOM is real, because the same bytes are letters in most code pages. The
+ * BOM is confirmed if a character below U+0900 follows, such as a space or a line ending. The high byte of such a
+ * character is a control code that does not occur in code-page text.
  */
 const isConfirmedByText = (bomCharset: Charset, head: Uint8Array, isLast: boolean): boolean | typeof undecided => {
   const width = bomCharset.newline!.lf.length
@@ -88,11 +97,16 @@ const isConfirmedByText = (bomCharset: Charset, head: Uint8Array, isLast: boolea
   return isLast || head.length >= evidenceSize ? false : undecided
 }
 
-/** People name ISO-8859-1 to carry bytes, whatever they are. */
+/**
+ * Whether a BOM in the input is considered although the caller named a charset. It always is for Unicode charsets. It
+ * is ignored for a custom charset, with `keepBom`, and for ISO-8859-1, which people use to read arbitrary bytes.
+ */
 const yieldsToBom = (named: Charset, keepBom: boolean): boolean =>
   traitsOf(named)?.family === "unicode" || (traitsOf(named) !== undefined && named.name !== "ISO-8859-1" && !keepBom)
 
-/** Picks the charset from the first bytes, or gives `undefined` while more of them could change the answer. */
+/**
+ * Chooses the charset from the options and the first bytes. Returns `undefined` if more bytes could change the answer.
+ */
 export const choose = (
   settings: DecodeSettings,
   declared: Charset | undefined,
@@ -131,10 +145,16 @@ export const choose = (
 export const asciiLength = (bytes: Uint8Array): number =>
   isAscii(bytes) ? bytes.length : bytes.findIndex((byte) => byte > 0x7f)
 
-/** Many two-byte characters of GBK or EUC-KR are valid UTF-8 by chance; a run of them rarely is. */
+/**
+ * The maximum number of consecutive non-ASCII bytes that are tested for valid UTF-8. One character is not enough: many
+ * two-byte characters of GBK or EUC-KR are valid UTF-8 by chance, but a run of them rarely is.
+ */
 export const maxRunLength = 32
 
-/** Whether the run of non-ASCII bytes that starts `bytes` is UTF-8, or `undefined` while that is open. */
+/**
+ * Whether the run of non-ASCII bytes at the start of `bytes` is valid UTF-8. Returns `undefined` if more bytes are
+ * needed.
+ */
 export const startsAsUtf8 = (bytes: Uint8Array, isLast: boolean): boolean | undefined => {
   const window = bytes.subarray(0, maxRunLength)
   const end = window.findIndex((byte) => byte < 0x80)
@@ -144,11 +164,18 @@ export const startsAsUtf8 = (bytes: Uint8Array, isLast: boolean): boolean | unde
   return isOver || isFull ? true : undefined
 }
 
-/** A sample has this much before the first bad run, which is all ASCII, and the rest of 64 KiB from there on. */
+/**
+ * The sample for a charset detection function is at most 64 KiB. It has up to `sampleBefore` bytes, all ASCII, from
+ * before the first run of invalid bytes, and up to `sampleAfter` bytes from the start of that run.
+ */
 export const sampleBefore = 4096
 export const sampleAfter = 61_440
 
-/** A sample that has to be cut ends between two characters, whatever its charset: no byte below 0x30 is part of one. */
+/**
+ * Builds the sample for a charset detection function. If the sample must be truncated, it ends after a byte below 0x30
+ * where possible. In charsets such as Shift_JIS and GBK, that byte is never part of a multi-byte character, so no
+ * character is split.
+ */
 export const sampleOf = (before: Uint8Array, rest: Uint8Array): Uint8Array => {
   const after = rest.subarray(0, sampleAfter)
   const end = after.length < sampleAfter ? -1 : after.findLastIndex((byte) => byte < 0x30)

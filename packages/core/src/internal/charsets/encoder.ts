@@ -1,4 +1,7 @@
-/** Text to bytes, piece by piece: one BOM, surrogate pairs that span pieces, and exact positions in errors. */
+/**
+ * The streaming encoder. It writes at most one BOM, reassembles surrogate pairs that span chunks, and reports exact
+ * positions in errors.
+ */
 import type { Charset, Encode, OnMalformed } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
 import { blockSize } from "../pure/defaults.js"
@@ -13,9 +16,9 @@ export interface EncodeSettings {
   readonly charset: Charset
   readonly isNamed: boolean
   readonly onMalformed: OnMalformed
-  /** `"withText"` leaves an empty output without a BOM, as Java's UTF-16 does. */
+  /** When to write a BOM. `"withText"` writes one only if the text is not empty, as Java's UTF-16 encoder does. */
   readonly bom: "always" | "withText" | "never"
-  /** Whether a U+FEFF at the start of the text is left out, as it would be a second BOM. */
+  /** Whether to remove a U+FEFF at the start of the text, where it would become a second BOM in the file. */
   readonly dropsBom?: boolean
 }
 
@@ -66,7 +69,7 @@ export class Encoder implements Machine<string, Uint8Array, CharacterCodingExcep
     const charset = this.settings.charset.name
     const advice =
       codePoint >= 0xd800 && codePoint <= 0xdfff
-        ? "It is half of a surrogate pair: look for where the text was cut"
+        ? "It is half of a surrogate pair: look for where the text was split"
         : 'Pass charset: "UTF-8"'
     const message =
       `U+${codePoint.toString(16).toUpperCase().padStart(4, "0")} at character ${position} (line ${line}) cannot be written in ` +
@@ -75,7 +78,7 @@ export class Encoder implements Machine<string, Uint8Array, CharacterCodingExcep
   }
 }
 
-/** Encodes text that is all there. */
+/** Encodes a complete string into one byte array. */
 export const encodeWhole = (settings: EncodeSettings, text: string): Uint8Array => {
   const encoder = new Encoder(settings)
   const out: Array<Uint8Array> = []

@@ -1,4 +1,4 @@
-/** Between bytes and text. Other packages get these. */
+/** Charset detection, decoding and encoding. This file exports the parts that other packages need. */
 export { bomCharsetOf, choose, type Detected } from "./detect.js"
 export { LineFormat, type Window } from "./lineFormat.js"
 export { declaredCharset, lineSettings } from "./settings.js"

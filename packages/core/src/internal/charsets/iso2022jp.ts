@@ -1,6 +1,7 @@
 /**
- * ISO-2022-JP, where escape sequences switch between character sets. The state is kept here, and each run between
- * two escapes is converted by itself, so neither the result nor an error's position depends on how the input is cut.
+ * ISO-2022-JP, in which escape sequences switch between character sets. This module tracks the current set, and
+ * converts each run between two escapes separately. So neither the result nor an error's position depends on chunk
+ * boundaries.
  */
 import { createMultibyteDecoder, createMultibyteEncoder } from "@exodus/bytes/multi-byte.js"
 import type { Charset, Decode, Encode, OnMalformed } from "../../CharsetTypes.js"
@@ -12,7 +13,9 @@ const name = "ISO-2022-JP"
 const ESC = 0x1b
 const escapeLength = 3
 
-/** A character set: the escape that selects it, and its runs without that escape. */
+/**
+ * One character set of ISO-2022-JP. `escape` selects the set, and `runs` converts data in the set without any escapes.
+ */
 interface Mode {
   readonly escape: Uint8Array
   readonly runs: Charset
@@ -29,7 +32,7 @@ const makeMode = (selector: string): Mode => {
     wholeLength: (run) => {
       if (selector[0] !== "$") return run.length
       let at = 0
-      // A byte that cannot lead a pair is an error by itself.
+      // A byte that cannot start a two-byte character is a one-byte error, so advance by only one.
       while (at < run.length) at += run[at] >= 0x21 && run[at] <= 0x7e ? 2 : 1
       return at > run.length ? at - 2 : at
     },
@@ -86,7 +89,7 @@ export const iso2022jp = (): Charset => {
         mode = wanted
         parts.push(bytes)
       }
-      // Runs are kept short, because each unmappable character makes the rest of its run be tried again.
+      // Limit runs to 64 characters, because the rest of a run is encoded again after each unmappable character.
       const runs = /(\p{ASCII}{1,64})|([¥‾]{1,64})|[^\p{ASCII}¥‾]{1,64}/uy
       let at = 0
       while (at < text.length) {

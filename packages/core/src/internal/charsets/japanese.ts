@@ -1,4 +1,7 @@
-/** Where the JIS and Microsoft tables give the same bytes different characters. We read Microsoft's, and write both. */
+/**
+ * The JIS and Microsoft tables map some byte sequences to different Unicode characters. This maps each JIS character to
+ * its Microsoft equivalent. Decoding produces the Microsoft characters, and encoding accepts both.
+ */
 
 const microsoftForms: Record<string, string> = {
   "\u301c": "\uff5e", // wave dash

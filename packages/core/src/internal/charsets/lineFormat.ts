@@ -1,4 +1,4 @@
-/** How one text divides into lines, for reading it from somewhere other than its start. */
+/** Finds and decodes lines in raw bytes, for code that reads a text backwards or from the middle. */
 import type { Newline } from "../../CharsetTypes.js"
 import type { LimitExceededException } from "../../Errors.js"
 import { type LineRules, LineSplitter, lineTooLong } from "../pure/lineSplitter.js"
@@ -10,23 +10,28 @@ import type { Detected } from "./detect.js"
 import { isHighByte } from "./wrongCharset.js"
 import type { LineSettings, LineStart } from "./textMachines.js"
 
-/** Some bytes of the text, from a character boundary on. */
+/** A range of the text's bytes that starts at a character boundary. */
 export interface Window {
-  /** The offset in the text of the first. */
+  /** The offset of `bytes[0]` from the start of the text. */
   readonly start: number
   readonly bytes: Uint8Array
 }
 
-/** Offsets into `bytes` count from a character boundary; a `position` counts from the start of the text. */
+/**
+ * The charset and the line rules of one text. Every `bytes` argument must start at a character boundary. A `position`
+ * is a byte offset from the start of the text.
+ */
 export class LineFormat {
-  /** The bytes in one CR or LF. */
+  /** The number of bytes that encode one CR or LF. */
   readonly width: number
-  /** A line of more bytes than this is too long, whatever they hold. */
+  /** A line with more bytes than this certainly exceeds `maxLineLength`, whatever characters it contains. */
   readonly maxLineBytes: number
   readonly newline: Newline
   readonly rules: LineRules
 
-  /** Throws if the lines of the charset depend on those before them. */
+  /**
+   * Throws if the charset is stateful, like ISO-2022-JP, so that a line cannot be decoded without the lines before it.
+   */
   constructor(
     private readonly settings: LineSettings,
     readonly detected: Detected,
@@ -43,7 +48,7 @@ export class LineFormat {
     return findLineEnd(bytes, this.newline, this.rules.splitsOnCR)
   }
 
-  /** The offset of the last one that is whole before `end`, or -1. */
+  /** The offset of the last line-ending CR or LF that lies entirely before `end`, or -1. */
   findLastEnd(bytes: Uint8Array, end: number = bytes.length): number {
     return findLastLineEnd(bytes, this.newline, this.rules.splitsOnCR, end)
   }
@@ -61,8 +66,11 @@ export class LineFormat {
   }
 
   /**
-   * Decodes the line from `from` to `to` in a window, with its terminator if it has one. It gives nothing if that is no
-   * line, and throws if it is malformed or too long. The bytes beside it may show that it is UTF-16.
+   * Decodes the line at indexes `from` to `to` of a window. The range includes the terminator, if the line has one.
+   * Returns `undefined` if there is no line to emit, as when an unterminated line is dropped.
+   *
+   * Throws if the line is malformed or too long. Also throws if the neighbouring bytes show that undeclared text is
+   * really UTF-16.
    */
   decodeLine({ bytes, start }: Window, from: number, to: number): string | undefined {
     const { detected, origin, rules } = this
@@ -78,7 +86,8 @@ export class LineFormat {
       detected,
       allowsTruncation: !isTerminated && rules.unterminated !== "emit"
     })
-    // A line end of UTF-16 belongs to both of the lines that it would divide.
+    // Detects a line ending that looks like half of a UTF-16 code unit. The evidence lies on both sides of the ending,
+    // so the lines before and after it are both decoded with the extra bytes, which makes both fail.
     const isWideEnd = (at: number): boolean =>
       detected.checksControlBytes &&
       isHighByte(bytes[at - 1]) &&
@@ -92,15 +101,15 @@ export class LineFormat {
     return this.toLine(text, position, start + to, decoder.isTruncated)
   }
 
-  /** Decodes the first `maxLineBytes` of a longer line, which is more than is left of it once it is truncated. */
+  /** Decodes the first `maxLineBytes` bytes of a line that is too long. That is more text than truncation will keep. */
   decodeStart({ bytes, start }: Window): string {
     const from = { origin: this.origin, position: start, detected: this.detected, allowsTruncation: true }
     return decodeWhole(this.settings.decoding, from, bytes.subarray(0, this.maxLineBytes))
   }
 
   /**
-   * The truncated line that begins at `start` with `text`, which `decodeStart` gave. `last` runs from the line's last
-   * code unit, which may be the CR of a CRLF, to the end of its terminator.
+   * Returns the truncated form of a long line that begins at offset `start`. `text` is the result of `decodeStart`.
+   * `last` holds the line's last code unit, which may be the CR of a CRLF, followed by the terminator.
    */
   finishLongLine(text: string, start: number, last: Window): string | undefined {
     const { detected, origin, width } = this
@@ -119,7 +128,7 @@ export class LineFormat {
     return out[0]
   }
 
-  /** Where a machine for the lines from `position` on starts. */
+  /** Returns the start state for a `LineDecoder` that reads lines from byte offset `position`. */
   startAt(position: number): LineStart {
     return { origin: this.origin, position, detected: this.detected }
   }

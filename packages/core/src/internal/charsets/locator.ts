@@ -1,4 +1,7 @@
-/** Finds the byte offsets of lines, by matching each terminator in a text with the next of its kind in the bytes. */
+/**
+ * Finds the byte offsets of decoded lines. It matches each CR or LF in the decoded text with the next occurrence of
+ * that character in the raw bytes.
+ */
 import type { Charset, Newline } from "../../CharsetTypes.js"
 import type { LineObserver } from "../pure/lineSplitter.js"
 import { noBytes } from "../pure/memory.js"
@@ -6,13 +9,19 @@ import { findLineEnd } from "../pure/newline.js"
 import { traitsOf } from "./traits.js"
 
 export class Locator implements LineObserver {
-  /** For each line that has been put out: where it begins, and where its terminator has ended so far. */
+  /**
+   * For each emitted line, `starts` has the offset of its first byte and `ends` has the offset after its terminator. If
+   * a CRLF spans two chunks, the line may be emitted with an end that covers only the CR.
+   */
   readonly starts: Array<number> = []
   readonly ends: Array<number> = []
   private text = ""
   private bytes = noBytes
   private newline: Newline | undefined
-  /** How many bytes a character takes at least, if that is known; 0 for exactly one. */
+  /**
+   * The minimum number of bytes per code unit, which lets the search skip ahead. It is `undefined` if unknown. The
+   * special value 0 means that every code unit in this chunk is exactly one byte, so no search is needed.
+   */
   private leastWidth: number | undefined
   private endPosition: number
   private previousEnd: number
@@ -20,13 +29,16 @@ export class Locator implements LineObserver {
   private byteIndex = 0
 
   constructor(
-    /** Where the line that is being read begins. */
+    /** The byte offset at which the current line begins. */
     public lineStart: number
   ) {
     this.endPosition = this.previousEnd = lineStart
   }
 
-  /** Call it before the text is split. `bytes` end at `endPosition`. */
+  /**
+   * Sets the current chunk. Call this before splitting `text`. `bytes` is its encoded form, and ends at offset
+   * `endPosition`.
+   */
   show(text: string, bytes: Uint8Array, endPosition: number, charset: Charset): void {
     this.previousEnd = this.endPosition
     this.text = text
@@ -39,7 +51,7 @@ export class Locator implements LineObserver {
       traitsOf(charset) === undefined || width === 4 ? undefined : text.length === bytes.length ? 0 : width
   }
 
-  /** Call it when a line that was waiting is put out though no text has come. */
+  /** Call this instead of `show` before the splitter emits a held-back line without having received new text. */
   showNothing(): void {
     this.previousEnd = this.endPosition
   }
@@ -50,7 +62,7 @@ export class Locator implements LineObserver {
     this.ends.push(this.lineStart)
   }
 
-  /** For a last line that has no terminator. */
+  /** Records a last line that has no terminator and ends at byte offset `position`. */
   endedAt(position: number): void {
     this.starts.push(this.lineStart)
     this.ends.push(position)
@@ -60,7 +72,10 @@ export class Locator implements LineObserver {
     this.lineStart = index === 0 ? this.previousEnd : this.endPosition - this.bytes.length + this.byteIndexOf(index)
   }
 
-  /** `index` follows a terminator, and no character like that stands since the last index. */
+  /**
+   * Converts an index in the text into an index in the bytes. `index` must be just after a line terminator. There must
+   * be no other such terminator between the previously converted index and this one.
+   */
   private byteIndexOf(index: number): number {
     const { bytes, leastWidth, newline, text } = this
     if (newline === undefined || index === text.length) return bytes.length

@@ -6,7 +6,10 @@ import { takingJisForms } from "./japanese.js"
 import { asciiNewline, stateless } from "./stateless.js"
 import { builtIn } from "./traits.js"
 
-/** How many bytes the decoder takes at `at` before it is back in its first state, valid or not. */
+/**
+ * Returns the length of the byte sequence that starts at `at`: how many bytes the decoder consumes before it is ready
+ * for a new character. The sequence may be valid or invalid.
+ */
 type SequenceLength = (bytes: Uint8Array, at: number) => number
 
 const isLead = (byte: number): boolean => byte >= 0x81 && byte <= 0xfe
@@ -42,7 +45,7 @@ const sequenceLengths: Record<string, SequenceLength> = {
 }
 
 const wholeLength = (sequenceLength: SequenceLength, bytes: Uint8Array): number => {
-  // No byte below 0x30 is part of a longer character, so the walk can start after the last of them.
+  // A byte below 0x30 is never part of a multi-byte character, so the scan can start after the last such byte.
   let at = bytes.findLastIndex((byte) => byte < 0x30) + 1
   while (at < bytes.length) {
     const next = at + sequenceLength(bytes, at)

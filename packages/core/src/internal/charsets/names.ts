@@ -1,6 +1,8 @@
 /**
- * The names of the built-in charsets, with the aliases that WHATWG, IANA, Java, Python, MySQL and Windows have for them.
- * An alias is written as `normalize` leaves it, and a number is that of a code page, under any of its prefixes.
+ * The names of the built-in charsets, with their aliases from WHATWG, IANA, Java, Python, MySQL and Windows.
+ *
+ * Aliases are separated by spaces, and are written in the form that `normalize` returns. A numeric alias is a code page
+ * number, which also matches with a prefix such as `cp`, `ibm` or `windows`.
  */
 
 export const unicodeNames: Record<string, string> = {
@@ -13,7 +15,7 @@ export const unicodeNames: Record<string, string> = {
   "UTF-32LE": "xutf32le 12000"
 }
 
-/** Names that also ask for a BOM. Each is its charset's name and `-BOM`. */
+/** Charset names that also request a BOM when encoding. Each key is the name of a charset followed by `-BOM`. */
 export const namesWithBom: Record<string, string> = {
   "UTF-8-BOM": "utf8sig",
   "UTF-16LE-BOM": "xutf16lebom unicodelittle",
@@ -86,7 +88,7 @@ const listed = (): Record<string, string> => ({
 
 export const names = (): Array<string> => Object.keys(listed())
 
-/** Drops case, punctuation, IANA's `cs` prefix and the year in names such as `ISO_8859-1:1987`. */
+/** Lowercases a name, and removes punctuation, IANA's `cs` prefix and the year in names such as `ISO_8859-1:1987`. */
 const normalize = (name: string): string =>
   name
     .toLowerCase()
@@ -95,7 +97,7 @@ const normalize = (name: string): string =>
     .replace(/^cs/, "")
     .replace(/^8859/, "iso8859")
 
-/** IBM's own pages of these numbers are not Microsoft's. */
+/** IBM's code pages with these numbers differ from Microsoft's, so these names must not match the built-in charsets. */
 const otherIbmPages = /ibm(874|932|949|950)$/
 
 const keysOf = (name: string): Array<string> => {
@@ -121,7 +123,7 @@ export const canonicalName = (name: string): string | undefined =>
         .find((found) => found !== undefined)
     : undefined
 
-/** The fewest insertions, deletions, changes and swaps that turn `a` into `b`. */
+/** The edit distance: the fewest insertions, deletions, substitutions and adjacent swaps that turn `a` into `b`. */
 const distance = (a: string, b: string): number => {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)]
   for (let i = 1; i <= a.length; i++) {
@@ -136,7 +138,10 @@ const distance = (a: string, b: string): number => {
 
 const digitsOf = (name: string): string => name.replace(/\D/g, "")
 
-/** The charset that a mistyped name is closest to, if it is close to any. Another number is another charset, not a typo. */
+/**
+ * Suggests the charset whose name is closest to a mistyped name, or returns `undefined` if none is close. The digits
+ * must match exactly, because a different number means a different charset rather than a typo.
+ */
 export const nearestName = (name: string): string | undefined => {
   const keys = keysOf(String(name).slice(0, 40))
   let best: { readonly name?: string; readonly distance: number } = { distance: Infinity }

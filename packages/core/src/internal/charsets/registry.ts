@@ -1,4 +1,4 @@
-/** Charsets by name. The large tables are loaded on first use, which keeps them out of bundles. */
+/** Looks up charsets by name. The large tables are imported on first use, which keeps them out of the main bundle. */
 import * as Effect from "effect/Effect"
 import type { Charset } from "../../CharsetTypes.js"
 import { IOException } from "../../Errors.js"
@@ -50,11 +50,14 @@ const make: Make = (name) => {
   return singleByte(name)
 }
 
-/** By the name as it was given, of which a program has few, and by its canonical form. */
+/**
+ * A cache of charsets, keyed both by canonical name and by the spelling that the caller used. A program normally uses
+ * only a few spellings.
+ */
 const made = /* @__PURE__ */ new Map<string, Charset>()
 const maxRemembered = 256
 
-/** For a name whose tables are loaded. It throws for one that is unknown. */
+/** Looks up a charset synchronously. Its tables must already be loaded. Throws if the name is unknown. */
 export const loadedCharset = (name: string): Charset => {
   const canonical = canonicalName(name)
   if (canonical === undefined) throw unknown(name)
@@ -64,7 +67,7 @@ export const loadedCharset = (name: string): Charset => {
   return charset
 }
 
-/** Lets `loadedCharset` take any name. */
+/** Loads all the lazily imported tables, so that `loadedCharset` works for every built-in name. */
 export const loadAll: Effect.Effect<unknown, IOException> = /* @__PURE__ */ Effect.suspend(() =>
   Effect.flatMap(load("multiByte"), () => load("codePage"))
 )

@@ -30,12 +30,12 @@ const fallbackOf = (given: Decoding["fallbackCharset"]): Effect.Effect<Fallback 
     const picked = given(sample) ?? undefined
     return picked === undefined || isCharset(picked) ? picked : loadedCharset(picked)
   }
-  // It is asked in the middle of decoding, which cannot wait for a table.
+  // Load all tables now. `pick` runs synchronously during decoding, and cannot wait for an import.
   return Effect.as(loadAll, { needsSample: true, pick })
 }
 
 const onMalformedOf = (operation: string, options: Decoding | Encoding): OnMalformed => {
-  // Java's overloads take the name here, and ignoring it would read the wrong charset in silence.
+  // Java's overloads take the charset name as this argument. Ignoring a string would silently use the wrong charset.
   if (typeof options === "string") {
     throw check.badArgument(operation, `pass the charset as { charset: ${check.show(options)} }`)
   }
@@ -57,7 +57,9 @@ export const decodeSettings = (operation: string, options: Decoding): Effect.Eff
     )
   })
 
-/** A browser reads these labels as the charsets that pages with such labels are really in. */
+/**
+ * Browsers decode each of these labels as a different charset, because pages with the label usually use that charset.
+ */
 const browserMeanings: Record<string, string> = {
   "US-ASCII": "windows-1252",
   "ISO-8859-1": "windows-1252",
@@ -66,7 +68,10 @@ const browserMeanings: Record<string, string> = {
   "UTF-16": "UTF-16LE"
 }
 
-/** The charset that a label in `Content-Type` means. An unknown one means nothing. */
+/**
+ * Returns the charset for a `charset` label in `Content-Type`, as a browser would. Returns `undefined` for an unknown
+ * label.
+ */
 export const declaredCharset = (label: string): Effect.Effect<Charset | undefined, IOException> => {
   const name = canonicalName(label)
   return name === undefined
@@ -74,7 +79,10 @@ export const declaredCharset = (label: string): Effect.Effect<Charset | undefine
     : forName(/ucs-?2/i.test(label) ? "UTF-16LE" : (browserMeanings[name] ?? name))
 }
 
-/** `addsBomToUtf16` says whether the charset `UTF-16` gets a BOM without being asked. */
+/**
+ * Validates the encoding options. `addsBomToUtf16` says whether `"UTF-16"` writes a BOM when the `bom` option is
+ * omitted.
+ */
 export const encodeSettings = (
   operation: string,
   options: Encoding,
@@ -93,7 +101,10 @@ export const encodeSettings = (
     })
   )
 
-/** The settings for adding to a text that starts with `head`, and the BOM that is to go first if that is still empty. */
+/**
+ * Adapts encoding settings for appending to a file that starts with `head`. Returns the new settings, and the BOM to
+ * write first if the file is still empty. Throws if the named charset conflicts with the file's BOM.
+ */
 export const appendSettings = (
   settings: EncodeSettings,
   head: Uint8Array

@@ -1,4 +1,4 @@
-/** ASCII, and the ISO and Windows pages of one byte a character. */
+/** The single-byte charsets, such as ASCII, ISO-8859 and the Windows code pages. */
 import { createSinglebyteDecoder, createSinglebyteEncoder } from "@exodus/bytes/single-byte.js"
 import { isAscii } from "#host"
 import type { Charset } from "../../CharsetTypes.js"

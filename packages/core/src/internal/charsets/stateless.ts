@@ -1,4 +1,6 @@
-/** Makes a streaming charset, with exact error positions, out of routines that convert whole inputs or throw. */
+/**
+ * Builds a streaming `Charset` with exact error positions from functions that either convert a whole input or throw.
+ */
 import type { Charset, Decoded, Encoded, Newline } from "../../CharsetTypes.js"
 import { noBytes } from "../pure/memory.js"
 
@@ -7,7 +9,7 @@ export interface Routines {
   readonly newline: Newline | undefined
   /** What is written for a character that the charset lacks. */
   readonly replacement: string
-  /** The length of `bytes` without a last character that is still incomplete. */
+  /** Returns the length of `bytes`, excluding an incomplete character at the end. */
   wholeLength(bytes: Uint8Array): number
   decodeStrictly(bytes: Uint8Array): string
   decodeLoosely(bytes: Uint8Array): string
@@ -24,7 +26,7 @@ const orUndefined = <A, B>(convert: (input: A) => B, input: A): B | undefined =>
   }
 }
 
-/** Bisects for the longest valid start of bytes that are known to be malformed. */
+/** Decodes the longest valid prefix of bytes that are known to be malformed. The prefix is found by binary search. */
 const decodeUpToError = ({ decodeStrictly, wholeLength }: Routines, bytes: Uint8Array): Decoded => {
   let best: Decoded = { text: "", byteCount: 0, isMalformed: true }
   for (let good = 0, bad = bytes.length + 1; bad - good > 1;) {
@@ -51,7 +53,7 @@ export const stateless = (routines: Routines): Charset => ({
     return text === undefined ? decodeUpToError(routines, whole) : { text, byteCount, isMalformed: false }
   },
   encoder: (onMalformed) => {
-    // Asking costs an exception, so each character is asked about once.
+    // Cache whether each character can be encoded, because testing an unmappable character throws, which is slow.
     const known = new Map<string, boolean>()
     const canEncode = (character: string): boolean => {
       if (!known.has(character)) known.set(character, orUndefined(routines.encodeStrictly, character) !== undefined)

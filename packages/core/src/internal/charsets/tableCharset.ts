@@ -1,13 +1,19 @@
-/** Charsets from a table of the character of each byte: a user's own, and the DOS and EBCDIC pages. */
+/**
+ * Builds single-byte charsets from a table that maps each byte to a character. It is used for `Charset.fromTable` and
+ * for the DOS and EBCDIC code pages.
+ */
 import type { Charset } from "../../CharsetTypes.js"
 import { stateless } from "./stateless.js"
 
 const unassigned = 0xfffd
 
-/** More arguments than this could overflow the stack. */
+/** The maximum number of arguments in one call of `String.fromCharCode`. More could overflow the stack. */
 const maxArguments = 8192
 
-/** `oneWay` has characters that are written as another, and `replacement` is written for those that it lacks. */
+/**
+ * Builds a charset from a table. `oneWay` maps characters that are not in the table to substitutes, for encoding only.
+ * `replacement` is written for any other unmappable character when `onMalformed` is `"replace"`.
+ */
 export const tableCharset = (
   name: string,
   table: string,

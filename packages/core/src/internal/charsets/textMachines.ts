@@ -1,4 +1,4 @@
-/** The machines that read bytes as text or as lines. */
+/** The synchronous state machines that decode chunks of bytes into text or into lines. */
 import type { CharacterCodingException, EOFException, LimitExceededException } from "../../Errors.js"
 import { LineCounter } from "../pure/lineCounter.js"
 import { type LineRules, LineSplitter } from "../pure/lineSplitter.js"
@@ -26,16 +26,19 @@ export const textDecoder = (
   }
 }
 
-/** The line options of one call, checked. */
+/** The validated decoding and line options of one call. */
 export interface LineSettings {
   readonly operation: string
   readonly decoding: DecodeSettings
   readonly rules: LineRules
 }
 
-/** Where the first byte stands, which must start a line. */
+/** The position in the input at which a `LineDecoder` starts. It must be the start of a line. */
 export interface LineStart extends Pick<Start, "origin" | "position" | "detected"> {
-  /** Whether it follows a CR that ended a line, so that an LF there belongs to that. */
+  /**
+   * Whether the previous line ended in a CR just before this position. If so, an LF here is the rest of that
+   * terminator.
+   */
   readonly isAfterCR?: boolean | undefined
 }
 
@@ -66,14 +69,14 @@ export class LineDecoder implements Machine<Uint8Array, string, LineError> {
     return this.decoder.detected
   }
 
-  /** Whether the input ended inside a line, once it has. */
+  /** Whether the last line had no terminator. This is set by `end`. */
   wasUnterminated = false
 
   push(piece: Uint8Array, out: Array<string>): void {
     this.decoding(out, (emit) => this.decoder.push(piece, false, emit))
   }
 
-  /** Puts out the lines that wait only for a sample. */
+  /** Emits the lines that are held back only because charset detection is waiting for more bytes. */
   settle(out: Array<string>): void {
     this.decoding(out, (emit) => this.decoder.settle(emit))
   }
@@ -112,7 +115,10 @@ export class LineDecoder implements Machine<Uint8Array, string, LineError> {
   }
 }
 
-/** Lines with their places. `make` gets each with the offsets of its start and of the end of its terminator. */
+/**
+ * Decodes lines with their byte offsets. `make` builds each item from the line's text, its start offset, and the offset
+ * after its terminator.
+ */
 export class LocatingDecoder<A> implements Machine<Uint8Array, A, LineError> {
   declare readonly throws?: LineError
   private readonly locator: Locator

@@ -1,13 +1,16 @@
-/** What is known of a built-in charset, beyond its interface. A user's own has no traits, and is taken at its word. */
+/**
+ * Extra facts about the built-in charsets that the `Charset` interface does not expose. A custom charset has no traits,
+ * so the library uses it as given, without second-guessing it.
+ */
 import type { Charset } from "../../CharsetTypes.js"
 
 export interface Traits {
   readonly family: "unicode" | "single-byte" | "multi-byte"
-  /** Whether a text of ASCII bytes means the same in it. */
+  /** Whether plain ASCII text decodes to the same characters in this charset. */
   readonly isAsciiBased: boolean
-  /** Whether its name asks for a byte-order mark, as `utf-8-sig` does. */
+  /** Whether the charset's name requests a byte-order mark when encoding, as `utf-8-sig` does. */
   readonly writesBom?: boolean
-  /** Whether a BOM may give it the other byte order. */
+  /** Whether a BOM in the input may select either byte order, as it does for `UTF-16`. */
   readonly takesEitherOrder?: boolean
 }
 

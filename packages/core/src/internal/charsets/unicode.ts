@@ -96,10 +96,10 @@ export const utf16le: Charset = /* @__PURE__ */ makeUtf16("UTF-16LE", true)
 export const utf32be: Charset = /* @__PURE__ */ makeUtf32("UTF-32BE", false)
 export const utf32le: Charset = /* @__PURE__ */ makeUtf32("UTF-32LE", true)
 
-/** These two are big-endian; detection turns to the other order when a BOM says so. */
+/** `UTF-16` and `UTF-32` are big-endian by default. Charset detection switches to little-endian if the BOM says so. */
 export const utf16: Charset = /* @__PURE__ */ makeUtf16("UTF-16", false)
 export const utf32: Charset = /* @__PURE__ */ makeUtf32("UTF-32", false)
 
-/** The same charset under a name that asks for a BOM. */
+/** Returns a copy of a Unicode charset that writes a BOM by default, for names such as `utf-8-sig`. */
 export const withBomImplied = (charset: Charset): Charset =>
   builtIn({ ...charset }, { ...traitsOf(charset)!, writesBom: true, takesEitherOrder: charset !== utf8 })

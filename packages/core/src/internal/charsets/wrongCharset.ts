@@ -1,6 +1,6 @@
 /**
- * Text in another charset that would decode without an error. Each finding looks only at the bytes near it, so it is the
- * same under any chunking and from wherever a file is read.
+ * Detects text that is in the wrong charset but would decode without an error, such as UTF-16 read as UTF-8. Each check
+ * looks only at nearby bytes, so the result does not depend on chunk boundaries or on the offset where reading began.
  */
 import { indexOf } from "#host"
 import type { Charset, OnMalformed } from "../../CharsetTypes.js"
@@ -11,11 +11,11 @@ import { utf16, utf8 } from "./unicode.js"
 
 export interface Finding {
   readonly at: number
-  /** `"undecided"` needs more bytes. */
+  /** What was found at index `at`. `"undecided"` means that more bytes are needed to tell. */
   readonly kind: "undecided" | "NUL" | "UTF-16" | "UTF-16LE" | "ISO-2022-JP" | "ISO-2022-KR" | "UTF-8"
 }
 
-/** Some bytes, and what stands before them. */
+/** The bytes to check, together with the bytes that came just before them in the input. */
 export interface Passage {
   readonly bytes: Uint8Array
   readonly before: Uint8Array
@@ -24,7 +24,9 @@ export interface Passage {
 
 const LF = 10
 
-/** Before the start of what is known, there is a line end. */
+/**
+ * Returns the byte at an index. A negative index reads from `before`. Anything earlier than that is treated as an LF.
+ */
 const byteAt = ({ before, bytes }: Passage, at: number): number =>
   at >= 0 ? bytes[at] : (before[before.length + at] ?? LF)
 
@@ -32,10 +34,16 @@ const isLineEnd = (byte: number): boolean => byte === LF || byte === 13
 
 const nul = /* @__PURE__ */ Uint8Array.of(0)
 
-/** The high byte of a character below U+0900: a control, which no text has before a line end. */
+/**
+ * Whether a byte could be the high byte of a UTF-16 code unit below U+0900. In 8-bit text, these values are control
+ * codes that do not occur before a line ending.
+ */
 export const isHighByte = (byte: number): boolean => byte <= 8
 
-/** A line end between high bytes, or two ASCII characters in 16-bit units at the start of a line. */
+/**
+ * Finds evidence of UTF-16 in text that is being read as UTF-8. The evidence is either a CR or LF between two UTF-16
+ * high bytes, or two ASCII characters in 16-bit units at the start of a line.
+ */
 const findUtf16 = (passage: Passage): Finding | undefined => {
   const { bytes, isLast } = passage
   for (let at = indexOf(bytes, nul); at !== -1; at = bytes.indexOf(0, at + 1)) {
@@ -61,7 +69,10 @@ const findUtf16 = (passage: Passage): Finding | undefined => {
 const ESC = 0x1b
 const escape = /* @__PURE__ */ Uint8Array.of(ESC)
 
-/** The escapes into a Japanese or Korean set. A terminal's are `ESC [`, `ESC ( B` and the like. */
+/**
+ * The ISO-2022 escape sequences that switch to a Japanese or Korean character set. Terminal escape sequences, such as
+ * `ESC [` and `ESC ( B`, do not match.
+ */
 const shifts: Signatures<Finding["kind"]> = [
   ["ISO-2022-JP", [ESC, 0x24, (byte) => byte === 0x40 || byte === 0x42]],
   ["ISO-2022-JP", [ESC, 0x24, 0x28, (byte) => byte === 0x44 || (byte >= 0x4f && byte <= 0x51)]],
@@ -77,14 +88,20 @@ const findShift = ({ bytes, isLast }: Passage): Finding | undefined => {
   return undefined
 }
 
-/** What can follow the last letter of a word. The second kind needs more of the word, and the last can join two words. */
+/**
+ * Matches letters followed by the punctuation that can end a word. The groups are: letters; quotation marks and similar
+ * punctuation; signs such as ®, which are plausible only after a real word; and a dash, which can join two words.
+ */
 const wordEnd = /^(\p{L}[\p{L}\p{M}]*)([’”“‘»«›‹…،؛؟]*)([\xa0®©™°¹²³†‡•·]*)([–—\xad]?)$/u
 
-/** Whether a run, as its code page reads it, could be meant so between these two characters. */
+/**
+ * Whether `run`, a run of non-ASCII characters decoded with a code page, is plausible as real text between the
+ * characters `previous` and `next`. If it is not, the run is probably misread UTF-8.
+ */
 const isPlausible = (previous: string, run: string, next: string): boolean => {
   if (/^[\u2500-\u25ff]+$/.test(run)) return true
   const [, letters, quotes, signs, dash] = wordEnd.exec(run) ?? []
-  // No language has these before another letter with an accent, and most of UTF-8 for Western text looks so.
+  // No language puts Â or Ã before another accented letter, but most misread Western UTF-8 looks like that.
   if (letters === undefined || /[ÂÃ]./.test(letters)) return false
   const hasEnding = letters !== run
   const word = previous + letters + (hasEnding ? "" : next)
@@ -94,7 +111,10 @@ const isPlausible = (previous: string, run: string, next: string): boolean => {
   return !hasEnding || !/\p{L}/u.test(next) || (isInWord && (dash !== "" || quotes === "’"))
 }
 
-/** A run of UTF-8 for characters of a code page, in a text that has turned out to be in that page. */
+/**
+ * Finds UTF-8 inside a text that is being decoded with the fallback code page `page`. A run of bytes counts if it is
+ * valid UTF-8 for characters that the page has, and is implausible as text in the page itself.
+ */
 const findUtf8 = (passage: Passage, page: Charset): Finding | undefined => {
   const { bytes, isLast } = passage
   for (let at = asciiLength(bytes); at < bytes.length; at++) {
@@ -119,17 +139,20 @@ const findUtf8 = (passage: Passage, page: Charset): Finding | undefined => {
   return undefined
 }
 
-/** U+0A00 is no character, but it is what a little-endian line feed looks like when it is read as big-endian. */
+/** Finds a little-endian LF in text that is being read as UTF-16BE. It would decode to U+0A00, which is unassigned. */
 const findSwappedLineFeed = ({ bytes }: Passage): Finding | undefined => {
   for (let at = bytes.indexOf(LF); at !== -1; at = bytes.indexOf(LF, at + 1))
     if (at % 2 === 0 && bytes[at + 1] === 0) return { at, kind: "UTF-16LE" }
   return undefined
 }
 
-/** A NUL before this offset means that undeclared input is not UTF-8 text. */
+/**
+ * If the input has no declared charset and no BOM, a NUL within this many bytes of its start means it is not UTF-8
+ * text.
+ */
 export const nulWindow = 1024
 
-/** The first finding in a passage that starts at `position`. */
+/** Returns the earliest evidence of a wrong charset in a passage. `position` is the passage's offset in the input. */
 export const findWrongCharset = (
   passage: Passage,
   position: number,
@@ -137,7 +160,7 @@ export const findWrongCharset = (
   onMalformed: OnMalformed
 ): Finding | undefined => {
   const { by, charset, checksControlBytes } = detected
-  // A BOM would have replaced this charset with one that names its byte order.
+  // The charset is still plain `UTF-16` only if there was no BOM, so big-endian is a guess that needs checking.
   if (charset === utf16 && onMalformed === "fail") return findSwappedLineFeed(passage)
   const traits = by === "fallback" && onMalformed === "fail" ? traitsOf(charset) : undefined
   const isCodePage = traits?.family === "single-byte" && traits.isAsciiBased

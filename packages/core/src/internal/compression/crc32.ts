@@ -1,4 +1,4 @@
-/** CRC-32, by zlib where the runtime has it. */
+/** Computes CRC-32. It uses `zlib.crc32` if the runtime has it, and a JavaScript version otherwise. */
 import { findZlib } from "./zlib.js"
 
 let crcTable: Uint32Array | undefined
@@ -16,6 +16,9 @@ export const portableCrc32 = (data: Uint8Array, before: number): number => {
   return ~crc >>> 0
 }
 
-/** The CRC-32 of gzip and zip, going on from that of what came `before`. zlib forgets that when it is given no memory. */
+/**
+ * Computes the CRC-32 that gzip and zip use. `before` is the CRC of the preceding data. Empty data is handled here,
+ * because zlib ignores `before` when it receives an array with no backing memory.
+ */
 export const crc32 = (data: Uint8Array, before: number = 0): number =>
   data.length === 0 ? before : (findZlib()?.crc32 ?? portableCrc32)(data, before)

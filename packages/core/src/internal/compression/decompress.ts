@@ -1,4 +1,7 @@
-/** Decompressing. Cut input is `EOFException`, and all the content comes before a complaint about what follows it. */
+/**
+ * Decompresses an input. Truncated input fails with `EOFException`. If invalid bytes follow the compressed data, all
+ * the decompressed content is emitted before the error.
+ */
 import * as Effect from "effect/Effect"
 import { type EOFException, IOException } from "../../Errors.js"
 import { atEnd, drain, type Input, makeInput, type OpenInput, piecesOf } from "../ports/input.js"
@@ -22,14 +25,20 @@ import { Pump } from "./pump.js"
 import { type CompressionFormat, engineFor, lacksZstd } from "./zlib.js"
 import { zstdFrame } from "./zstdFrame.js"
 
-/** `"auto"` goes by magic bytes. `"any deflate"` is with or without zlib's wrapper, as servers send both. */
+/**
+ * `"auto"` detects the format from the magic bytes. `"any deflate"` accepts deflate data with or without the zlib
+ * wrapper, because HTTP servers send both.
+ */
 export type InputFormat = CompressionFormat | "auto" | "any deflate"
 
 export const hasZlibWrapper = (deflated: Uint8Array): boolean => (deflated[0] & 0x0f) === 8
 
 type Content<E, R> = Pull<Uint8Array, E | EOFException | IOException, R>
 
-/** Starts the next member or frame, or gives nothing after the last. */
+/**
+ * An Effect that starts the next gzip member or zstd frame, and returns a pull of its content. It returns `undefined`
+ * when there are no more.
+ */
 type Parts<E, R> = Effect.Effect<Content<E, R> | undefined, E | EOFException | IOException, R>
 
 const partsOf = <E, R>(
@@ -49,7 +58,8 @@ const partsOf = <E, R>(
     onEnd?: (unused: Uint8Array) => void
   ): Pull<Uint8Array, E | X | EOFException | IOException, R> =>
     pump.run(
-      // A file of several members may have thousands, and each engine takes its buffer at once.
+      // Only the first member gets a large buffer. A file may have thousands, and each engine allocates its buffer up
+      // front.
       makeEngine({ chunkSize: count++ === 0 ? outputSize : blockSize }),
       next,
       (cause) => {
@@ -60,7 +70,7 @@ const partsOf = <E, R>(
       { onEnd, probesEnd: format === "brotli" }
     )
   const inflateToItsEnd = (): Content<E, R> => inflate<never>(intake.next, (unused) => intake.putBack(unused))
-  const surplus = Effect.failSync(() => intake.invalid(format, "there is more after its end"))
+  const surplus = Effect.failSync(() => intake.invalid(format, "extra bytes follow the compressed data"))
 
   if (format === "gzip") {
     const onlyZeros = drain(intake.next, (piece) => (piece.some((byte) => byte !== 0) ? surplus : Effect.void))
@@ -80,7 +90,7 @@ const partsOf = <E, R>(
       if (count > 0 && head.length === 0) return atEnd
       if (couldStart(zstdStart, head)) return Effect.succeed(inflate<EOFException>(zstdFrame(intake)))
       if (!couldStart(skippableStart, head))
-        return count > 0 ? surplus : Effect.fail(intake.invalid(format, "it does not start as zstd does"))
+        return count > 0 ? surplus : Effect.fail(intake.invalid(format, "it does not start with the zstd magic bytes"))
       count++
       return Effect.succeed(
         Effect.as(
@@ -111,7 +121,10 @@ const joined = <E, R>(parts: Parts<E, R>): Content<E, R> => {
   return step
 }
 
-/** Waits only while the first bytes could still become a signature. */
+/**
+ * Detects the compression format from the magic bytes, or returns `undefined` for uncompressed data. It waits for more
+ * input only while the bytes so far could be the start of a signature.
+ */
 const sniff = <E, R>(
   intake: Intake<E, R>,
   path: string | undefined
@@ -154,7 +167,7 @@ export const decompress = <E, R>(
         )
         return { next, origin, size: source.size }
       }
-      // With large blocks, the engine inflates the next while the consumer works on this one.
+      // Large output buffers let the engine decompress the next block while the consumer works on the current block.
       const claim = yield* claimBuffers(scope, 3)
       const parts = partsOf(
         format,

@@ -1,6 +1,7 @@
 /**
- * What surrounds the deflated data in a gzip member (RFC 1952). zlib could read it, but then bytes after a member would
- * make it fail in the same call that inflates the member's end, and that output would be lost.
+ * Handles the header and the trailer of a gzip member (RFC 1952). zlib could parse them itself. However, if invalid
+ * bytes followed a member, zlib would fail in the same call that inflates the member's last data, and that data would
+ * be lost.
  */
 import * as Effect from "effect/Effect"
 import type { EOFException, IOException } from "../../Errors.js"
@@ -23,11 +24,11 @@ export const skipGzipHeader = <E, R>(intake: Intake<E, R>): Step<E, R> =>
         return dataView(field)
       })
     if (!couldStart(gzipStart, yield* intake.peek(2)))
-      return yield* intake.invalid("gzip", "it does not start as gzip does")
+      return yield* intake.invalid("gzip", "it does not start with the gzip magic bytes")
     const fixed = yield* take(10)
     const has = (flag: number): boolean => (fixed.getUint8(3) & flag) !== 0
     if (fixed.getUint8(2) !== deflateMethod || has(flags.reserved))
-      return yield* intake.invalid("gzip", "its header is unknown")
+      return yield* intake.invalid("gzip", "its header has an unknown compression method or flag")
     if (has(flags.extra)) yield* take((yield* take(2)).getUint16(0, true))
     for (let strings = [flags.name, flags.comment].filter(has).length; strings > 0;) {
       const piece = yield* intake.next
@@ -39,13 +40,16 @@ export const skipGzipHeader = <E, R>(intake: Intake<E, R>): Step<E, R> =>
     }
     const expected = crc & 0xffff
     if (has(flags.headerCrc) && (yield* take(2)).getUint16(0, true) !== expected)
-      return yield* intake.invalid("gzip", "its header fails its check")
+      return yield* intake.invalid("gzip", "its header checksum does not match")
   })
 
-/** With no name and no time, from Unix. */
+/** Returns a minimal gzip header with no file name and no timestamp. Its operating system field says Unix. */
 export const gzipHeader = (): Uint8Array => Uint8Array.of(...gzipStart, deflateMethod, 0, 0, 0, 0, 0, 0, 3)
 
-/** Sums up the content of one member. */
+/**
+ * Accumulates the CRC-32 and the size of one gzip member's uncompressed content, to write or verify the member's
+ * trailer.
+ */
 export class GzipTrailer {
   private crc = 0
   private size = 0
@@ -64,7 +68,9 @@ export class GzipTrailer {
 
   check<E, R>(intake: Intake<E, R>): Step<E, R> {
     return Effect.flatMap(intake.take(8, "gzip"), (trailer) =>
-      holdsAt(trailer, this.bytes, 0) ? Effect.void : Effect.fail(intake.invalid("gzip", "its content fails its check"))
+      holdsAt(trailer, this.bytes, 0)
+        ? Effect.void
+        : Effect.fail(intake.invalid("gzip", "its CRC-32 or length does not match its content"))
     )
   }
 }

@@ -1,4 +1,4 @@
-/** Compressed formats, on the engines of `node:zlib`. Other packages get these. */
+/** Compression and decompression, built on `node:zlib`. This file exports the parts that other packages need. */
 export { crc32 } from "./crc32.js"
 export { decompress, hasZlibWrapper, type InputFormat } from "./decompress.js"
 export { gzipHeader, GzipTrailer } from "./gzipMember.js"

@@ -1,4 +1,7 @@
-/** Compressed input, which is read a few bytes at a time between long runs that go to an engine. */
+/**
+ * A reader of compressed input with peek and push-back. Headers and trailers are parsed from it a few bytes at a time,
+ * and the data between them goes to a zlib engine in whole chunks.
+ */
 import * as Effect from "effect/Effect"
 import { EOFException, IOException } from "../../Errors.js"
 import type { OpenInput } from "../ports/input.js"
@@ -10,7 +13,7 @@ export class Intake<E, R> {
   private received = 0
   private unread = noBytes
 
-  /** The source may lend its pieces. */
+  /** The source may reuse a chunk's memory on its next read, so any bytes that are kept across reads are copied. */
   constructor(private readonly source: OpenInput<Uint8Array, E, R>) {}
 
   private readonly fetch: OpenInput<Uint8Array, E, R>["next"] = Effect.suspend(() =>
@@ -26,12 +29,12 @@ export class Intake<E, R> {
     return unread.length === 0 ? this.fetch : Effect.succeed(unread)
   })
 
-  /** Takes back the end of what `next` has just given. */
+  /** Pushes back the unused end of the chunk that `next` just returned, so that it is read again. */
   putBack(rest: Uint8Array): void {
     this.unread = rest
   }
 
-  /** The next `length` bytes, or fewer only at the end. */
+  /** Returns the next `length` bytes without consuming them. Returns fewer only if the input ends first. */
   peek(length: number): Effect.Effect<Uint8Array, E | IOException, R> {
     return Effect.suspend(() => {
       if (this.unread.length >= length) return Effect.succeed(this.unread.subarray(0, length))
@@ -44,7 +47,7 @@ export class Intake<E, R> {
     })
   }
 
-  /** A copy of exactly `length` bytes. */
+  /** Consumes exactly `length` bytes and returns a copy. Fails with `EOFException` if the input ends first. */
   take(length: number, format: string): Effect.Effect<Uint8Array, E | EOFException | IOException, R> {
     return Effect.flatMap(this.peek(length), (head) => {
       this.unread = this.unread.subarray(head.length)
@@ -55,7 +58,7 @@ export class Intake<E, R> {
   cut(format: string): EOFException {
     const { origin } = this.source
     const position = this.received
-    const message = `${nameOf(origin)} ended at offset ${position}, before its ${format} data did. Check that it is complete.`
+    const message = `${nameOf(origin)} ended at offset ${position}, in the middle of its ${format} data. Check that it is complete.`
     return new EOFException({ expected: position + 1, actual: position, position, path: origin.path, message })
   }
 

@@ -1,4 +1,7 @@
-/** Runs a source through one `node:zlib` engine after another. Output is made only as it is asked for. */
+/**
+ * Feeds a source into a `node:zlib` stream, called an engine, and pulls the engine's output on demand. One `Pump` can
+ * run several engines in sequence, such as one for each gzip member.
+ */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
@@ -9,16 +12,16 @@ import { onClose } from "../runtime/typedClose.js"
 import type { Engine } from "./zlib.js"
 
 export interface Ending {
-  /** Gets the part of the last piece that the engine did not use. */
+  /** Called when the engine ends, with the part of the last input chunk that the engine did not consume. */
   readonly onEnd?: ((unused: Uint8Array) => void) | undefined
   /**
-   * Deno's brotli decoder does not report truncated data. So at the end of the input, the engine is offered one more
-   * byte, which it takes only if its data is incomplete.
+   * Whether to test for truncation by writing one extra byte after the input ends. The engine consumes that byte only
+   * if its data is incomplete. This is needed because Deno's brotli decoder does not report truncated data.
    */
   readonly probesEnd?: boolean | undefined
 }
 
-/** What zlib's own engines report for truncated data. */
+/** Creates the same error that zlib's engines report for truncated data. */
 const truncated = (): Error => Object.assign(new Error("unexpected end of file"), { code: "Z_BUF_ERROR" })
 
 export class Pump {
@@ -27,8 +30,11 @@ export class Pump {
   private constructor(private readonly borrows: boolean) {}
 
   /**
-   * An engine goes on writing to the buffer behind a chunk that it has given out, and transferring that buffer aborts
-   * Node 20. So a consumer gets copies, unless it `borrows`, which only the library's own do.
+   * Creates a pump whose engine is destroyed when the scope closes.
+   *
+   * The consumer normally gets copies of the output chunks. An engine keeps writing to the buffer that underlies a
+   * chunk it has emitted, and transferring that buffer aborts Node 20. Only the library's own consumers set `borrows`,
+   * which skips the copy.
    */
   static open(scope: Scope.Scope, borrows: boolean = false): Effect.Effect<Pump> {
     const pump = new Pump(borrows)
@@ -39,8 +45,8 @@ export class Pump {
   }
 
   /**
-   * The output of a new engine, until it ends. It reads each piece on another thread, and is done with it before it asks
-   * for the next.
+   * Feeds the chunks from `next` into `engine`, and returns a pull of the engine's output. The engine reads each chunk
+   * on another thread. The next chunk is requested only after the engine is finished with the previous chunk.
    */
   run<E, R, X>(
     engine: Engine,
@@ -89,7 +95,7 @@ export class Pump {
         onEnd?.(lastPiece.subarray(lastPiece.length - (fedCount - engine.bytesWritten)))
         return atEnd
       }
-      // An engine that has left some input is about to end.
+      // Feed the engine only if it consumed all earlier input. An engine that left input unconsumed is about to end.
       const isHungry = !isBusy && engine.readableLength === 0 && engine.bytesWritten === fedCount
       if (isHungry) return Effect.andThen(feed, step)
       const change = new Promise<void>((resolve) => (wake = resolve))

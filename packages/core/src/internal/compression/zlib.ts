@@ -1,4 +1,7 @@
-/** `node:zlib`, where the runtime has it. It is asked for at first use, so no bundle and no start-up pays for it. */
+/**
+ * Access to `node:zlib`, if the runtime has it. The module is loaded on first use, so it adds nothing to bundles or
+ * start-up.
+ */
 import type * as NodeZlib from "node:zlib"
 
 export type Zlib = typeof NodeZlib
@@ -21,7 +24,10 @@ const engineNames = {
   zstd: { compress: "ZstdCompress", decompress: "ZstdDecompress" }
 } as const
 
-/** Nothing, if the runtime lacks the format, as Node 20 lacks zstd. */
+/**
+ * Returns the function that creates a zlib engine, or `undefined` if the runtime lacks the format, as Node 20 lacks
+ * zstd.
+ */
 export const engineFor = (format: CompressionFormat, way: "compress" | "decompress"): MakeEngine | undefined =>
   Reflect.get(findZlib() ?? {}, `create${engineNames[format][way]}`)
 

@@ -1,4 +1,7 @@
-/** Where a zstd frame ends (RFC 8878). Not every version of Node notices one that is cut, or goes on to the next. */
+/**
+ * Finds the end of a zstd frame by parsing its block headers (RFC 8878). This is needed because some versions of Node
+ * do not report a truncated frame, or do not continue with the next frame.
+ */
 import * as Effect from "effect/Effect"
 import type { EOFException, IOException } from "../../Errors.js"
 import { atEnd, type OpenInput } from "../ports/input.js"
@@ -8,7 +11,9 @@ import type { Intake } from "./intake.js"
 
 const repeatBlock = 1
 
-/** The bytes of the next frame, and no more. */
+/**
+ * Returns an Effect that reads the raw bytes of the next zstd frame chunk by chunk, and stops at the end of that frame.
+ */
 export const zstdFrame = <E, R>(intake: Intake<E, R>): OpenInput<Uint8Array, E | EOFException, R>["next"] => {
   type Next<A> = Effect.Effect<A, E | EOFException | IOException, R>
   const peek = (length: number): Next<Uint8Array> =>
@@ -16,7 +21,9 @@ export const zstdFrame = <E, R>(intake: Intake<E, R>): OpenInput<Uint8Array, E |
       head.length < length ? Effect.fail(intake.cut("zstd")) : Effect.succeed(head)
     )
   let checksumSize = 0
-  /** Gives the size of the next part of the frame. */
+  /**
+   * Returns the size of the frame's next part, which is the header or a block. It is `undefined` after the last part.
+   */
   let measure: Next<number> | undefined
   const block = Effect.map(peek(3), ([low, middle, high]) => {
     const isLast = (low & 1) === 1

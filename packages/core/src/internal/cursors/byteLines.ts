@@ -1,4 +1,7 @@
-/** Reads one line from a cursor over bytes. The line's end is found in the bytes, so what follows it is never decoded. */
+/**
+ * Implements `ByteReader.readLine`. The line ending is located in the raw bytes, so bytes after the line are never
+ * decoded.
+ */
 import * as Option from "effect/Option"
 import type { Decode } from "../../CharsetTypes.js"
 import { isHighByte } from "../charsets/wrongCharset.js"
@@ -10,7 +13,7 @@ import { more, type Step } from "./readCursor.js"
 import { type ByteCursor, ReaderCharset } from "./readerCharset.js"
 
 interface LineExtent {
-  /** The number of bytes to consume. */
+  /** The number of bytes to consume: the line and its terminator. */
   readonly length: number
   readonly endsInCR: boolean
 }
@@ -20,14 +23,20 @@ interface LongLine {
   readonly format: LineFormat
   readonly start: number
   readonly text: string
-  /** Where the discarding has got to. If another read moves the cursor, the line is forgotten. */
+  /**
+   * The cursor position up to which the line has been discarded. If another read moves the cursor, this record is
+   * ignored.
+   */
   position: number
 }
 
-/** How far one call has looked for a line end, so that a long line is scanned only once. */
+/** Records how far one `readLine` call has searched for a line ending, so that a long line is scanned only once. */
 interface Progress {
   scannedTo: number
-  /** How many code units the first bytes of a very long line have. The line begins at `start`. */
+  /**
+   * A running count for a very long line that begins at offset `start`. Its first `byteCount` bytes decode to
+   * `unitCount` code units.
+   */
   counted?: { readonly start: number; readonly decode: Decode; byteCount: number; unitCount: number }
 }
 
@@ -35,14 +44,17 @@ type Line = Option.Option<string> | typeof more
 
 export class ByteLineReader<E> {
   private readonly charset: ReaderCharset<E>
-  /** It outlasts one call, so that a `readLine` which was interrupted can be repeated. */
+  /** The line being truncated. It is kept between calls, so that an interrupted `readLine` can be retried. */
   private longLine: LongLine | undefined
 
   constructor(private readonly cursor: ByteCursor<E>) {
     this.charset = new ReaderCharset(cursor)
   }
 
-  /** The step of one `readLine` call. The cursor runs it again each time that more bytes arrive. */
+  /**
+   * Returns the synchronous function that performs one `readLine`. The cursor calls it again whenever more bytes
+   * arrive.
+   */
   step(settings: LineSettings): Step<Option.Option<string>> {
     const progress: Progress = { scannedTo: 0 }
     return () =>
@@ -73,8 +85,10 @@ export class ByteLineReader<E> {
   }
 
   /**
-   * A code unit can take four bytes, so waiting for `maxLineBytes` would hold four times as much of an endless ASCII line as
-   * is needed. Once a line has more bytes than the limit allows code units, its code units are counted.
+   * Whether the unfinished line already has too many code units. This lets `readLine` fail before the line reaches
+   * `maxLineBytes`, which assumes four bytes per code unit and would buffer four times too much of an endless ASCII
+   * line. Counting requires decoding, so it starts only when the line has more bytes than both the limit and
+   * `bufferSize`.
    */
   private hasTooManyUnits({ detected, rules }: LineFormat, textLength: number, progress: Progress): boolean {
     const { backlog, position } = this.cursor
@@ -96,7 +110,7 @@ export class ByteLineReader<E> {
     const { format, start, text } = line
     const { width } = format
     const textLength = this.scan(format, progress)
-    // The last whole code unit stays, since it may be the CR of a CRLF.
+    // Keep the last complete code unit in the buffer, because it may be the CR of a CRLF.
     const discarded = textLength - (textLength % width) - width
     cursor.drop(discarded)
     line.position = cursor.position
@@ -106,7 +120,10 @@ export class ByteLineReader<E> {
     return this.consume(format, extent, format.finishLongLine(text, start, last))
   }
 
-  /** The number of bytes before the next line ending, or of all the bytes that have arrived if there is none. */
+  /**
+   * Returns the number of bytes before the next line ending. If no line ending has arrived, returns the whole backlog's
+   * length.
+   */
   private scan(format: LineFormat, progress: Progress): number {
     const { backlog, position } = this.cursor
     const toWholeUnits = (byteCount: number): number => byteCount - (byteCount % format.width)
@@ -117,7 +134,9 @@ export class ByteLineReader<E> {
     return textLength
   }
 
-  /** Gives `undefined` if it needs more bytes. */
+  /**
+   * Works out how many bytes the line and its terminator occupy. Returns `undefined` if more input is needed to tell.
+   */
   private extentOf(format: LineFormat, textLength: number): LineExtent | undefined {
     const { backlog, hasEnded } = this.cursor
     const { detected, rules, width } = format
@@ -126,7 +145,8 @@ export class ByteLineReader<E> {
     const endsInCR = format.isCRAt(bytes, textLength)
     const mayKeepLF = endsInCR && rules.keepsEndings
     const mayBeUtf16 = detected.checksControlBytes && isHighByte(bytes[textLength - 1])
-    // The code unit after the line ending answers both questions.
+    // Wait for the code unit after the line ending. It shows whether a CR is part of a CRLF, and whether the text is
+    // UTF-16.
     if ((mayKeepLF || mayBeUtf16) && !this.cursor.has(textLength + 2 * width)) return undefined
     const endingUnits = mayKeepLF && format.isCRLFAt(bytes, textLength) ? 2 : 1
     return { length: textLength + endingUnits * width, endsInCR }
@@ -135,7 +155,8 @@ export class ByteLineReader<E> {
   private consume({ newline, rules }: LineFormat, extent: LineExtent, line: string | undefined): Line {
     this.cursor.drop(extent.length)
     this.longLine = undefined
-    // Waiting to see whether an LF follows could block on a live source.
+    // Return the line now, and let the cursor drop a following LF later. Waiting for the LF could block on a live
+    // source.
     if (extent.endsInCR && !rules.keepsEndings)
       this.cursor.dropNext(newline.otherLf === undefined ? [newline.lf] : [newline.lf, newline.otherLf])
     return line === undefined ? Option.none() : Option.some(line)

@@ -1,4 +1,7 @@
-/** The reads that only bytes have: into a buffer, numbers, strings and lines. */
+/**
+ * Builds a `ByteReader`. It adds reads into a byte buffer, and reads of numbers, strings and lines, to the shared
+ * `Reader`.
+ */
 import * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -25,7 +28,7 @@ const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
   const lines = new ByteLineReader(cursor)
 
   return {
-    // The backlog gives copies.
+    // The cast to `Bytes` is safe, because the backlog returns newly allocated copies.
     ...(makeReader(cursor) as Reader<Uint8Array, E, Bytes>),
 
     ...perFormat<NumberReads<E>>("read", ({ get, size }) =>
@@ -54,7 +57,8 @@ const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
         return Effect.flatMap(decodeSettings("readString", options), (decoding) =>
           exactly<Uint8Array, E, string, CharacterCodingException>(cursor, byteCount, () => {
             const start = { origin: cursor.origin, position: cursor.position, mayHaveBom: true }
-            // In a field of a binary format, NUL is padding and says nothing of the charset.
+            // In a string field of a binary format, NUL bytes are padding. So they must not be taken as a sign of
+            // UTF-16.
             const text = decodeWhole(
               { ...decoding, checksControlBytes: false },
               start,
@@ -73,13 +77,13 @@ const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
   }
 }
 
-/** If the input cannot be opened, that is the failure of the first read. */
+/** Returns a reader without waiting for the input to open. If opening fails, the first read reports the error. */
 export const openByteReader = <E, R>(
   input: Input<Uint8Array, E, R>
 ): Effect.Effect<ByteReader<E>, never, R | Scope.Scope> =>
   Effect.flatMap(Effect.scope, (scope) => Effect.map(ReadCursor.open(input, new ByteBacklog(), scope), makeByteReader))
 
-/** Waits for the input to open, and fails here if it cannot. */
+/** Waits for the input to open before returning the reader. If opening fails, this Effect fails. */
 export const openByteReaderNow = <E, R>(
   input: Input<Uint8Array, E, R>
 ): Effect.Effect<ByteReader<E>, E | IOException, R | Scope.Scope> =>

@@ -1,6 +1,6 @@
 /**
- * The first failure of a writer. After a failed or interrupted write, nobody knows how much got through, so every later
- * call must fail too.
+ * Remembers the first failure of a writer. After a failed or interrupted write, it is unknown how much data reached the
+ * output, so every later call must fail too.
  */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -10,9 +10,12 @@ import { hasFailure } from "../runtime/effectMajors.js"
 import { currentFiberId } from "../runtime/tags.js"
 
 export class FirstFailure<E> {
-  /** Fails with the first failure, once there is one. */
+  /** An Effect that fails with the first recorded failure. It is `undefined` while nothing has failed. */
   rethrow: Effect.Effect<never, E | IOException> | undefined
-  /** Whether the fiber that opened the writer has had the failure from a call. A failure in another fiber may go unseen. */
+  /**
+   * Whether a call has reported the failure to the fiber that opened the writer. A failure that only another fiber
+   * received may never have been noticed by the program.
+   */
   hasReachedOpener = false
 
   private readonly openerId = currentFiberId()
@@ -20,7 +23,10 @@ export class FirstFailure<E> {
     this.hasReachedOpener ||= currentFiberId() === this.openerId
   })
 
-  /** Runs `effect` unless something has failed before, and records how it fails. */
+  /**
+   * Runs `effect`, and records its failure if it fails. If an earlier failure is recorded, fails with that instead of
+   * running.
+   */
   guard<A>(effect: Effect.Effect<A, E | IOException>): Effect.Effect<A, E | IOException> {
     const recorded = this.record(effect)
     return Effect.suspend(() => this.rethrow ?? recorded)

@@ -1,3 +1,3 @@
-/** Readers and writers. Other packages get these. */
+/** The implementations of the readers and writers. This file exports those that other packages need. */
 export { openByteReaderNow } from "./byteReader.js"
 export { openByteWriter, openSyncingWriter } from "./writer.js"

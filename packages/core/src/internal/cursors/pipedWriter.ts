@@ -1,4 +1,4 @@
-/** A writer, and a Stream of what it flushes. */
+/** Implements `ByteWriter.pipe` and `TextWriter.pipe`: a writer, and a Stream that emits what the writer flushes. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"

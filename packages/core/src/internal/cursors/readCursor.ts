@@ -1,9 +1,10 @@
 /**
- * A position in an input, with what has arrived beyond it.
+ * The core of a reader: a position in an input, and a buffer (the backlog) of data that has arrived but is not
+ * consumed.
  *
- * A fiber of the cursor's own does all the pulling, so interrupting a read never interrupts the source or drops what
- * was on its way. A read is one synchronous step over the backlog, which either takes all that it needs or nothing:
- * that makes reads atomic among fibers, with no lock.
+ * A dedicated fiber does all the pulling from the source. So interrupting a read never interrupts the source or loses
+ * data in flight. Each read is one synchronous function over the backlog, called a step, which consumes either all that
+ * it needs or nothing. This makes reads atomic between fibers without a lock.
  */
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -23,26 +24,39 @@ import { Signal } from "../runtime/signal.js"
 import { withTag } from "../runtime/tags.js"
 import { onClose } from "../runtime/typedClose.js"
 
-/** What a step gives when it needs more input. It must not give it once `hasEnded`. */
+/**
+ * A read step returns this value to ask for more input. A step must not return it once the cursor's `hasEnded` is true.
+ */
 export const more: unique symbol = /* @__PURE__ */ Symbol("more")
 
 export type Step<B> = () => B | typeof more
 
-/** Reads from the backlog never wait, so now and then one looks at the clock. */
+/**
+ * Reads of buffered data never wait, so they could block the event loop. Every so many reads, one checks whether to
+ * yield.
+ */
 const readsPerClockCheck = 1024
 
-/** Enough to make the trip to another thread a small part of the work. */
+/**
+ * The chunk size that the cursor requests. It is large enough that the round trip to an I/O thread costs relatively
+ * little.
+ */
 const fillSize = 4 * blockSize
 
 export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   position = 0
   hasEnded = false
   origin: Origin = {}
-  /** The LF to pass over if it comes next: a line was given out at a CR, without waiting to see what follows. */
+  /**
+   * The encodings of an LF that must be skipped if it comes next. This is set after a line was returned at a CR,
+   * without waiting to see whether the ending was CRLF.
+   */
   private pendingLF: ReadonlyArray<A> | undefined
   private readonly signal = new Signal()
   private state: "opening" | "idle" | "filling" | "seeking" = "opening"
-  /** Goes up whenever a step might give another answer. */
+  /**
+   * Incremented on every state change that could let a waiting read proceed, such as new data, the end or a failure.
+   */
   private version = 0
   private failure: Cause.Cause<E | IOException> | undefined
   private isClosed = false
@@ -68,7 +82,8 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
     return Effect.uninterruptible(
       Effect.gen(function* () {
         const cursor = new ReadCursor<A, E, B>(input.kind, backlog, scope)
-        // Finalizers run last first: reads are refused, then the fiber stops, then the source closes.
+        // Finalizers run in reverse order. So closing first rejects reads, then stops the fiber, then closes the
+        // source.
         const sourceScope = yield* childScope(scope)
         yield* forkNow(scope, withTag(cursor.tag, cursor.serve(input, sourceScope)))
         yield* onClose(scope, () => cursor.close())
@@ -83,7 +98,10 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
     () => (this.state === "opening" ? this.refusal() : undefined) ?? Effect.void
   )
 
-  /** Runs `step` until it has enough. `X` is what it throws. */
+  /**
+   * Calls `step`, and calls it again after more input arrives for as long as it returns `more`. `X` is the error that
+   * it throws.
+   */
   read<Out, X = never>(step: Step<Out>): Effect.Effect<Out, E | X | IOException> {
     const tryStep: Effect.Effect<Out, E | X | IOException> = Effect.suspend(() => {
       if (++this.readCount % readsPerClockCheck === 0) return this.pacer.paced(() => tryStep)
@@ -113,20 +131,28 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
     return taken
   }
 
-  /** Call it after taking a CR as a line's end, with the forms that an LF has. */
+  /**
+   * Skips the next character if it is an LF. Call this after a CR has ended a line. `forms` lists the encodings of LF.
+   */
   dropNext(forms: ReadonlyArray<A>): void {
     this.pendingLF = forms
     this.resolveLF()
   }
 
-  /** The position, once it is known whether an LF belongs to the last line. */
+  /**
+   * Returns the position. If the last line ended in CR, this first waits to see whether an LF follows, and counts that
+   * LF.
+   */
   readonly settledPosition: Effect.Effect<number> = Effect.suspend(() =>
     this.pendingLF === undefined
       ? Effect.succeed(this.position)
       : Effect.map(Effect.ignore(this.read(() => undefined)), () => this.position)
   )
 
-  /** Passes over some of `length`, by seeking where it can, and says how much. It gives 0 only at the end. */
+  /**
+   * Skips up to `length` bytes or code units, by seeking where possible. Returns the number skipped, which is 0 only at
+   * the end of the input.
+   */
   skipSome(length: number): Effect.Effect<number, E | IOException> {
     const dropSome = this.read(() => {
       if (!this.has(1)) return more
@@ -177,7 +203,10 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
       : Effect.fail(closed("read", "the Stream was stopped"))
   }
 
-  /** Waits until something has changed since this call. */
+  /**
+   * Asks the pulling fiber for more input, and waits until the cursor's state changes. Fails if the source failed or
+   * closed.
+   */
   private fill(): Effect.Effect<void, E | IOException> {
     const { version } = this
     const ask = this.signal.update(() => {

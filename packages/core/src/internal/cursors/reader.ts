@@ -1,4 +1,4 @@
-/** The reads that bytes and text have in common. */
+/** The reader methods that `ByteReader` and `TextReader` share. */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { EOFException, IOException, LimitExceededException } from "../../Errors.js"
@@ -23,7 +23,10 @@ export const shortRead = <A extends Piece, E>(
 ): EOFException =>
   endedEarly(cursor.origin, wanted, { expected, actual, position: cursor.position + cursor.backlog.length })
 
-/** Waits for exactly `length`, and gives what `use` makes of the backlog. */
+/**
+ * Waits until `length` bytes or code units are buffered, then calls `use`. Fails with `EOFException` if the input ends
+ * first.
+ */
 export const exactly = <A extends Piece, E, Out, X = never>(
   cursor: ReadCursor<A, E>,
   length: number,
@@ -35,7 +38,10 @@ export const exactly = <A extends Piece, E, Out, X = never>(
     return more
   })
 
-/** Waits for `length` or for the end, and tells `use` how much there is. */
+/**
+ * Waits until `length` bytes or code units are buffered or the input ends. Then calls `use` with the available count,
+ * which is at most `length`.
+ */
 const atMost = <A extends Piece, E, Out>(
   cursor: ReadCursor<A, E>,
   length: number,
@@ -43,7 +49,10 @@ const atMost = <A extends Piece, E, Out>(
 ): Effect.Effect<Out, E | IOException> =>
   cursor.read(() => (cursor.has(length) ? use(Math.min(length, cursor.backlog.length)) : more))
 
-/** The reads into a caller's buffer. `filler` checks it, and gives a way to put the front of the backlog into it. */
+/**
+ * Builds `readInto` and `readFullyInto`. `filler` validates the caller's buffer. It returns a function that copies the
+ * first `count` elements of the backlog into that buffer at index `start`.
+ */
 export const readsInto = <A extends Piece, E, B extends ArrayLike<unknown>>(
   cursor: ReadCursor<A, E>,
   filler: (operation: string, buffer: B) => (start: number, count: number) => void
@@ -112,7 +121,10 @@ export const makeReader = <A extends Piece, E>(cursor: ReadCursor<A, E>): Reader
         : Effect.fail(shortRead(cursor, `${length} ${kind.unit} to skip`, length, skipped))
     )
 
-  /** The next `length`, in pieces. `onShort` is told how much there was, if the input ends first. */
+  /**
+   * Reads the next `length` bytes or code units in chunks. If the input ends first, calls `onShort` with the number
+   * read.
+   */
   const pieces = <X>(
     length: number,
     pieceSize: number,

@@ -1,6 +1,7 @@
 /**
- * The charset of a `ByteReader`'s lines. Each `readLine` has options of its own, and other reads may come between two
- * lines. So the reader remembers two things: what the start of its input showed, and what a fallback has decided.
+ * Chooses the charset for each `readLine` call of a `ByteReader`. Each call has its own options, and other reads may
+ * come between two lines. So the reader remembers two things across calls: the charset that was detected at the start
+ * of the input, and the charset that was chosen when the fallback was first needed.
  */
 import type { Charset } from "../../CharsetTypes.js"
 import { Decoder } from "../charsets/decoder.js"
@@ -21,13 +22,15 @@ import type { ReadCursor } from "./readCursor.js"
 export type ByteCursor<E> = ReadCursor<Uint8Array, E, ByteBacklog>
 
 export class ReaderCharset<E> {
-  /** What a `readLine` at offset 0 detected, and the charset that this call had named. */
+  /**
+   * The result of charset detection by a `readLine` at offset 0, and the `charset` option that was passed to that call.
+   */
   private atStart: { readonly named: Charset | undefined; readonly detected: Detected } | undefined
   private afterFallback: Detected | undefined
 
   constructor(private readonly cursor: ByteCursor<E>) {}
 
-  /** The charset in which to look for the end of the next line, or `undefined` if that needs more bytes. */
+  /** Returns the charset in which to search for the next line ending, or `undefined` if detection needs more bytes. */
   detect(decoding: DecodeSettings): Detected | undefined {
     const { backlog, hasEnded, position } = this.cursor
     if (position === 0) {
@@ -48,8 +51,9 @@ export class ReaderCharset<E> {
   }
 
   /**
-   * The charset in which to decode the next `byteCount` bytes. That is the fallback's if they are not UTF-8. It gives
-   * `undefined` if the fallback needs a longer sample.
+   * Returns the charset in which to decode the next `byteCount` bytes. If a fallback is configured and the bytes are
+   * not UTF-8, the result is the fallback charset, which then applies to later lines too. Returns `undefined` if the
+   * fallback's detection function needs a longer sample.
    */
   applyFallback(decoding: DecodeSettings, detected: Detected, byteCount: number): Detected | undefined {
     const { afterFallback, cursor } = this
@@ -65,14 +69,20 @@ export class ReaderCharset<E> {
     return this.afterFallback
   }
 
-  /** What the start showed still applies, unless it showed nothing or this call names another charset. */
+  /**
+   * Returns the charset that was detected at the start of the input, if it applies to this call. It does not apply if
+   * it was only the UTF-8 default, or if this call names a different charset.
+   */
   private rememberedFor(named: Charset | undefined): Detected | undefined {
     if (this.atStart === undefined || this.atStart.detected.by === "default") return undefined
     const { detected } = this.atStart
     return named === undefined || named === this.atStart.named || agrees(named, detected.charset) ? detected : undefined
   }
 
-  /** Lets a decoder choose, so that a reader and a Stream of lines decide alike. */
+  /**
+   * Runs a `Decoder` over a sample to pick the fallback charset, so that a reader decides exactly as a Stream of lines
+   * would.
+   */
   private probe(decoding: DecodeSettings, detected: Detected, sampleLength: number): Detected {
     const { backlog, origin, position } = this.cursor
     const start = { origin, position, detected: { ...detected, checksControlBytes: false } }

@@ -1,8 +1,9 @@
 /**
- * Encodes the strings of one `ByteWriter`, so that the output has at most one BOM that nobody asked for explicitly.
+ * Encodes the strings of one `ByteWriter`. A BOM that the charset name implies is written at most once, at the start.
+ * Only an explicit `bom: true` can add another.
  *
- * A writer that appends to a text file must also use the charset of that file's BOM. So it reads the file's first bytes
- * before its first string.
+ * A writer that appends to a text file must also use the charset of that file's BOM. So the encoder reads the file's
+ * first bytes before it writes its first string.
  */
 import * as Effect from "effect/Effect"
 import type { CharacterCodingException, IOException } from "../../Errors.js"
@@ -16,7 +17,7 @@ import type { WriteCursor } from "./writeCursor.js"
 type Destination =
   /** No existing text has to be matched: the output is new, is not a regular file, or has had numbers written to it. */
   | { readonly _tag: "Plain" }
-  /** The writer appends, and has not looked at the file yet. */
+  /** The writer appends to a file, and has not read that file's first bytes yet. */
   | { readonly _tag: "Unread"; readonly readHead: Effect.Effect<Uint8Array | undefined, IOException> }
   | { readonly _tag: "TextFile"; readonly head: Uint8Array }
 
@@ -25,7 +26,7 @@ const plain: Destination = { _tag: "Plain" }
 export class StringEncoder<Z, E> {
   private destination: Destination
 
-  /** `readHead` is the `head` of the output. */
+  /** `readHead` reads the first bytes of the file if the output appends to one. It is the output's `head`. */
   constructor(
     private readonly cursor: WriteCursor<Uint8Array, Z, E>,
     readHead: Effect.Effect<Uint8Array | undefined, IOException> | undefined
@@ -33,7 +34,10 @@ export class StringEncoder<Z, E> {
     this.destination = readHead === undefined ? plain : { _tag: "Unread", readHead }
   }
 
-  /** A file of numbers is not text, even if its first bytes look like a BOM. */
+  /**
+   * Records that a binary number was written. The file is then not treated as text, even if it seems to start with a
+   * BOM.
+   */
   noteNumberWritten(): void {
     this.destination = plain
   }
@@ -72,7 +76,10 @@ export class StringEncoder<Z, E> {
     return encodeWhole(allowsBom ? settings : { ...settings, bom: "never" }, text.accept(settings.operation, value))
   }
 
-  /** The output writes the BOM, because only it can tell whether the file is still empty by then. */
+  /**
+   * Encodes text that is appended to a file. A BOM is handed to the output with `setBom`, because only the output can
+   * tell whether the file is still empty when the data is written.
+   */
   private encodeAppended(value: string, asked: EncodeSettings, head: Uint8Array): Uint8Array {
     const [settings, bom] = appendSettings(asked, head)
     const bytes = encodeWhole(settings, text.accept(settings.operation, value))

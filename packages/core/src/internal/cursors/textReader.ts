@@ -1,4 +1,4 @@
-/** The reads that only text has. */
+/** Builds a `TextReader`. It adds `readLine` and reads into a character buffer to the shared `Reader`. */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -38,7 +38,7 @@ const lineStep = <E>(
     const start = longLine.position === cursor.position ? longLine.start : ""
     if (found === -1 && !cursor.hasEnded && rules.truncates && length > unitsToKeep(rules)) {
       longLine.start = start || backlog.peek(unitsToKeep(rules))
-      // The last code unit stays, since it may be the CR of a CRLF.
+      // Keep the last code unit in the buffer, because it may be the CR of a CRLF.
       cursor.drop(length - 1)
       longLine.position = cursor.position
       return more

@@ -1,10 +1,12 @@
-/** The last flush of a writer's scope, to a peer that may have stopped reading. */
+/**
+ * Handles the final flush when a writer's scope closes and the destination, such as a socket, may have stopped reading.
+ */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { IOException } from "../../Errors.js"
 import { inHelperFiber, pause } from "../runtime/waiting.js"
 
-/** Gives an Effect the interruptibility of the code that opened the writer. */
+/** Makes an Effect interruptible if the code that opened the writer was interruptible. */
 export type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
 
 const graceMillis = 5000
@@ -17,9 +19,11 @@ const peerStalled = (): IOException =>
   })
 
 /**
- * Runs a scope's last flush, which a peer that has stopped reading could block for ever. `restore` lets a new
- * interruption end that wait, if the writer was opened in interruptible code. An earlier interruption means that a
- * finalizer is closing the scope, and wants the data delivered, so the wait is then limited by time instead.
+ * Runs the final flush of a writer's scope. A peer that has stopped reading could block this flush forever.
+ *
+ * Normally the flush runs under `restore`, so an interruption can end the wait if the writer was opened in
+ * interruptible code. If the fiber has already been interrupted, a finalizer is closing the scope and still wants the
+ * data delivered. In that case the flush gets a timeout of `graceMillis` instead.
  */
 export const waitForPeer = <E>(
   flush: Effect.Effect<unknown, E>,

@@ -1,5 +1,6 @@
 /**
- * A buffer in front of an open output. Each write is atomic among fibers, and after the first failure every call fails.
+ * The core of a writer: a buffer in front of an open output. Each write is atomic between fibers. After the first
+ * failure, every call fails.
  *
  * A writer is closed either by `close` or by the end of its scope, whichever comes first.
  */
@@ -26,9 +27,9 @@ import { type Restore, waitForPeer } from "./waitForPeer.js"
 
 type State<Z, E> =
   | { readonly _tag: "Open" }
-  /** New writes are refused. Those that are already waiting for their turn still run. */
+  /** New writes are rejected. Writes that are already waiting for the lock still run. */
   | { readonly _tag: "Closing" }
-  /** Every later `close` gives `result`. */
+  /** Every later `close` returns `result`. */
   | { readonly _tag: "Closed"; readonly result: Effect.Effect<Z, E | IOException> }
 
 const writerClosed = (): IOException => closed("write", "the writer is closed")
@@ -44,7 +45,10 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     private readonly output: Output<A, Z, E, unknown>,
     private readonly target: OpenOutput<A, Z, E>,
     private readonly targetScope: OwnScope,
-    /** Holds the finalizer, and through that the buffer, until it is closed. */
+    /**
+     * The writer's own scope. Its finalizer keeps this cursor and its buffer in memory, so `close` closes the scope
+     * early.
+     */
     private readonly scope: OwnScope,
     readonly tag: WriteTag,
     private readonly bufferSize: number,
@@ -88,10 +92,12 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
       const { borrows, kind } = this.output
       if (kind.accept("write", piece).length < this.bufferSize) return this.put(() => this.backlog.append(piece))
       this.isUntouched = false
-      // This piece is too large to buffer. A target that keeps its pieces gets copies, since the caller may reuse it.
+      // This chunk is too large to buffer, so it is written directly. An output that keeps its chunks gets copies,
+      // because the caller may reuse the memory.
       const send = writeBatch(kind, [piece], (part) => this.target.write(borrows ? part : kind.join([part])))
       const inTurn = this.inTurn(this.failure.guard(Effect.andThen(this.sendBacklog, send)))
-      // An interruption while it waits for its turn counts as a failure too, or later pieces would pass the lost one.
+      // The outer guard also records an interruption while waiting for the lock. Otherwise later writes would succeed
+      // although this chunk is missing from the output.
       return this.refusal() ?? this.failure.guard(Effect.asVoid(inTurn))
     })
   }
@@ -124,7 +130,7 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     return this.mutex.run(Effect.suspend(() => (this.state._tag === "Closed" ? this.state.result : this.finish())))
   })
 
-  /** Sends what is buffered, ends the target and releases it. */
+  /** Writes the buffered data, ends the output, and closes the output's scope. */
   private finish(): Effect.Effect<Z, E | IOException> {
     const ended = this.failure.guard(Effect.andThen(this.sendBacklog, this.target.end))
     const released = Effect.onExit(ended, (exit) => asFinalizer(closeTyped(this.targetScope, exit)))
@@ -139,7 +145,7 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     this.refuseNewWrites()
     const setClosed = Effect.sync(() => {
       if (this.state._tag === "Closed") return
-      const givenUp = Effect.fail(closed("close", "the writer's scope has already given it up"))
+      const givenUp = Effect.fail(closed("close", "the writer's scope has already ended without finishing the output"))
       this.state = { _tag: "Closed", result: this.failure.rethrow ?? givenUp }
     })
     if (lastStep === "nothing") return setClosed
@@ -147,10 +153,10 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     return Effect.ensuring(this.target.neverBlocks ? step : waitForPeer(step, restore), setClosed)
   }
 
-  /** What the end of the scope does with the buffered data. Only `"close"` commits an atomic file. */
+  /** Decides what to do with the buffered data when the writer's scope ends. Only `"close"` commits an atomic file. */
   private lastStepFor(exit: AnyExit): "close" | "flush" | "nothing" {
     if (this.state._tag === "Closed" || this.target.isAbandoned?.()) return "nothing"
-    // `Effect.scoped` would raise a failure that the program has already handled again, as a defect.
+    // The program has already received this failure. Under `Effect.scoped`, closing would raise it again as a defect.
     if (this.failure.hasReachedOpener && !isTypedClose(exit)) return "nothing"
     if (Exit.isSuccess(exit)) return "close"
     if (this.failure.rethrow !== undefined) return "nothing"
@@ -171,7 +177,10 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     return this.mutex.run(Effect.suspend(() => (this.state._tag === "Closed" ? Effect.fail(writerClosed()) : effect)))
   }
 
-  /** A write to a file always ends, so it is finished. Then interrupting a fiber that flushes does not spoil the output. */
+  /**
+   * Makes a write uninterruptible if the output never waits for a peer, as with a file. Such a write always ends soon.
+   * Letting it finish means that interrupting a flush does not leave the output incomplete.
+   */
   private uninterruptibleIfBrief(write: Effect.Effect<void, E | IOException>): Effect.Effect<void, E | IOException> {
     return this.target.neverBlocks ? Effect.uninterruptible(write) : write
   }

@@ -15,7 +15,10 @@ import { withTag } from "../runtime/tags.js"
 import { StringEncoder } from "./stringEncoder.js"
 import { WriteCursor } from "./writeCursor.js"
 
-/** By a writer's `write`, which is the one member that a wrapper of it is sure to keep. */
+/**
+ * Finds the cursor of a writer. The key is the writer's `write` function, because a wrapper such as `{ ...writer }` is
+ * a different object but keeps that function.
+ */
 const cursors = /* @__PURE__ */ new WeakMap<object, Pick<WriteCursor<Piece, unknown, unknown>, "tag" | "checkSource">>()
 
 const common = <A extends Piece, Z, E>(cursor: WriteCursor<A, Z, E>): Writer<A, E, Z> => {
@@ -25,8 +28,8 @@ const common = <A extends Piece, Z, E>(cursor: WriteCursor<A, Z, E>): Writer<A, 
 }
 
 /**
- * Runs `copy` as the input of a writer. `readNothing` shows the writer where the data will come from, so that it can
- * refuse the copy before any data is consumed.
+ * Runs `copy`, tagged as the code that produces the writer's input. `readNothing` is a zero-length read that runs
+ * first. It reveals the data's source, so that the writer can reject the copy before any data is consumed.
  */
 export const asInputOf = <A, E>(
   { write }: Pick<Writer<never, unknown>, "write">,
@@ -40,7 +43,10 @@ export const asInputOf = <A, E>(
 
 type ByteCursor<Z, E> = WriteCursor<Uint8Array, Z, E, ByteBacklog>
 
-/** `readHead` gives the `head` of the output. It is run only if text is written. */
+/**
+ * Builds a `ByteWriter`. `readHead` reads the first bytes of the file being appended to, and runs only if text is
+ * written.
+ */
 const byteWriter = <Z, E>(
   cursor: ByteCursor<Z, E>,
   readHead: Effect.Effect<Uint8Array | undefined, IOException> | undefined
@@ -84,7 +90,9 @@ export const openByteWriter = <Z, E, R>(
 ): Effect.Effect<ByteWriter<E, Z>, E | IOException, R | Scope.Scope> =>
   Effect.map(openBytes(output, options), ([writer]) => writer)
 
-/** A `ByteWriter` that has the `sync` of its output. */
+/**
+ * Opens a `ByteWriter` with an extra `sync` Effect, which flushes and then waits until the data is on durable storage.
+ */
 export const openSyncingWriter = <Z, E, R>(
   output: Output<Uint8Array, Z, E, R>,
   options: WriterOptions

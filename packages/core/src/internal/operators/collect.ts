@@ -1,4 +1,7 @@
-/** Reading into memory. It grows only with what has arrived, or with what a file on disk already holds. */
+/**
+ * Reads an input into memory. Memory is allocated only for data that has arrived, or for the known size of a file on
+ * disk, and never merely because a large length was requested.
+ */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { type EOFException, type IOException, LimitExceededException } from "../../Errors.js"
@@ -13,7 +16,7 @@ import type { Origin } from "../pure/origin.js"
 import { attempt, checked } from "../runtime/effects.js"
 import { advance } from "./slice.js"
 
-/** A limit that is not yet checked, with the option that sets it. */
+/** A size limit that has not been validated yet, and the name of the option that sets it. */
 export interface Limit {
   readonly option: string
   readonly max: Count
@@ -29,7 +32,10 @@ export const textLimit = (options: TextLimit): Limit => ({
   max: options.maxLength ?? defaults.maxStringLength
 })
 
-/** What a source can read straight into the result, which spares a copy and half of the memory. */
+/**
+ * Reads up to `most` bytes directly into the result array, which saves a copy and halves the peak memory. Returns an
+ * empty value if the source has no `readInto` or no known size.
+ */
 const readDirectly = <A extends Piece>(
   kind: Kind<A>,
   { readInto, size }: OpenInput<A, unknown, unknown>,
@@ -48,7 +54,10 @@ const readDirectly = <A extends Piece>(
     return fill(0)
   })
 
-/** Reads until the end, or until it has `most`: then it fails with `onFull`, if there is one. */
+/**
+ * Collects the input until it ends or the length reaches `most`. If the length reaches `most` and `onFull` is given,
+ * fails with `onFull` instead of returning the data.
+ */
 const gather = <A extends Piece, E, R, X>(
   kind: Kind<A>,
   source: OpenInput<A, E, R>,
@@ -111,12 +120,13 @@ export const readAll = <A extends Piece, E, R>(
     const limit = check.limit(operation, option, max)
     if (input.readWhole !== undefined) {
       const reading = input.readWhole(limit, (opened) => readAll(operation, opened, { max, option }))
-      // The copy has a buffer of exactly its own size.
+      // `join` copies the data, so that the result's underlying buffer is exactly as long as the result.
       return Effect.map(reading, (got) => (got._tag === "Whole" ? input.kind.join([got.whole]) : got.result))
     }
     return withOpenInput(input, { borrows: true, limit: limit + 1 }, (source) => {
       const exceeded = Effect.failSync(() => new LimitExceededException({ limit, option, path: source.origin.path }))
-      // The files that overstate their size, as in /sys, claim one page at most.
+      // Fail without reading if a file's reported size exceeds the limit. Small reported sizes are not trusted, because
+      // files such as those in /sys overstate their size, by claiming up to one memory page.
       const isSurelyTooLong = source.readInto !== undefined && (source.size ?? 0) > Math.max(limit, defaults.bufferSize)
       return isSurelyTooLong ? exceeded : gather(input.kind, source, limit + 1, exceeded)
     })
@@ -143,7 +153,9 @@ export const toByteArray = <E, R>(
       : readFully(input, size)
   })
 
-/** Each run gets copies, so that what one consumer does to its chunks cannot change a replay. */
+/**
+ * Returns a Stream of `value`. Each run emits copies, so a consumer that modifies its chunks cannot affect later runs.
+ */
 export const replay = <A extends Piece>(kind: Kind<A>, value: A): Stream.Stream<A> =>
   Stream.orDie(Stream.map(toStream(fromValue(kind, value)), (piece) => kind.join([piece])))
 
@@ -178,7 +190,7 @@ export const collector = <A extends Piece>(
     })
 })
 
-/** The length of an input, by seeking where it can. */
+/** Returns the length of an input. It seeks to the end where possible, and reads the input otherwise. */
 export const lengthOf = <A extends Piece, E, R>(input: Input<A, E, R>): Effect.Effect<number, E | IOException, R> =>
   withOpenInput(input, { borrows: true }, (source) =>
     Effect.map(advance(input.kind, source, Number.MAX_SAFE_INTEGER), ([length]) => length)

@@ -17,7 +17,10 @@ import { closeTyped } from "../runtime/typedClose.js"
 import { progress } from "./flow.js"
 import { skipFully, take } from "./slice.js"
 
-/** Copies all of an input, and gives the count. A source that borrows reads ahead while the write is under way. */
+/**
+ * Copies a whole input to an output, and returns the length copied. If the output keeps no chunks (`borrows`), the
+ * source can reuse its buffers and read ahead while a write is in progress.
+ */
 export const transfer = <A extends Piece, E, R, E2, R2>(
   input: Input<A, E, R>,
   output: Output<A, unknown, E2, R2>,
@@ -30,7 +33,7 @@ export const transfer = <A extends Piece, E, R, E2, R2>(
       const source = yield* input.open(inputScope, { borrows: output.borrows, bufferSize })
       const target = openLazily(output, scope, { tag, origin: source.origin, mayBuffer: true })
       const count = yield* drain(source.next, target.write)
-      // The input closes first, so that nothing is committed if that fails.
+      // Close the input before ending the output, so that the output commits nothing if closing the input fails.
       yield* closeTyped(inputScope, Exit.void)
       yield* target.end
       return count
@@ -57,7 +60,7 @@ export const write = <A extends Piece, E, R, E2, R2>(
   bufferSize?: number
 ): Effect.Effect<void, E | E2 | IOException, R | R2> => Effect.asVoid(transfer(input, output, bufferSize))
 
-/** `write` for a value, by the output's fast path if it is small. */
+/** Writes one in-memory value to an output. A small value uses the output's `writeWhole` fast path, if there is one. */
 export const writeValue = <A extends Piece, E, R>(
   value: A,
   output: Output<A, unknown, E, R>

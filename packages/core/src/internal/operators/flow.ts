@@ -1,4 +1,4 @@
-/** Inputs that watch or pace what passes through them, and change none of it. */
+/** Operators that observe or slow down an input without changing its data: tee, progress, verify and throttle. */
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -17,7 +17,7 @@ import { attempt, millis, pendingWork } from "../runtime/effects.js"
 import { withTag } from "../runtime/tags.js"
 import { closeTyped } from "../runtime/typedClose.js"
 
-/** Runs `onPiece` before each piece is passed on, and `onEnd` once, at a clean end. */
+/** Runs `onPiece` before each chunk is passed on. Runs `onEnd` once, if the input ends without an error. */
 const watched = <A, E, R, E2, R2>(
   { next, origin, size }: OpenInput<A, E, R>,
   onPiece: (piece: A) => Effect.Effect<unknown, E2 | IOException, R2>,
@@ -55,7 +55,10 @@ export const tee = <A extends Piece, E, R, E2, R2>(
     })
   )
 
-/** `doneBefore` is how much of the whole came before this input. */
+/**
+ * Reports the progress of an input. `doneBefore` is the amount that was transferred before this input, as in a resumed
+ * download. It is added to the reported count and to the size of the input.
+ */
 export const progress = <A extends Piece, E, R, E2, R2>(
   input: Input<A, E, R>,
   onProgress: OnProgress<E2, R2> | undefined,
@@ -91,7 +94,7 @@ export const progress = <A extends Piece, E, R, E2, R2>(
         })
       })
 
-/** The input, failing at its end unless it has the checksum. */
+/** Passes the input through, and fails at its end if its digest differs from `checksum.expected`. */
 export const verify = <E, R>(
   operation: string,
   input: Input<Uint8Array, E, R>,
@@ -121,7 +124,8 @@ export const verify = <E, R>(
           compare
         )
         let count = 0
-        // A consumer that knows the length will not ask again, so the end is looked for before its last piece.
+        // A consumer with a `limit` does not pull again after reaching it, so it would never trigger the comparison.
+        // Pull once more before returning its last chunk. If the input ends there, the checksum is compared.
         const next = Effect.tap(checking.next, (piece): Effect.Effect<unknown, E | IOException, R> =>
           piece !== undefined && (count += piece.length) === limit ? checking.next : Effect.void
         )
@@ -130,7 +134,9 @@ export const verify = <E, R>(
     )
   })
 
-/** A throttle releases at most this much time's worth at once, and saves up no more while it is idle. */
+/**
+ * A throttle emits at most this many milliseconds' worth of data at once. An idle throttle saves up no more than that.
+ */
 const burstMillis = 100
 
 export const throttle = <A extends Piece, E, R>(input: Input<A, E, R>, perSecond: Count): Input<A, E, R> =>

@@ -8,7 +8,10 @@ import { Pacer } from "../runtime/pacer.js"
 import { withScope } from "../runtime/scope.js"
 import type { Items } from "./transduce.js"
 
-/** A slow callback must not hold up the event loop, but reading the clock costs as much as a line. */
+/**
+ * How often the loop checks whether it should yield to the event loop. Yielding keeps a slow callback from blocking
+ * other work, but reading the clock costs as much as processing one line.
+ */
 const linesPerClockCheck = 32
 
 const callForEach = <E, R, E2, R2>(
@@ -24,7 +27,7 @@ const callForEach = <E, R, E2, R2>(
     try {
       return pendingWork<E2, R2>(onLine(line))
     } catch (defect) {
-      // Effect 3 would take a thrown `InterruptedException` for an interruption.
+      // Wrap the exception explicitly, because Effect 3 would treat a thrown `InterruptedException` as an interruption.
       return Effect.die(defect)
     }
   }
@@ -34,13 +37,15 @@ const callForEach = <E, R, E2, R2>(
       if (++count % linesPerClockCheck === 0 && pacer.isDue) work = Effect.andThen(work ?? Effect.void, pacer.turn)
       if (work !== undefined) return Effect.flatMap(work, continueBatch)
     }
-    // Lines that stayed alive during the wait for more would be moved to the old generation of the heap.
+    // Release the lines before waiting for more. Otherwise the garbage collector would promote them to the old
+    // generation.
     batch = []
     return nextBatch
   }
   const nextBatch: Loop = Effect.flatMap(pull, (lines) => {
     if (lines === undefined) return Effect.succeed(count)
-    // The pull has its own pacer. Time that was spent waiting for it is no reason to pause with a batch in hand.
+    // Restart the timer for each batch, so that time spent waiting for input does not cause a needless yield. The pull
+    // yields to the event loop by itself.
     pacer = new Pacer()
     batch = lines
     index = 0

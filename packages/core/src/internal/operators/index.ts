@@ -1,4 +1,4 @@
-/** The algorithms behind `IOUtils` and `Text`. Other packages get these. */
+/** The algorithms that implement `IOUtils` and `Text`. This file exports those that other packages need. */
 export { lengthOf, read, readAllBytes, replay } from "./collect.js"
 export { transfer } from "./copy.js"
 export { progress, verify } from "./flow.js"

@@ -1,4 +1,4 @@
-/** Streams of items: delimited, of a fixed size, or framed. */
+/** Operators that split a stream into items: delimited items, fixed-size records or length-prefixed frames. */
 import * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import type { EOFException, IOException, LimitExceededException } from "../../Errors.js"
@@ -88,7 +88,10 @@ export const frames = <E, R>(
     )
   )
 
-/** Takes the Stream itself, because here each element counts, an empty one too. */
+/**
+ * Encodes each element as a length-prefixed frame. This takes a Stream instead of an `Input`, because an `Input` joins,
+ * splits and drops chunks, and here every element must become one frame, even an empty element.
+ */
 export const encodeFrames = <E, R>(
   messages: Stream.Stream<Uint8Array, E, R>,
   options: FrameOptions
@@ -108,7 +111,7 @@ export const encodeFrames = <E, R>(
     )
   })
 
-/** The same content in pieces of exactly `size`, the last one apart. `step` is for messages. */
+/** Regroups an input into chunks of exactly `size`, except for the last. `step` names this stage in error messages. */
 export const inBlocks = <A extends Piece, E, R>(input: Input<A, E, R>, size: number, step: string): Input<A, E, R> =>
   itemInput(
     input.kind,

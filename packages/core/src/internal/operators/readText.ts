@@ -63,7 +63,8 @@ export const toString = <E, R>(
       ): Effect.Effect<string, CharacterCodingException | LimitExceededException> => {
         try {
           const all = decodeWhole(settings, { origin, position: 0 }, whole, true)
-          // A user's charset may make several characters of a byte.
+          // The byte limit does not guarantee the text limit, because a custom charset may decode one byte to several
+          // characters.
           if (all.length > maxLength)
             throw new LimitExceededException({ limit: maxLength, option: "maxLength", path: origin.path })
           return Effect.succeed(all)
@@ -79,14 +80,20 @@ export const toString = <E, R>(
   )
 }
 
-/** Each code unit takes a slot in the array, and one beyond Latin-1 also takes a string of its own. */
+/**
+ * Splits a string into an array of code units, after checking that the array fits in the heap. The estimate counts an
+ * array slot for each code unit. If any code unit is outside Latin-1, it also counts a separate string object for each.
+ */
 export const toCodeUnits = (all: string): Effect.Effect<Array<string>, IOException> =>
   attempt(() => {
     checkFitsHeap(all.length * (isTwoByte(all) ? 34 : 9))
     return all.split("")
   })
 
-/** Only `unterminated: "fail"` throws `EOFException`, and the machines do not know that from their types. */
+/**
+ * The errors of reading lines. `EOFException` is included only if `unterminated` can be `"fail"`. The line decoders
+ * always declare `EOFException`, so the functions below cast them to this narrower type.
+ */
 export type LinesError<U> = CharacterCodingException | LimitExceededException | UnterminatedError<U>
 
 export const linesOfBytes = <E, R, U extends Unterminated>(
@@ -158,8 +165,12 @@ export const collectLines = <E, R>(
   })
 
 /**
- * Reads the start of an input until its charset is certain, for reading its lines from somewhere else. Malformed bytes
- * are left for whoever reads their line. A fallback that is still open at the end stays open. A live input may end inside a character.
+ * Reads the start of an input until its charset is certain. Returns a `LineFormat`, with which lines can then be read
+ * from any offset.
+ *
+ * Malformed bytes are ignored here, and are reported later when their line is read. If the input ends before the choice
+ * between UTF-8 and the fallback charset is made, the choice stays open in the result. `isLive` means that the input is
+ * still growing, so its current end may be in the middle of a character.
  */
 export const detectLineFormat = <E, R>(
   input: Input<Uint8Array, E, R>,

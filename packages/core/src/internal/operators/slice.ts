@@ -1,4 +1,4 @@
-/** Parts of an input: what follows an offset, what precedes a length, what stays within a limit. */
+/** Operators that select part of an input: skip a prefix, take a prefix, or enforce a maximum length. */
 import * as Effect from "effect/Effect"
 import { type EOFException, type IOException, LimitExceededException } from "../../Errors.js"
 import type { Count } from "../../Options.js"
@@ -8,7 +8,10 @@ import { endedEarly } from "../pure/failures.js"
 import type { Kind, Piece } from "../pure/kind.js"
 import { type Origin, partOf } from "../pure/origin.js"
 
-/** Passes over up to `count`, by seeking where it can. It gives how far it got, and the rest. */
+/**
+ * Skips up to `count` bytes or code units, by seeking where possible. Returns the number skipped and the remaining
+ * input.
+ */
 export const advance = <A extends Piece, E, R>(
   kind: Kind<A>,
   source: OpenInput<A, E, R>,
@@ -52,7 +55,10 @@ export const skipFully = <A extends Piece, E, R>(input: Input<A, E, R>, length: 
     Effect.fail(endedEarly(origin, `${expected} ${input.kind.unit} to skip`, { expected, actual, position: actual }))
   )
 
-/** The first `length` of a source; then `after`, which is told whether more is known to follow. */
+/**
+ * Emits the first `length` bytes or code units of a source, and runs `after` on any later pull. `hasMore` is true if
+ * the last chunk extended past `length`. If it is false, the source may still have more data.
+ */
 const endingAfter = <A extends Piece, E, R, X>(
   kind: Kind<A>,
   source: OpenInput<A, E, R>,
@@ -80,7 +86,7 @@ const endingAfter = <A extends Piece, E, R, X>(
   }
 }
 
-/** At most `length`, without asking the input for more than that. */
+/** Limits an input to its first `length` bytes or code units, and does not pull from the input after that. */
 export const take = <A extends Piece, E, R>(input: Input<A, E, R>, length: number): Input<A, E, R> =>
   length === Infinity
     ? input
@@ -94,7 +100,7 @@ export const take = <A extends Piece, E, R>(input: Input<A, E, R>, length: numbe
 export const takeChecked = <A extends Piece, E, R>(input: Input<A, E, R>, length: Count): Input<A, E, R> =>
   makeInput(input.kind, (scope, hints) => take(input, check.limit("take", "length", length)).open(scope, hints))
 
-/** Up to `limit` of a source, and then `exceeded` if there is more. */
+/** Emits up to `limit` bytes or code units of a source, and then fails with `exceeded` if the source has more. */
 export const endingWithin = <A extends Piece, E, R, X>(
   kind: Kind<A>,
   source: OpenInput<A, E, R>,

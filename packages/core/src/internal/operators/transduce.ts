@@ -1,4 +1,7 @@
-/** Runs a synchronous machine over a source. Effect is entered at most once a block, never once a byte or an item. */
+/**
+ * Runs a synchronous state machine (a `Machine`) over an input. For speed, the Effect runtime is involved at most once
+ * per block of input, and never once per byte or per item.
+ */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
@@ -12,7 +15,10 @@ import type { Pull } from "../runtime/effectMajors.js"
 import { raise } from "../runtime/effects.js"
 import { Pacer } from "../runtime/pacer.js"
 
-/** What a step of a machine has put out, and the failure that is to follow it, if it threw. */
+/**
+ * Calls `step`, and returns the items that it emitted. If `step` throws, also returns a failing Effect, which the
+ * caller should run after delivering the items.
+ */
 export const runStep = <Out, X>(step: (out: Array<Out>) => void): readonly [Array<Out>, Effect.Effect<never, X>?] => {
   const out: Array<Out> = []
   try {
@@ -23,7 +29,9 @@ export const runStep = <Out, X>(step: (out: Array<Out>) => void): readonly [Arra
   }
 }
 
-/** Each batch becomes what `step` puts out for it. If that throws, the failure follows. */
+/**
+ * Transforms each batch with `step`. If `step` throws, the items emitted so far are returned, and the next pull fails.
+ */
 export const stepping = <A, Out, X, E, R>(
   pull: Pull<A, E, R>,
   step: (batch: ReadonlyArray<A>, out: Array<Out>) => void
@@ -37,7 +45,10 @@ export const stepping = <A, Out, X, E, R>(
   return Effect.suspend(() => next)
 }
 
-/** A longer array is a large object to V8: slow to fill, and kept until a full collection. Dense input gets smaller pieces. */
+/**
+ * The target maximum number of items in one output batch. V8 allocates a longer array as a large object, which is slow
+ * to fill and is freed only by a full collection. If a batch exceeds this, the machine gets smaller input chunks.
+ */
 const maxBatchLength = 8192
 
 export const batchesOf = <In extends Piece, Out, X, E, R>(
@@ -82,12 +93,18 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
   return pacer.paced(() => ending ?? (rest === undefined ? refill : feed(rest)))
 }
 
-/** A recipe for the items that a machine makes of an input. */
+/**
+ * A source of items, such as lines, that has not been opened yet. Calling it opens the input and returns a pull of
+ * batches.
+ */
 export type Items<A, E, R> = (
   scope: Scope.Scope
 ) => Effect.Effect<{ readonly pull: Pull<A, E | IOException, R>; readonly origin: Origin }, E | IOException, R>
 
-/** `settings` checks the options, so that a bad one is refused before the input is opened. */
+/**
+ * Runs a state machine over an input to produce items. `settings` validates the options. It runs first, so that an
+ * invalid option fails before the input is opened.
+ */
 export const transduce =
   <In extends Piece, E, R, S, Out, X>(
     input: Input<In, E, R>,
@@ -102,11 +119,14 @@ export const transduce =
       }))
     )
 
-/** The items as they are, one element each. */
+/** Converts the items into a Stream with one element per item. */
 export const itemStream = <A, E, R>(items: Items<A, E, R>): Stream.Stream<A, E | IOException, R> =>
   streamOfBatches((scope) => Effect.map(items(scope), ({ pull }) => pull))
 
-/** The items as pieces of one text or run of bytes, whose boundaries mean nothing. `step` is for messages. */
+/**
+ * Treats the items as chunks of one continuous `Input`, so they may be joined or split. `step` names this stage in
+ * error messages.
+ */
 export const itemInput = <A extends Piece, E, R>(kind: Kind<A>, step: string, items: Items<A, E, R>): Input<A, E, R> =>
   makeInput(kind, (scope, hints) =>
     Effect.map(items(scope), ({ origin, pull }) => ({

@@ -34,7 +34,11 @@ export const encode = <E, R>(
   options: Encoding
 ): Input<Uint8Array, E | CharacterCodingException, R> => encodeWith(input, encodeSettings(operation, options, true))
 
-/** The settings for text that goes into an output, and the output that puts their BOM where it belongs. */
+/**
+ * Adapts the encoding settings to an output that appends to a file, and returns the settings and the output to use. The
+ * settings use the charset of the file's BOM. The returned output writes a requested BOM only if the file is empty. For
+ * any other output, both are returned unchanged.
+ */
 const fitted = <Z, E, R>(
   output: Output<Uint8Array, Z, E, R>,
   loading: Effect.Effect<EncodeSettings, IOException>
@@ -58,14 +62,18 @@ export const writeString = <E, R>(
     const inPieces = (): Effect.Effect<void, E | CharacterCodingException | IOException, R> =>
       write(encodeWith(fromValue(text, value), Effect.succeed(settings)), target)
     if (target.writeWhole === undefined || value.length > blockSize) return inPieces()
-    // What precedes a bad character is written before the error, which takes the general path.
+    // If encoding fails, use the chunked path, which writes the text before the bad character and then reports the
+    // error.
     const [[whole]] = runStep<Uint8Array, CharacterCodingException>((out) => out.push(encodeWhole(settings, value)))
     return whole === undefined ? inPieces() : writeValue(whole, target)
   })
 
 export type Lines<E, R> = Iterable<Line> | Stream.Stream<Line, E, R>
 
-/** The blocks of an iterable. Ending early closes its iterator, as `for...of` would. */
+/**
+ * Returns a pull of the joined lines of an iterable. If the scope closes early, the iterator is closed, as in
+ * `for...of`.
+ */
 const pullIterable = (
   lines: Iterable<Line>,
   ending: string,
@@ -79,11 +87,14 @@ const pullIterable = (
   return Effect.as(Scope.addFinalizer(scope, close), pullOf(blocks))
 }
 
-/** The input in pieces that are cut only where they have to be, whatever its consumer would like. */
+/** Overrides the consumer's preferred chunk size, so that the input's chunks are split only above `wholeWriteSize`. */
 const uncut = <A extends Piece, E, R>(input: Input<A, E, R>): Input<A, E, R> =>
   makeInput(input.kind, (scope, hints) => input.open(scope, { ...hints, bufferSize: wholeWriteSize }))
 
-/** The text of some lines, each with its ending, in pieces of whole lines. */
+/**
+ * Joins lines and their endings into an input of text. Each chunk holds whole lines, unless it exceeds
+ * `wholeWriteSize`.
+ */
 export const joinLines = <E, R>(lines: Lines<E, R>, options: LineEnding): Input<string, E, R> => {
   const open = (scope: Scope.Scope): Effect.Effect<Pull<string, E | IOException, R>, never, R> => {
     const ending = lineEndingOf("writeLines", options)
@@ -96,7 +107,7 @@ export const joinLines = <E, R>(lines: Lines<E, R>, options: LineEnding): Input<
   return uncut(fromBatches(text, open, { isOpaque: isStream(lines) }))
 }
 
-/** Writes some lines as bytes, in pieces of whole lines. */
+/** Encodes lines and writes them to an output. Each write holds whole lines, unless it exceeds `wholeWriteSize`. */
 export const writeEncodedLines = <E, R, E2, R2>(
   lines: Lines<E, R>,
   output: Output<Uint8Array, unknown, E2, R2>,
@@ -106,7 +117,10 @@ export const writeEncodedLines = <E, R, E2, R2>(
     write(uncut(encodeWith(joinLines(lines, options), Effect.succeed(settings), wholeWriteSize)), target)
   )
 
-/** An output of text in front of one of bytes. What precedes a bad character is written before the error. */
+/**
+ * Wraps an output of bytes in an output of text that encodes each chunk. If a character cannot be encoded, the text
+ * before it is written, and then the write fails.
+ */
 export const encodingOutput = <Z, E, R>(
   output: Output<Uint8Array, Z, E, R>,
   options: Encoding

@@ -1,6 +1,6 @@
 /**
- * A Sink from elsewhere as an output. Effect lets a Sink pull, and has no way to push into one, so it runs in a fiber of
- * its own on a Stream of what is written.
+ * Adapts a Sink that this library did not create to an `OpenOutput`. An Effect Sink pulls its input, and there is no
+ * way to push into it. So the Sink runs in its own fiber, and reads a Stream of the written chunks from a `Pipe`.
  */
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -22,7 +22,10 @@ import { Pipe } from "./pipe.js"
 
 type Ending<Z, E> = Exit.Exit<Z, E | IOException>
 
-/** Runs the Sink on all that the pipe gives. One that leaves anything unread has lost it. */
+/**
+ * Runs the Sink on the chunks from the pipe. Fails if the Sink finishes with input left over, as that data would be
+ * lost.
+ */
 const runToEnd = <A extends Piece, Z, E, R>(
   sink: Sink.Sink<Z, A, unknown, E, R>,
   pipe: Pipe<A, never>
@@ -34,11 +37,14 @@ const runToEnd = <A extends Piece, Z, E, R>(
     return yield* closed("write", "the Sink finished before the input did. To write only a part, limit the input")
   })
 
-/** For a call that waits on the Sink. Its fiber's interruption must not pass for that of the caller. */
+/**
+ * Converts the Exit of the Sink's fiber into the result of a write or close. If that fiber was interrupted, the result
+ * is a `"Closed"` error, so that the caller does not appear to have been interrupted itself.
+ */
 const asResult = <Z, E>(ending: Ending<Z, E>): Effect.Effect<Z, E | IOException> =>
   Exit.isSuccess(ending) || hasFailure(ending.cause) ? ending : Effect.fail(closed("write", "the Sink was stopped"))
 
-/** For the scope, when no call has seen how the Sink ended: its own finalizers may have failed. */
+/** Reports a failure of the Sink that no call has seen, such as a failed finalizer, as a failure to close the scope. */
 const asCloseFailure = (ending: Ending<unknown, unknown> | undefined): Effect.Effect<void, IOException> =>
   ending !== undefined && Exit.isFailure(ending) && hasFailure(ending.cause)
     ? Effect.fail(closeFailed(Cause.squash(ending.cause)))
@@ -50,18 +56,21 @@ export const openExternalSink = <A extends Piece, Z, E, R>(
 ): Effect.Effect<OpenOutput<A, Z, E>, IOException, R> =>
   Effect.gen(function* () {
     if (!isSink(sink)) return yield* notASink(sink)
-    // With no capacity, a write ends only when the Sink has used its piece.
+    // With a capacity of 0, a write completes only when the Sink has processed the chunk and asked for the next.
     const pipe = new Pipe<A, never>(0)
-    /** How the Sink has ended, for as long as no call has given that out. */
+    /**
+     * The Exit of the Sink's fiber. It is set from when the Sink ends until a write or `end` reports it to a caller.
+     */
     let unseen: Ending<Z, E> | undefined
     const run = Effect.onExit(runToEnd(sink, pipe), (ending) => {
       unseen = ending
       return pipe.abandon()
     })
 
-    // Effect drops the typed errors of a fiber that it interrupts, a failed close among them. So the scope, which goes
-    // last first, stops a Sink that is waiting for input by ending that input; interrupts it only if it is still
-    // running; and then reports how it ended.
+    // Effect drops the typed errors of a fiber that it interrupts, including a failed close. So closing the scope
+    // avoids interrupting the Sink where it can. The next three statements add finalizers, which run in reverse order.
+    // First, a Sink that is waiting for input is stopped by ending that input. Then the Sink's fiber is interrupted if
+    // it is still running. Finally, any unreported failure of the Sink is raised.
     yield* onClose(scope, () => asCloseFailure(unseen))
     const fiber = yield* forkNow(scope, run)
     yield* onClose(scope, () =>

@@ -1,13 +1,13 @@
 /**
- * Tags that say where data is going. A Stream hides what it is made of, so each write and each reader tags the code that
- * it runs. Whatever that code opens can look at its tags to learn where its data ends up.
+ * Tags that record where data is flowing. A Stream does not reveal its sources, so each write and each reader tags the
+ * code that it runs. When that code opens a file, it can inspect the current tags to learn where the data will end up.
  *
- * Core only sets these tags. The same-file rule in `files` reads them.
+ * This package only sets the tags. The `files` package reads them to detect a write whose input is the same file.
  */
 import type * as Scope from "effect/Scope"
 import { currentFiberId, currentTags, introduceToSinks, isRunningAs } from "../runtime/tags.js"
 
-/** Tags the code that produces the input of one write. It is also the identity of that write. */
+/** Tags the code that produces the input of one write. The tag object also serves as the identity of that write. */
 export class WriteTag {
   readonly fiberId = currentFiberId()
   /** The tags of the code that started the write. */
@@ -17,7 +17,7 @@ export class WriteTag {
   constructor(readonly callerId?: unknown) {}
 }
 
-/** Tags the code of a user's Sink, which gets the data of `write`. */
+/** Tags the code of a user's Sink. `write` identifies the write whose data the Sink receives. */
 export class SinkTag {
   constructor(
     readonly write: WriteTag,
@@ -25,7 +25,7 @@ export class SinkTag {
   ) {}
 }
 
-/** The fiber and the tags of the code that made this object. */
+/** Records the id and the tags of the fiber that constructs this object. */
 export class CallSite {
   readonly fiberId = currentFiberId()
   readonly tags = currentTags()
@@ -35,7 +35,10 @@ export class CallSite {
   }
 }
 
-/** Tags the code that fills a `ByteReader` or a `TextReader`. The data goes on to the code that uses the reader. */
+/**
+ * Tags the code that produces the input of a `ByteReader` or a `TextReader`. That data flows on to the code that uses
+ * the reader, so the tag records where the reader was opened and where it was last read.
+ */
 export class ReaderTag {
   readonly openedAt: CallSite
   lastReadAt: CallSite

@@ -1,4 +1,4 @@
-/** What every algorithm reads and writes. Other packages get these. */
+/** The input and output interfaces that all algorithms use. This file exports the parts that other packages need. */
 export { CallSite, ReaderTag, SinkTag, WriteTag } from "./flowTags.js"
 export {
   atEnd,

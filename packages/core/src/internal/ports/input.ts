@@ -1,6 +1,9 @@
 /**
- * The reading side. Every algorithm reads an `OpenInput`. Any Stream gives one by being pulled; the library's own Streams
- * privately carry a better way to open one, which may reuse buffers, seek, and know its size.
+ * The input interface. Every algorithm reads chunks, called pieces, from an `OpenInput`.
+ *
+ * Any Stream can be adapted to an `OpenInput` by pulling from it. A Stream that this library created is also linked to
+ * its original `Input` through a WeakMap. Opening that `Input` directly is faster, because it may reuse buffers, seek,
+ * and know its size.
  */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -19,36 +22,54 @@ import { closingOnFailure, withScope } from "../runtime/scope.js"
 import { closeTyped } from "../runtime/typedClose.js"
 
 export interface OpenInput<A, E, R> {
-  /** The next piece, never empty; then `undefined`, however often it is asked. One caller at a time. */
+  /**
+   * Returns the next chunk, which is never empty. At the end of the input it returns `undefined`, also on repeated
+   * calls. It must not be run concurrently.
+   */
   readonly next: Effect.Effect<A | undefined, E | IOException, R>
   readonly origin: Origin
-  /** How much is expected, as of opening. It may be wrong. */
+  /** The expected length of the input, as known when it was opened. The actual length may differ. */
   readonly size?: number | undefined
-  /** Passes over up to `count` without reading it, and says how much. Less does not mean that the end is reached. */
+  /**
+   * Skips up to `count` bytes without reading them, and returns the number skipped. A smaller number does not mean that
+   * the input has ended.
+   */
   readonly seek?: ((count: number) => Effect.Effect<number, IOException>) | undefined
-  /** Reads into the caller's memory, before any `next`. It gives 0 only at the end. */
+  /**
+   * Reads directly into the caller's buffer, and returns the number of bytes read. The number is 0 only at the end of
+   * the input. This may be used only before the first `next`.
+   */
   readonly readInto?: ((buffer: A) => Effect.Effect<number, IOException>) | undefined
 }
 
-/** What a consumer tells the source that it opens. */
+/** Hints that a consumer passes to an input when opening it. */
 export interface ReadHints {
-  /** It is done with each piece before it asks for the next, so the memory may be reused. */
+  /**
+   * Whether the consumer is finished with each chunk before it asks for the next. If so, the source may reuse its
+   * buffers.
+   */
   readonly borrows?: boolean | undefined
-  /** It will not ask again once it has this much, so the source need not read beyond it. */
+  /** The consumer stops reading after this many bytes or code units, so the source does not need to read further. */
   readonly limit?: number | undefined
-  /** It wants no piece longer than this. */
+  /** The maximum length of a chunk that the consumer wants. */
   readonly bufferSize?: number | undefined
 }
 
-/** Something to read. Like a Stream, it starts again each time it is opened. */
+/**
+ * A source of bytes or text that has not been opened yet. Like a Stream, it starts from the beginning on each `open`.
+ */
 export interface Input<A extends Piece, E, R> {
   readonly kind: Kind<A>
   readonly open: (scope: Scope.Scope, hints: ReadHints) => Effect.Effect<OpenInput<A, E, R>, E | IOException, R>
-  /** Whether it goes on receiving while a piece is lent, so that a queue behind it would gain nothing. */
+  /**
+   * Whether the source keeps receiving data while the consumer works on a borrowed chunk. If so, adding a prefetch
+   * queue would gain nothing.
+   */
   readonly readsAhead?: boolean | undefined
   /**
-   * A fast path for a consumer that wants all of the input. If the input is small, and not longer than `maxLength`, it
-   * gives the whole. Otherwise it gives the result of `readInPieces`, which gets an input that can be opened once.
+   * A fast path for a consumer that wants the whole input. If the input is small and no longer than `maxLength`, this
+   * returns all the data as `Whole`. Otherwise it calls `readInPieces` with an input that can be opened only once, and
+   * returns the result as `InPieces`.
    */
   readonly readWhole?:
     | (<B, E2, R2>(
@@ -62,7 +83,7 @@ export type WholeOr<A, B> =
   | { readonly _tag: "Whole"; readonly whole: A; readonly origin: Origin }
   | { readonly _tag: "InPieces"; readonly result: B }
 
-/** `open` may throw a `BadArgument`. */
+/** Creates an `Input`. If `open` throws an `IOException`, as argument checks do, the error becomes a typed failure. */
 export const makeInput = <A extends Piece, E, R>(kind: Kind<A>, open: Input<A, E, R>["open"]): Input<A, E, R> => ({
   kind,
   open: (scope, hints) => checked(() => open(scope, hints))
@@ -70,7 +91,10 @@ export const makeInput = <A extends Piece, E, R>(kind: Kind<A>, open: Input<A, E
 
 export const atEnd: Effect.Effect<undefined> = /* @__PURE__ */ Effect.succeed(undefined)
 
-/** The pieces of some batches, evened out in size. It pauses now and then, so that a long job can be interrupted. */
+/**
+ * Converts a pull of batches into a `next` Effect that returns one chunk at a time. Small chunks are joined and large
+ * chunks are split. It yields to the event loop regularly, so that a long job can be interrupted.
+ */
 export const piecesOf = <A extends Piece, E, R>(
   kind: Kind<A>,
   pull: Pull<A, E, R>,
@@ -90,7 +114,9 @@ export const piecesOf = <A extends Piece, E, R>(
   return next
 }
 
-/** A pull over batches that are made on demand, which may throw an `IOException`. */
+/**
+ * Converts a lazy iterable of batches into a `Pull`. An `IOException` thrown by the iterator becomes a typed failure.
+ */
 export const pullOf = <A>(batches: Iterable<ReadonlyArray<A>>): Pull<A, IOException, never> => {
   const iterator = batches[Symbol.iterator]()
   return attempt(() => iterator.next().value)
@@ -102,7 +128,9 @@ export const pullStream = <A, E, R>(
 ): Effect.Effect<Pull<A, E, R>, IOException, R> =>
   isStream(stream) ? toPull(stream, scope) : Effect.fail(notAStream(stream))
 
-/** The input of some batches that come from outside the library. */
+/**
+ * Creates an `Input` from a pull of batches, such as those of a user's Stream. The chunks are type-checked and resized.
+ */
 export const fromBatches = <A extends Piece, E, R>(
   kind: Kind<A>,
   open: (scope: Scope.Scope) => Effect.Effect<Pull<A, E | IOException, R>, E | IOException, R>,
@@ -120,7 +148,10 @@ export const fromStream = <A extends Piece, E, R>(kind: Kind<A>, stream: Stream.
   return own?.kind === kind ? (own as Input<A, E, R>) : fromBatches(kind, (scope) => pullStream(stream, scope))
 }
 
-/** A Stream that opens on its first pull, and closes as soon as it ends or fails, so that a failed close is typed. */
+/**
+ * Creates a Stream that runs `open` on its first pull. The Stream closes its own scope as soon as it ends or fails, so
+ * that a failed close is a typed error of the Stream.
+ */
 export const streamOfBatches = <A, E, R>(
   open: (scope: Scope.Scope) => Effect.Effect<Pull<A, E, R>, E, R>
 ): Stream.Stream<A, E | IOException, R> =>
@@ -149,14 +180,14 @@ export const toStream = <A extends Piece, E, R>(input: Input<A, E, R>): Stream.S
   return stream
 }
 
-/** Opens an input, uses it and closes it. */
+/** Opens an input, passes it to `use`, and closes it afterwards. */
 export const withOpenInput = <A extends Piece, E, R, B, E2, R2>(
   input: Input<A, E, R>,
   hints: ReadHints,
   use: (source: OpenInput<A, E, R>) => Effect.Effect<B, E2, R2>
 ): Effect.Effect<B, E | E2 | IOException, R | R2> => withScope((scope) => Effect.flatMap(input.open(scope, hints), use))
 
-/** Passes every piece to `use`, and gives their total length. */
+/** Passes every chunk to `use`, and returns the total length of the chunks. */
 export const drain = <A extends Piece, E, R, E2, R2>(
   next: Effect.Effect<A | undefined, E, R>,
   use: (piece: A) => Effect.Effect<unknown, E2, R2>
@@ -171,7 +202,7 @@ export const drain = <A extends Piece, E, R, E2, R2>(
     return loop
   })
 
-/** The source with `piece` put back at its front. */
+/** Returns a source that emits `piece` first, and then the remaining chunks of the given source. */
 export const unread = <A, E, R>(piece: A | undefined, { next, origin }: OpenInput<A, E, R>): OpenInput<A, E, R> => {
   let first: OpenInput<A, E, R>["next"] | undefined = Effect.succeed(piece)
   return {
@@ -184,7 +215,10 @@ export const unread = <A, E, R>(piece: A | undefined, { next, origin }: OpenInpu
   }
 }
 
-/** Opens an input, lends every piece to `use`, closes it, and gives the total length. */
+/**
+ * Opens an input, passes every chunk to `use`, closes the input, and returns the total length. `use` must not keep a
+ * chunk, because the input may reuse its memory.
+ */
 export const forEachPiece = <A extends Piece, E, R, E2, R2>(
   input: Input<A, E, R>,
   use: (piece: A) => Effect.Effect<unknown, E2, R2>

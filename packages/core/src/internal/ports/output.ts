@@ -1,4 +1,4 @@
-/** The writing side: every algorithm writes to an `OpenOutput`. */
+/** The output interface. Every algorithm writes its chunks to an `OpenOutput`. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
@@ -9,47 +9,72 @@ import { checked } from "../runtime/effects.js"
 import type { WriteTag } from "./flowTags.js"
 import { drain, piecesOf, pullOf } from "./input.js"
 
-/** What an output is told about the write that opens it. */
+/** Information about a write operation, which is passed to the output when the output is opened. */
 export interface WriteRequest {
   readonly tag: WriteTag
   readonly origin: Origin
-  /** Whether the output may keep a piece in memory after `write` returns. A writer's `flush` rules that out. */
+  /**
+   * Whether the output may delay data in a buffer after `write` returns. This is false for a `ByteWriter` or
+   * `TextWriter`, whose `flush` must really deliver the data.
+   */
   readonly mayBuffer: boolean
 }
 
-/** If its scope closes before `end` has succeeded, the output counts as failed, and nothing is committed. */
+/**
+ * An output that has been opened. If its scope closes before `end` has succeeded, the write counts as failed, and an
+ * atomic output commits nothing.
+ */
 export interface OpenOutput<A, Z, E> {
-  /** Writes all of a piece that is not empty. One caller at a time. */
+  /** Writes a whole chunk, which must not be empty. Calls must not overlap. */
   readonly write: (piece: A) => Effect.Effect<void, E | IOException>
   readonly end: Effect.Effect<Z, E | IOException>
-  /** Waits until what was written is durable, where there is such a thing. */
+  /** Waits until the written data is on durable storage. Only outputs that support this, such as files, have it. */
   readonly sync?: Effect.Effect<void, E | IOException> | undefined
-  /** Fails if a write would be refused because of where its data now comes from. */
+  /** Fails if the output would refuse a write because of the current source of the data, such as the same file. */
   readonly checkSource?: Effect.Effect<void, IOException> | undefined
-  /** For an output with a `head`: makes the first write start with `bom` if the file is still empty then. */
+  /**
+   * Sets a BOM to write before the first chunk, provided that the file is still empty at that time. Only an output that
+   * has a `head` supports this.
+   */
   readonly setBom?: ((bom: Uint8Array) => void) | undefined
-  /** Whether a write ends by itself, as one to a file does, and does not wait for a peer. */
+  /**
+   * Whether every write completes without waiting for a peer to read it. This is true for a file, but not for a socket.
+   */
   readonly neverBlocks?: boolean | undefined
-  /** Whether its reader has chosen to stop, so that nobody misses what is left unwritten. */
+  /**
+   * Whether the consumer of this output has deliberately stopped reading. If so, unwritten data can be dropped
+   * silently.
+   */
   readonly isAbandoned?: (() => boolean) | undefined
 }
 
-/** A place to write to. Like a Sink, it starts again each time it is opened. */
+/**
+ * A destination that has not been opened yet. Like a Sink, it can be used repeatedly, and each `open` starts a new
+ * write.
+ */
 export interface Output<A extends Piece, Z, E, R> {
   readonly kind: Kind<A>
-  /** Whether it is done with a piece when `write` returns. */
+  /**
+   * Whether the output is finished with a chunk when `write` returns. If so, the caller may reuse the chunk's memory.
+   */
   readonly borrows: boolean
   /**
-   * The first bytes of the file, if the output appends to one. Appended text must use the charset of their BOM, and must
-   * pass a BOM of its own to `setBom` rather than write it.
+   * Reads the first bytes of the file, if this output appends to a file. If those bytes are a BOM, appended text must
+   * use the BOM's charset. A caller that wants to add a BOM must pass it to `setBom` instead of writing it.
    */
   readonly head?: Effect.Effect<Uint8Array | undefined, IOException, R> | undefined
   readonly open: (scope: Scope.Scope, request: WriteRequest) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
-  /** A fast path to write a small value that is all there, which may spare the scope. */
+  /**
+   * A fast path that opens the output, writes one small, complete value and closes it, possibly without creating a
+   * scope.
+   */
   readonly writeWhole?: ((value: A, request: WriteRequest) => Effect.Effect<unknown, E | IOException, R>) | undefined
 }
 
-/** Opens an output with the first piece or at the end, so that an input that fails at once leaves it untouched. */
+/**
+ * Delays opening an output until the first `write`, or until `end` if nothing is written. An input that fails before
+ * its first chunk therefore leaves the destination untouched.
+ */
 export const openLazily = <A extends Piece, Z, E, R>(
   output: Output<A, Z, E, R>,
   scope: Scope.Scope,
@@ -69,7 +94,10 @@ export const openLazily = <A extends Piece, Z, E, R>(
   }
 }
 
-/** Writes a batch in pieces of a size that is worth a call, and that leaves a long line whole. */
+/**
+ * Writes a batch of chunks. Small chunks are joined to save calls. A chunk is split only above `wholeWriteSize`, so
+ * that a long line stays in one write.
+ */
 export const writeBatch = <A extends Piece, E, R>(
   kind: Kind<A>,
   batch: ReadonlyArray<A>,

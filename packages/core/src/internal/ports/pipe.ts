@@ -1,11 +1,11 @@
-/** Hands pieces from one fiber to another, with back-pressure. */
+/** Passes chunks from one fiber to another, with back-pressure. */
 import * as Effect from "effect/Effect"
 import type { Piece } from "../pure/kind.js"
 import type { Pull } from "../runtime/effectMajors.js"
 import { Signal } from "../runtime/signal.js"
 
 export class Pipe<A extends Piece, E> {
-  /** Whether the consumer has used all that was offered, and is waiting for more. */
+  /** Whether the consumer has processed every chunk that was offered, and is waiting for more. */
   isStarved = false
   isAbandoned = false
   private readonly signal = new Signal()
@@ -13,10 +13,16 @@ export class Pipe<A extends Piece, E> {
   private size = 0
   private ending: Effect.Effect<undefined, E> | undefined
 
-  /** With a capacity of 0, an offer waits until the consumer is done with the piece. */
+  /**
+   * `capacity` is the total length that may be queued. With 0, `offer` waits until the consumer has processed the
+   * chunk.
+   */
   constructor(public capacity: number) {}
 
-  /** Made once: a wait that was made for each piece would keep that piece alive in Effect 3. */
+  /**
+   * Waits until the queue has space or the consumer has stopped, and returns whether there is space. This Effect is
+   * created only once, because in Effect 3 a wait created for each chunk would keep that chunk in memory.
+   */
   private readonly room = Effect.map(
     this.signal.until(() => this.isAbandoned || this.hasRoom),
     () => this.hasRoom
@@ -31,7 +37,7 @@ export class Pipe<A extends Piece, E> {
     return this.capacity === 0 ? this.isStarved : this.size <= this.capacity
   }
 
-  /** Waits while more than the capacity is queued. It gives false if the consumer has gone. */
+  /** Queues a chunk, then waits while the queue is over capacity. Returns false if the consumer has stopped. */
   offer(piece: A): Effect.Effect<boolean> {
     const add = this.signal.update(() => {
       this.queue.push(piece)
@@ -41,7 +47,7 @@ export class Pipe<A extends Piece, E> {
     return Effect.suspend(() => (this.isAbandoned ? Effect.succeed(false) : Effect.flatMap(add, () => this.room)))
   }
 
-  /** Says what comes after the queued pieces: an end, or a failure. Only the first call counts. */
+  /** Sets what the consumer gets after the queued chunks: a normal end or a failure. Later calls have no effect. */
   finish(ending: Effect.Effect<undefined, E>): Effect.Effect<void> {
     return this.signal.update(() => {
       this.ending ??= ending

@@ -1,4 +1,7 @@
-/** Between Sinks and outputs. The library's own Sinks privately carry their output, which skips Effect's channels. */
+/**
+ * Converts between Effect Sinks and `Output`s. A Sink that this library created is linked to its original `Output`
+ * through a WeakMap, so the library can write to that output directly and bypass Effect's channels.
+ */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"

@@ -1,32 +1,41 @@
-/** Input that has arrived and is not yet used. */
+/**
+ * Buffers for bytes and text. A backlog is a first-in, first-out buffer of data that has arrived but has not been
+ * consumed yet.
+ */
 import { bufferSize } from "./defaults.js"
 import { checkFitsHeap, isTwoByte } from "./heap.js"
 import { allocate, copyText, dataView, joinBytes, joinText, noBytes } from "./memory.js"
 
 export interface Appendable<A> {
   readonly length: number
-  /** Adds a piece at the back. The caller may overwrite it afterwards. */
+  /** Adds a chunk at the end of the buffer. The buffer keeps a copy, so the caller may overwrite `piece` afterwards. */
   append(piece: A): void
 }
 
-/** Input that is only used once all of it has arrived. */
+/** A buffer that accumulates chunks and is read only once, as a whole, with `takeAll`. */
 export interface Collection<A> extends Appendable<A> {
   takeAll(): A
 }
 
 export interface Backlog<A> extends Appendable<A> {
-  /** All from `from` on, without a copy: good until the next `append`. */
+  /**
+   * Returns the buffered data from index `from` to the end, without copying. The result is valid until the next
+   * `append`.
+   */
   view(from: number): A
-  /** A copy of the first `length`, which keeps nothing else in memory. */
+  /**
+   * Returns a copy of the first `length` bytes or code units without removing them. The copy shares no memory with the
+   * buffer.
+   */
   peek(length: number): A
   drop(length: number): void
-  /** `peek`, then `drop`. */
+  /** Removes the first `length` bytes or code units, and returns a copy of them. */
   take(length: number): A
 }
 
 export class ByteBacklog implements Backlog<Uint8Array> {
   length = 0
-  /** Where the backlog starts in `numbers`. */
+  /** The offset of the first unconsumed byte in the underlying array, and therefore in the `numbers` DataView. */
   start = 0
   private store = noBytes
   private storeView: DataView | undefined
@@ -35,11 +44,14 @@ export class ByteBacklog implements Backlog<Uint8Array> {
     return (this.storeView ??= dataView(this.store))
   }
 
-  /** Makes the backlog longer by `byteCount`, and gives the offset in `numbers` at which to put them. */
+  /**
+   * Reserves `byteCount` more bytes at the end of the backlog. Returns their offset in `numbers`, for the caller to
+   * fill.
+   */
   extend(byteCount: number): number {
     const needed = this.length + byteCount
     if (this.start + needed > this.store.length) {
-      // Leaving room for as much again as is moved keeps the cost of moves linear.
+      // Leave as much spare capacity as the data being moved, so that the total cost of all moves stays linear.
       const roomy = needed + this.length
       if (roomy <= this.store.length) this.store.copyWithin(0, this.start, this.start + this.length)
       else this.replaceStore(roomy)
@@ -84,7 +96,10 @@ export class ByteBacklog implements Backlog<Uint8Array> {
   }
 }
 
-/** Keeps bytes in separate blocks. One buffer that doubles would need twice their size even if they are never taken. */
+/**
+ * Collects bytes in separate blocks, and joins them only in `takeAll`. A single buffer that grows by doubling would
+ * need twice the size of the data, even if the read fails and `takeAll` is never called.
+ */
 export class ByteCollection implements Collection<Uint8Array> {
   length = 0
   private readonly blocks: Array<Uint8Array> = []
@@ -104,7 +119,10 @@ export class ByteCollection implements Collection<Uint8Array> {
   }
 }
 
-/** Keeps the pieces apart until they are read: scanning a growing string would flatten it again and again. */
+/**
+ * A buffer of text that stores its chunks as separate strings until they are read. With one growing string, the engine
+ * would flatten (copy) the whole string each time it is searched.
+ */
 export class TextBacklog implements Backlog<string>, Collection<string> {
   length = 0
   private parts: Array<string> = []
@@ -118,7 +136,7 @@ export class TextBacklog implements Backlog<string>, Collection<string> {
     checkFitsHeap(2 * this.bytesPerUnit * (this.length + piece.length))
     this.parts.push(piece)
     this.length += piece.length
-    // Tiny pieces would cost several times their size in overhead.
+    // Join every 4,096 new chunks into one string, because tiny strings cost several times their size in overhead.
     if (++this.looseCount === 4096) {
       this.parts.push(joinText(this.parts.splice(-this.looseCount)))
       this.looseCount = 0

@@ -1,21 +1,22 @@
 /**
- * Shares memory for large buffers among the streams of a process.
+ * Shares a memory budget for large buffers among all the streams of a process.
  *
- * Large buffers make one stream several times as fast, but hundreds of streams cannot all have them. So a busy stream claims
- * its buffers from one budget. It gets at most a quarter of what is free, and it can always have buffers of one block.
+ * Large buffers make one stream several times as fast, but hundreds of streams cannot all have them. So a busy stream
+ * claims its buffers from the shared budget. One claim gets at most a quarter of the free budget. Buffers of
+ * `blockSize` bytes are always allowed and are not counted.
  */
 import { blockSize } from "./defaults.js"
 
 let freeByteCount = 40 * 2 ** 20
 
 export class BufferClaim {
-  /** How large each buffer may be now. */
+  /** The size in bytes that each of this claim's buffers may currently have. */
   size: number = blockSize
   private claimedByteCount = 0
 
   constructor(private readonly bufferCount: number) {}
 
-  /** Raises `size` towards `wanted`, as far as the budget allows, and gives it. */
+  /** Increases `size` towards `wanted`, as far as the shared budget allows, and returns the new size. */
   enlarge(wanted: number): number {
     freeByteCount += this.claimedByteCount
     let size = wanted

@@ -1,4 +1,7 @@
-/** Checks of arguments. Each gives the value as a `number`, or throws a `BadArgument`. */
+/**
+ * Argument checks. Each check throws an `IOException` with reason `"BadArgument"` for an invalid value. The numeric
+ * checks return the value as a `number`.
+ */
 import { IOException } from "../../Errors.js"
 import type { Count } from "../../Options.js"
 
@@ -26,7 +29,9 @@ export const positive = (operation: string, name: string, value: Count): number 
 export const limit = (operation: string, name: string, value: Count): number =>
   value === Infinity ? value : count(operation, name, value)
 
-/** An offset and a length by the rules of `copyLarge`, where a negative one counts as absent. */
+/**
+ * Validates the range of a copy. A negative or missing offset becomes 0, and a negative or missing length `Infinity`.
+ */
 export const copyRange = (
   operation: string,
   range: { readonly offset?: Count | undefined; readonly length?: Count | undefined }
@@ -36,7 +41,7 @@ export const copyRange = (
   return { offset: Math.max(offset, 0), length: length < 0 ? Infinity : length }
 }
 
-/** Checks that `[offset, offset + size)` lies in `[0, length)`, and gives its end. */
+/** Checks that `[offset, offset + size)` lies within `[0, length)`, and returns `offset + size`. */
 export const within = (operation: string, length: number, offset: Count, size: Count): number => {
   const end = count(operation, "offset", offset) + count(operation, "length", size)
   between(operation, length, offset, end)

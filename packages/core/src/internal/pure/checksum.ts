@@ -1,10 +1,13 @@
-/** The library reuses its buffers, so a user's checksum gets copies, which it may keep. */
+/**
+ * Starts checksum computations. The library reuses its read buffers, but a user's `update` function is allowed to keep
+ * the chunks that it receives. So `update` gets copies, unless the checksum is registered with `keepingNothing`.
+ */
 import type { Checksum } from "../../Options.js"
 import { joinBytes } from "./memory.js"
 
 const needNoCopies = /* @__PURE__ */ new WeakSet<Checksum["start"]>()
 
-/** Declares that a digest is done with each chunk when `update` returns. */
+/** Registers a checksum whose `update` keeps no reference to its chunk, so that chunks need not be copied for it. */
 export const keepingNothing = (start: Checksum["start"]): Checksum["start"] => {
   needNoCopies.add(start)
   return start

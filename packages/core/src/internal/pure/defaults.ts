@@ -1,28 +1,40 @@
-/** Default sizes and limits. `npm run bench -- --sweep` times other sizes. */
+/** Default sizes and limits. To benchmark other sizes, run `npm run bench -- --sweep`. */
 
-/** What is decoded or parsed in one go, and the size of a chunk that is handed out. It fits the processor's cache. */
+/**
+ * The amount of data that is decoded or parsed in one step, and the usual size of an emitted chunk. It fits in the CPU
+ * cache.
+ */
 export const blockSize = 65_536
 
-/** The most memory, in bytes, that a line or an item keeps alive beyond its own. */
+/**
+ * Lines and items can be views into a larger shared block. This is the maximum size of that block in bytes, and so the
+ * most extra memory that keeping one line or item can retain.
+ */
 export const sharedSize = 4096
 
-/** The most that is handled as one piece in memory. */
+/** The default maximum size of one chunk in memory. */
 export const bufferSize = 1_048_576
 
-/** What is written is cut only past this, which holds a block of lines and then one of 1 MiB. Appends rely on it. */
+/**
+ * Data to be written is split into several writes only above this size. The size fits a batch of short lines followed
+ * by a line of 1 MiB. Appending to a file relies on such a line being sent in a single write.
+ */
 export const wholeWriteSize = 2_097_152
 
-/** The most that one read of a file brings. Each is a trip to another thread: at 64 KiB a copy takes three times as long. */
+/**
+ * The maximum size of one file read. Each read is a round trip to another thread, so small reads are slow: with 64 KiB
+ * reads, a copy takes three times as long.
+ */
 export const fileBufferSize = 4_194_304
 
 /** `IOUtils.DEFAULT_BUFFER_SIZE` in Commons IO. */
 export const javaBufferSize = 8192
 
-/** 64 Mi: of one line, frame or delimited item, and of the lines in one array. */
+/** The default maximum length of one line, frame or delimited item, and the default maximum number of lines (64 Mi). */
 export const maxItemLength = 67_108_864
 
-/** 2 GiB - 1. */
+/** The default for the `maxBytes` option: 2 GiB - 1. */
 export const maxBytes = 2_147_483_647
 
-/** The longest string in V8, whose limit is the lowest among the engines. */
+/** The maximum string length in V8, which has the lowest limit of the JavaScript engines. */
 export const maxStringLength = 536_870_888

@@ -1,8 +1,11 @@
-/** Errors that several rooms raise in the same words. */
+/** Constructors for errors that several modules raise with the same wording. */
 import { EOFException, IOException } from "../../Errors.js"
 import { nameOf, type Origin } from "./origin.js"
 
-/** The error for an input that ended while `wanted`, such as "a frame of 12 bytes", was being read. */
+/**
+ * Creates the error for an input that ended too early. `wanted` describes the missing data, as in "a frame of 12
+ * bytes".
+ */
 export const endedEarly = (
   origin: Origin,
   wanted: string,
@@ -16,6 +19,6 @@ export const endedEarly = (
       `${fields.actual} remained. Check that it is complete and in the format that you expect.`
   })
 
-/** The error for a use that comes after the end: of a scope, or of the other side. */
+/** Creates the error for using a stream, reader or writer after its scope has closed or its other end has stopped. */
 export const closed = (operation: string, problem: string, path?: string): IOException =>
   new IOException({ reason: "Closed", operation, path, message: `${operation}: ${problem}.` })

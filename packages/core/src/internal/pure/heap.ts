@@ -1,18 +1,21 @@
 /**
  * Refuses to collect more than the JavaScript heap can hold, because running out of heap kills the process.
  *
- * A call compares its own estimated peak with the heap's limit. It does not look at how much of the heap is in use, since
- * most of that is usually garbage.
+ * Each call compares its own estimated peak memory with the heap's limit. The check ignores how much of the heap is
+ * currently in use, because most of that memory is usually garbage.
  */
 import { oldSpaceLimit } from "#host"
 import { IOException } from "../../Errors.js"
 
 const MiB = 2 ** 20
 
-/** A result and the pieces that it is joined from fit in this share, if the result takes a third of the heap. */
+/**
+ * The fraction of the heap that one call may use at its peak. Joining text needs twice the size of the result, so this
+ * allows a result that takes a third of the heap.
+ */
 const usableShare = 0.75
 
-/** The limit is not even looked up for less than this. */
+/** A peak of up to this many bytes is always accepted, without looking up the heap limit. */
 const alwaysFits = 8 * MiB
 
 let limit: number | undefined
@@ -28,10 +31,16 @@ export const checkFitsHeap = (peakByteCount: number): void => {
   })
 }
 
-/** Whether V8 needs two bytes for each code unit of this string. For a string that it stores in one, this is instant. */
+/**
+ * Whether V8 needs two bytes per code unit to store this string. The test takes constant time if V8 already stores the
+ * string with one byte per code unit.
+ */
 export const isTwoByte = (text: string): boolean => /[\u0100-\uffff]/.test(text)
 
-/** The heap that some strings take in a growing array. Each has a slot, room for the array to grow, and a header. */
+/**
+ * Estimates the heap bytes that these strings take in a growing array. The fixed cost per string covers its array slot,
+ * the array's spare capacity and the string's header.
+ */
 export const sizeInArray = (strings: ReadonlyArray<string>): number => {
   const width = strings.some(isTwoByte) ? 2 : 1
   return strings.reduce((sum, { length }) => sum + (length === 0 ? 20 : 48 + width * length), 0)

@@ -1,11 +1,11 @@
-/** Node's faster forms of the routines in `host.ts`. */
+/** Node versions of the functions in `host.ts`. They use Node's built-in modules, which are faster. */
 import { utf8toString } from "@exodus/bytes/utf8.js"
 import { Buffer, isAscii, isUtf8, transcode } from "node:buffer"
 import { setImmediate } from "node:timers/promises"
 
 export { isAscii }
 
-/** Before Node 24, validating and transcoding takes a third of the time that `TextDecoder` does. */
+/** Before Node 24, `isUtf8` followed by `transcode` decodes UTF-8 in a third of the time that `TextDecoder` takes. */
 const prefersTranscode = /* @__PURE__ */ Number.parseInt(process.versions.node) < 24 && transcode !== undefined
 
 export const decodeUtf8 = (bytes: Uint8Array): string =>
@@ -15,7 +15,10 @@ export const decodeUtf8 = (bytes: Uint8Array): string =>
 
 export const areEqual = (a: Uint8Array, b: Uint8Array): boolean => Buffer.compare(a, b) === 0
 
-/** A typed array's own `indexOf` is quicker to call, but looks at one byte at a time. */
+/**
+ * Returns the index of `needle` in `bytes`, or -1. `Uint8Array.indexOf` has less call overhead, so it is used to find
+ * one byte in a short array. `Buffer.indexOf` scans faster, so it is used otherwise.
+ */
 export const indexOf = (bytes: Uint8Array, needle: Uint8Array): number =>
   needle.length === 1 && bytes.length < 256
     ? bytes.indexOf(needle[0])
@@ -25,21 +28,27 @@ export const nextTurn = (): Promise<void> => setImmediate()
 
 const MiB = 2 ** 20
 
-/** The value of a numeric option of Node. The command line overrides `NODE_OPTIONS`, and a later option an earlier one. */
+/**
+ * Returns the value of a numeric Node command-line option. The command line overrides `NODE_OPTIONS`. If the option is
+ * repeated, the last value wins.
+ */
 const nodeOption = (name: string): number | undefined => {
   const options = [process.env.NODE_OPTIONS, ...process.execArgv].join(" ").replaceAll("_", "-")
   return Number([...options.matchAll(new RegExp(`--${name}[= ](\\d+)`, "g"))].at(-1)?.[1]) || undefined
 }
 
 /**
- * V8 reports only `heap_size_limit`, which includes the young generation. Where the old generation was given a size,
- * the young one may be nearly as large. By default, it takes less than a tenth of the heap.
+ * Estimates the size limit of V8's old generation, in bytes.
+ *
+ * V8 reports only `heap_size_limit`, which also includes the young generation. By default, the young generation is less
+ * than a tenth of that total. If the size of the old generation was set explicitly, the young generation can be nearly
+ * as large, so the explicit setting is used instead.
  */
 export const oldSpaceLimit = (): number => {
-  // Bun's engine has no such limit.
+  // Bun does not use V8, and its engine has no old-generation limit.
   if ("bun" in process.versions) return Infinity
   const heapLimit = process.getBuiltinModule?.("node:v8")?.getHeapStatistics?.().heap_size_limit || Infinity
-  // Deno would ask for permission to read the environment.
+  // Skip the Node options on Deno, where reading `NODE_OPTIONS` would prompt for permission to read the environment.
   if ("deno" in process.versions || heapLimit === Infinity) return 0.9 * heapLimit
   const percentage = nodeOption("max-old-space-size-percentage")
   const memory = Math.min(process.constrainedMemory() || Infinity, process.getBuiltinModule("node:os").totalmem())

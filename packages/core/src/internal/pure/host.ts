@@ -1,4 +1,7 @@
-/** The routines that Node does faster, in their portable form. `host.node.ts` has the same exports. */
+/**
+ * Portable versions of the functions that Node can do faster. On Node, the `#host` import resolves to `host.node.ts`,
+ * which has the same exports.
+ */
 import { holdsAt } from "./memory.js"
 
 export { utf8toString as decodeUtf8 } from "@exodus/bytes/utf8.js"
@@ -16,10 +19,13 @@ export const indexOf = (bytes: Uint8Array, needle: Uint8Array): number => {
   return at
 }
 
-/** Resolves after the event loop has turned. A message, because browsers slow nested timers down to 4 ms. */
+/**
+ * Resolves on a later turn of the event loop. It uses a `MessageChannel`, because browsers delay nested timers by at
+ * least 4 ms.
+ */
 export const nextTurn = (): Promise<void> =>
   new Promise((resolve) => {
-    // workerd lacks it under older compatibility dates.
+    // workerd has no `MessageChannel` under older compatibility dates.
     if (typeof MessageChannel === "undefined") return void setTimeout(resolve, 0)
     const { port1, port2 } = new MessageChannel()
     port1.addEventListener("message", () => {
@@ -30,5 +36,8 @@ export const nextTurn = (): Promise<void> =>
     port2.postMessage(undefined)
   })
 
-/** The most that long-lived objects may take on the heap, in bytes. Only Node tells. */
+/**
+ * The heap limit for long-lived objects, in bytes. There is no portable way to find it, so this version assumes no
+ * limit.
+ */
 export const oldSpaceLimit = (): number => Infinity

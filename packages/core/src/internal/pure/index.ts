@@ -1,4 +1,4 @@
-/** Plain code with no Effect. Other packages get these. */
+/** The helpers in this folder do not use the Effect runtime. This file exports those that other packages need. */
 export { ByteBacklog } from "./backlog.js"
 export { BufferClaim } from "./bufferBudget.js"
 export * as check from "./check.js"

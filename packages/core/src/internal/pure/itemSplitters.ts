@@ -1,4 +1,6 @@
-/** Machines that cut a stream into items: by a delimiter, by a fixed size, or by a length prefix. */
+/**
+ * Synchronous state machines that split a stream into items: by a delimiter, by a fixed size, or by a length prefix.
+ */
 import { type EOFException, LimitExceededException } from "../../Errors.js"
 import type { FrameOptions, FramePrefix, ItemLimit } from "../../Options.js"
 import { type Backlog, ByteBacklog } from "./backlog.js"
@@ -14,7 +16,7 @@ import type { Origin } from "./origin.js"
 export const itemLimit = (operation: string, options: ItemLimit): number =>
   check.limit(operation, "maxLength", options.maxLength ?? maxItemLength)
 
-/** Finds a delimiter in a growing backlog, without scanning anything twice. */
+/** Searches a growing buffer for a delimiter. Each search resumes where the previous search stopped. */
 export class DelimiterSearch<A extends Piece> {
   readonly delimiter: A
   private readonly maxLength: number
@@ -31,16 +33,16 @@ export class DelimiterSearch<A extends Piece> {
     if (delimiter.length === 0) throw check.badArgument(operation, "the delimiter is empty")
   }
 
-  /** Call it when the front of the backlog has moved. */
+  /** Makes the next search start from the beginning. Call this after other code has consumed data from the backlog. */
   restart(): void {
     this.scanned = 0
   }
 
-  /** The length of the first item, or -1 if its delimiter has not arrived. */
+  /** Returns the length of the first item in the backlog, or -1 if the item's delimiter has not arrived yet. */
   find(backlog: Backlog<A>, isLast: boolean, path: string | undefined): number {
     const { delimiter, maxLength, scanned } = this
     const found = this.kind.indexOf(backlog.view(scanned), delimiter)
-    // The tail may be the start of a delimiter, so it does not count against the limit yet.
+    // The last few bytes or code units may be the start of a delimiter, so they do not count against the limit yet.
     const certain = isLast ? backlog.length : Math.max(0, backlog.length - delimiter.length + 1)
     const length = found === -1 ? certain : scanned + found
     if (length > maxLength) throw new LimitExceededException({ limit: maxLength, option: "maxLength", path })
@@ -70,7 +72,7 @@ export const splitter = <A extends Piece>(
   }
 }
 
-/** Regroups a stream in pieces of `size`; only the last is shorter. */
+/** Regroups a stream into chunks of exactly `size`. Only the last chunk can be shorter. */
 export const regrouper = <A extends Piece>(kind: Kind<A>, size: number): Machine<A, A, never> => {
   const backlog = kind.makeBacklog()
   const flush = (out: Array<A>): void => {
@@ -100,7 +102,7 @@ export const recordParser = <A>(
       while (backlog.length >= size) {
         const available = Math.min(backlog.length, Math.max(size, sharedSize))
         const byteCount = available - (available % size)
-        // `parse` may keep a view of the bytes, so it gets a small copy.
+        // `parse` is allowed to keep the view, so pass it a small copy that is never overwritten.
         const view = dataView(backlog.take(byteCount))
         for (let offset = 0; offset < byteCount; offset += size) out.push(parse(view, offset))
       }
@@ -113,7 +115,7 @@ export const recordParser = <A>(
 }
 
 export interface Framing {
-  /** `undefined` for a varint. */
+  /** The number format of the length prefix, or `undefined` if the prefix is a varint. */
   readonly format: Format<number> | undefined
   readonly maxLength: number
 }
@@ -172,7 +174,7 @@ export const frameParser = (
   }
 }
 
-/** Adds one frame to `backlog`. */
+/** Appends the length prefix and the body of one frame to `backlog`. */
 export const putFrame = (backlog: ByteBacklog, { format, maxLength }: Framing, frame: Uint8Array): void => {
   checkFrameLength(frame.length, maxLength, undefined)
   if (format === undefined) {

@@ -1,8 +1,11 @@
-/** Lines to text. */
+/** Joins lines and their line endings into blocks of text for writing. */
 import type { Line, LineEnding } from "../../Options.js"
 import { badArgument, show } from "./check.js"
 
-/** Each block is a write, and a trip to another thread. From 128 KiB on, its text would be a large object to V8. */
+/**
+ * The target length of one block of joined lines. Blocks should be large, because each one costs a write, which is a
+ * round trip to another thread. They stay below 128 KiB, where V8 starts to allocate strings as large objects.
+ */
 const joinedSize = 122_880
 
 export const lineEndingOf = (operation: string, options: LineEnding): string => {
@@ -20,14 +23,17 @@ export const terminated = (line: Line, ending: string): string => {
   )
 }
 
-/** The lines with their endings, in batches of one block each. Those before a bad one come before it throws. */
+/**
+ * Joins the lines and their endings into blocks, and yields each block as a one-element batch. If a line is an object,
+ * which is invalid, the earlier lines are yielded before the error is thrown.
+ */
 export function* blocksOf(lines: Iterable<Line>, ending: string): Generator<ReadonlyArray<string>, void> {
   let block = ""
   let count = 0
   for (const line of lines) {
     if (typeof line !== "string" && Object(line) === line) yield [block]
     block += terminated(line, ending)
-    // Lines count too, or endless empty ones with an empty ending would never yield.
+    // Add the line count to the length. Otherwise endless empty lines with an empty ending would never fill a block.
     if (block.length + ++count < joinedSize) continue
     yield [block]
     block = ""

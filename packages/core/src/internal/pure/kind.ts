@@ -1,4 +1,4 @@
-/** What it takes for one algorithm to serve both bytes and text. */
+/** A `Kind` holds the basic operations on one chunk type, so that the same algorithm can handle bytes and text. */
 import { areEqual, indexOf } from "#host"
 import { type Backlog, ByteBacklog, ByteCollection, type Collection, TextBacklog } from "./backlog.js"
 import { badArgument, show } from "./check.js"
@@ -8,19 +8,19 @@ export type Piece = Uint8Array | string
 
 export interface Kind<A extends Piece> {
   readonly unit: "bytes" | "characters"
-  /** Checks a value from outside, and gives it in a form that is safe to use. */
+  /** Checks that a value from user code has the right chunk type, and returns it in a form that is safe to use. */
   accept(operation: string, value: A): A
-  /** A delimiter that was given as a string: its UTF-8, for bytes. */
+  /** Converts a string delimiter to the chunk type. For bytes, the string is encoded as UTF-8. */
   fromString(value: string): A
-  /** A part, without a copy. */
+  /** Returns part of a chunk without copying it. */
   slice(piece: A, from: number, to?: number): A
-  /** A new value that holds all the pieces. */
+  /** Concatenates the chunks into a new value. */
   join(pieces: ReadonlyArray<A>): A
   areEqual(a: A, b: A): boolean
   indexOf(piece: A, needle: A): number
   makeBacklog(): Backlog<A>
   makeCollection(): Collection<A>
-  /** Memory to read into, for the kind that is mutable. */
+  /** Allocates a buffer to read into. Only bytes have this, because strings are immutable. */
   readonly allocate?: (length: number) => A
 }
 
@@ -28,7 +28,7 @@ export const bytes: Kind<Uint8Array> = {
   unit: "bytes",
   accept: (operation, value) => {
     if (value instanceof Uint8Array) return value
-    // An array from another realm, as under Jest, fails that test here and in the codecs.
+    // A Uint8Array from another realm, as under Jest, fails `instanceof` here and in the codecs. Rewrap its memory.
     const other = value as Uint8Array | undefined
     if (other?.[Symbol.toStringTag] === "Uint8Array")
       return new Uint8Array(other.buffer, other.byteOffset, other.length)

@@ -1,14 +1,14 @@
-/** Line ends in text that is not being split. */
+/** Normalizes and counts line endings in text, without splitting the text into lines. */
 import type { Machine } from "./machine.js"
 
 const LF = 10
 
-/** Rewrites text so that each line, the last one too, ends in one LF. */
+/** Rewrites text so that every line ends in a single LF, including a last line that had no terminator. */
 export class LineNormalizer implements Machine<string, string, never> {
   private last = ""
   private hasPartialLine = false
 
-  /** `dropsBoms` is for a U+FEFF at the start of a later line. */
+  /** If `dropsBoms` is true, a U+FEFF at the start of any line after the first is removed. */
   constructor(private readonly dropsBoms: boolean) {}
 
   push(text: string, out: Array<string>): void {
@@ -27,7 +27,9 @@ export class LineNormalizer implements Machine<string, string, never> {
   }
 }
 
-/** Follows the line number through text that is not being split. */
+/**
+ * Tracks the current line number as chunks of text pass through. LF, CRLF and a lone CR each count as one line ending.
+ */
 export class LineCounter {
   line = 1
   private isAfterCR = false

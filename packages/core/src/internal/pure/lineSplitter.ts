@@ -1,4 +1,4 @@
-/** Lines in text. They end at LF, CRLF or a lone CR. */
+/** Splits text into lines. A line ends at LF, CRLF or a lone CR. */
 import { EOFException, LimitExceededException } from "../../Errors.js"
 import type { LineEndOptions, LineLimit, Unterminated } from "../../Options.js"
 import { TextBacklog } from "./backlog.js"
@@ -13,14 +13,14 @@ import { Substrings } from "./substrings.js"
 const LF = 10
 const bom = "\ufeff"
 
-/** The options that say what a line is, checked. */
+/** The line-splitting options, validated and with their defaults filled in. */
 export interface LineRules {
   readonly maxLineLength: number
   readonly truncates: boolean
   readonly keepsEndings: boolean
   readonly splitsOnCR: boolean
   readonly unterminated: Unterminated
-  /** Whether a U+FEFF at the start of a later line is a BOM. */
+  /** Whether a U+FEFF at the start of a line after the first is treated as a BOM and removed. */
   readonly dropsBoms: boolean
 }
 
@@ -37,7 +37,10 @@ export const lineRules = (
   dropsBoms
 })
 
-/** `length` is that of the last line, and `position` where the input ended. */
+/**
+ * Creates the error for a last line with no terminator. `length` is the line's length, and `position` is the input's
+ * end.
+ */
 const lineUnterminated = (origin: Origin, length: number, position: number): EOFException =>
   new EOFException({
     expected: length + 1,
@@ -57,30 +60,43 @@ export const lineTooLong = (limit: number, path: string | undefined, line?: numb
       "characters. Check that this is text, or raise maxLineLength."
   })
 
-/** This much of a long line is enough to truncate it: a BOM, the limit, and the code units that show it to be longer. */
+/**
+ * The number of code units to keep from a line that will be truncated: `maxLineLength`, one more for a possible BOM,
+ * and two more to show that the line exceeds the limit.
+ */
 export const unitsToKeep = ({ maxLineLength }: LineRules): number => maxLineLength + 3
 
-/** Is told where lines begin, as indexes into the text that is being pushed. */
+/** Receives the positions at which lines begin. Each position is an index into the text of the current `push` call. */
 export interface LineObserver {
-  /** A line has been put out, and the next begins here. */
+  /** Called after a line has been emitted. The next line begins at `index`. */
   ended(index: number): void
-  /** The next line begins here after all, since an LF has followed a CR. */
+  /**
+   * Called when a chunk starts with the LF of a CRLF whose CR already ended a line. The next line now begins at
+   * `index`.
+   */
   moved(index: number): void
 }
 
 export class LineSplitter implements Machine<string, string, LimitExceededException | EOFException> {
   private readonly partial = new TextBacklog()
   private partialHasBom = false
-  /** The last code unit of what was discarded from a long line. It may be the CR of a CRLF. */
+  /**
+   * The last code unit that was discarded from a truncated line. It is remembered because it may be the CR of a CRLF.
+   */
   private lastDiscarded = ""
-  /** A line that ends in CR, and is kept until it is known whether an LF belongs to it. */
+  /**
+   * With `keepEndings`, a line whose CR was the last character of a chunk. The line is held here until the next chunk
+   * shows whether the terminator is CRLF.
+   */
   private waiting: string | undefined
   private lineCount = 0
   private charCount = 0
-  /** How many lines `splitAtLF` put out last time. */
+  /**
+   * The number of lines that the previous `splitAtLF` call emitted. The next call uses it to presize its output array.
+   */
   private lastCount = 0
 
-  /** `start` says whether the text begins with the input, so that line numbers mean something. */
+  /** `start` says whether the text begins at the first line of the input. If it does not, line numbers are unknown. */
   constructor(
     private readonly rules: LineRules,
     private readonly origin: Origin,
@@ -89,7 +105,9 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     private isAfterCR: boolean = false
   ) {}
 
-  /** The number of the line that is being read. */
+  /**
+   * The number of the line being read, counted from 1. It is `undefined` if splitting began in the middle of the input.
+   */
   get line(): number | undefined {
     return this.start === "first line" ? this.lineCount + 1 : undefined
   }
@@ -108,7 +126,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     const { observer } = this
     const substrings = new Substrings(text)
     let isCarried = this.partial.length > 0
-    // Each terminator is searched for again only once it has been passed, so neither search is ever repeated.
+    // Remember the next LF and the next CR, and search again only after passing one, so that no text is rescanned.
     let lf = text.indexOf("\n", start)
     let cr = splitsOnCR ? text.indexOf("\r", start) : -1
     const isPlain = isUsual && observer === undefined && text.length <= maxLineLength
@@ -136,7 +154,7 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     if (start === text.length) return
     if (!isCarried) this.partialHasBom = this.isBomAt(text, start)
     if (this.rules.truncates) return this.keepStart(text.slice(start))
-    // A last CR may yet turn out to be part of the terminator.
+    // A trailing CR does not count towards the line's length, because it may turn out to be part of a CRLF.
     this.checkLength(
       this.partial.length + text.length - start - (this.partialHasBom ? 1 : 0) - (text.endsWith("\r") ? 1 : 0)
     )
@@ -147,7 +165,10 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     if (this.waiting !== undefined) this.release(out, 0)
   }
 
-  /** `position` is where the input ended, if that is not counted in characters, and `isTruncated` whether inside one. */
+  /**
+   * Handles the last line at the end of the input. `position` is the end offset to report in an error, and defaults to
+   * the number of code units seen. `isTruncated` says that the input ended in the middle of a multi-byte character.
+   */
   end(out: Array<string>, position: number = this.charCount, isTruncated: boolean = false): void {
     this.flushAfterError(out)
     if (!this.hasPartialLine && !isTruncated) return
@@ -156,13 +177,16 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     if (this.rules.unterminated === "emit") out.push(line)
   }
 
-  /** The usual case, in a loop with nothing else in it. It gives the index after the last LF. */
+  /**
+   * The fast path for text with only LF endings. Emits every complete line, and returns the index after the last LF.
+   */
   private splitAtLF(text: string, substrings: Substrings, start: number, out: Array<string>): number {
     let end = text.indexOf("\n", start)
     if (end === -1) return start
     const before = out.length
     let count = before
-    // Growing an array step by step would cost a quarter of the time.
+    // Presize the array from the previous line count. Growing it one line at a time would take a quarter of the run
+    // time.
     out.length += this.lastCount + (this.lastCount >> 3)
     for (; end !== -1; end = text.indexOf("\n", (start = end + 1))) out[count++] = substrings.slice(start, end)
     out.length = count
@@ -184,7 +208,10 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
     return hasBom ? line.slice(1) : line
   }
 
-  /** `last` is the part of the line that is in `text`. Its terminator runs from `end` to `next`. */
+  /**
+   * Completes a line and emits it, unless its ending may continue in the next chunk. `last` is the part of the line
+   * that lies in the current chunk, `text`. The terminator is `text.slice(end, next)`.
+   */
   private finishLine(text: string, last: string, end: number, next: number, out: Array<string>): void {
     const { keepsEndings, splitsOnCR } = this.rules
     const line = this.takeLine(last)

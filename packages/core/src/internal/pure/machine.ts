@@ -1,14 +1,19 @@
 /**
- * A synchronous transformation of a stream. It puts what is complete in `out`, and throws a typed error for what is
- * wrong; all that it has put out by then is delivered first. It must copy whatever it keeps of a piece.
+ * A synchronous state machine that transforms a stream, such as a decoder or a line splitter.
+ *
+ * `push` is called for each input chunk, and `end` once after the last chunk. Both append their finished results to
+ * `out`, and throw a typed error if the input is invalid. Results that are already in `out` are delivered before that
+ * error. A machine must copy any part of a chunk that it keeps, because the caller may reuse the chunk's memory.
  */
 export interface Machine<In, Out, E> {
   push(piece: In, out: Array<Out>): void
   end(out: Array<Out>): void
-  /** Puts out what is held back and still of use, when the input fails. */
+  /** Called instead of `end` if the source fails. Appends any buffered results that are still usable to `out`. */
   flushAfterError?(out: Array<Out>): void
-  /** The most that it wants in one `push`. Default a block. */
+  /** The maximum length of the chunk in one `push` call. The default is `blockSize`. */
   readonly maxPieceSize?: number
-  /** Only for the type checker: what it throws, besides `IOException`. */
+  /**
+   * Declares the errors that the machine throws, besides `IOException`. This field exists only for the type checker.
+   */
   readonly throws?: E
 }

@@ -1,4 +1,7 @@
-/** Allocating, joining and viewing. What the engine cannot hold is a typed error, not a `RangeError`. */
+/**
+ * Helpers to allocate, join and view bytes and strings. If a value is too large for the JavaScript engine, they throw
+ * an `IOException` with reason `"OutOfMemory"` instead of a `RangeError`.
+ */
 import { IOException } from "../../Errors.js"
 
 const outOfMemory = (size: string, cause: unknown): IOException =>
@@ -47,6 +50,9 @@ export const holdsAt = (bytes: Uint8Array, needle: Uint8Array, at: number): bool
 export const toHex = (bytes: Uint8Array): string =>
   Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")
 
-/** A substring with memory of its own. The result of `slice` would keep all of `text` alive, but a join is a new string. */
+/**
+ * Returns a substring that does not share memory with `text`. A plain `slice` would keep all of `text` alive, whereas
+ * joining two parts forces the engine to allocate a new string.
+ */
 export const copyText = (text: string, from: number, to: number): string =>
   to - from < 2 ? text.slice(from, to) : joinText([text[from], text.slice(from + 1, to)])

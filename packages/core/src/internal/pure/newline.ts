@@ -1,12 +1,12 @@
-/** Line ends in bytes that are not yet decoded. Offsets count from a character boundary. */
+/** Finds line endings in bytes that have not been decoded. The bytes must start at a character boundary. */
 import type { Charset, Newline } from "../../CharsetTypes.js"
 import { IOException } from "../../Errors.js"
 import { holdsAt } from "./memory.js"
 
-/** No charset with a `newline` takes more bytes than this for one UTF-16 code unit. */
+/** The maximum number of bytes per UTF-16 code unit in any charset that defines `newline`. */
 const maxBytesPerCodeUnit = 4
 
-/** A line of more bytes than this, with room for a BOM and a terminator, is longer than `maxLineLength`. */
+/** Returns a byte count above which a line certainly exceeds `maxLineLength`. The 3 allows for a BOM and a CRLF. */
 export const maxLineBytes = (maxLineLength: number): number => (maxLineLength + 3) * maxBytesPerCodeUnit
 
 export const newlineOf = (operation: string, charset: Charset, path: string | undefined): Newline => {
@@ -27,14 +27,16 @@ export const isLFAt = (bytes: Uint8Array, { lf, otherLf }: Newline, at: number):
 const isLineEndAt = (bytes: Uint8Array, newline: Newline, takesCR: boolean, at: number): boolean =>
   isLFAt(bytes, newline, at) || (takesCR && holdsAt(bytes, newline.cr, at))
 
-/** The offset of the first LF, or CR if that counts, from `from` on; or -1. */
+/** Returns the offset of the first LF at or after `from`, or -1. If `takesCR` is true, a CR also matches. */
 export const findLineEnd = (bytes: Uint8Array, newline: Newline, takesCR: boolean, from: number = 0): number => {
   const width = newline.lf.length
   for (let at = from; at + width <= bytes.length; at += width) if (isLineEndAt(bytes, newline, takesCR, at)) return at
   return -1
 }
 
-/** The offset of the last one that is whole before `end`, or -1. */
+/**
+ * Returns the offset of the last LF that lies entirely before `end`, or -1. If `takesCR` is true, a CR also matches.
+ */
 export const findLastLineEnd = (bytes: Uint8Array, newline: Newline, takesCR: boolean, end: number): number => {
   const width = newline.lf.length
   for (let at = end - (end % width) - width; at >= 0; at -= width)

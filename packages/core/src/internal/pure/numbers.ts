@@ -9,7 +9,9 @@ export interface Format<N> {
   readonly size: number
   get(view: DataView, offset: number): N
   set(view: DataView, offset: number, value: N): void
-  /** Throws unless the format can hold the value; `DataView` would wrap it around. */
+  /**
+   * Throws if the value is out of range for the format. Without this check, `DataView` would silently wrap it around.
+   */
   check(operation: string, value: N): void
 }
 
@@ -67,7 +69,9 @@ const makeFormats = (): Formats => {
 
 export const formats: Formats = /* @__PURE__ */ makeFormats()
 
-/** An object with one member for each format, named `prefix` and the format's name. */
+/**
+ * Builds an object with one member per number format. Each key is `prefix` plus the format's name, as in `readUint8`.
+ */
 export const perFormat = <Members>(
   prefix: string,
   make: (format: Format<number | bigint>, name: string) => unknown
@@ -81,16 +85,19 @@ export const putNumber = <N>(backlog: ByteBacklog, format: Format<N>, value: N):
   format.set(backlog.numbers, at, value)
 }
 
-/** A number at the front of a backlog, and how many bytes it takes there. */
+/** A number that was parsed from the start of a buffer, and the number of bytes that its encoding occupies. */
 export interface Sized {
   readonly value: number
   readonly size: number
 }
 
-/** Protocol Buffers pads no varint to more bytes than this. */
+/** The longest varint that is accepted, in bytes. Protocol Buffers never writes a longer one, even with padding. */
 const maxVarintSize = 10
 
-/** The unsigned LEB128 number at the front, or `undefined` if it is not all there. `position` is for the error. */
+/**
+ * Parses the unsigned LEB128 number at the start of the backlog, without consuming it. Returns `undefined` if the
+ * number is incomplete. `position` is used only in the error message.
+ */
 export const peekVarint = (backlog: ByteBacklog, position: number, origin: Origin): Sized | undefined => {
   let value = 0
   for (let size = 1, scale = 1; size <= backlog.length; size++, scale *= 128) {

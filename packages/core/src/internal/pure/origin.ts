@@ -1,19 +1,26 @@
-/** Where an input comes from. An error's offsets count from the start of the input, which need not be that of a file. */
+/**
+ * Describes where an input comes from, mainly for error messages. Offsets in an error count from the start of the
+ * input. The input may be a slice of a file or its decompressed content, so messages also name those steps.
+ */
 import type { Charset } from "../../CharsetTypes.js"
 
 export interface Origin {
   /** The file or URL. */
   readonly path?: string | undefined
-  /** What was done to its bytes on the way, such as "gunzipped". */
+  /** The transformations that were applied to the source's bytes, in order, such as "gunzipped". */
   readonly steps?: ReadonlyArray<string> | undefined
-  /** The part that is being read, after those steps. */
+  /** `start` and `end` are the range that is being read, as offsets into the result of `steps`. */
   readonly start?: number | undefined
   readonly end?: number | undefined
-  /** Which file it is, under any name, if it is all of that file and nothing else. */
+  /**
+   * The identity of the source file, independent of its path. It is set only if the input is exactly that whole file.
+   */
   readonly fileId?: string | undefined
-  /** Whether it comes through a Stream from elsewhere, which may yet open anything. */
+  /**
+   * Whether the data passes through a Stream that this library did not create. Such a Stream may open any file later.
+   */
   readonly isOpaque?: boolean | undefined
-  /** The charset that the source claims. */
+  /** The charset that the source declares, for example in an HTTP `Content-Type` header. */
   readonly declared?: Charset | undefined
 }
 
@@ -23,7 +30,7 @@ export const opaqueOrigin: Origin = { isOpaque: true }
 const stepsOf = ({ end = Infinity, start = 0, steps = [] }: Origin): ReadonlyArray<string> =>
   end !== Infinity ? [...steps, `offsets ${start} to ${end}`] : start > 0 ? [...steps, `from offset ${start}`] : steps
 
-/** For the start of a message that gives an offset. */
+/** Returns the name of the input for the start of an error message, such as `a.gz (gunzipped, from offset 10)`. */
 export const nameOf = (origin: Origin): string => {
   const steps = stepsOf(origin)
   return origin.path === undefined ? "The input" : origin.path + (steps.length === 0 ? "" : ` (${steps.join(", ")})`)

@@ -1,4 +1,4 @@
-/** The machine behind a user's own `Splitter`. */
+/** The state machine for `splitWith`. It buffers input and calls the user's `Splitter` to find each item. */
 import { type EOFException, LimitExceededException } from "../../Errors.js"
 import type { Bytes, Splitter } from "../../Options.js"
 import * as check from "./check.js"
@@ -13,7 +13,10 @@ export const ownSplitter = <A>(
   maxLength: number,
   origin: Origin
 ): Machine<Uint8Array, A, EOFException | LimitExceededException> => {
-  /** Items may be views of the store. So it is never overwritten, and it is large only while an item is long. */
+  /**
+   * The input buffer. Emitted items may be views into it, so its bytes are never overwritten. It is replaced when it is
+   * full, and is large only while a long item is being collected.
+   */
   let store = noBytes as Bytes
   let start = 0
   let end = 0
@@ -21,7 +24,7 @@ export const ownSplitter = <A>(
 
   const takeItems = (isLast: boolean, out: Array<A>): void => {
     while (start < end) {
-      // It sees no more than one byte past the limit, so that the verdict does not depend on the chunking.
+      // Show `split` at most `maxLength + 1` bytes, so that the limit check does not depend on chunk boundaries.
       const view = store.subarray(start, Math.min(end, start + maxLength + 1))
       const found = split(view, isLast) ?? undefined
       if (found !== undefined && !(Number.isInteger(found.length) && found.length >= 1 && found.length <= view.length))
@@ -38,7 +41,7 @@ export const ownSplitter = <A>(
     }
   }
 
-  /** Moves the bytes that follow a long item out of that item's store. */
+  /** Copies the bytes after a long item into a new buffer, so that later items do not keep the large buffer alive. */
   const leaveStore = (out: Array<A>): void => {
     const rest = store.subarray(start, end)
     ;[store, start, end] = [noBytes as Bytes, 0, 0]
@@ -47,7 +50,7 @@ export const ownSplitter = <A>(
 
   const append = (part: Uint8Array): void => {
     if (end + part.length > store.length) {
-      // Room for as much again as is moved keeps the cost of moves linear.
+      // Leave as much spare capacity as the data being moved, so that the total cost of all moves stays linear.
       const larger = allocate(2 * (end - start) + part.length) as Bytes
       larger.set(store.subarray(start, end))
       ;[store, start, end] = [larger, 0, end - start]
@@ -56,7 +59,10 @@ export const ownSplitter = <A>(
     end += part.length
   }
 
-  /** The steps grow with an unfinished item, because `split` may search all of it each time. */
+  /**
+   * Appends a chunk to the buffer in steps, and extracts items after each step. A step is at least as long as the
+   * unfinished item, because `split` may rescan that whole item on every call. This keeps the total work linear.
+   */
   const feed = (piece: Uint8Array, out: Array<A>): void => {
     for (let at = 0; at < piece.length;) {
       append(piece.subarray(at, (at += Math.max(sharedSize, end - start))))

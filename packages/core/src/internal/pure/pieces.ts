@@ -1,15 +1,20 @@
-/** Evens out the sizes of chunks that have already arrived, so it never waits for more. */
+/** Joins small chunks and splits large chunks. It works only on chunks that have already arrived, and never waits. */
 import { blockSize } from "./defaults.js"
 import { isHighSurrogate, type Kind, type Piece } from "./kind.js"
 
-/** Below this, joining neighbours costs less than handling each by itself. */
+/**
+ * Neighbouring chunks shorter than this are joined, because copying them costs less than processing each separately.
+ */
 const smallSize = 4096
 
-/** A surrogate pair stays whole if it can, since a sink from elsewhere may encode each piece by itself. */
+/**
+ * Returns the index at which to split a chunk: `size`, or one less to avoid splitting a surrogate pair. A user's Sink
+ * may encode each chunk separately, which would corrupt a split pair.
+ */
 const cutPoint = (piece: Piece, size: number): number =>
   size > 1 && typeof piece === "string" && isHighSurrogate(piece.charCodeAt(size - 1)) ? size - 1 : size
 
-/** The content of `batch` in pieces of at most `maxSize`, none empty, with small neighbours joined. */
+/** Yields the content of `batch` as non-empty chunks of at most `maxSize`. Small neighbouring chunks are joined. */
 export function* evenOut<A extends Piece>(kind: Kind<A>, batch: ReadonlyArray<A>, maxSize: number): Generator<A, void> {
   for (let from = 0, to = 0; from < batch.length; from = to) {
     for (let size = 0; to < batch.length && size < blockSize; to++) {

@@ -1,17 +1,23 @@
-/** Telling a format by its first bytes. */
+/** Recognizes file formats by their magic bytes. */
 
-/** For each of the first bytes: its value, or a test of it. */
+/** A sequence of magic bytes. Each element is either the exact value of a byte or a predicate on that byte. */
 type Pattern = ReadonlyArray<number | ((byte: number) => boolean)>
 
 export type Signatures<A> = ReadonlyArray<readonly [A, Pattern]>
 
 export const undecided: unique symbol = /* @__PURE__ */ Symbol("undecided")
 
-/** Whether `head` fits the pattern, as far as both go. */
+/**
+ * Whether `head` matches the pattern so far. If `head` is shorter than the pattern, only the available bytes are
+ * compared.
+ */
 export const couldStart = (pattern: Pattern, head: Uint8Array): boolean =>
   pattern.every((test, i) => i >= head.length || (typeof test === "number" ? head[i] === test : test(head[i])))
 
-/** The first signature that `head` starts with, unless more bytes could change the answer. */
+/**
+ * Returns the value of the first signature that `head` starts with, or `undefined` if none matches. Returns `undecided`
+ * if more bytes could change the answer, unless `isLast` says that no more will arrive.
+ */
 export const findSignature = <A>(
   signatures: Signatures<A>,
   head: Uint8Array,
@@ -30,7 +36,7 @@ const isDigit = (byte: number): boolean => byte >= 0x31 && byte <= 0x39
 export const gzipStart = [0x1f, 0x8b]
 export const zstdStart = [0x28, 0xb5, 0x2f, 0xfd]
 
-/** Each is long enough that no text starts with it. */
+/** The magic bytes of common compression formats. Each signature is long enough that no real text starts with it. */
 export const commonPackings = [
   ["gzip", gzipStart],
   ["zstd", zstdStart],
@@ -39,10 +45,13 @@ export const commonPackings = [
   ["7z", [0x37, 0x7a, 0xbc, 0xaf, 0x27, 0x1c]]
 ] as const satisfies Signatures<string>
 
-/** A zstd frame that holds no content. */
+/** The magic bytes of a zstd skippable frame, which holds metadata and no compressed content. */
 export const skippableStart: Pattern = [(byte) => (byte & 0xf0) === 0x50, 0x2a, 0x4d, 0x18]
 
-/** Apart, since every bundle that reads text has the common ones for its advice. */
+/**
+ * Returns the magic bytes of all recognized compression and archive formats. The list is separate from
+ * `commonPackings`, which decoding errors use, so that bundles that only read text do not include the rare formats.
+ */
 export const allPackings = (): Signatures<string> => [
   ...commonPackings,
   ["zstd", skippableStart],

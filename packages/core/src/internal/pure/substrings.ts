@@ -1,8 +1,9 @@
 /**
- * Substrings that are safe to keep.
+ * Creates substrings that can be kept without keeping the whole text in memory.
  *
- * JavaScript engines make a substring a view of its parent, so one kept line would hold a whole decoded block in memory.
- * Copying each line would be slow. So the text is copied in small sections, and each line is a view of one section.
+ * JavaScript engines make a substring a view of its parent, so one kept line would hold a whole decoded block in
+ * memory. Copying each line would be slow. So the text is copied in small sections, and each line is a view of one
+ * section.
  */
 import { sharedSize } from "./defaults.js"
 import { isTwoByte } from "./heap.js"
@@ -18,7 +19,7 @@ export class Substrings {
     this.sectionLength = text.length > sharedSize / 2 && isTwoByte(text) ? sharedSize / 2 : sharedSize
   }
 
-  /** Like `text.slice`. Call it with offsets that never decrease. */
+  /** Works like `text.slice(start, end)`. The offsets must not decrease from one call to the next. */
   slice(start: number, end: number): string {
     if (end > this.sectionEnd) {
       this.sectionStart = start

@@ -1,14 +1,14 @@
 /**
  * The error and requirement types that a callback adds to a call.
  *
- * `X` is all that the callback returns. The compiler infers `E` and `R` from its first Effect alone, so a callback with
- * several branches needs `X`. `NoInfer` stops the compiler from taking `E` and `R` from the expected result when there
- * is no callback, which inside `Effect.all` would make them `any`.
+ * `X` is the union of everything that the callback returns. The compiler infers `E` and `R` only from the callback's
+ * first Effect, so `X` is needed for a callback with several branches. When no callback is passed, `NoInfer` stops the
+ * compiler from inferring `E` and `R` from the expected result type. Inside `Effect.all`, that would make them `any`.
  */
 import type * as Effect from "effect/Effect"
 import type { NoInfer } from "effect/Types"
 
-/** A callback that returns `any`, such as a mock, says nothing about its errors. */
+/** Maps `any` to `never`, so that a callback that returns `any`, such as a mock, adds no errors or requirements. */
 type UnlessAny<X> = 0 extends 1 & X ? never : X
 
 type ErrorOf<X> = X extends Effect.Effect<unknown, infer E, unknown> ? E : never

@@ -1,4 +1,6 @@
-/** Closes values of any convention, and turns however that fails into an `IOException`. */
+/**
+ * Closes a resource through `Symbol.asyncDispose`, `Symbol.dispose` or `close`. Any failure becomes an `IOException`.
+ */
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { IOException } from "../../Errors.js"
@@ -25,7 +27,10 @@ export const closeOne = (resource: unknown): Effect.Effect<void, IOException> =>
     throw badArgument("close", `${show(resource)} has no close, Symbol.dispose or Symbol.asyncDispose`)
   })
 
-/** The resources among some arguments, each of which may be missing, or be an iterable of them. */
+/**
+ * Flattens the arguments of `closeAll` into a list of resources. An iterable is expanded, unless it is itself
+ * closeable. `null` and `undefined` are dropped.
+ */
 export const flatten = (resources: ReadonlyArray<unknown>): Array<unknown> =>
   resources
     .flatMap((each) =>

@@ -1,4 +1,7 @@
-/** Functions that take their subject first or through `pipe`, and that say what is wrong with a call that is neither. */
+/**
+ * Builds functions that can be called data-first, as `f(stream, options)`, or data-last inside `pipe`. Unlike with
+ * Effect's `dual`, a call that matches neither form fails with a message that explains the mistake.
+ */
 import * as Stream from "effect/Stream"
 import type { IOException } from "../../Errors.js"
 import { badArgument } from "../pure/check.js"
@@ -9,8 +12,11 @@ type Arguments = ReadonlyArray<unknown>
 type AnyFunction = (...args: Array<never>) => unknown
 
 /**
- * A call such as `toString("a.txt")` may be a path where a Stream belongs, or bad options on their way into `pipe`. So its
- * result serves as both: it is the function for `pipe`, and inherits from the Effect or Stream that fails.
+ * Builds a dual function. `isFirst` and `isLast` recognize the arguments of data-first and data-last calls.
+ *
+ * A call that matches neither is a mistake, but its intended form is unknown. For example, `toString("a.txt")` may pass
+ * a path instead of a Stream, or invalid options for use in `pipe`. So the result works both ways. It is a function for
+ * `pipe`, and its prototype is the failing Effect or Stream that `body` returns for the arguments from `mend`.
  */
 const dualWhere = (
   isFirst: (args: Arguments) => boolean,
@@ -26,14 +32,16 @@ const dualWhere = (
   }
 }
 
-/** Whether it could be options, a count or a callback, and is nothing that holds data. */
+/**
+ * Whether a value could be an options object, a count or a callback, as opposed to data such as a string or a Stream.
+ */
 const isSetting = (value: unknown): boolean =>
   value !== null && typeof value !== "string" && kindOf(value) === undefined
 
 const swapped = (): Stream.Stream<never, IOException> =>
   Stream.fail(badArgument("read", "the arguments are swapped. Pass the Stream first"))
 
-/** For the functions whose subject is a Stream, and whose other arguments are not. */
+/** Builds a dual function whose first argument is a Stream, and whose other arguments are not Streams. */
 export const dualStream = <DataLast extends AnyFunction, DataFirst extends AnyFunction>(
   body: DataFirst
 ): DataLast & DataFirst =>
@@ -44,7 +52,9 @@ export const dualStream = <DataLast extends AnyFunction, DataFirst extends AnyFu
     ([first, second, ...rest]) => (isStream(second) ? [swapped(), first, ...rest] : [first, second, ...rest])
   ) as DataLast & DataFirst
 
-/** For the functions of a subject and a Sink. With the two swapped, the message says where a Sink goes. */
+/**
+ * Builds a dual function that takes data and then a Sink. If the two are swapped, the error explains the right order.
+ */
 export const dualSink = <DataLast extends AnyFunction, DataFirst extends AnyFunction>(
   body: DataFirst
 ): DataLast & DataFirst =>
@@ -55,7 +65,7 @@ export const dualSink = <DataLast extends AnyFunction, DataFirst extends AnyFunc
     ([first, second, ...rest]) => (isSink(first) ? [second, second] : [first, second, ...rest])
   ) as DataLast & DataFirst
 
-/** For the functions of two Streams. */
+/** Builds a dual function that takes two Streams. */
 export const dualStreams = <DataLast extends AnyFunction, DataFirst extends AnyFunction>(
   body: DataFirst
 ): DataLast & DataFirst =>

@@ -1,8 +1,9 @@
 /**
- * What differs between Effect 3 and Effect 4, and the casts that it takes. `tags.ts` has the rest.
+ * A compatibility layer over the differences between Effect 3 and Effect 4, with the type casts that this requires. The
+ * remaining differences are handled in `tags.ts`.
  *
- * It uses public APIs only. A name that one major lacks is looked up with `Reflect.get`, because bundlers refuse an
- * import of a missing name.
+ * This module uses only public Effect APIs. An export that exists in only one major version is looked up with
+ * `Reflect.get`, because bundlers reject an import of a missing name.
  */
 import * as Cause from "effect/Cause"
 import * as Channel from "effect/Channel"
@@ -19,7 +20,7 @@ import { hasTypeId, isV4 } from "./effectPrivate.js"
 
 /* oxlint-disable typescript/no-explicit-any */
 
-/** Gives the next batch of a stream, which may be empty, or `undefined` at its end. */
+/** An Effect that returns the next batch of a stream's elements, or `undefined` at the end. A batch may be empty. */
 export type Pull<A, E, R> = Effect.Effect<ReadonlyArray<A> | undefined, E, R>
 
 export const isStream = (value: unknown): value is Stream.Stream<unknown, unknown, unknown> =>
@@ -39,15 +40,24 @@ export const inScope = <A, E, R>(
   effect: Effect.Effect<A, E, R>
 ): Effect.Effect<A, E, Exclude<R, Scope.Scope>> => Effect.provideService(effect, Scope.Scope, scope)
 
-/** Lets a finalizer fail with a typed error. Both majors keep it in the cause, after the body's own. */
+/**
+ * Casts away the error type, so that an Effect that can fail may be used as a finalizer. Effect 3 and Effect 4 both add
+ * the finalizer's error to the Cause, after any error of the main Effect.
+ */
 export const asFinalizer = <R>(effect: Effect.Effect<unknown, unknown, R>): Effect.Effect<void, never, R> =>
   effect as any
 
-/** A scope that closes with its parent, or earlier, and is then forgotten by it. */
+/**
+ * Forks a scope that closes when its parent closes. If the child is closed earlier, the parent drops its reference to
+ * it.
+ */
 export const childScope = (parent: Scope.Scope): Effect.Effect<Parameters<typeof Scope.close>[0]> =>
   (Scope.fork as any)(parent, isV4 ? "sequential" : { _tag: "Sequential" })
 
-/** Effect 4 shows a stream the scope that it is pulled in, which would hide the `Scope` that the stream asks for. */
+/**
+ * Makes a stream that requires a `Scope` receive the caller's scope. Without this, Effect 4 would provide the internal
+ * scope in which the stream is pulled.
+ */
 const withCallersScope = <A, E, R>(stream: Stream.Stream<A, E, R>): Effect.Effect<Stream.Stream<A, E, R>> =>
   Effect.map(Effect.serviceOption(Scope.Scope), (scope) =>
     isV4 && Option.isSome(scope)
@@ -55,7 +65,10 @@ const withCallersScope = <A, E, R>(stream: Stream.Stream<A, E, R>): Effect.Effec
       : stream
   )
 
-/** Uses the channel's pull, because in Effect 3 the stream's own keeps only the first error of a cause. */
+/**
+ * Starts a Stream in `scope` and returns a `Pull` of its batches. This uses `Channel.toPull`, because in Effect 3
+ * `Stream.toPull` keeps only the first error of a Cause.
+ */
 export const toPull = <A, E, R>(
   stream: Stream.Stream<A, E, R>,
   scope: Scope.Scope
@@ -68,7 +81,10 @@ export const toPull = <A, E, R>(
         : Effect.map(pull, (either) => (either._tag === "Right" ? Chunk.toReadonlyArray(either.right) : undefined))
   ) as any
 
-/** Effect 4 ends a pull with a `Done` error, which a failed finalizer may have joined. */
+/**
+ * Turns the Cause that ends an Effect 4 pull into `undefined` for a normal end, or into a failure. Effect 4 signals the
+ * end with a `Done` error. The same Cause can also hold the error of a failed finalizer, which must not be lost.
+ */
 const endOrFail = (cause: any): Effect.Effect<undefined, unknown> => {
   const others = cause.reasons.filter((reason: any) => !Reflect.get(Cause, "isDone")(reason.error))
   if (others.length === cause.reasons.length) return Effect.failCause(cause)
@@ -76,7 +92,10 @@ const endOrFail = (cause: any): Effect.Effect<undefined, unknown> => {
   return hasFailure(rest) ? Effect.failCause(rest) : Effect.succeed(undefined)
 }
 
-/** The stream of what a pull gives. `makePull` gets the scope that lasts as long as one run of the stream. */
+/**
+ * Creates a Stream from a `Pull`. `makePull` is called for each run of the Stream, with a scope that lasts for that
+ * run.
+ */
 export const fromPull = <A, E, R>(
   makePull: (scope: Scope.Scope) => Effect.Effect<Pull<A, E, R>>
 ): Stream.Stream<A, E, R> => {
@@ -84,7 +103,10 @@ export const fromPull = <A, E, R>(
   return (isV4 ? fromPullV4(acquire) : fromPullV3(acquire)) as any
 }
 
-/** Effect 4 forbids an empty batch, and in Effect 3 one would count as activity for `Stream.timeout`. */
+/**
+ * Skips empty batches. Effect 4 forbids them, and in Effect 3 an empty batch would count as activity for
+ * `Stream.timeout`.
+ */
 const withoutEmpty = <A, E, R>(pull: Pull<A, E, R>): Pull<A, E, R> => {
   const next: Pull<A, E, R> = Effect.flatMap(pull, (batch) => (batch?.length === 0 ? next : Effect.succeed(batch)))
   return next
@@ -101,9 +123,11 @@ const fromPullV4 = (acquire: Acquire): unknown =>
   )
 
 /**
- * A failure ends the pull and is raised after it, because `Stream`'s own ways keep only its first error.
- * No batch may pass through `Stream.suspend` or `Stream.fromIterable`: V8 allocates their closures in the old
- * generation, which keeps every batch alive and makes reading lines four times as slow.
+ * The Effect 3 version of `fromPull`. On a failure, the pull ends normally and a second Stream raises the saved Cause.
+ * Failing the pull directly would keep only the first error of the Cause.
+ *
+ * Batches must not pass through `Stream.suspend` or `Stream.fromIterable`. V8 allocates the closures of those functions
+ * in the old generation, which keeps every batch alive and makes reading lines four times as slow.
  */
 const fromPullV3 = (acquire: Acquire): unknown =>
   Stream.suspend(() => {
@@ -132,8 +156,10 @@ export const forEachBatch = <A, E, R>(
     : (Reflect.get(Sink, "forEachChunk") as any)((chunk: Chunk.Chunk<A>) => f(Chunk.toReadonlyArray(chunk)))
 
 /**
- * Runs `giveUp` if a Sink does not finish. Inside a Sink, Effect 4 carries the Stream's failure as a defect, and makes
- * a defect of any that joins it; so there it runs in the scope around the Sink.
+ * Adds a cleanup, `giveUp`, that runs if the Sink fails or is interrupted. On Effect 3 it also runs after a success.
+ *
+ * Inside a Sink, Effect 4 represents the Stream's failure as a defect, and would turn an error from `giveUp` into a
+ * defect too. So on Effect 4, `giveUp` is added as a finalizer of the scope around the Sink.
  */
 export const onUnfinished = <Z, A, E, R>(
   sink: Sink.Sink<Z, A, never, E, R>,
@@ -148,7 +174,10 @@ export const onUnfinished = <Z, A, E, R>(
       )
     : Sink.ensuring(sink, giveUp)
 
-/** Adds to a Sink's result whether it had leftovers. In Effect 3, `collectLeftover` would drop a failure to close. */
+/**
+ * Pairs a Sink's result with a flag that says whether the Sink left any input unconsumed. This avoids Effect 3's
+ * `Sink.collectLeftover`, which would drop the error of a failed close.
+ */
 export const notingLeftovers = <Z, A, E, R>(
   sink: Sink.Sink<Z, A, unknown, E, R>
 ): Sink.Sink<readonly [result: Z, hasLeftovers: boolean], A, never, E, R> =>
@@ -165,7 +194,7 @@ export const notingLeftovers = <Z, A, E, R>(
 
 export const yieldNow = (): Effect.Effect<void> => (isV4 ? Effect.yieldNow : (Effect.yieldNow as any)()) as any
 
-/** Forks an interruptible fiber that has started by the time the caller goes on. */
+/** Forks an interruptible fiber in `scope`, and makes sure that the fiber has started before the caller continues. */
 export const forkNow = <A, E, R>(
   scope: Scope.Scope,
   effect: Effect.Effect<A, E, R>
@@ -177,8 +206,11 @@ export const forkNow = <A, E, R>(
 }
 
 /**
- * Lets timers and I/O run. Effect 3 yields to microtasks only, so it takes a real turn of the event loop too, unless
- * no microtask ran: then this may be `runSync`, which cannot wait.
+ * Yields to the event loop, so that timers and I/O callbacks can run.
+ *
+ * Effect 3's `yieldNow` yields only to microtasks, so on Effect 3 this also waits for a real turn of the event loop.
+ * That wait is skipped if no microtask ran during `yieldNow`, because the caller may then be `runSync`, which cannot
+ * wait.
  */
 export const yieldToEventLoop: Effect.Effect<void> = /* @__PURE__ */ Effect.suspend(() => {
   if (isV4) return yieldNow()
@@ -187,13 +219,19 @@ export const yieldToEventLoop: Effect.Effect<void> = /* @__PURE__ */ Effect.susp
   return Effect.flatMap(yieldNow(), () => (canWait ? Effect.promise(nextTurn) : Effect.void))
 })
 
-/** The tag of a service. The majors name its type differently, so that is taken from a function that both have. */
+/**
+ * The type of a service tag. Effect 3 and 4 name this type differently, so it is derived from `Context.make`, which
+ * both have.
+ */
 export type ServiceTag<I, S> = Parameters<typeof Context.make<I, S>>[0] & Effect.Effect<S, never, I>
 
 export const serviceTag = <I, S>(key: string): ServiceTag<I, S> =>
   Reflect.get(Context, isV4 ? "Service" : "GenericTag")(key)
 
-/** Waits for a callback, which is cheaper than for a promise. An Effect that `register` gives is run on interruption. */
+/**
+ * Waits for a callback, which is cheaper than waiting for a Promise. This is `Effect.async` in Effect 3 and
+ * `Effect.callback` in Effect 4. If `register` returns an Effect, that Effect runs on interruption.
+ */
 export const fromCallback: <A, E>(
   register: (resume: (result: Effect.Effect<A, E>) => void) => Effect.Effect<void> | void
 ) => Effect.Effect<A, E> = /* @__PURE__ */ Reflect.get(Effect, isV4 ? "callback" : "async")

@@ -1,6 +1,6 @@
 /**
- * Everything that the library takes from Effect without a public API. `effectPrivate.test.ts` fails if a new version
- * changes any of it.
+ * All of the library's uses of Effect internals that have no public API. `effectPrivate.test.ts` fails if a new version
+ * of Effect changes any of them.
  */
 import * as Cause from "effect/Cause"
 
@@ -9,15 +9,17 @@ import * as Cause from "effect/Cause"
 export const isV4 = "reasons" in Cause.empty
 
 /**
- * Whether a value has the type id of a Stream or a Sink. The majors export those ids under different names. A bundler
- * refuses an import of a missing name, and looking the name up at run time would put all of `Stream` into every bundle.
+ * Whether a value has the type id of a Stream or a Sink. The ids are hard-coded here, because Effect 3 and 4 export
+ * them under different names. A bundler rejects an import of a missing name, and looking the name up at run time would
+ * put the whole `Stream` module into every bundle.
  */
 export const hasTypeId = (value: unknown, name: "effect/Stream" | "effect/Sink"): boolean =>
   Object(value) === value && (isV4 ? `~${name}` : Symbol.for(name)) in (value as object)
 
 /**
- * An Effect 3 `FiberRef`. It is made by hand, because Effect 4 has no `FiberRef` module, so shared code cannot import it.
- * A child fiber starts with what `onFork` makes of its parent's value, and its own value never goes back to the parent.
+ * Builds an Effect 3 `FiberRef` as a plain object. Shared code cannot import the `FiberRef` module, because Effect 4
+ * has none. A child fiber starts with the value `onFork(parentsValue)`. Joining the child does not change the parent's
+ * value.
  */
 export const makeFiberRef = <A>(initial: A, onFork: (parentsValue: A) => A): unknown => ({
   initial,
@@ -27,5 +29,5 @@ export const makeFiberRef = <A>(initial: A, onFork: (parentsValue: A) => A): unk
   join: (parentsValue: A) => parentsValue
 })
 
-/** Sets a `FiberRef` of an Effect 3 fiber from synchronous code. The public way is in the `FiberRef` module. */
+/** Sets a `FiberRef` of an Effect 3 fiber synchronously. The public API for this is in a module that Effect 4 lacks. */
 export const setFiberRef = (fiber: any, fiberRef: unknown, value: unknown): void => fiber.setFiberRef(fiberRef, value)

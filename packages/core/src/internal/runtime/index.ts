@@ -1,4 +1,6 @@
-/** What Effect lacks, or its majors disagree on. Other packages get these. */
+/**
+ * Helpers that Effect lacks, or that differ between Effect 3 and 4. This file exports those that other packages need.
+ */
 export type { CallbackError, CallbackServices } from "./callbackTypes.js"
 export { dualStream } from "./duals.js"
 export {

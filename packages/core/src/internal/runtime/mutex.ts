@@ -1,4 +1,4 @@
-/** A lock, which the two majors of Effect offer under different names. */
+/** A lock that works with both Effect 3 and Effect 4, whose built-in locks have different names. */
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import { yieldNow } from "./effectMajors.js"
@@ -13,7 +13,8 @@ export class Mutex {
       Effect.flatMap(Deferred.make<void>(), (turn) => {
         let ahead = this.lastTurn
         this.lastTurn = Deferred.await(turn)
-        // Effect 4 resumes a waiter on the stack of the fiber before it, which a long queue would overflow.
+        // Yield after waiting. Effect 4 resumes a waiter on the previous fiber's call stack, so a long queue would
+        // overflow the stack.
         const wait = this.queueLength++ === 0 ? ahead : Effect.andThen(ahead, yieldNow())
         const whenFree = Effect.flatMap(wait, () => {
           ahead = Effect.void
@@ -21,7 +22,8 @@ export class Mutex {
         })
         return Effect.onExit(restore(whenFree), () => {
           this.queueLength--
-          // A fiber that is interrupted in the queue leaves its successor waiting for the one ahead.
+          // Release the next fiber. If this fiber was interrupted while queued, `ahead` is still its predecessor's
+          // turn, so the next fiber keeps waiting for that predecessor.
           return Effect.asVoid(Deferred.completeWith(turn, ahead))
         })
       })

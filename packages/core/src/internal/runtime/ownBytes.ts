@@ -1,4 +1,7 @@
-/** Says in a type what the internals, which take any bytes, do not track: that a result is in memory that we allocated. */
+/**
+ * A type-only cast from `Uint8Array` to `Bytes`, for results whose memory the library allocated. The internal functions
+ * accept any `Uint8Array`, so their types do not track this.
+ */
 import type * as Effect from "effect/Effect"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"

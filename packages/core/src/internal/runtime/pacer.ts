@@ -1,8 +1,10 @@
-/** Keeps a long job from holding up the event loop, so that timers run and it can be interrupted. */
+/** Makes a long-running job yield to the event loop regularly, so that timers run and the job can be interrupted. */
 import * as Effect from "effect/Effect"
 import { yieldToEventLoop } from "./effectMajors.js"
 
-/** A turn costs some microseconds, so this is cheap, and short enough not to be noticed. */
+/**
+ * How long a job may run between two yields. A yield takes only microseconds, and a delay of 8 ms is hardly noticeable.
+ */
 const millisPerTurn = 8
 
 export class Pacer {
@@ -16,7 +18,10 @@ export class Pacer {
     this.dueAt = performance.now() + millisPerTurn
   })
 
-  /** `Effect.suspend`, after a turn of the event loop if one is due. */
+  /**
+   * Works like `Effect.suspend(step)`, but first yields to the event loop if `millisPerTurn` has passed since the last
+   * yield.
+   */
   paced<A, E, R>(step: () => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
     return Effect.suspend(() => (this.isDue ? Effect.flatMap(this.turn, step) : step()))
   }

@@ -1,4 +1,4 @@
-/** Scopes whose finalizers can fail in the type. */
+/** Scope helpers that report a failed finalizer as a typed `IOException`. */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
@@ -15,7 +15,9 @@ export const withScope = <A, E, R>(
 ): Effect.Effect<A, E | IOException, R> =>
   Effect.flatMap(Scope.make(), (scope) => Effect.onExit(use(scope), (exit) => asFinalizer(closeTyped(scope, exit))))
 
-/** Closes the scope if `effect` fails, and keeps a failed close behind that failure. */
+/**
+ * Runs `effect`, and closes the scope if it fails. If the close fails too, its error follows the first in the Cause.
+ */
 export const closingOnFailure = <A, E, R>(
   scope: OwnScope,
   effect: Effect.Effect<A, E, R>
@@ -26,7 +28,10 @@ export const closingOnFailure = <A, E, R>(
       Effect.ensuring(Effect.failCause(cause), asFinalizer(closeTyped(scope, Exit.failCause(cause))))
   })
 
-/** Acquires into the caller's scope. If that fails half way, what it holds is released at once. */
+/**
+ * Acquires a resource in a child of the caller's scope. If `acquire` fails partway, the child scope is closed
+ * immediately, which releases whatever had been acquired.
+ */
 export const scopedResource = <A, E, R>(
   acquire: (scope: OwnScope) => Effect.Effect<A, E, R>
 ): Effect.Effect<A, E | IOException, R | Scope.Scope> =>
@@ -59,7 +64,10 @@ export const claimBuffers = (scope: Scope.Scope, bufferCount: number): Effect.Ef
     (claim) => Effect.sync(() => claim.release())
   )
 
-/** Opens, uses and closes one resource, at a fraction of the cost of a scope. A failed close is typed, and kept. */
+/**
+ * Opens, uses and closes one resource, much more cheaply than a scope would. A failed close is a typed error, and is
+ * kept in the Cause even if `use` failed too. If `open` fails, `close` is called with `undefined`.
+ */
 export const using = <H, A, E, R>(
   open: Effect.Effect<H, IOException>,
   use: (resource: H) => Effect.Effect<A, E, R>,

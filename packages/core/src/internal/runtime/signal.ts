@@ -1,4 +1,4 @@
-/** Waiting for a condition, which the two majors of Effect offer under different names. */
+/** A condition variable that works with both Effect 3 and Effect 4, whose built-in equivalents have different names. */
 import * as Effect from "effect/Effect"
 import { fromCallback } from "./effectMajors.js"
 
@@ -6,7 +6,7 @@ import { fromCallback } from "./effectMajors.js"
 export class Signal {
   private readonly waiters = new Set<() => void>()
 
-  /** Changes the state, and wakes those who wait. */
+  /** Runs `change`, then wakes all waiting fibers so that they check their conditions again. */
   update(change: () => void): Effect.Effect<void> {
     return Effect.sync(() => {
       change()
@@ -19,7 +19,8 @@ export class Signal {
 
   until(condition: () => boolean): Effect.Effect<void> {
     const wait: Effect.Effect<void> = Effect.suspend(() => (condition() ? Effect.void : sleep))
-    // The fiber may yield between any two steps, so the condition is asked again in the step that joins the waiters.
+    // Check the condition again in the same step that registers the waiter. The fiber may have yielded since the first
+    // check, and would otherwise miss an update.
     const sleep = fromCallback<void, never>((resume) => {
       if (condition()) return resume(Effect.void)
       const wake = (): void => resume(wait)

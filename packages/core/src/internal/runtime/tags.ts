@@ -32,12 +32,12 @@ const idOf = (fiber: any): unknown => (isV4 ? fiber.id : fiber.id())
 
 const tagsOf = (fiber: any): Tags => (isV4 ? fiber.getRef(tagsRef) : fiber.getFiberRef(tagsRef))
 
-/** Call this and `currentTags` only from the code of a running Effect. */
+/** Returns the id of the running fiber. Call this function and `currentTags` only from inside a running Effect. */
 export const currentFiberId = (): unknown => idOf(currentFiber())
 
 export const currentTags = (): Tags => tagsOf(currentFiber())
 
-/** Whether the current fiber has this id and these tags. It finds the fiber only once, because every read calls it. */
+/** Whether the current fiber has this id and these tags. Every read calls this, so it looks up the fiber only once. */
 export const isRunningAs = (fiberId: unknown, tags: Tags): boolean => {
   const fiber = currentFiber()
   return idOf(fiber) === fiberId && tagsOf(fiber) === tags
@@ -49,23 +49,32 @@ export const withTag = <A, E, R>(tag: object, effect: Effect.Effect<A, E, R>): E
     return isV4 ? Effect.provideService(effect, tagsRef, tags) : Reflect.get(Effect, "locally")(effect, tagsRef, tags)
   })
 
-/** Effect 3 runs a Sink in a child of the fiber that called `Stream.run`. In that child, this is the caller's id. */
+/**
+ * Holds the id of the current fiber's parent. Effect 3 runs a Sink in a child of the fiber that called `Stream.run`, so
+ * a Sink can find that caller's id here.
+ */
 const parentIdRef = /* @__PURE__ */ makeFiberRef<unknown>(undefined, () => currentFiber()?.id())
 
-/** Lets the Sinks that the current fiber runs later learn its id. Effect 3 forks only the `FiberRef`s that were set. */
+/**
+ * Lets Sinks that the current fiber runs later find this fiber's id in `parentIdRef`. Effect 3 calls a `FiberRef`'s
+ * fork function only if the parent has set that ref, so this sets the ref to its current value.
+ */
 export const introduceToSinks = (): void => {
   if (!isV4) setFiberRef(currentFiber(), parentIdRef, currentFiber().getFiberRef(parentIdRef))
 }
 
 const scopeTags = /* @__PURE__ */ new WeakMap<object, object>()
 
-/** The tags that `taggingSink` has put on a scope, or on the scopes that it was forked from. */
+/** Returns the tags that `taggingSink` has attached to a scope and to the scopes that it was forked from. */
 export const tagsOfScope = (scope: Scope.Scope | undefined): Tags =>
   scope === undefined ? noTags : [scopeTags.get(scope) ?? [], tagsOfScope((scope as any).parent)].flat()
 
 /**
- * A Sink whose tag reaches all of the Stream that runs into it. Effect 3 starts the Sink first, in the Stream's fiber.
- * Effect 4 may have forked the Stream's fibers by then, but it gives both the same scope, so the scope is tagged too.
+ * Creates a Sink with a new tag that is also visible to all the code of the Stream that feeds the Sink.
+ *
+ * Effect 3 starts the Sink first, in the Stream's fiber, so tagging that fiber is enough. Effect 4 may already have
+ * forked the Stream's fibers when the Sink starts. The Stream and the Sink share a scope there, so the tag is also
+ * attached to that scope.
  */
 export const taggingSink = <T extends object, Z, A, E, R>(
   makeTag: (callerId: unknown) => T,
@@ -88,7 +97,9 @@ export const taggingSink = <T extends object, Z, A, E, R>(
   return isV4 ? Reflect.get(Sink, "fromTransform")(onV4) : Sink.unwrap(Effect.flatMap(Scope.make(), onV3))
 }
 
-/** Tries all that tags rely on: a child fiber sees its parent's tag, and on Effect 3 its parent's id. */
+/**
+ * Tests the Effect behaviour that tags rely on: a child fiber sees its parent's tag and, on Effect 3, its parent's id.
+ */
 const probe = (): Effect.Effect<boolean> =>
   Effect.scopedWith((scope) => {
     const [tag, parentId] = [{}, currentFiberId()]
@@ -101,7 +112,10 @@ const probe = (): Effect.Effect<boolean> =>
 
 let probeResult: boolean | undefined
 
-/** Whether tags work on the installed version of Effect. A safety rule that needs them must not go on without them. */
+/**
+ * Whether tags work with the installed version of Effect. If they do not, a safety check that depends on tags must fail
+ * rather than be skipped.
+ */
 export const tagsWork = (): boolean => {
   if (probeResult === undefined) {
     const exit = Effect.runSyncExit(probe())

@@ -1,10 +1,13 @@
 /**
- * How a finalizer's failure becomes a typed error.
+ * Turns the failure of a finalizer into a typed error.
  *
- * Effect gives a finalizer no error type, so whether one may fail depends on who closes its scope: `closeTyped` declares
- * `IOException`, and `Effect.scoped` declares nothing. All that Effect tells a finalizer of its closer is the `Exit`,
- * which child scopes and Streams hand on as it is. So `closeTyped` makes an `Exit` of its own, and keeps a report under
- * it. Finalizers file their failures there and do not raise them, because Effect 3 drops what a Stream's finalizer raises.
+ * Effect's finalizers have no error type, so whether a finalizer may fail depends on what closes its scope.
+ * `closeTyped` declares `IOException`, whereas `Effect.scoped` declares no error. A finalizer can tell them apart only
+ * by the `Exit` that it receives, which child scopes and Streams pass on unchanged.
+ *
+ * So `closeTyped` creates a unique `Exit` object, and uses it as the key of a list of failures, the report. Finalizers
+ * add their failures to the report, and `closeTyped` raises them afterwards. Finalizers do not raise the failures
+ * themselves, because Effect 3 drops errors raised by a Stream's finalizer.
  */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -20,10 +23,10 @@ type Report = Array<Exit.Exit<unknown, IOException>>
 
 const reports = /* @__PURE__ */ new WeakMap<AnyExit, Report>()
 
-/** Whether the scope that gave a finalizer this `exit` is being closed by `closeTyped`. */
+/** Given the `exit` that a finalizer received, returns whether its scope is being closed by `closeTyped`. */
 export const isTypedClose = (exit: AnyExit): boolean => reports.has(exit)
 
-/** A copy that can serve as a key: exits such as `Exit.void` are shared. */
+/** Copies an Exit so that it can be a unique WeakMap key. Values such as `Exit.void` are shared by many callers. */
 const unique = (exit: AnyExit): AnyExit =>
   Exit.isSuccess(exit) ? Exit.succeed(exit.value) : Exit.failCause(exit.cause)
 
@@ -42,7 +45,10 @@ export const closeTyped = (scope: OwnScope, exit: AnyExit): Effect.Effect<void, 
     return Effect.uninterruptible(Effect.onExit(Scope.close(scope, key), () => asFinalizer(raiseAll(report))))
   })
 
-/** Adds a finalizer whose failure is typed under `closeTyped`, and a defect elsewhere. */
+/**
+ * Adds a finalizer that may fail. The failure is a typed error if `closeTyped` closes the scope, and a defect
+ * otherwise.
+ */
 export const onClose = (
   scope: Scope.Scope,
   close: (exit: AnyExit) => Effect.Effect<unknown, IOException>

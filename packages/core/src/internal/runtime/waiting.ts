@@ -1,6 +1,6 @@
 /**
- * Waiting that respects the caller's context. A call can be interrupted only where its caller can, and its own timeouts
- * work everywhere, including in a finalizer.
+ * Helpers for waiting and polling. With them, a call is interruptible only if its caller is interruptible. The call's
+ * own timeouts still work in uninterruptible code, including finalizers.
  */
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
@@ -8,7 +8,10 @@ import * as Option from "effect/Option"
 import { forkNow, fromCallback, serviceTag } from "./effectMajors.js"
 import { recover } from "./effects.js"
 
-/** Waits on the real clock. A test clock does not move the other processes that this waits for. */
+/**
+ * Sleeps on the real clock instead of Effect's `Clock`. The wait is for other processes, which a test clock cannot
+ * speed up.
+ */
 export const pause = (millis: number): Effect.Effect<void> =>
   fromCallback((resume) => {
     const timer = setTimeout(() => resume(Effect.void), millis)
@@ -16,20 +19,23 @@ export const pause = (millis: number): Effect.Effect<void> =>
   })
 
 /**
- * Runs a race or a timeout in a helper fiber. In an uninterruptible region, Effect 3 cannot stop the loser of a race,
- * and it passes an outside interruption on to both racers. The helper fiber is interruptible, and only this call stops it.
+ * Runs a race or a timeout in a separate, interruptible fiber, which only this call can interrupt.
+ *
+ * This avoids two problems of Effect 3 in an uninterruptible region. Effect 3 cannot interrupt the loser of a race
+ * there, and it forwards an outside interruption to both sides of the race.
  */
 export const inHelperFiber = <A, E>(effect: Effect.Effect<A, E>): Effect.Effect<A, E> =>
   Effect.scopedWith((scope) => Effect.flatten(Effect.flatMap(forkNow(scope, effect), Fiber.await)))
 
-/** Gives a wait the interruptibility that the caller of `uninterruptibleExceptPolling` had. */
+/** Makes `wait` interruptible if the caller of `uninterruptibleExceptPolling` was interruptible. */
 type Restore = (wait: Effect.Effect<void>) => Effect.Effect<void>
 
 const CallersRestore = /* @__PURE__ */ serviceTag<"CallersRestore", Restore>("effect-ioutils/CallersRestore")
 
 /**
- * Like `Effect.uninterruptible`, but an interruptible caller can still be interrupted between two tries of `pollWhile`.
- * This is a service because the polling may happen inside a `Disk`, whose functions have no parameter for it.
+ * Works like `Effect.uninterruptible`, except that an interruptible caller can still be interrupted while `pollWhile`
+ * pauses between attempts. The `restore` function is passed as a service, because the polling may happen inside a
+ * `Disk`, whose functions have no parameter for it.
  */
 export const uninterruptibleExceptPolling = <A, E>(effect: Effect.Effect<A, E>): Effect.Effect<A, E> =>
   Effect.uninterruptibleMask((restore) => Effect.provideService(effect, CallersRestore, restore))
@@ -40,8 +46,8 @@ const pauseBetweenTries = (millis: number): Effect.Effect<void> =>
   )
 
 /**
- * Repeats a call that the system is not ready for: at once, and then with pauses that double up to `maxPauseMillis`.
- * The call must hold no resource between two tries.
+ * Retries `call` for as long as it fails with an error that `isNotReady` accepts. The first retries are immediate.
+ * Later retries follow pauses that double, up to `maxPauseMillis`. The call must hold no resource between two attempts.
  */
 export const pollWhile = <A, E, R>(
   call: Effect.Effect<A, E, R>,

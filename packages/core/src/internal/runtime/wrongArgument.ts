@@ -1,4 +1,4 @@
-/** Says what was passed in place of a Stream or a Sink, and what to pass. */
+/** Builds the errors for a value that was passed instead of a Stream or a Sink, with advice on how to convert it. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "../../Errors.js"
 import { badArgument, show } from "../pure/check.js"
@@ -20,12 +20,13 @@ export const kindOf = (value: unknown): keyof typeof streamAdvice | "a Stream" |
 
 const streamAdvice = {
   "a path or a string": "For a file, pass Files.stream(path); for text, toInputStream(text)",
-  "a Node stream": "Pass NodeStream.fromReadable of it, from @effect/platform-node; for a socket, see NodeIO.duplex",
-  "a web stream or a body": "Pass Stream.fromReadableStream of it",
-  "a reader": "Pass its rest",
+  "a Node stream":
+    "Convert it with NodeStream.fromReadable from @effect/platform-node; for a socket, see NodeIO.duplex",
+  "a web stream or a body": "Convert it with Stream.fromReadableStream",
+  "a reader": "Pass reader.rest",
   bytes: "Pass Stream.make(bytes)",
-  "an iterable": "Pass Stream.fromIterable or Stream.fromAsyncIterable of it",
-  "an Effect": "Run it first, or pass Stream.unwrap of it",
+  "an iterable": "Convert it with Stream.fromIterable or Stream.fromAsyncIterable",
+  "an Effect": "Run it first, or convert it with Stream.unwrap",
   "a Sink": "The Stream comes first, and then the Sink"
 }
 
@@ -39,7 +40,7 @@ export const notASink = (value: unknown): IOException => {
   const kind = kindOf(value)
   const advice =
     kind === "a Node stream"
-      ? "Pass NodeSink.fromWritable of it, from @effect/platform-node, or NodeIO.stdout"
-      : "Pass one after the data, such as Files.sink(path)"
+      ? "Convert it with NodeSink.fromWritable from @effect/platform-node, or pass NodeIO.stdout"
+      : "Pass a Sink after the data, such as Files.sink(path)"
   return badArgument("write", `expected an Effect Sink, but got ${kind ?? show(value)}. ${advice}`)
 }

@@ -10,7 +10,9 @@ export const compile = Effect.fnUntraced(function* (files) {
   const paths = isV4
     ? {
         effect: [join(root, "packages/platform-v4/node_modules/effect/dist/index.d.ts")],
-        "effect/*": [join(root, "packages/platform-v4/node_modules/effect/dist/*.d.ts")],
+        "effect/*": ["*.d.ts", "*/index.d.ts"].map((file) =>
+          join(root, "packages/platform-v4/node_modules/effect/dist", file)
+        ),
         "@effect/platform-node/*": [join(root, "packages/platform-v4/node_modules/@effect/platform-node/dist/*.d.ts")]
       }
     : {}

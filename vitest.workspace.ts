@@ -27,7 +27,7 @@ export const project = (major: 3 | 4, include: Array<string>) => {
     test: {
       name: `effect-${major}`,
       include,
-      env: { EFFECT_MAJOR: String(major) },
+      env: { EFFECT_MAJOR: String(major), RUNS_SLOW_TESTS: major === 3 ? "1" : "" },
       testTimeout: process.env.DEEP ? 3_600_000 : process.env.UNDER_WINE ? 180_000 : 60_000
     }
   }
@@ -41,7 +41,15 @@ const demoted = () => {
     "packages/files/test/{sameFile,read,write,lines,tail}/*.test.ts",
     "packages/files/test/disk/{programs,messages}.test.ts"
   ])
-  return { resolve, test: { ...test, name: "as-user", setupFiles: [path("suite/support/demoted.ts")] } }
+  return {
+    resolve,
+    test: {
+      ...test,
+      name: "as-user",
+      env: { ...test.env, RUNS_SLOW_TESTS: "" },
+      setupFiles: [path("suite/support/demoted.ts")]
+    }
+  }
 }
 
 /** One suite under both majors of Effect. */

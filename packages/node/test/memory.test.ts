@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import { brotliCompressSync, constants, gzipSync } from "node:zlib"
 import { describe, expect } from "vitest"
-import { test } from "#test/run"
+import { test, testOnce } from "#test/run"
 import { serve } from "#test/server"
 import { evaluate, tempFolder } from "#test/system"
 
@@ -67,7 +67,7 @@ test("a kept line, item or small result holds at most about 4 KiB", function* ()
   expect(above(5200, heldForEach)).toEqual([])
 })
 
-test("an item that follows a long one does not hold the long one's memory", function* () {
+testOnce("an item that follows a long one does not hold the long one's memory", function* () {
   const { size } = yield* inChild(
     [],
     "",
@@ -80,7 +80,7 @@ test("an item that follows a long one does not hold the long one's memory", func
   expect(size).toBeLessThan(5000)
 })
 
-test("two hundred open line streams hold under 96 MiB of buffers, and give that memory back", function* () {
+testOnce("two hundred open line streams hold under 96 MiB of buffers, and give that memory back", function* () {
   const log = Buffer.alloc(12 * MiB, `${"x".repeat(999)}\n`)
   const path = yield* tempFolder({ log, "log.gz": gzipSync(log) })
   const { url } = yield* serve((_, response) => response.end(log.subarray(0, 4 * MiB)))
@@ -119,7 +119,7 @@ test("two hundred open line streams hold under 96 MiB of buffers, and give that 
 describe("with a heap of 256 MiB", () => {
   const smallHeap = ["--max-old-space-size=256"]
 
-  test("collecting too much fails with OutOfMemory and advice", function* () {
+  testOnce("collecting too much fails with OutOfMemory and advice", function* () {
     const bomb = brotliCompressSync(Buffer.alloc(400 * MiB, "a"), { params: { [constants.BROTLI_PARAM_QUALITY]: 1 } })
     const { url } = yield* serve((_, response) => response.setHeader("content-encoding", "br").end(bomb))
     const errors = yield* inChild(
@@ -143,7 +143,7 @@ describe("with a heap of 256 MiB", () => {
       expect(error, name).toMatch(/^OutOfMemory: .*heap of 256 MiB.*forEachLine.*--max-old-space-size/)
   })
 
-  test("a result under a third of the heap succeeds", function* () {
+  testOnce("a result under a third of the heap succeeds", function* () {
     const lengths = yield* inChild(
       smallHeap,
       "const repeated = (line, count) => Stream.take(endless(utf8(line.repeat(1024))), count)",
@@ -164,12 +164,12 @@ const peakOf = (call) =>
     ({ result: [tag, growth] }) => (expect(tag).toBe("LimitExceededException"), growth)
   )
 
-test("endless input to toByteArray takes about maxBytes before it fails", function* () {
+testOnce("endless input to toByteArray takes about maxBytes before it fails", function* () {
   const peak = yield* peakOf("IOUtils.toByteArray(endless(new Uint8Array(65_536)), { maxBytes: 300 * MiB })")
   expect(peak).toBeLessThan(360 * MiB)
 })
 
-test("an endless line takes about as much memory in readLine as in forEachLine", function* () {
+testOnce("an endless line takes about as much memory in readLine as in forEachLine", function* () {
   const line = 'endless(utf8("x".repeat(65_536)))'
   const inForEachLine = yield* peakOf(`IOUtils.forEachLine(${line}, () => {})`)
   const inReadLine = yield* peakOf(`Effect.flatMap(ByteReader.fromStream(${line}), (reader) => reader.readLine())`)

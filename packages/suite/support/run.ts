@@ -28,6 +28,10 @@ const run = async (effect) => {
 /** A test whose body is a generator of Effects, with a scope and the platform's services. */
 export const test = (name, body) => plainTest(name, () => run(Effect.gen(body)))
 
+/** For a slow test whose result depends neither on the major nor on the user. It runs in only one of the projects. */
+export const testOnce = (name, body) =>
+  process.env.RUNS_SLOW_TESTS ? test(name, body) : plainTest.skip(`${name} (only in the project effect-3)`)
+
 const isDeep = Boolean(process.env.DEEP)
 
 /** `DEEP=1` takes fresh seeds and 100 times the cases. `SEED` repeats a run. */

@@ -134,3 +134,9 @@ test("line ends are found only at whole units", () => {
   expect([9, 8, 7, 1].map((end) => findLastLineEnd(units, newline, true, end))).toEqual([6, 6, 0, -1])
   expect(maxLineBytes(2)).toBe(Model.toInputStream("ab\r\n", { charset: "UTF-32LE", bom: true }).value.length)
 })
+
+test.each([{}, Symbol("s")])("the lines before an invalid line are not lost: %s", (invalid) => {
+  const blocks = blocksOf(["a", invalid], "\n")
+  expect(blocks.next().value).toEqual(["a\n"])
+  expect(() => blocks.next()).toThrow(/a line must be a string/)
+})

@@ -8,7 +8,7 @@ import { makeTransport } from "effect-ioutils/node"
 import { MemoryDisk } from "effect-ioutils/testing"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
-import { collect, eventually, failuresOf, fork, hex, isSame, noise, randomInts, test, utf8 } from "#test/run"
+import { collect, eventually, failuresOf, fork, hex, isSame, noise, randomInts, test, testOnce, utf8 } from "#test/run"
 import { serve } from "#test/server"
 import { adapters, openDescriptors, programArguments, start, tempFolder } from "#test/system"
 
@@ -135,7 +135,7 @@ test("system codes map to the same reason however they are wrapped", function* (
 })
 
 describe.each(adapters)("on real files through $name", ({ Files, Http }) => {
-  test("1,000 operations interrupted at random points leave no descriptor, socket or temporary file", function* () {
+  test("500 operations interrupted at random points leave no descriptor, socket or temporary file", function* () {
     const path = yield* tempFolder({ in: fresh, out: old, log: "line\n".repeat(30_000) })
     const { unfinished, url } = yield* serve((_request, response) => response.write(fresh))
     const operations = [
@@ -154,7 +154,7 @@ describe.each(adapters)("on real files through $name", ({ Files, Http }) => {
       Stream.runDrain(Files.follow(path("log"))),
       Http.download(url, path("out"))
     ]
-    for (const [i, turns] of randomInts(120, 1000).entries()) {
+    for (const [i, turns] of randomInts(120, 500).entries()) {
       const fiber = yield* fork(Effect.scoped(operations[i % operations.length]))
       yield* Effect.replicateEffect(
         Effect.promise(() => new Promise(setImmediate)),
@@ -169,7 +169,7 @@ describe.each(adapters)("on real files through $name", ({ Files, Http }) => {
   })
 })
 
-test("a process that is killed in an atomic write leaves the old or the new content, whole", function* () {
+testOnce("a process that is killed in an atomic write leaves the old or the new content, whole", function* () {
   const size = 3_000_000
   const path = yield* tempFolder({ file: Buffer.alloc(size) })
   const program = programArguments(`

@@ -6,7 +6,7 @@ import { makeFiles } from "effect-ioutils/files"
 import { Arbitrary, Check, Faulty, MemoryDisk, Model } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { expect } from "vitest"
-import { collect, property, test, utf8 } from "#test/run"
+import { collect, property, test, testOnce, utf8 } from "#test/run"
 import { evaluate, tempFolder } from "#test/system"
 
 const truncating = { maxLineLength: 3, onLongLine: "truncate" }
@@ -94,7 +94,7 @@ test("a readLine that is interrupted inside a long line can be repeated", functi
   expect(yield* collect(linesOf(Effect.succeed(reader), truncating))).toEqual(["abc", "nex"])
 })
 
-test("a line of 128 MiB is truncated in constant memory", function* () {
+testOnce("a line of 128 MiB is truncated in constant memory", function* () {
   const path = (yield* tempFolder({ file: Buffer.alloc(2 ** 27, "x") }))("file")
   const [lines, growth] = yield* evaluate(`
     const [path, options] = ${JSON.stringify([path, truncating])}

@@ -9,7 +9,7 @@ import * as fs from "node:fs"
 import { pathToFileURL } from "node:url"
 import { describe, expect } from "vitest"
 import { system, testIf } from "#test/capabilities"
-import { collect, effort, hex, isSame, noise, test, traced, utf8, fileSpan } from "#test/run"
+import { collect, effort, hex, isSame, noise, test, testOnce, traced, utf8, fileSpan } from "#test/run"
 import { fileAdapters, evaluate, openDescriptors, start, tempFolder } from "#test/system"
 
 const GiB = 2 ** 30
@@ -204,7 +204,7 @@ describe.each(fileAdapters)("reading through $name", ({ disk, Files, name }) => 
   })
 })
 
-test("5 GiB go through copyLarge with the exact count, in under 64 MiB", function* () {
+testOnce("5 GiB go through copyLarge with the exact count, in under 64 MiB", function* () {
   const path = sparse((yield* tempFolder())("sparse"))
   const { count, growth } = yield* evaluate(`
     const count = yield* IOUtils.copyLarge(Files.stream(${JSON.stringify(path)}), Files.sink("/dev/null"))

@@ -14,9 +14,11 @@ export const lineEndingOf = (operation: string, options: LineEnding): string => 
   throw badArgument(operation, `expected { lineEnding: string }, but got ${show(options.lineEnding ?? options)}`)
 }
 
+const isValid = (line: Line): boolean => Object(line) !== line && typeof line !== "symbol"
+
 export const terminated = (line: Line, ending: string): string => {
   if (typeof line === "string") return line + ending
-  if (Object(line) !== line && typeof line !== "symbol") return `${line ?? ""}${ending}`
+  if (isValid(line)) return `${line ?? ""}${ending}`
   throw badArgument(
     "writeLine",
     `a line must be a string or a number, but is ${show(line)}. Turn it into text first, as with JSON.stringify`
@@ -24,14 +26,14 @@ export const terminated = (line: Line, ending: string): string => {
 }
 
 /**
- * Joins the lines and their endings into blocks, and yields each block as a one-element batch. If a line is an object,
- * which is invalid, the earlier lines are yielded before the error is thrown.
+ * Joins the lines and their endings into blocks, and yields each block as a one-element batch. If a line is invalid,
+ * the earlier lines are yielded before the error is thrown.
  */
 export function* blocksOf(lines: Iterable<Line>, ending: string): Generator<ReadonlyArray<string>, void> {
   let block = ""
   let count = 0
   for (const line of lines) {
-    if (typeof line !== "string" && Object(line) === line) yield [block]
+    if (typeof line !== "string" && !isValid(line)) yield [block]
     block += terminated(line, ending)
     // Add the line count to the length. Otherwise endless empty lines with an empty ending would never fill a block.
     if (block.length + ++count < joinedSize) continue

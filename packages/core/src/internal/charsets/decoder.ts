@@ -66,8 +66,8 @@ type Doubt = Finding | { readonly at: number; readonly kind: "non-ASCII" }
 const isShift = ({ kind }: Doubt): boolean => kind === "ISO-2022-JP" || kind === "ISO-2022-KR"
 
 /**
- * Whether a finding matters for choosing the charset. A decoder in `"probe"` mode ignores all other findings. They are
- * reported later, when the line that contains them is read.
+ * Whether a finding, which is evidence of a wrong charset, matters for choosing the charset. A decoder in `"probe"`
+ * mode ignores all other findings. They are reported later, when the line that contains them is read.
  */
 const affectsCharset = (finding: Finding, { fallback }: Detected): boolean =>
   finding.kind === "NUL" || (fallback !== undefined && (isShift(finding) || finding.kind === "undecided"))
@@ -124,8 +124,9 @@ export class Decoder {
   }
 
   /**
-   * Decodes the held bytes without waiting for a full detection sample, or for the byte after a lone line ending at the
-   * start. Call this when the source has paused or failed.
+   * Decodes the bytes that are held back for charset detection. Normally the decoder would wait for a full sample for
+   * the `fallbackCharset` function or, if the input so far is a single CR or LF, for the next byte. Call this when the
+   * source has paused or failed.
    */
   settle(emit: Emit): void {
     this.skipsWaiting = true
@@ -134,8 +135,9 @@ export class Decoder {
   }
 
   /**
-   * Emits an ASCII first byte before the charset is known, so that a live source is not delayed. This is safe because
-   * the byte decodes to the same character in both remaining candidates, UTF-8 and UTF-16LE.
+   * Emits an ASCII first byte before the charset is known, so that a live source is not delayed. Detection is waiting
+   * for more bytes only to tell UTF-8 from UTF-16LE. Emitting is safe, because the text starts with the same character
+   * in both.
    */
   private sendFirstEarly(input: Uint8Array, emit: Emit): void {
     if (this.hasSentFirst || this.from.purpose !== undefined || !isAsciiText(input[0])) return
@@ -256,8 +258,8 @@ export class Decoder {
     this.multiByteCount += byteCount - text.length
     if (byteCount > 0)
       this.before = joinBytes([
-        // Avoid `subarray` where possible. The first view of a small array is slow, as V8 must move the array off the
-        // heap.
+        // Avoid `subarray` where possible. V8 stores a small typed array on its heap, and the first `subarray` call is
+        // slow because it must move the bytes off the heap.
         byteCount >= keptSize ? noBytes : this.before.subarray(Math.max(0, this.before.length + byteCount - keptSize)),
         used.subarray(-keptSize)
       ])

@@ -66,7 +66,8 @@ export const agrees = (named: Charset, bomCharset: Charset): boolean => {
 }
 
 /**
- * Returns the charset whose BOM `head` starts with. If several BOMs match, one that is compatible with `named` wins.
+ * Returns the charset whose BOM `head` starts with. Several BOMs may match: FF FE 00 00 starts with those of UTF-16LE
+ * and UTF-32LE. A BOM that is compatible with `named`, the charset that the caller named, then wins.
  */
 export const bomCharsetOf = (
   head: Uint8Array,

@@ -89,7 +89,8 @@ export const iso2022jp = (): Charset => {
         mode = wanted
         parts.push(bytes)
       }
-      // Limit runs to 64 characters, because the rest of a run is encoded again after each unmappable character.
+      // Limit runs to 64 characters, because the rest of a run is encoded again after each unmappable character. Long
+      // runs could take quadratic time.
       const runs = /(\p{ASCII}{1,64})|([¥‾]{1,64})|[^\p{ASCII}¥‾]{1,64}/uy
       let at = 0
       while (at < text.length) {

@@ -86,8 +86,9 @@ export class LineFormat {
       detected,
       allowsTruncation: !isTerminated && rules.unterminated !== "emit"
     })
-    // Detects a line ending that looks like half of a UTF-16 code unit. The evidence lies on both sides of the ending,
-    // so the lines before and after it are both decoded with the extra bytes, which makes both fail.
+    // Detects a CR or LF byte that looks like half of a UTF-16 code unit, as in the bytes 41 00 0A 00. The evidence
+    // lies on both sides of that byte. So the line before it and the line after it are each decoded together with the
+    // neighbouring bytes, and both fail with an error about the charset.
     const isWideEnd = (at: number): boolean =>
       detected.checksControlBytes &&
       isHighByte(bytes[at - 1]) &&
@@ -101,7 +102,10 @@ export class LineFormat {
     return this.toLine(text, position, start + to, decoder.isTruncated)
   }
 
-  /** Decodes the first `maxLineBytes` bytes of a line that is too long. That is more text than truncation will keep. */
+  /**
+   * Decodes the first `maxLineBytes` bytes of a line that is too long. Those bytes cover all the text that is kept when
+   * the line is truncated to `maxLineLength`.
+   */
   decodeStart({ bytes, start }: Window): string {
     const from = { origin: this.origin, position: start, detected: this.detected, allowsTruncation: true }
     return decodeWhole(this.settings.decoding, from, bytes.subarray(0, this.maxLineBytes))

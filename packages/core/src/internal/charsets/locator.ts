@@ -51,7 +51,10 @@ export class Locator implements LineObserver {
       traitsOf(charset) === undefined || width === 4 ? undefined : text.length === bytes.length ? 0 : width
   }
 
-  /** Call this instead of `show` before the splitter emits a held-back line without having received new text. */
+  /**
+   * Call this instead of `show` before the `LineSplitter` emits a line that it was holding back, without having
+   * received new text.
+   */
   showNothing(): void {
     this.previousEnd = this.endPosition
   }

@@ -58,7 +58,8 @@ export const decodeSettings = (operation: string, options: Decoding): Effect.Eff
   })
 
 /**
- * Browsers decode each of these labels as a different charset, because pages with the label usually use that charset.
+ * Browsers decode each of these labels as a different charset, because that is what such pages usually contain. For
+ * example, a page labelled ISO-8859-1 is decoded as windows-1252.
  */
 const browserMeanings: Record<string, string> = {
   "US-ASCII": "windows-1252",

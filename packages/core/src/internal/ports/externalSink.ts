@@ -44,7 +44,10 @@ const runToEnd = <A extends Piece, Z, E, R>(
 const asResult = <Z, E>(ending: Ending<Z, E>): Effect.Effect<Z, E | IOException> =>
   Exit.isSuccess(ending) || hasFailure(ending.cause) ? ending : Effect.fail(closed("write", "the Sink was stopped"))
 
-/** Reports a failure of the Sink that no call has seen, such as a failed finalizer, as a failure to close the scope. */
+/**
+ * Reports a failure of the Sink that no `write` or `end` has reported, such as a failed finalizer, as a failure to
+ * close the scope.
+ */
 const asCloseFailure = (ending: Ending<unknown, unknown> | undefined): Effect.Effect<void, IOException> =>
   ending !== undefined && Exit.isFailure(ending) && hasFailure(ending.cause)
     ? Effect.fail(closeFailed(Cause.squash(ending.cause)))

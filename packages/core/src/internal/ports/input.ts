@@ -62,8 +62,8 @@ export interface Input<A extends Piece, E, R> {
   readonly kind: Kind<A>
   readonly open: (scope: Scope.Scope, hints: ReadHints) => Effect.Effect<OpenInput<A, E, R>, E | IOException, R>
   /**
-   * Whether the source keeps receiving data while the consumer works on a borrowed chunk. If so, adding a prefetch
-   * queue would gain nothing.
+   * Whether the source keeps receiving data while the consumer works on a chunk, when opened with the `borrows` hint.
+   * If so, adding a prefetch queue would gain nothing.
    */
   readonly readsAhead?: boolean | undefined
   /**

@@ -30,7 +30,10 @@ export interface OpenOutput<A, Z, E> {
   readonly end: Effect.Effect<Z, E | IOException>
   /** Waits until the written data is on durable storage. Only outputs that support this, such as files, have it. */
   readonly sync?: Effect.Effect<void, E | IOException> | undefined
-  /** Fails if the output would refuse a write because of the current source of the data, such as the same file. */
+  /**
+   * Fails if the output would refuse a write because of where the data comes from, for example because it is being read
+   * from the file that is being written.
+   */
   readonly checkSource?: Effect.Effect<void, IOException> | undefined
   /**
    * Sets a BOM to write before the first chunk, provided that the file is still empty at that time. Only an output that

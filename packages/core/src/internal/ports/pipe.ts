@@ -21,7 +21,8 @@ export class Pipe<A extends Piece, E> {
 
   /**
    * Waits until the queue has space or the consumer has stopped, and returns whether there is space. This Effect is
-   * created only once, because in Effect 3 a wait created for each chunk would keep that chunk in memory.
+   * created only once, because in Effect 3 an Effect created in each `offer` call would keep that call's chunk in
+   * memory.
    */
   private readonly room = Effect.map(
     this.signal.until(() => this.isAbandoned || this.hasRoom),

@@ -1,9 +1,10 @@
 /**
  * The error and requirement types that a callback adds to a call.
  *
- * `X` is the union of everything that the callback returns. The compiler infers `E` and `R` only from the callback's
- * first Effect, so `X` is needed for a callback with several branches. When no callback is passed, `NoInfer` stops the
- * compiler from inferring `E` and `R` from the expected result type. Inside `Effect.all`, that would make them `any`.
+ * `E` and `R` are the error and requirement types of the Effect that the callback returns. `X` is the union of
+ * everything that the callback returns. The compiler infers `E` and `R` only from the callback's first Effect, so `X`
+ * is needed for a callback with several branches. When no callback is passed, `NoInfer` stops the compiler from
+ * inferring `E` and `R` from the expected result type. Inside `Effect.all`, that would make them `any`.
  */
 import type * as Effect from "effect/Effect"
 import type { NoInfer } from "effect/Types"

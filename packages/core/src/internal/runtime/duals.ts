@@ -16,7 +16,8 @@ type AnyFunction = (...args: Array<never>) => unknown
  *
  * A call that matches neither is a mistake, but its intended form is unknown. For example, `toString("a.txt")` may pass
  * a path instead of a Stream, or invalid options for use in `pipe`. So the result works both ways. It is a function for
- * `pipe`, and its prototype is the failing Effect or Stream that `body` returns for the arguments from `mend`.
+ * `pipe`, and its prototype is the failing Effect or Stream that `body` returns for these arguments. `mend` first
+ * rearranges the arguments so that the error describes the mistake.
  */
 const dualWhere = (
   isFirst: (args: Arguments) => boolean,

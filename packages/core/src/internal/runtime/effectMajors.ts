@@ -2,7 +2,7 @@
  * A compatibility layer over the differences between Effect 3 and Effect 4, with the type casts that this requires. The
  * remaining differences are handled in `tags.ts`.
  *
- * This module uses only public Effect APIs. An export that exists in only one major version is looked up with
+ * This module uses only public Effect APIs. An export that exists in only one of Effect 3 and 4 is looked up with
  * `Reflect.get`, because bundlers reject an import of a missing name.
  */
 import * as Cause from "effect/Cause"
@@ -209,8 +209,8 @@ export const forkNow = <A, E, R>(
  * Yields to the event loop, so that timers and I/O callbacks can run.
  *
  * Effect 3's `yieldNow` yields only to microtasks, so on Effect 3 this also waits for a real turn of the event loop.
- * That wait is skipped if no microtask ran during `yieldNow`, because the caller may then be `runSync`, which cannot
- * wait.
+ * `runSync` cannot wait for the event loop, and it finishes `yieldNow` without letting any microtask run. So the wait
+ * is skipped if no microtask ran during `yieldNow`.
  */
 export const yieldToEventLoop: Effect.Effect<void> = /* @__PURE__ */ Effect.suspend(() => {
   if (isV4) return yieldNow()

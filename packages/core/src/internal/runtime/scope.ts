@@ -16,7 +16,8 @@ export const withScope = <A, E, R>(
   Effect.flatMap(Scope.make(), (scope) => Effect.onExit(use(scope), (exit) => asFinalizer(closeTyped(scope, exit))))
 
 /**
- * Runs `effect`, and closes the scope if it fails. If the close fails too, its error follows the first in the Cause.
+ * Runs `effect`, and closes the scope if it fails. If the close fails too, its error follows the error of `effect` in
+ * the Cause.
  */
 export const closingOnFailure = <A, E, R>(
   scope: OwnScope,
@@ -56,7 +57,10 @@ export const acquireIn = <A, E, R>(
     )
   )
 
-/** A claim on the budget for large buffers, which is released when the scope closes. */
+/**
+ * Claims a share of the memory that all the streams of a process may use for large buffers. The share is released when
+ * the scope closes.
+ */
 export const claimBuffers = (scope: Scope.Scope, bufferCount: number): Effect.Effect<BufferClaim> =>
   acquireIn(
     scope,

@@ -9,8 +9,8 @@ import { forkNow, fromCallback, serviceTag } from "./effectMajors.js"
 import { recover } from "./effects.js"
 
 /**
- * Sleeps on the real clock instead of Effect's `Clock`. The wait is for other processes, which a test clock cannot
- * speed up.
+ * Sleeps on the real clock instead of Effect's `Clock`. Callers wait for something outside Effect, such as another
+ * process, which a test clock cannot speed up.
  */
 export const pause = (millis: number): Effect.Effect<void> =>
   fromCallback((resume) => {

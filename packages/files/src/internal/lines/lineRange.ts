@@ -38,8 +38,9 @@ export const linesInRange = <E, R>(
       const file = yield* asTextFile(yield* open(scope), settings)
       const from = yield* nextLineStart(file, start, end)
       if (from >= end) return atEnd
-      // The search for the end of the last line can stop at this offset. A line that extends further is too long, and
-      // the decoder fails before reaching the offset. There is no such limit when long lines are truncated.
+      // The last line that begins in the range may extend past `end`, but the search for its end can stop at `most`. A
+      // line that extends further is too long, and the decoder fails before reaching `most`. There is no such limit
+      // when long lines are truncated.
       const most = settings.rules.truncates ? Infinity : end + file.format.maxLineBytes
       const to = yield* nextLineStart(file, end, most)
       const { next } = yield* file.at(from).open(scope, { borrows: true, bufferSize, limit: to - from })

@@ -22,7 +22,10 @@ export const asTextFile = <E>(
 ): Effect.Effect<TextFile<E>, E | CharacterCodingException | IOException> =>
   Effect.map(detectLineFormat(file.at(0), settings, isLive), (format) => ({ ...file, format }))
 
-/** Opens a file for reading at offsets. Until the scope closes, the same-file checks count the file as being read. */
+/**
+ * Opens a file for reading at offsets. Until the scope closes, the file is registered as being read, so that a write
+ * which would corrupt the read can be refused.
+ */
 export const openForLines = <R>(
   disk: DiskOf<R>,
   scope: Scope.Scope,
@@ -57,7 +60,7 @@ export const nextLineStart = Effect.fnUntraced(function* <E>(file: TextFile<E>, 
 
 /**
  * The number of bytes that must have been read before a line terminator in order to tell where the terminator starts.
- * The terminator that was found may be the LF of a CRLF, and in UTF-16 each of these takes more than one byte.
+ * The terminator that was found may be the LF of a CRLF, and in UTF-16 the CR and the LF each take two bytes.
  */
 export const lookBehind = ({ width }: LineFormat): number => 2 * width
 

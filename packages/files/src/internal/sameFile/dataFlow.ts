@@ -8,8 +8,9 @@ import { currentFiberId, type Tags, tagsOfScope } from "#core/runtime"
 const readersIn = (tags: Tags): Array<ReaderTag> => tags.filter((tag) => tag instanceof ReaderTag)
 
 /**
- * Returns the tags of the user Sinks inside which `write` was started. Each such Sink belongs to an enclosing write.
- * The inputs of these enclosing writes also count as inputs of `write`.
+ * Returns the tags of the user's Sinks inside which `write` was started. For example, a copy may go to a `Sink.forEach`
+ * whose callback appends each chunk to a file. The copy then encloses each append, and the input of the copy also
+ * counts as an input of the append.
  */
 const enclosingSinks = (write: WriteTag): Array<SinkTag> => write.outerTags.filter((tag) => tag instanceof SinkTag)
 

@@ -52,7 +52,8 @@ export const openGuarded: (
 
   if (existing !== undefined) yield* guard.watch(scope, existing)
   if (existing === undefined || !mayOpenFilesLater || !mayDelay(request)) return yield* open(scope)
-  // The file will be opened after a delay. Run the checks now too, so that a failure is reported immediately.
+  // `holdingBack` opens the file only after a delay, in case the write's input turns out to read the same file. Run the
+  // checks for opening now too, so that a failure is reported immediately.
   yield* Effect.andThen(checkBeforeOpening, write.checkWritable)
   return yield* holdingBack(scope, guard, open)
 })

@@ -20,13 +20,13 @@ type State =
   | { readonly _tag: "Holding"; readonly held: ByteBacklog }
   /** Opening the file and writing the held data has succeeded or failed, but no caller has seen the outcome yet. */
   | { readonly _tag: "Opened"; readonly outcome: Exit.Exit<Target, IOException> }
-  /** A caller has seen the outcome. */
+  /** A caller has seen whether opening the file and writing the held data succeeded. */
   | { readonly _tag: "Reported"; readonly outcome: Exit.Exit<Target, IOException> }
 
 class HeldWrite implements Target {
   readonly neverBlocks = true
   private state: State = { _tag: "Holding", held: new ByteBacklog() }
-  /** Keeps the timer from opening the file in the middle of a write. */
+  /** Keeps the timer in `holdingBack` from opening the file in the middle of a write. */
   private readonly mutex = new Mutex()
 
   constructor(
@@ -68,8 +68,8 @@ class HeldWrite implements Target {
 
   /**
    * Runs when the scope closes. If the input failed while data was held, the held data is still written, as it would
-   * have been without the delay. An outcome that no caller has seen is reported too. Nothing is done if the guard has
-   * refused the write.
+   * have been without the delay. A failure to open or write the file is reported too, if no caller has seen it yet.
+   * Nothing is done if the `WriteGuard` has refused the write.
    */
   onScopeEnd(): Effect.Effect<unknown, IOException> {
     const { state } = this
@@ -89,7 +89,7 @@ class HeldWrite implements Target {
 
 /**
  * How long data is held before the file is opened. The delay is too short to be noticed in a live log, but long enough
- * for an input to reach its next part.
+ * for an input to move on from a first part, such as a heading, and start opening a file.
  */
 const holdMillis = 20
 

@@ -1,7 +1,7 @@
 /**
  * Decides whether two paths name the same file on systems that do not provide exact file ids. Different paths do not
- * prove that the files are different. So both paths are checked again with `stat`, and they count as the same file
- * unless the results differ.
+ * prove that the files are different, because one file can have several names. So `stat` is called on both paths, and
+ * they count as the same file unless the results differ.
  */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
@@ -22,8 +22,9 @@ const looksSameNow = Effect.fnUntraced(function* (disk: Disk, file: FileName, ot
   const stat = (path: string): Effect.Effect<FileInfo | undefined, IOException> =>
     tolerating(["NotFound", "NotDirectory", "PermissionDenied"], disk.stat(path))
   const [before, own, after] = [yield* stat(other.path), yield* stat(file.path), yield* stat(other.path)]
-  // If a path no longer leads to its file, only the inode is left to compare. The two inodes are already known to
-  // match, so the files count as the same unless the inode is 0, which means unknown.
+  // If either path no longer leads to its file, only the inodes in `file.id` and `other.id` are left to compare. This
+  // function is called only when those are equal, so the files count as the same. The exception is inode 0, which some
+  // file systems report for every file.
   if (!before || !own || !after || inodeOf(before.id) !== inodeOf(other.id)) return inodeOf(other.id) !== "0"
   const hasSameId = evidenceIn(own.id) === evidenceIn(before.id) || before.id !== after.id
   return (

@@ -59,8 +59,8 @@ export class Reading implements OpenRead {
 
   /**
    * Whether this read feeds a `ByteReader` or `TextReader` and has reached the end of the file. A read that feeds a
-   * plain Stream counts as unfinished until it is closed, so that whether a write is refused never depends on the size
-   * of the file.
+   * plain Stream counts as unfinished until it is closed. Otherwise, a write to the same file could be allowed for a
+   * small file, which is read to its end at once, but refused for a large file.
    */
   get hasEnded(): boolean {
     return this.progress.hasEnded() && readersFilledFrom(this.site).length > 0

@@ -122,8 +122,8 @@ export class WriteGuard implements WriteInPlace {
   )
 
   /**
-   * Records that the file has been truncated. Open reads, which were at the end of the old content, are stopped so that
-   * they do not continue into the new content.
+   * Records that the file has been truncated. `checkBeforeEmptying` has made sure that every open read of the file had
+   * reached the end of the old content. Those reads are now stopped so that they do not continue into the new content.
    */
   noteEmptied(): void {
     if (this.file === undefined) return

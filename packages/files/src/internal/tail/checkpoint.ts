@@ -1,6 +1,6 @@
 /**
  * Fingerprints, which recognise a position in a log, and checkpoints, which encode fingerprints as a string.
- * `docs/logs.md` describes the format of a checkpoint.
+ * `docs/reference/formats.md` describes the format of a checkpoint.
  */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
@@ -46,7 +46,7 @@ export const fingerprintAt = (file: OpenFile, offset: number): Effect.Effect<Fin
 
 /**
  * Whether `found`, the first bytes of a file, still have the checksum `crc`. Bytes that are all zero match too, because
- * a hole may have been punched at the start of the file to save disk space.
+ * a tool may have freed the start of the file to save disk space ("punched a hole"), and that part then reads as zeros.
  */
 export const isSameHead = (found: Uint8Array, crc: number): boolean =>
   crc32(found) === crc || found.every((byte) => byte === 0)
@@ -64,11 +64,11 @@ export const holds = (file: OpenFile, fingerprint: Fingerprint): Effect.Effect<b
 }
 
 export interface Checkpoint {
-  /** The position just after the line's terminator. */
+  /** The position just after the terminator of the line that this checkpoint was emitted with. */
   readonly fingerprint: Fingerprint
   /**
-   * A position in the preceding rotated file. It distinguishes the line's file from older files that start with the
-   * same bytes.
+   * A position in the file that comes just before the line's file in the log, such as app.log.1 for a line of app.log.
+   * Several files may start with the same bytes, and this position shows which of them are too old to hold the line.
    */
   readonly previous: Fingerprint | undefined
 }
@@ -78,7 +78,10 @@ const hex = (crc: number): string => crc.toString(16).padStart(8, "0")
 const encodeFingerprint = ({ head, id, offset, tail }: Fingerprint): string =>
   `${offset}-${hex(id)}-${hex(head)}-${hex(tail)}`
 
-/** Returns a function that encodes the checkpoints of one file. `previous` is a position in the preceding file. */
+/**
+ * Returns a function that encodes the checkpoints of one file. `previous` is a position in the file that comes just
+ * before it in the log.
+ */
 export const checkpointsAfter = (previous: Fingerprint | undefined): ((fingerprint: Fingerprint) => string) => {
   const start = `tail1.${previous === undefined ? "none" : encodeFingerprint(previous)}.`
   return (fingerprint) => start + encodeFingerprint(fingerprint)

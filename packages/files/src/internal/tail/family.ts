@@ -1,6 +1,7 @@
 /**
  * Keeps track of the files that belong to one log: the live log and its rotated files, together called a family. It
- * learns how rotated files are named by finding the new name of the file that was being read.
+ * learns how rotated files are named by finding the new name of the file that was being read. For example, if app.log
+ * has become app-1.log, then app-2.log belongs to the family too. Such a rule is called a naming scheme.
  */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
@@ -29,8 +30,9 @@ export class Family {
   /** If the log is a symbolic link, the path that the link pointed to for the file that is now being read. */
   private oldTarget: string | undefined
   /**
-   * The new path of the file that was being read. It is set only if the folder has newer files with similar names that
-   * the naming scheme learned from this path does not match.
+   * The path to which rotation renamed the file that was being read. It is set only if the folder has lookalikes: newer
+   * files with similar names that the naming scheme learned from this path does not match. They may be rotated files
+   * that the follower would miss.
    */
   private pathWithLookalikes: string | undefined
   /** The stamps (see `stampOf`) of the compressed files that could not be decompressed to their end. */
@@ -46,7 +48,8 @@ export class Family {
   list(): Effect.Effect<ReadonlyArray<LogFile>, IOException> {
     const { disk, path } = this.call
     return Effect.flatMap(targetOf(disk, path), (target) => {
-      // A scheme that is learned from a symbolic link matches the files between the link's old and new targets. So the
+      // If the log is a symbolic link, its naming scheme is derived from the link's old and new targets, and keeps the
+      // leading numbers that they share fixed. A later target may not fit, as when the month in a date changes. So the
       // scheme is learned again whenever the target changes.
       if (target !== this.target && this.oldTarget !== undefined) this.learn(linkedScheme(this.oldTarget, target))
       this.target = target

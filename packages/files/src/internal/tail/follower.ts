@@ -66,7 +66,7 @@ type Phase<A, E, R> =
   | { readonly _tag: "Seek"; readonly place: Place }
   /** Closes the current file, and starts reading the next file. */
   | { readonly _tag: "Move"; readonly move: Move }
-  /** Runs `step`, such as reporting a gap, after the preceding lines have been delivered. */
+  /** Runs `step`, such as a warning about lost lines, after the lines read so far have been delivered. */
   | { readonly _tag: "Run"; readonly step: Step<A, E, R> }
 
 type Step<A, E, R> = Pull<A, E | FollowError, R>
@@ -149,7 +149,7 @@ export class Follower<A, E, R> {
       if (result !== "gone" && result !== "damaged") return this.give(result, phase)
       if (result === "damaged") this.setup.family.noteDamaged(content.source.info)
       const unused = phase.atEnd._tag === "Move" ? phase.atEnd.move.to?.close : undefined
-      // The file may be incomplete only because it is still being compressed.
+      // A gzip file also looks damaged while it is still being written, so wait one poll interval before looking again.
       const pause = result === "damaged" ? this.setup.sleep : Effect.void
       const next = { _tag: "Seek", place: content.place(false) } as const
       return Effect.flatMap(Effect.andThen(unused ?? Effect.void, pause), () => this.goTo(next))
@@ -188,8 +188,9 @@ export class Follower<A, E, R> {
     return Effect.flatMap(this.ask(place), (answer) => {
       if (answer === "not yet") return Effect.flatMap(this.setup.sleep, () => this.goTo(lookAhead))
       const next: Phase<A, E, R> = answer === "nothing new" ? poll : { _tag: "Move", move: answer }
-      // The current file is normally read once more before moving on. That is unnecessary if nothing has been read from
-      // the file and it appears in the listing, because the navigator's plan then includes the file.
+      // The current file is normally read once more before moving on, in case its writer has appended to it. That is
+      // unnecessary if nothing has been read from the file and it is among the log's listed files, because the
+      // navigator has then considered it as a file to read.
       const isPlanned = content === undefined || (!content.hasStarted && this.listed(content.source) !== undefined)
       return this.goTo(isPlanned ? next : { _tag: "Read", atEnd: next })
     })
@@ -227,7 +228,8 @@ export class Follower<A, E, R> {
     if (to !== undefined && resumes) return Effect.flatMap(report, () => this.resume(to, place))
     const enter = Effect.flatMap(report, () => {
       if (to !== undefined) return this.enter(to, { origin: { path: to.file.path }, position: 0 })
-      // The gap has been reported. Forget the old position, so that the lost data is not searched for again.
+      // The data that was being read is lost, and `report` has told the user. Forget the position in that data, so that
+      // it is not searched for again.
       this.last &&= { ...this.last, place: { isEnd: true } }
       return this.goTo(poll)
     })
@@ -294,8 +296,9 @@ export class Follower<A, E, R> {
   }
 
   /**
-   * Reports a gap for each watched rotated file that has grown since the follower left it. A file is checked one last
-   * time after its watch period has expired, so that a late write is noticed even if a slow consumer delayed the check.
+   * A rotated file is watched for `watchMillis` after the follower leaves it. This reports a gap (lines that may be
+   * lost) for each watched file that has grown since then. A file is checked one last time after its watch period has
+   * expired, so that a late write is noticed even if a slow consumer delayed the check.
    */
   private checkWatched(which: "all" | "expired"): Effect.Effect<void, E | IOException, R> {
     const { watched } = this

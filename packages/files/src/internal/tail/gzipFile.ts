@@ -29,8 +29,8 @@ interface Pass {
 export const gunzipped = (file: OpenFile, parent: Scope.Scope): OpenFile => {
   let pass: Pass | undefined
   /**
-   * A cache of the first decompressed bytes. The follower rereads them before every read, which would otherwise restart
-   * decompression each time.
+   * A cache of the first decompressed bytes. The follower rereads them before every read to detect truncation. Without
+   * the cache, that would restart decompression each time.
    */
   let head = noBytes
 

@@ -22,7 +22,8 @@ const afterHole = Effect.fnUntraced(function* (file: OpenFile, settings: LineSet
     skipped = holeSize(yield* bytesAt(file, base, base + size), settings.decoding.charset, base === 0)
   }
   const at: TextFile["at"] = (offset) => inputAt(file, base + offset)
-  // Charset detection would take NULs at the start of a later line as a sign of a binary file, so stop before them.
+  // Charset detection would take NULs at the start of a later line as a sign of a binary file, so give it only the
+  // bytes before such NULs.
   const head = yield* bytesAt(file, base, base + headSize)
   const nulAt = findNulAtLineStart(head, 0, 0, charsetAtStart(head, settings))
   const sample = (offset: number): ReturnType<typeof at> => (nulAt === -1 ? at(offset) : take(at(offset), nulAt))

@@ -17,7 +17,7 @@ export const namesIn = (disk: Disk, folder: string): Effect.Effect<ReadonlyArray
 
 /**
  * How many consecutive missing numbers `probeNumbers` looks past before it stops. A rotation that is in progress leaves
- * one number unused.
+ * one number unused: app.log.2 has become app.log.3, but app.log.1 has not yet become app.log.2.
  */
 const maxMissingNumbers = 2
 
@@ -98,7 +98,7 @@ export const targetOf = (disk: Disk, path: string): Effect.Effect<string> =>
 /**
  * Returns the names of all the log's rotated files. A name that matches several schemes is assigned to the first of
  * them, in this order: schemes learned from a link, logrotate's schemes, other schemes. If the log is a symbolic link
- * that has no logrotate-style files of its own, those of the link's target are used.
+ * and has no logrotate-style files such as app.log.1, the files named after the link's target are used.
  */
 const rotatedNames = Effect.fnUntraced(function* (
   disk: Disk,
@@ -135,7 +135,9 @@ export const listFiles: (
   }
   const info = yield* ifFile(disk.stat(path))
   if (info !== undefined) {
-    // Where a file's id is its path, a link and its target have different ids, so look the target up by path too.
+    // The live log may be a symbolic link to a file that is already listed. On systems with unreliable file ids,
+    // `logDisk` uses paths as ids, so the link and its target have different ids. So look the target up by its path
+    // too.
     const { label = "", scheme } = byId.get(info.id) ?? byId.get(target) ?? {}
     byId.delete(target)
     const linked = scheme?.kind === "linked" ? scheme : undefined

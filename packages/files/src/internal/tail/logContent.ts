@@ -32,8 +32,8 @@ export type MakeItem<A> = (text: string, checkpoint: () => string) => A
 export type Lines<A> = readonly [items: Array<A>, failure?: Effect.Effect<never, LineError>]
 
 /**
- * The decoder's state at the end of the previous file, which is needed to start the next file correctly. A truncation
- * may have happened in the middle of a character or of a CRLF.
+ * The decoder's state at the end of one file of the log, which is needed to start the next file correctly. If rotation
+ * truncated the log in the middle of a character or of a CRLF, the next file starts with the remaining bytes.
  */
 export interface Ending {
   readonly detected: Detected | undefined
@@ -65,7 +65,10 @@ export class LogContent<A> {
   private nulsEndAt = 0
   private id = 0
   private encode = checkpointsAfter(undefined)
-  /** The bytes that the file started with when it was chosen. The first read checks that they are still there. */
+  /**
+   * The bytes that the file started with when the navigator chose it as the next file. The first read checks that they
+   * are still there.
+   */
   private expected: Uint8Array | undefined
 
   private constructor(
@@ -181,8 +184,8 @@ export class LogContent<A> {
   }
 
   /**
-   * Returns `fresh` without its trailing NUL bytes. NULs at the end of a file may still be replaced by data, so they
-   * are left unread until other bytes follow them.
+   * Returns `fresh`, the bytes just read, without its trailing NUL bytes. On NFS, a file can grow before its data
+   * arrives, and reads as NULs until then. So NULs at the end of a file are left unread until other bytes follow them.
    */
   private withoutPendingNuls(fresh: Uint8Array): Effect.Effect<Uint8Array, IOException> {
     if (fresh.at(-1) !== 0 || this.position + fresh.length <= this.nulsEndAt) return Effect.succeed(fresh)

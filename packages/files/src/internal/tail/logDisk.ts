@@ -14,7 +14,10 @@ import type { Disk, DiskFile, FileInfo } from "../../Disk.js"
 import { codeOf, isOneOf, tolerating } from "../disk/errorCode.js"
 import { isUnsure, lacksDevice, withoutDevice } from "../disk/fileId.js"
 
-/** How long a follower waits for a file that is locked, or for a new file whose owner has not been set yet. */
+/**
+ * How long a follower waits for a file that is locked, or for a new log that it may not read until rotation has set its
+ * owner.
+ */
 export const patienceMillis = 10_000
 
 /**
@@ -44,8 +47,8 @@ const lockAsDenied = <A>(effect: Effect.Effect<A, IOException>): Effect.Effect<A
 
 /**
  * Returns an id based on the path, for systems whose file ids are unreliable. The id of a `.gz` file also includes its
- * size and modification time. Such a file is read through a single handle, so the id must change when a different file
- * takes over the name.
+ * size and modification time. Unlike other files, it is not reopened for every read, so the follower would not notice
+ * from its content that another file has taken over the name. The id has to show that.
  */
 const idByName = (path: string, { size, times }: FileInfo): string =>
   path.endsWith(".gz") ? `${path} ${size} ${times?.modified}` : path

@@ -90,7 +90,7 @@ interface Insertion {
 
 /**
  * Returns every way to produce `rotated` by inserting one piece of text into `name`. Insertions that do not join new
- * digits to a number in `name` come first.
+ * digits to a number in `name` come first. An example of such a join is inserting "2" into app1.log to give app12.log.
  */
 const insertionsOf = (name: string, rotated: string): Array<Insertion> => {
   const all: Array<Insertion> = []
@@ -116,7 +116,8 @@ export const renamedScheme = (logName: string, rotatedPath: string): Scheme => {
     const { added, after, before } = insertion
     return schemeOf("renamed", folder, literal(before) + likeAdded(added) + literal(after))
   }
-  // The new name is not the old name plus one insertion. Find the log's own numbers in it, and keep them fixed.
+  // The new name is not the old name plus one insertion. Find the numbers of the log's own name in the new name, such
+  // as the 1 of worker1.log, and let only the other numbers vary.
   let [source, rest] = ["", rotated]
   for (const own of logName.match(/\D?\d+/g) ?? []) {
     const at = rest.search(new RegExp(`${literal(own)}(?!\\d)`))
@@ -132,7 +133,8 @@ export const renamedScheme = (logName: string, rotatedPath: string): Scheme => {
  * the same folder and differ only in numbers.
  *
  * A run of numbers that is the same in both names may identify the writer, so the scheme keeps that run fixed. In a run
- * that differs, the numbers before the first difference stay fixed too.
+ * that differs, the numbers before the first difference stay fixed too. For example, web1_log-2026-03-01 and
+ * web1_log-2026-03-02 give a scheme that matches web1_log-2026-03-15, but not web2_log-2026-03-15.
  */
 export const linkedScheme = (oldPath: string, newPath: string): Scheme | undefined => {
   const [older, newer] = [oldPath, newPath].map((path) =>

@@ -22,7 +22,10 @@ import type { Place } from "./survey.js"
 export interface Source extends OpenLogFile {
   /** The first bytes of the file, as they were when the navigator chose the file. */
   readonly head?: Uint8Array | undefined
-  /** The fingerprint of a position in the preceding file of the log. It is included in this file's checkpoints. */
+  /**
+   * The fingerprint of a position in the file just before this one in the log, such as app.log.1 for app.log. It is
+   * included in this file's checkpoints.
+   */
   readonly previous: Fingerprint | undefined
 }
 
@@ -45,7 +48,10 @@ export interface Request {
 
 type Opened = OpenLogFile & { readonly head: Uint8Array }
 
-/** The first step of a plan whose file can be read. Its `gap` also covers the steps that were skipped before it. */
+/**
+ * The first step of a plan whose file can be read. Its `gap`, the reason why lines may be missing, also covers the
+ * steps that were skipped before it.
+ */
 interface Choice extends Step {
   readonly index: number
   readonly opened: Opened
@@ -149,9 +155,9 @@ export class Navigator {
   }
 
   /**
-   * Whether to list the files again before reporting a missing or damaged file. During every rotation a number is
-   * briefly missing, and a file is incomplete while it is being compressed. So such a gap is reported only when two
-   * listings in a row are alike.
+   * Whether to list the files again before reporting a missing or damaged file. During a rotation a number is briefly
+   * missing, as when app.log.2 has become app.log.3 but app.log.1 has not moved yet. A file also looks damaged while it
+   * is being compressed. So either problem is reported only when two listings in a row are alike.
    */
   private needsSecondLook({ gap }: Choice, files: ReadonlyArray<LogFile>): boolean {
     const isDoubtful = (gap === "missing number" || gap === "damaged") && !areAlike(files, this.doubtful)
@@ -171,7 +177,8 @@ export class Navigator {
     for (const [index, step] of steps.entries()) {
       const { file } = step
       gap ??= step.gap
-      // Only rotated files are skipped by size. The live log's size may be wrong, as on some network file systems.
+      // Skip a rotated file whose size is 0. The live log is opened anyway, because its reported size may be wrong, as
+      // on some network file systems.
       if (file.info.size === 0 && !file.isLive && file.compression === "none") continue
       const skipped =
         skipsDenied && !file.isLive ? (["NotFound", "PermissionDenied"] as const) : (["NotFound"] as const)

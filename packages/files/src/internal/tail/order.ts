@@ -2,8 +2,8 @@
  * Sorts the rotated files of a log into the order in which they were written. This module does no I/O.
  *
  * Files are normally sorted by the numbers in their names, because a late write or a compression changes a file's
- * modification time. Dates increase over time. A counter may run up or down, so its direction is inferred from all the
- * files together.
+ * modification time. Dates increase over time. A counter may run either way: with logrotate app.log.2 is older than
+ * app.log.1, but with other writers it is newer. So the direction is inferred from all the files together.
  *
  * Some names do not sort by age, such as `31-12-2026` or an hour alone. Such files are sorted by modification time if
  * that order differs from the order of their names.
@@ -33,16 +33,17 @@ export type AgeOf = (file: LogFile) => -1 | 0 | 1 | undefined
 export interface Order {
   /** Oldest first. The live log is last. */
   readonly files: ReadonlyArray<LogFile>
-  /** The files that directly follow a missing number in the sequence of rotated files. */
+  /** The files that directly follow a missing number, such as app.log.1 if app.log.3 exists but app.log.2 does not. */
   readonly afterMissing: ReadonlySet<LogFile>
   /**
-   * The files whose order is a guess: their naming scheme was learned, and nothing shows which way its counter runs.
+   * The files whose order is a guess. Their naming scheme was learned from a rename, so logrotate's convention may not
+   * apply, and nothing shows whether a higher number means an older or a newer file.
    */
   readonly guessed: ReadonlySet<LogFile>
 }
 
 interface SchemeOrder extends Order {
-  /** Whether a number is missing between the newest rotated file and the live log. */
+  /** Whether the newest rotated file is missing, as when app.log.2 exists but app.log.1 does not. */
   readonly lacksNewest: boolean
 }
 
@@ -80,10 +81,11 @@ const counterEvidence = (ascending: ReadonlyArray<Numbered>, ageOf: AgeOf): numb
       return compareNames(lower, higher).byCounter ? sum + Math.sign(valueOf(higher.file)! - valueOf(lower.file)!) : sum
     }, 0)
   }
-  // Compressed files are left out, because their modification time may be the time of the compression.
+  // Compressed files are left out of the comparison by time, because their modification time may be the time of the
+  // compression.
   const byTime = votes((file) => (file.compression === "none" ? file.info.times?.modified : undefined))
-  // A counter that follows a date has no conventional direction. For such names, compression counts as evidence too,
-  // because the oldest files are compressed first.
+  // A counter that follows a date, as in app-2026-03-01.2.log, has no conventional direction. For such names,
+  // compression counts as evidence too, because the oldest files are compressed first.
   const byCompression = ascending.every(isPlainCounter) ? 0 : votes((file) => Number(file.compression === "none"))
   return votes(ageOf) || byTime || byCompression
 }
@@ -92,7 +94,8 @@ const isPlainCounter = ({ numbers }: Numbered): boolean => numbers.length === 1 
 
 /**
  * Rotates the sorted list so that it ends with the live file. A writer that reuses a fixed set of names wraps around,
- * so the files that sort after the live file are older than the files that sort before it.
+ * so the files that sort after the live file are older than the files that sort before it. For example, if the files
+ * are numbered 1 to 4 and 2 is live, the order is 3, 4, 1, 2.
  */
 const endingAtLive = (sorted: ReadonlyArray<Numbered>): Array<Numbered> => {
   const next = sorted.findIndex(({ file }) => file.isLive) + 1

@@ -8,7 +8,10 @@
 import type { FileInfo } from "../../Disk.js"
 import { type AgeOf, inOrder, type LogFile, type Order, timeOf } from "./order.js"
 
-/** How a listed file relates to the current content, which is the data that the follower was reading. */
+/**
+ * How a listed file relates to the content that the follower was reading. The "preceding rotated file" is the file just
+ * before that content in the log: app.log.2, if the content is now in app.log.1.
+ */
 export type Match =
   /** The follower has this file open, and has read it to its end. */
   | "open"
@@ -16,7 +19,7 @@ export type Match =
   | "renamed"
   /** The file has the content that was being read. It may be a copy, or another file that starts the same way. */
   | "content"
-  /** The file is a copy of the content that was being read, made shortly before the last lines that were read. */
+  /** The file is a copy of the content that was being read, but was made too early to include the last lines read. */
   | "earlier copy"
   /** The file is the rotated file that came immediately before the content that was being read. */
   | "previous"
@@ -80,15 +83,17 @@ const isKnownOlder = (file: LogFile, { matches }: Survey, { older }: Knowledge):
 
 /**
  * Returns a function that estimates whether a file is older or newer than the file that was being read. The estimate is
- * used only to decide whether the counter in file names runs up or down. Some of its evidence is too weak to justify
- * skipping a file.
+ * used only to decide which way the counter in file names runs: whether app.log.2 is older or newer than app.log.1.
+ * Some of its evidence is too weak to justify skipping a file.
  */
 const likelyAgeBy = (survey: Survey, known: Knowledge): AgeOf => {
-  // Log retention deletes the oldest files first. So if the file that preceded the current file is gone, all the other
-  // files are newer than the current file.
+  // Log retention deletes the oldest files first. So if no listed file matches the file that came just before the one
+  // being read, every older file should be gone too, and the file being read is the oldest.
   const isOldest = known.hasContent && ![...survey.matches.values()].some((match) => match.startsWith("previous"))
-  // A checkpoint may fail to identify a preceding file that has since been compressed. So the other compressed files
-  // count as newer only if all their modification times are later than that of the current compressed file.
+  // `isOldest` can be wrong about compressed files. Suppose that a checkpoint was taken in what is now app.log.2.gz.
+  // The file before it, now app.log.3.gz, got a new id when it was compressed. It is then recognised only if its data
+  // ends exactly where the checkpoint says, so after a late write it seems to be gone although it still exists. Other
+  // gzip files therefore count as newer only if all of them were modified after `own`, the gzip file being read.
   const compressed = survey.files.filter(({ compression }) => compression === "gzip")
   const own = compressed.find((file) => survey.matches.has(file))
   const isOldestCompressed = isOldest && own && compressed.every((file) => file === own || timeOf(file) > timeOf(own))
@@ -97,8 +102,9 @@ const likelyAgeBy = (survey: Survey, known: Knowledge): AgeOf => {
     if (isKnownOlder(file, survey, known) || match === "previous by content") return -1
     if (match !== undefined) return match === "earlier copy" ? undefined : 0
     if (file.compression !== "none") return isOldestCompressed && file.compression === "gzip" ? 1 : undefined
-    // An earlier listing recorded every older file with a logrotate-style name, so an unrecorded file must be newer.
-    // This does not hold where a file's id is its path, because renaming the file then changes its id.
+    // If the folder was listed earlier, `known.older` has every older file with a logrotate-style name, such as
+    // app.log.2. So a file with such a name that is not in `known.older` must be newer. This does not hold where a
+    // file's id is its path, because renaming the file then changes its id.
     const wouldBeKnown = known.hasListed && file.info.id !== file.path
     const isStandard = file.scheme?.kind === "counted" || file.scheme?.kind === "dated"
     return isStandard && (wouldBeKnown || (isOldest && !known.isOpen)) ? 1 : undefined
@@ -119,14 +125,15 @@ const findStart = (files: ReadonlyArray<LogFile>, survey: Survey, known: Knowled
 
   const open = indexOf("open")
   if (open !== -1 && !known.hasContent) {
-    // The open file was empty, but it may have been filled, copied and truncated between two polls. So unread files
-    // before it are read too. The exception is a naming scheme that has just been learned: the files before the open
-    // file are then old files that could not be recognised earlier.
+    // The follower has read nothing from its open file, but between two polls that file may have been filled, copied to
+    // app.log.1 and truncated. So unread files that sort before it are read too. The exception is an open file whose
+    // naming scheme has just been learned. The files before it are then old files that no scheme matched earlier.
     const isLearned = files[open].scheme?.kind === "renamed" || files[open].scheme?.kind === "linked"
     return { index: isLearned ? open : Math.min(firstUnread, open), kind: "fresh" }
   }
   if (open !== -1) return { index: open + 1, kind: "after" }
-  // If several files match, choose the oldest. That may repeat lines, whereas choosing a newer file could lose lines.
+  // If several files contain the data that was being read, choose the oldest. That may repeat lines, whereas choosing a
+  // newer file could lose lines.
   const found = [indexOf("renamed"), indexOf("content", firstUnread), indexOf("previous with content")]
   const holder = found.find((index) => index !== -1)
   if (holder !== undefined) return { index: holder, kind: "resume" }

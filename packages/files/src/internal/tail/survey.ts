@@ -28,7 +28,10 @@ export interface Place {
 
 type Candidate = Pick<LogFile, "path" | "info" | "compression">
 
-/** Whether the file's data ends at `offset`. A NUL byte at `offset` counts as the end too. */
+/**
+ * Whether the file's data ends at `offset`. A NUL byte at `offset` counts as the end too, because the follower leaves
+ * trailing NULs unread.
+ */
 const endsAt = (file: OpenFile, offset: number): Effect.Effect<boolean, IOException> =>
   Effect.map(bytesAt(file, offset, offset + 1), ([next]) => !next)
 
@@ -83,14 +86,16 @@ export const findMatches: (
       if (!isPrevious && older.has(stampOf(file.info))) return undefined
       if (isOpenListed) {
         if (isPrevious) return "previous"
-        // The open file has been found, so this match only helps to show whether the file numbers run up or down.
-        // Comparing the first bytes is enough for that, and avoids decompressing the whole file.
+        // The follower's open file is in the listing, so its position is known. Finding the file before it (`previous`)
+        // then only helps to show whether higher file numbers are older or newer. Comparing the first bytes is enough
+        // for that, and avoids decompressing the whole file.
         const mayBePrevious = file.compression === "gzip" && fingerprint !== undefined && previous !== undefined
         return mayBePrevious && (yield* lookInto(disk, file, (open) => startsAlike(open, previous)))
           ? "previous by content"
           : undefined
       }
-      // If the follower's file was read to its end, the live log cannot be a copy of that file.
+      // Look for the data that was being read. If the follower read its file to the end, skip the live log: rotation
+      // copies data out of the live log and never into it, so equal bytes there would be new lines.
       if (!(isEnd && file.isLive) && (yield* has(disk, file, fingerprint, isEnd))) {
         if (!file.isLive && hasIdOf(file, fingerprint)) return "renamed"
         if (ownLive !== undefined && !file.isLive && (yield* isBackupOf(disk, file, ownLive))) return undefined

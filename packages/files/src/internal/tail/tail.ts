@@ -63,7 +63,8 @@ const startUntil = <E, R>(
   const run = Effect.zipWith(Effect.exit(until), statLog, (exit, log) => void (finish = { exit, log }))
   return Effect.map(forkNow(scope, run), (fiber) => {
     const wake = Effect.map(Fiber.await(fiber), () => void (hasWoken = true))
-    // Only one sleep ends early. Later sleeps, such as the waits for an unreadable file, last the full interval.
+    // The completion of `until` ends only one sleep early. Later sleeps, such as the waits for an unreadable file, last
+    // the full interval.
     return {
       finish: () => finish,
       sleep: Effect.suspend(() => (hasWoken ? sleep : inHelperFiber(Effect.raceFirst(wake, sleep))))

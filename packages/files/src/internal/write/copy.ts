@@ -28,9 +28,9 @@ type Target = OpenOutput<Uint8Array, number, never>
 const setIdBits = 0o6000
 
 /**
- * Whether the operating system's native copy may be used for this source file. Small files are excluded, because every
- * file that reports a wrong size reports a small size. Files with the set-user-ID or set-group-ID bit are excluded,
- * because the native copy would set that bit on the new file.
+ * Whether the operating system's native copy may be used for this source file. Small files are excluded, because some
+ * of them, such as those in /proc, report a wrong size, which a native copy may rely on. Files with the set-user-ID or
+ * set-group-ID bit are excluded, because the native copy would set that bit on the new file.
  */
 const suitsSystemCopy = ({ disk, info, isSeekable }: OpenFile): boolean =>
   disk.copyFile !== undefined && isSeekable && info.size >= blockSize && (info.mode & setIdBits) === 0

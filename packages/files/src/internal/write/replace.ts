@@ -107,8 +107,9 @@ export const openReplacement = Effect.fnUntraced(function* (
   )
   // Read the mode of the created file. That is the only portable way to learn the effect of the umask.
   const created = yield* handle.stat
-  // Make the file private while it is being written. The exception is a staging file whose creation mode will also be
-  // its final mode. A later write that resumes the staging file can learn that mode only from the file itself.
+  // Make the file private while it is being written. The exception is a download's partial file (`staging`) when there
+  // is no requested mode and no existing target to take a mode from. The mode that it was created with will then be its
+  // final mode, and a later download that resumes it can learn that mode only from the file itself.
   if (created.mode !== privateMode && (staging === undefined || keptMode !== undefined))
     yield* setMode(disk, tempPath, privateMode, mode !== undefined)
 
@@ -125,7 +126,8 @@ export const openReplacement = Effect.fnUntraced(function* (
   })
   const finish = Effect.gen(function* () {
     // Set the owner before the mode, because changing the owner clears the set-user-ID bit. The current owner is read
-    // again, because the operating system's native copy may have changed it.
+    // again, because `Files.copy` may have filled the file with the operating system's native copy, which can change
+    // the owner.
     const owner = yield* keepOwner(disk, tempPath, yield* handle.stat, existing ?? created)
     yield* setMode(disk, tempPath, mode ?? modeFor(owner, existing ?? created), mode !== undefined)
     if (sync) yield* handle.sync

@@ -1,6 +1,6 @@
 /**
  * The fast path for a non-atomic write of a small value that is already in memory. It opens, writes and closes the file
- * without creating a scope, because a scope would cost more than those three calls.
+ * without creating a scope, because a scope would cost more than the three system calls.
  */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"

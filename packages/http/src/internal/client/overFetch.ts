@@ -83,8 +83,8 @@ const preferringRaw = async (
  * `forwardHeaders`.
  *
  * In all other cases `fetch` follows redirects itself, for two reasons. A browser does not reveal the target of a
- * redirect. And a user's wrapper may add a token to every request that the library makes, whereas `fetch` would drop
- * that token at a cross-origin redirect.
+ * redirect. And a user's wrapper around `fetch` may add a token to every call. If the library followed a cross-origin
+ * redirect with a new call, the token would leak, whereas `fetch` drops it when following the redirect itself.
  */
 export const applyingRules =
   (send: Fetch, { httpsOnly, isAway, isSecret }: SendRules): Fetch =>
@@ -115,7 +115,8 @@ export const fetchReply = (response: Response, header: Reply["header"], body: Re
     decompresses: hidden === undefined && !undecoded.has(response),
     url: response.redirected ? response.url : undefined,
     mayAddSecrets: wrapped.has(response),
-    // Node also sets the type to "cors" after a cross-origin redirect, but unlike a browser it hides no headers.
+    // A browser may hide `Content-Encoding` in a response of type "cors". Node also sets that type after a cross-origin
+    // redirect, but hides no headers.
     mayHideEncoding:
       response.type === "cors" && (isBrowser() || !response.redirected) && header("content-encoding") === undefined
   }

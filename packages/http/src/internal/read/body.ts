@@ -135,8 +135,9 @@ export const limited = <E, R>(
 /**
  * Returns the response body as an `Input`. Each time the input is opened, it sends the request.
  *
- * The charset in `Content-Type` is attached only if `isText` is true. If `Http.stream` carried the charset too, its
- * bytes would decode differently depending on whether another Stream operator came between it and the decoder.
+ * The charset in `Content-Type` is attached only if `isText` is true. `Http.stream` does not attach it, because any
+ * Stream operator would drop it. The same bytes would then decode differently with and without an operator, such as
+ * `Stream.tap`, before the decoder.
  */
 export const bodyInput = <R, E, R2>(
   transport: TransportOf<R>,

@@ -29,7 +29,7 @@ export const openRemote = <E, R>(
     })
     const first = yield* withScope((probe) =>
       Effect.tap(openBody(ranged(0, 1, false), probe, {}, options), ({ next, size, transfer }) =>
-        // The response has no size and no range, so read one chunk to find out whether the resource is empty.
+        // If the response has no size and no range, read one chunk to find out whether the resource is empty.
         size === undefined && !transfer.hasRanges
           ? Effect.map(next, (piece) => void (transfer.version!.size = piece === undefined ? 0 : undefined))
           : Effect.void

@@ -89,8 +89,8 @@ export class Transfer {
   }
 
   /**
-   * The version that the next response must match. It is `undefined` while any version is acceptable, which is when no
-   * version is pinned and no bytes have been delivered.
+   * The version that the next response must match. It is `undefined` while any version is acceptable, which is when the
+   * constructor was given no `pinned` version and no bytes have been delivered.
    */
   private get bound(): Version | undefined {
     return this.pinned ?? (this.position > this.request.start ? this.version : undefined)
@@ -144,7 +144,8 @@ export class Transfer {
     if (bound === undefined && (!this.asksForRanges || (position === 0 && request.end === Infinity))) return {}
     const range = `bytes=${position}-${request.end === Infinity ? "" : Math.max(position, request.end - 1)}`
     const validator = bound?.validator
-    // HTTP forbids a weak validator in `If-Range`. `continues` still checks that the response has the same validator.
+    // HTTP forbids a weak ETag (`W/"..."`) in `If-Range`, so it is not sent. `continues` still checks that the response
+    // has the same ETag.
     return validator === undefined || isWeak(validator) ? { range } : { range, "if-range": validator }
   }
 
@@ -162,8 +163,9 @@ export class Transfer {
    * Sends the next request, after waiting for any `Retry-After`.
    *
    * A resumed body is requested directly from the URL that served the earlier bytes. If that request fails permanently,
-   * for example because a signed URL has expired, the caller's original URL is tried. The direct request is skipped if
-   * it would go to another origin through a client that may add credentials.
+   * for example because a signed URL has expired, the caller's original URL is tried. If the earlier bytes came from
+   * another origin, and the client may add credentials to every request, only the original URL is used, so that the
+   * credentials do not reach that origin.
    */
   private connect(): Effect.Effect<void, HttpError> {
     return Effect.flatMap(Clock.currentTimeMillis, (now) => {

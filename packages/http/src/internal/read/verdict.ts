@@ -39,7 +39,8 @@ export const resourceChanged = (request: Request): IOException => {
 /**
  * Whether a range response cannot be used, so that the whole body has to be requested and trimmed instead. There are
  * two cases. A part of a compressed body cannot be decompressed. And a range that is shorter than requested cannot be
- * safely joined to the next range unless it has a strong validator.
+ * safely joined to the next range unless a strong `ETag` or a reliable `Last-Modified` date shows that both come from
+ * the same version.
  */
 const isUselessRange = (request: Request, reply: Answer, extent: Extent | undefined): boolean => {
   if (extent === undefined) return isDecoded(request, reply)

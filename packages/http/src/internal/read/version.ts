@@ -18,8 +18,8 @@ import { labelOf, type Request } from "../exchange/request.js"
  */
 export interface Version {
   /**
-   * The address that last served this version, after redirects. It is `undefined` for a version loaded from a resume
-   * record, until a response has confirmed that version.
+   * The address that last served this version, after redirects. It is `undefined` for a version that an earlier
+   * download stored on disk, until a response has confirmed that version.
    */
   address: Address | undefined
   readonly mayAddSecrets?: boolean | undefined
@@ -70,7 +70,8 @@ export const extentOf = (request: Request, reply: Reply, position: number): Exte
     return wholeExtent(request, reply)
   if (part === undefined) return undefined
   const length = part.end - part.start
-  // A range refers to the compressed bytes, so it can be decompressed only if it covers the whole resource.
+  // With a `Content-Encoding`, a range refers to the compressed bytes, so it can be decompressed only if it covers the
+  // whole resource.
   if (isDecoded(request, reply)) return length === size ? wholeExtent(request, reply) : undefined
   const fits =
     part.start <= position && (position < part.end || part.end === size) && (contentLength(reply) ?? length) === length

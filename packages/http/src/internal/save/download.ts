@@ -82,8 +82,8 @@ const save = <E, R>(
 
 /**
  * Downloads with `resume: true`. It continues from the stored partial file if that is usable, and otherwise starts from
- * the beginning. If the partial file is lost during the download, it starts over as an ordinary download that keeps no
- * partial file.
+ * the beginning. If the partial file is removed or becomes unusable during the download, it starts over as an ordinary
+ * download that keeps no partial file.
  */
 const saveResuming = <E, R>(
   http: HttpCall,

@@ -190,7 +190,8 @@ export class PartialFile {
 
   /**
    * Renames a partial file whose bytes are not proven to belong to this request, and returns a record for the new name.
-   * The download that created the file may still be running, and could write different bytes to it.
+   * The download that created the file may still be running, and could write different bytes to it. After the rename,
+   * that download finds its file gone and starts over.
    */
   private takeOver({ record }: Head, version: Version): Effect.Effect<ResumeRecord, IOException> {
     return Effect.flatMap(this.newRecord(version), ({ id, place }) =>
@@ -233,8 +234,8 @@ export class PartialFile {
       Effect.flatMap(
         openFile({ disk: this.call.disk, path, byteCounter: { bytes: 0 } }, scope, "wx+", privateMode),
         (file) => {
-          // Trust an existing partial file only if it has the same owner as the file just created. In a shared folder,
-          // another user could have planted it.
+          // Trust an existing partial file only if it has the same owner as the temporary file that this process has
+          // just created. In a shared folder, another user could have planted it.
           const isOurs = head === undefined || head.owner === file.info.uid
           const rename = recover(this.call.disk.rename(path, this.recordPath), (error) =>
             Effect.fail(isOneOf(["PermissionDenied", "EBUSY", "NotFound"], error) ? this.lost() : error)

@@ -105,7 +105,8 @@ export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile 
   // If a `Socket` was created for the pipe, it owns the descriptor, and closes it before `destroy` returns.
   const close = (): DiskFile["close"] => (pipe === undefined ? file.close : Effect.sync(() => void pipe?.destroy()))
   let first: Prefetch | undefined
-  // Prefetching is off on macOS, because `pollingPipe` must do a named pipe's first read itself to detect the writer.
+  // Prefetching is off on macOS, because the file may be a named pipe. `pollingPipe` must see the result of every read
+  // of such a pipe to know whether a writer has connected.
   const canPrefetch = call === onThreadPool && process.platform !== "darwin"
   // The fields are copied one by one, because `...file` measurably slows down reading a small file.
   return {

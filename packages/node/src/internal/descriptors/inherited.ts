@@ -1,4 +1,7 @@
-/** Opens descriptors that the process already has, such as stdin and stdout. The library never closes the originals. */
+/**
+ * Opens descriptors that the process already has, such as stdin and stdout. Closing the returned file leaves the
+ * inherited descriptor open, because the rest of the process may still use it.
+ */
 import * as Effect from "effect/Effect"
 import { type Disk, type DiskFile, fromSystemError } from "effect-ioutils/files"
 import { constants } from "node:fs"
@@ -31,7 +34,7 @@ const standardOutput = (file: DiskFile, fd: number, path: string): DiskFile => (
 
 /**
  * Reopens a pipe or a terminal through `/dev/fd` in non-blocking mode, so that waiting for it does not occupy a thread
- * of the pool. Returns `file` if reopening fails.
+ * of Node's thread pool. Returns `file` if reopening fails.
  *
  * This works only on Linux. macOS would just duplicate the blocking descriptor, and Windows has no `/dev/fd`.
  */

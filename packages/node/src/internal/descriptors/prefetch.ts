@@ -44,7 +44,8 @@ export class Prefetch {
   }
 
   /**
-   * Waits until the prefetch read has stopped using the descriptor, returns the buffer to the pool, and runs `close`.
+   * Waits until the prefetch read has stopped using the descriptor, returns its buffer to `spareBuffers`, and runs
+   * `close`.
    */
   finish(close: () => Effect.Effect<void, IOException>): Effect.Effect<void, IOException> {
     return this.after(() => {

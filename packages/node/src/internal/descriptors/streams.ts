@@ -1,6 +1,6 @@
 /**
  * Reads and writes Node streams. They are used for pipes, sockets and terminals, where a wait may last indefinitely and
- * so must not occupy a thread of the pool.
+ * so must not occupy a thread of Node's thread pool.
  */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"

@@ -1,6 +1,6 @@
 /**
- * Generates the targeted cases that a check tries after its random cases. They target three common bugs: mishandling a
- * chunk boundary at one particular offset, mishandling several chunks in one pull, and overflowing a fixed-size buffer.
+ * Generates the cases that a check tries after its random cases. They aim at three common bugs: mishandling a chunk
+ * boundary at one particular offset, mishandling several chunks in one pull, and overflowing a fixed-size buffer.
  *
  * The cases run in rounds, and each round includes cases of every kind. A slow transform gets fewer rounds, so that the
  * check finishes within a test runner's timeout.
@@ -47,8 +47,8 @@ const bufferSizes = [256, 4096, 65_536]
 const runsPerRound = 20
 
 /**
- * The time budget per run. Once a check has taken `runs * millisPerRun` milliseconds, it starts no further round. The
- * first round always runs.
+ * The time budget for each of the `runs` that the user asked for. Once a check has taken `runs * millisPerRun`
+ * milliseconds, it starts no further round. The first round always runs.
  */
 const millisPerRun = 15
 
@@ -117,8 +117,8 @@ export const explore = <S, A extends Data, R>(
   function* rounds(): Iterable<Search<R>> {
     const hasTime = (): boolean => performance.now() - startedAt < runs * millisPerRun
     for (let round = 0; round === 0 || (round < runs / runsPerRound && hasTime()); round++) {
-      // Single-unit cases have the most chunks, so they are slow. When the time budget is spent, run only one of them:
-      // the random cases have already covered similar chunkings.
+      // Cases with one byte or code unit per chunk have the most chunks, so they are slow. When the time budget is
+      // spent, run only one of them: the random cases have already covered similar chunkings.
       yield search(samples, hasTime() ? 25 : 1, singleUnits)
       yield search(samples, 5, groupedChunks)
       yield search(samples, 1, twoWaySplits)

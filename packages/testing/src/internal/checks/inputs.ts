@@ -1,6 +1,7 @@
 /**
- * Generates the cases for checks that have an `input` option. Random chunkings are tried first, followed by the
- * targeted cases from `explore`.
+ * Generates the cases for checks that have an `input` option. Inputs that are split into chunks at random are tried
+ * first. Then `explore` adds cases that aim at three common bugs: mishandling a chunk boundary at one particular
+ * offset, mishandling several chunks in one pull, and overflowing a fixed-size buffer.
  */
 import * as Effect from "effect/Effect"
 import * as fc from "fast-check"
@@ -25,7 +26,8 @@ const hashOf = (data: Data): number => {
  * Generates an input that is split into random chunks. Even an empty input has one chunk, so that `join` can tell
  * whether the input is bytes or text.
  *
- * Users keep seeds in their tests, so this arbitrary must consume random numbers in the same way in every release.
+ * Users put a seed in a test to reproduce a failing case, so this arbitrary must consume random numbers in the same way
+ * in every release.
  */
 export const randomChunks = <A extends Data>(input: fc.Arbitrary<A> | undefined): fc.Arbitrary<Array<A>> =>
   fc
@@ -52,8 +54,8 @@ export const longSamplesOf = <A extends Data>(input: fc.Arbitrary<A> | undefined
   input === undefined ? (longUtf8 as Plan<A, A, never>["longSamples"]) : undefined
 
 /**
- * Searches for a failing chunking. For each generated input, `testFor(input)` returns a test function, which is then
- * run on one or more chunkings of that input.
+ * Searches for a failing chunking, which is a way to split an input into chunks. For each generated input,
+ * `testFor(input)` returns a test function, which is then run on one or more chunkings of that input.
  */
 export const searchChunkings = <A extends Data, R>(
   input: fc.Arbitrary<A> | undefined,

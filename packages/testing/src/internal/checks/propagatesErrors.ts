@@ -8,8 +8,8 @@ import { about, exitWithin, type Finding, firstFinding, type Search, type Settin
 import { compareResult, runOn, sourceOf } from "./results.js"
 
 /**
- * Each chunking is tested with up to this many fault offsets. `runs` is divided by this number, so that the total
- * number of cases stays about the same.
+ * Each way of splitting an input is tested with the source failing at up to this many different offsets. `runs` is
+ * divided by this number, so that the total number of cases stays about the same.
  */
 const faultsPerChunking = 4
 
@@ -17,7 +17,8 @@ const maxDoubts = 20
 
 /**
  * Returns the offsets at which to make the source fail: at the start, after the first pull, after half of the pulls,
- * and at the end. Combined with the two-way splits, this covers every offset of a short input.
+ * and at the end. `explore` splits a short input into two chunks at every offset, so failing after the first pull
+ * covers every offset of that input.
  *
  * Each offset lies between two pulls, so the run with the fault sees the same chunk boundaries as the run without it.
  */
@@ -31,8 +32,8 @@ const faultOffsets = (pulls: Pulls<Data>): Set<number> => {
 }
 
 /**
- * A case in which the transform read as far as the fault but still succeeded with the correct result. The transform may
- * have swallowed the error, so the case is tested again later.
+ * A case in which the transform read as far as the point where the source fails, but still succeeded with the correct
+ * result. The transform may have swallowed the error, so the case is tested again later.
  */
 interface Doubt<A> {
   readonly pulls: Pulls<A>

@@ -88,7 +88,8 @@ export const findLeak = <A extends Data, R>(
     }
     return firstFinding([
       falsify(fc.record({ ...stop, chunks: randomChunks(input) }), testCase, { seed, numRuns: runs }),
-      // A leak seldom depends on the chunking, so a quarter of the usual rounds is enough.
+      // A leak seldom depends on the chunking, so `explore`, which tries special chunkings, gets only a quarter of
+      // `runs`.
       explore(plan, { ...settings, runs: runs / 4 }, performance.now())
     ])
   })

@@ -45,8 +45,8 @@ export const findBrokenRoundTrip = <V, A extends Data, R>(
       })
     const failed: Finding | undefined = about({ values }, yield* judge(runEncoder, settings.timeoutMillis))
     if (failed !== undefined) return failed
-    // If the encoder emitted nothing, we cannot tell whether the decoder expects bytes or text, so the decoder receives
-    // an empty Stream.
+    // If the encoder emitted nothing, there is no way to tell whether the decoder expects bytes or text, so the decoder
+    // receives an empty Stream.
     const isEmpty = pieces.length === 0
     const subject: Subject<A, R> = {
       whole: isEmpty ? ("" as A) : join(pieces),

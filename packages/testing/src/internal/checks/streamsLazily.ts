@@ -96,8 +96,8 @@ export const findEagerness = <A extends Data, R>(
         timeoutMillis * (step + 1)
       )
       if (verdict === undefined) return undefined
-      // A headline means that this case hung, died or could not be checked. If a shorter input has already shown that
-      // the transform is not lazy, report that finding instead.
+      // A verdict has a `headline` only if the case hung, died or could not be checked. If a shorter input has already
+      // shown that the transform is not lazy, report that finding instead.
       if (verdict.headline !== undefined) return shortest ?? about(chunks, verdict)
       const detail =
         `${verdict.detail} The input is many samples joined together, delivered in ${chunks.length} chunks. ` +

@@ -6,7 +6,7 @@ import { bufferSize } from "./defaults.js"
 import { checkFitsHeap, isTwoByte } from "./heap.js"
 import { allocate, copyText, dataView, joinBytes, joinText, noBytes } from "./memory.js"
 
-export interface Appendable<A> {
+interface Appendable<A> {
   readonly length: number
   /** Adds a chunk at the end of the buffer. The buffer keeps a copy, so the caller may overwrite `piece` afterwards. */
   append(piece: A): void

@@ -1,4 +1,4 @@
-/** The record that describes a partial download. docs/downloads.md has its format. */
+/** The record that describes a partial download. `docs/reference/formats.md` has its format. */
 import * as Effect from "effect/Effect"
 import { toHex } from "#core/pure"
 import type { Request } from "../exchange/request.js"

@@ -27,7 +27,7 @@ export const chart = (rows: ReadonlyArray<Row>): string => {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="840" height="${height}" font-family="sans-serif" font-size="13" fill="#222">`,
     `<rect width="100%" height="100%" fill="#fff"/>`,
-    `<text x="420" y="24" text-anchor="middle" font-weight="bold">Speed-up over the peer, on Node ${Number.parseInt(process.versions.node)} and the slower major of Effect</text>`,
+    `<text x="420" y="24" text-anchor="middle" font-weight="bold">Speed-up over the peer, on Node ${Number.parseInt(process.versions.node)}, on the slower of Effect 3 and 4</text>`,
     ...grid,
     ...bars,
     "</svg>\n"

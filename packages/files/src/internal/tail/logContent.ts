@@ -52,8 +52,8 @@ export class LogContent<A> {
   sizeSeen: number
   private position: number
   /**
-   * The most recently read bytes, from which fingerprints are computed. They cover all the input that the decoder may
-   * still be buffering, plus one block.
+   * The most recently read bytes, from which the checksums in a checkpoint are computed. They cover all the input that
+   * the decoder may still be buffering, plus 64 KiB.
    */
   private readonly recent = new ByteBacklog()
   private head: Uint8Array

@@ -26,7 +26,8 @@ export interface LogFile {
 }
 
 /**
- * Compares a file with the file that was being read: -1 if older, 1 if newer, 0 if the same, `undefined` if unknown.
+ * Compares a file with the file that was being read: -1 if it is older, 1 if it is newer, 0 if it is that file, and
+ * `undefined` if that is unknown.
  */
 export type AgeOf = (file: LogFile) => -1 | 0 | 1 | undefined
 

@@ -85,8 +85,9 @@ const selfTests = /* @__PURE__ */ new WeakMap<object, Promise<boolean>>()
  * Creates a `Transport` that sends requests with `get`.
  *
  * `getOverFetch` builds the same kind of function for Effect's own fetch client. It is used for `selfTest`, which
- * checks once, before the first request, that the library can still remove credentials from a request with the
- * installed version of Effect. If the self-test fails, every request fails without being sent.
+ * checks once, before the first request, that the library can remove credentials from a redirected request. That
+ * depends on internals of Effect's `HttpClient`, which all clients share and a new version may change. If the self-test
+ * fails, every request fails without being sent.
  */
 export const clientTransport = (get: ClientGet, getOverFetch: (fetch: Fetch) => ClientGet): Transport => {
   const isSupported = Effect.promise(() => {

@@ -119,6 +119,12 @@ const rotatedNames = Effect.fnUntraced(function* (
   return [...names.values()]
 })
 
+const pathsOf = (names: ReadonlyArray<Name>): string =>
+  names
+    .map(({ path }) => path)
+    .toSorted()
+    .join()
+
 /** Lists the live log and its rotated files, in no particular order. A file with several names is listed only once. */
 export const listFiles: (
   disk: Disk,
@@ -129,8 +135,12 @@ export const listFiles: (
   const byId = new Map<string, LogFile>()
   const ifFile = (stat: Effect.Effect<FileInfo, IOException>): Effect.Effect<FileInfo | undefined, IOException> =>
     Effect.map(tolerating(["NotFound"], stat), (info) => (info?.type === "File" ? info : undefined))
-  for (const name of yield* rotatedNames(disk, path, target, schemes)) {
+  const names = yield* rotatedNames(disk, path, target, schemes)
+  for (const name of names) {
     const info = yield* ifFile(statRotated(disk, name.path))
+    // If a rotation has just renamed this file, its new name is missing from `names`, so the listing must start again.
+    if (info === undefined && pathsOf(names) !== pathsOf(yield* rotatedNames(disk, path, target, schemes)))
+      return yield* listFiles(disk, path, target, schemes)
     if (info !== undefined && !(info.isLinked && byId.has(info.id))) byId.set(info.id, { ...name, info, isLive: false })
   }
   const info = yield* ifFile(disk.stat(path))

@@ -34,19 +34,21 @@ export const openLogFile: (
 })
 
 /**
- * Opens a log file, runs `use`, and closes the file. Returns `undefined` if the file no longer exists, if permission is
- * denied, or if its compressed data is damaged.
+ * Opens a listed log file, runs `use`, and closes the file. Returns `undefined` if the file no longer exists, if
+ * permission is denied, or if its compressed data is damaged. It also returns `undefined` if a rotation has given the
+ * path to another file since the listing.
  */
 export const lookInto = <A>(
   disk: Disk,
-  named: Named,
+  listed: Named & Pick<LogFile, "info">,
   use: (file: OpenFile) => Effect.Effect<A, IOException>
 ): Effect.Effect<A | undefined, IOException> =>
   tolerating(
     ["NotFound", "PermissionDenied", "InvalidData"],
     withScope((scope) =>
-      Effect.flatMap(openLogFile({ disk, path: named.path, byteCounter: { bytes: 0 } }, scope, named), ({ file }) =>
-        use(file)
+      Effect.flatMap(
+        openLogFile({ disk, path: listed.path, byteCounter: { bytes: 0 } }, scope, listed),
+        ({ file, info }) => (info.id === listed.info.id ? use(file) : Effect.succeed(undefined))
       )
     )
   )

@@ -30,6 +30,21 @@ for (const ids of Object.keys(idKinds)) {
   })
 }
 
+for (const ids of ["rounded ids", "no ids"]) {
+  test(`with ${ids}, a file that is being read stays protected when another open file comes to look like it`, function* () {
+    const disk = windowsDisk({ "/finished": noise(large.length, 2), "/unfinished": large }, { ids })
+    const Files = makeFiles(disk)
+    const setTime = (path, modified) => disk.setTimes(path, { accessed: 0, modified })
+    yield* Effect.all([setTime("/finished", 1), setTime("/unfinished", 2)])
+    const [finished, unfinished] = yield* Effect.forEach(["/finished", "/unfinished"], (path) => Files.reader(path))
+    yield* finished.readFully(large.length)
+    yield* unfinished.readFully(1)
+    yield* setTime("/finished", 2)
+    const { reason } = yield* Effect.flip(IOUtils.write("x", Files.sink("/UNFINISHED")))
+    expect([reason, isSame(disk.files()["/unfinished"], large)]).toEqual(["SameFile", true])
+  })
+}
+
 test("two files on two drives may have the same inode", function* () {
   const memory = MemoryDisk.make({ "/c": large, "/d": "old" })
   const withId = (stat) => Effect.map(stat, (info) => ({ ...info, id: "0:5" }))

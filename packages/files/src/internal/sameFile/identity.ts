@@ -42,19 +42,25 @@ const candidatesFor = ({ id }: FileInfo): Array<FileName> =>
 
 /**
  * Returns `info` with the id to use in same-file checks. If the file is already registered as being read or written,
- * the result has the id of that registration. If a different registered file shares the same inexact id, the result has
- * a new id. No system call is made when all the ids are exact.
+ * the result has the id of that registration. If it looks like several registered files, they all count as one file
+ * from then on. If a different registered file shares the same inexact id, the result has a new id. No system call is
+ * made when all the ids are exact.
  */
 export const identify = (disk: Disk, path: string, info: FileInfo): Effect.Effect<FileInfo, IOException> => {
   if (info.type !== "File" || candidatesFor(info).length === 0) return Effect.succeed(info)
   return Effect.gen(function* () {
-    const others = new Set<string>()
+    const examined = new Set<string>()
+    const matches: Array<string> = []
     for (;;) {
-      const open = candidatesFor(info).find(({ id }) => !others.has(id))
+      const open = candidatesFor(info).find(({ id }) => !examined.has(id))
       if (open === undefined) break
-      if (yield* looksSameNow(disk, { id: info.id, path }, open)) return { ...info, id: open.id }
-      others.add(open.id)
+      if (yield* looksSameNow(disk, { id: info.id, path }, open)) matches.push(open.id)
+      examined.add(open.id)
     }
-    return others.has(info.id) ? { ...info, id: unsureId(inodeOf(info.id), others.size, path) } : info
+    if (matches.length === 0)
+      return examined.has(info.id) ? { ...info, id: unsureId(inodeOf(info.id), examined.size, path) } : info
+    // Files that differed when they were opened may look alike now. This file could be any of them.
+    for (const register of [readings, writesInPlace]) register.merge(matches)
+    return { ...info, id: matches[0] }
   })
 }

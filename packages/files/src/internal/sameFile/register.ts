@@ -12,13 +12,18 @@ export interface FileName {
   readonly path: string
 }
 
+interface Registration extends FileName {
+  /** The ids under which the entry is found: its own id, and the ids of any files that cannot be told apart from it. */
+  ids: ReadonlyArray<string>
+}
+
 class Register<A> {
-  private readonly byInode = new Map<string, Map<A, FileName>>()
+  private readonly byInode = new Map<string, Map<A, Registration>>()
 
   /** Adds an entry for `file`, and returns a function that removes the entry. */
   add(file: FileName, entry: A): () => void {
     const inode = inodeOf(file.id)
-    const entries = (this.byInode.get(inode) ?? new Map<A, FileName>()).set(entry, file)
+    const entries = (this.byInode.get(inode) ?? new Map<A, Registration>()).set(entry, { ...file, ids: [file.id] })
     this.byInode.set(inode, entries)
     return () => {
       if (entries.delete(entry) && entries.size === 0) this.byInode.delete(inode)
@@ -26,7 +31,13 @@ class Register<A> {
   }
 
   of(id: string): Array<A> {
-    return this.entriesNear(id).flatMap(([entry, file]) => (file.id === id ? [entry] : []))
+    return this.entriesNear(id).flatMap(([entry, file]) => (file.ids.includes(id) ? [entry] : []))
+  }
+
+  /** Makes every entry that is found under one of `ids` be found under all of them. The ids must share an inode. */
+  merge(ids: ReadonlyArray<string>): void {
+    for (const [, file] of this.entriesNear(ids[0]))
+      if (file.ids.some((id) => ids.includes(id))) file.ids = [...new Set([...file.ids, ...ids])]
   }
 
   /** Returns the registered files whose inode is the same as the inode in `id`. */
@@ -34,7 +45,7 @@ class Register<A> {
     return this.entriesNear(id).map(([, file]) => file)
   }
 
-  private entriesNear(id: string): Array<[A, FileName]> {
+  private entriesNear(id: string): Array<[A, Registration]> {
     return this.byInode.size === 0 ? [] : [...(this.byInode.get(inodeOf(id)) ?? [])]
   }
 }

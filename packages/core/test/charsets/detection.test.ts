@@ -29,7 +29,12 @@ test("the first run is judged when it ends, or after 32 bytes", () => {
     startsAsUtf8(run(14, "80"), false),
     startsAsUtf8(run(15, "E2"), true),
     startsAsUtf8(run(15, "E2 82"), true)
-  ]).toEqual([false, false, true])
+  ]).toEqual([false, true, true])
+  expect([run(1, "E2"), run(2, "E2"), run(2, "E2 0A")].map((bytes) => startsAsUtf8(bytes, true))).toEqual([
+    false,
+    true,
+    false
+  ])
   expect([
     startsAsUtf8(hex("C3 A9 7F FF"), false),
     startsAsUtf8(hex("C2 80"), false),

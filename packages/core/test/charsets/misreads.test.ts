@@ -38,6 +38,26 @@ const linesOf = Effect.fnUntraced(function* (bytes, options) {
   return first
 })
 
+describe("UTF-8 that is cut inside its first non-ASCII word", () => {
+  const cut = (text) => Buffer.from(utf8(text).subarray(0, -1))
+
+  test("fails, and is not read in the fallback charset", function* () {
+    expect(yield* linesOf(cut("id Привет"), { fallbackCharset: "cp1251" })).toMatchObject({ position: 13 })
+    expect(yield* linesOf(cut("id 日本語"), western)).toMatchObject({ position: 9 })
+    expect(yield* linesOf(cut("id 日本語"), { ...western, onMalformed: "replace" })).toEqual(["id 日本\ufffd"])
+  })
+
+  test("is told apart from a word that only starts like UTF-8", function* () {
+    expect(yield* linesOf(yield* saved("Пёс", "cp1251"), { fallbackCharset: "cp1251" })).toEqual(["Пёс"])
+    expect(yield* linesOf(yield* saved("ПёПёс\n", "cp1251"), { fallbackCharset: "cp1251" })).toEqual(["ПёПёс"])
+  })
+
+  test("by maxLineLength is still UTF-8", function* () {
+    const options = { ...western, maxLineLength: 1, onLongLine: "truncate" }
+    expect(yield* linesOf(utf8("日本語日本語日本語\né\n"), options)).toEqual(["日", "é"])
+  })
+})
+
 describe("after a fallback", () => {
   test("UTF-8 for its own characters is an error, unless bad bytes are replaced", function* () {
     expect(yield* linesOf(hex("E9 0A C3 BC 0A"), western)).toMatchObject({

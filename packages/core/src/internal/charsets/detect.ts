@@ -154,15 +154,16 @@ export const maxRunLength = 32
 
 /**
  * Whether the run of non-ASCII bytes at the start of `bytes` is valid UTF-8. Returns `undefined` if more bytes are
- * needed.
+ * needed. If the input ends inside a character, the run counts as UTF-8 when two complete characters come before it.
  */
 export const startsAsUtf8 = (bytes: Uint8Array, isLast: boolean): boolean | undefined => {
   const window = bytes.subarray(0, maxRunLength)
   const end = window.findIndex((byte) => byte < 0x80)
-  const isFull = end === -1 && window.length === maxRunLength
-  const isOver = end !== -1 || (isLast && !isFull)
-  if (utf8.decoder("fail")(end === -1 ? window : window.subarray(0, end), isOver).isMalformed) return false
-  return isOver || isFull ? true : undefined
+  const run = end === -1 ? window : window.subarray(0, end)
+  const { byteCount, isMalformed, text } = utf8.decoder("fail")(run, end !== -1)
+  if (isMalformed) return false
+  if (end !== -1 || run.length === maxRunLength) return true
+  return isLast ? byteCount === run.length || [...text].length >= 2 : undefined
 }
 
 /**

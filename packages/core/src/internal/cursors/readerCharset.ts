@@ -11,6 +11,7 @@ import {
   choose,
   type DecodeSettings,
   type Detected,
+  maxRunLength,
   sampleAfter,
   startsAsUtf8
 } from "../charsets/detect.js"
@@ -52,19 +53,23 @@ export class ReaderCharset<E> {
 
   /**
    * Returns the charset in which to decode the next `byteCount` bytes. If a fallback is configured and the bytes are
-   * not UTF-8, the result is the fallback charset, which then applies to later lines too. Returns `undefined` if the
-   * fallback's detection function needs a longer sample.
+   * not UTF-8, the result is the fallback charset, which then applies to later lines too. Returns `undefined` if more
+   * bytes are needed to decide.
    */
   applyFallback(decoding: DecodeSettings, detected: Detected, byteCount: number): Detected | undefined {
     const { afterFallback, cursor } = this
     if (detected.fallback === undefined) return detected
     if (afterFallback !== undefined)
       return { ...afterFallback, checksControlBytes: afterFallback.checksControlBytes && detected.checksControlBytes }
-    const line = cursor.backlog.view(0).subarray(0, byteCount)
-    const asciiCount = asciiLength(line)
-    if (asciiCount === line.length || startsAsUtf8(line.subarray(asciiCount), true)) return detected
-    const sampleLength = detected.fallback.needsSample ? asciiCount + sampleAfter : byteCount
-    if (!cursor.has(sampleLength)) return undefined
+    const bytes = cursor.backlog.view(0)
+    const asciiCount = asciiLength(bytes.subarray(0, byteCount))
+    if (asciiCount === byteCount) return detected
+    const isUtf8 = startsAsUtf8(bytes.subarray(asciiCount), cursor.hasEnded)
+    if (isUtf8 === undefined) return undefined
+    if (isUtf8) return { ...detected, fallback: undefined }
+    const { needsSample } = detected.fallback
+    const sampleLength = asciiCount + (needsSample ? sampleAfter : maxRunLength)
+    if (needsSample && !cursor.has(sampleLength)) return undefined
     this.afterFallback = this.probe(decoding, detected, sampleLength)
     return this.afterFallback
   }

@@ -56,7 +56,8 @@ const claimedSize = (lead: number): number => (lead >= 0xf0 ? 4 : lead >= 0xe0 ?
 
 /**
  * Decodes the run of non-ASCII bytes at `start` as UTF-8, and returns the text, or `undefined` if the run is not valid
- * UTF-8. Only characters that lie entirely within the first 32 bytes of the run are decoded.
+ * UTF-8. Only characters that lie entirely within the first 32 bytes of the run are decoded. The input may end inside
+ * a character, if two complete characters come before it.
  */
 const utf8Run = (bytes: Uint8Array, start: number): string | undefined => {
   let text = ""
@@ -65,7 +66,7 @@ const utf8Run = (bytes: Uint8Array, start: number): string | undefined => {
     const runsOn = at + 1 + tail.length === start + 32 && tail.every((byte) => byte >= 0x80 && byte < 0xc0)
     if (at >= start + 32 || (at + claimedSize(bytes[at]) > start + 32 && runsOn)) return text
     const [size, codePoint] = utf8.read(bytes, at)
-    if (codePoint === undefined) return undefined
+    if (codePoint === undefined) return isTruncatedAt(bytes, at, utf8) && [...text].length >= 2 ? text : undefined
     text += String.fromCodePoint(codePoint)
     at += size
   }
@@ -102,7 +103,7 @@ const mixesIn = (bytes: Uint8Array, at: number, page: ModelCharset): boolean => 
   return !isPlausible(
     asText(bytes.slice(0, at)).slice(-1),
     read.join(""),
-    end - at < 32 ? asText(bytes.slice(end, end + 1)) : ""
+    end - at < 32 && bytes[end] < 0x80 ? asText(bytes.slice(end, end + 1)) : ""
   )
 }
 

@@ -237,6 +237,12 @@ describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
     expect([yield* Files.copy(path("small"), path("old")), textOf(path("old"))]).toEqual([4, "tiny"])
   })
 
+  test("an atomic copy refuses append, which would lose the old content", function* () {
+    const path = yield* tempFolder({ new: "new", old: "old" })
+    const { reason } = yield* Effect.flip(Files.copy(path("new"), path("old"), { append: true }))
+    expect([reason, textOf(path("old"))]).toEqual(["BadArgument", "old"])
+  })
+
   test("copy keeps the source's times when it is asked to", function* () {
     const path = yield* tempFolder({ large, small: "tiny", old: "old" })
     const times = (name) => [fs.statSync(path(name)).atime, fs.statSync(path(name)).mtime]

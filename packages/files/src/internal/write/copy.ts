@@ -95,7 +95,7 @@ export const copy = <R, E, R2>(
     Effect.gen(function* () {
       const path = yield* attempt(() => toPath(name, to))
       const writing = { ...options, atomic: options.atomic ?? true }
-      yield* attempt(() => checkWriteOptions(name, options))
+      yield* attempt(() => checkWriteOptions(name, writing))
       const call = yield* startCall(disk, scope, name, from)
       const fileScope = yield* childScope(scope)
       const { file } = yield* asReading(

@@ -1,4 +1,5 @@
 // The tests for mutation testing of the code that follows log files and resumes from checkpoints.
+import "../../packages/files/test/tail/planner.test.js"
 import "../../packages/files/test/tail/checkpoints.test.js"
 import "../../packages/files/test/tail/mishaps.test.js"
 import "../../packages/files/test/tail/starts.test.js"
@@ -6,3 +7,5 @@ import "../../packages/files/test/tail/siblings.test.js"
 import "../../packages/files/test/tail/follow.test.js"
 import "../../packages/files/test/tail/rotation.test.js"
 import "../../packages/files/test/tail/damage.test.js"
+import "../../packages/files/test/tail/windows.test.js"
+import "../../packages/files/test/tail/races.test.js"

@@ -41,7 +41,7 @@ test("a kept line, item or small result holds at most about 4 KiB", function* ()
        for (let i = 0; i < 40_000; i++) see(yield* read(reader))
      }))`,
     `let [count, kept] = [0, []]
-     yield* Effect.scoped(call((item) => void (++count % 200 === 0 && kept.push(item))))
+     yield* Effect.scoped(call((item) => void (++count % 40 === 0 && kept.push(item))))
      const [keptCount, before] = [kept.length, held()]
      kept.length = 0
      return (before - held()) / keptCount`,

@@ -5,6 +5,9 @@ import { join } from "node:path"
 import { isV4 } from "./run.js"
 import { execute, root, tempFolder } from "./system.js"
 
+/** The compiler is faster with a larger young generation. */
+const tsc = ["--max-semi-space-size=64", join(root, "node_modules/typescript/bin/tsc")]
+
 /** Compiles some files in a project of their own. It gives the compiler's complaints, and the project's paths. */
 export const compile = Effect.fnUntraced(function* (files) {
   const paths = isV4
@@ -30,8 +33,6 @@ export const compile = Effect.fnUntraced(function* (files) {
     "tsconfig.json": JSON.stringify({ compilerOptions })
   })
   fs.symlinkSync(join(root, "node_modules"), path("node_modules"), "junction")
-  const { stderr, stdout } = yield* execute(process.execPath, [join(root, "node_modules/typescript/bin/tsc")], {
-    cwd: path()
-  })
+  const { stderr, stdout } = yield* execute(process.execPath, tsc, { cwd: path() })
   return { complaints: stdout + stderr, path }
 })

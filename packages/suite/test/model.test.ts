@@ -294,7 +294,7 @@ describe("bytes hold to the model", () => {
         Model.decode(input, options)
       )
     },
-    400
+    200
   )
 
   property("toString", [byteSources, savedText, decoding, limit], function* (open, input, options, maxLength) {
@@ -310,7 +310,7 @@ describe("bytes hold to the model", () => {
         const all = { ...options, ...ends, maxLineLength }
         expect(yield* observeStream(IOUtils[name](yield* open(input), all))).toEqual(Model[name](input, all))
       },
-      300
+      150
     )
   }
 

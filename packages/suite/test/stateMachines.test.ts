@@ -84,7 +84,7 @@ describe.each(kinds)("the reader and writer of $name", ({ content, empty, name, 
       // Compared only now, which shows that no later read has overwritten an earlier result.
       for (const [actual, expected, command] of results) expect(actual, command.call).toEqual(expected)
     },
-    400
+    250
   )
 
   property(

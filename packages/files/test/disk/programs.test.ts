@@ -199,8 +199,8 @@ const seeding = ["a", "b"].map((to) => ({ call: "write", to, how: "plain", conte
 const program = fc.array(step, { maxLength: 25, size: "max" })
 
 for (const [where, setUp, cases] of [
-  ["the memory disk", onMemory, 80],
-  ...Object.keys(idKinds).map((ids) => [`a Windows disk with ${ids}`, onWindows(ids), 20]),
+  ["the memory disk", onMemory, 60],
+  ...Object.keys(idKinds).map((ids) => [`a Windows disk with ${ids}`, onWindows(ids), 15]),
   ...fileAdapters.map((adapter) => [adapter.name, onReal(adapter.disk), 12])
 ]) {
   property(

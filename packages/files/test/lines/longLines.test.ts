@@ -82,7 +82,8 @@ property(
       Files.lines("/file", { ...options, start: edge })
     )
     expect(yield* Check.observeStream(ranges)).toEqual(forwards)
-  }
+  },
+  30
 )
 
 test("a readLine that is interrupted inside a long line can be repeated", function* () {

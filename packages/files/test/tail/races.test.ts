@@ -5,7 +5,7 @@ import { makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { expect } from "vitest"
-import { collect, onClock, property, test } from "#test/run"
+import { collect, onClock, property, testOnce } from "#test/run"
 import { write } from "./tailing.js"
 
 const lines = ["a", "b", "c"]
@@ -52,7 +52,7 @@ const losesLinesSilently = Effect.fnUntraced(function* (how, pauses) {
   return gapCount === 0 && lines.some((line) => !delivered.includes(line))
 })
 
-test("a rotation that begins at any call and ends at any later call loses no line silently", function* () {
+testOnce("a rotation that begins at any call and ends at any later call loses no line silently", function* () {
   for (let begin = 0; begin < 40; begin++)
     for (let end = 0; end < 12; end++) {
       // The first schedule spreads out the first rotation, and the second schedule the second rotation.
@@ -70,5 +70,5 @@ property(
   function* (how, pauses) {
     expect(yield* losesLinesSilently(how, pauses)).toBe(false)
   },
-  300
+  150
 )

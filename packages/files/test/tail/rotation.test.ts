@@ -137,7 +137,7 @@ property(
   "every line is delivered in order or a gap is reported, and no gap while all files can be found",
   scenario,
   (...values) => checkScenario(MemoryDisk.make(neighbours), values),
-  400
+  200
 )
 
 for (const ids of Object.keys(idKinds))

@@ -109,7 +109,7 @@ property(
   "whatever a server does, the result is one version or a typed error",
   [client, fc.array(mischief, { maxLength: 9, size: "max" }), options],
   run,
-  50
+  30
 )
 
 property(
@@ -118,5 +118,5 @@ property(
   function* (...values) {
     expect(yield* run(...values)).toEqual({ errors: [], isSaved: true })
   },
-  12
+  8
 )

@@ -38,5 +38,5 @@ export const writeText = (path: string, kind: "ascii" | "mixed", size: number): 
  */
 export const writeBinary = (path: string, size: number): void => {
   const next = random()
-  writeRepeated(path, Buffer.from(Array.from({ length: MiB + 1 }, () => next(256))), size)
+  writeRepeated(path, Buffer.from(Array.from({ length: MiB + 1 }, () => next(256))), Math.round(size))
 }

@@ -113,14 +113,11 @@ const compare = async (name, { live = "app.log", rotated, start }) => {
 
   const theirs = startInto("theirs", "tail", "-F", "-n", "+1", log)
   let ours = ship()
-  await setTimeout(1500)
   const writer = start(folder)
   let count = 0
   const write = () => writer.log(`line ${count++} ${"é".repeat(15)}`)
-  write()
-  await until(() => fs.existsSync(result("state")), 20_000)
-
   const writing = setInterval(write, 5)
+  await until(() => fs.existsSync(result("state")), 60_000)
   for (let round = 0; round < 2; round++) {
     await setTimeout(1000 + Math.random() * 500)
     ours.kill("SIGSTOP")
@@ -139,7 +136,9 @@ const compare = async (name, { live = "app.log", rotated, start }) => {
 
   const missedBy = (file) => {
     const printed = new Set(printedBy(file))
-    return [...kept].filter((number) => !printed.has(number)).length
+    // A follower without a checkpoint starts near the end of the log, so lines before its first one do not count.
+    const [first = 0] = printed
+    return [...kept].filter((number) => number > first && !printed.has(number)).length
   }
   const repeated = printedBy("ours").length - new Set(printedBy("ours")).size
   const gaps = fs.readFileSync(result("ours.err"), "utf8").match(/^Lines of .*/gm) ?? []

@@ -32,6 +32,19 @@ test("a long line gives its start, with whole surrogate pairs and its terminator
   })
 })
 
+test("a CR in the discarded part of a line does not join the line's LF", function* () {
+  const options = { maxLineLength: 1, onLongLine: "truncate", keepEndings: true, splitOnCR: false }
+  for (let before = 1; before < 20; before++) {
+    const Files = makeFiles(MemoryDisk.make({ "/f": `${"a".repeat(before)}\r${"b".repeat(140_000)}\n` }))
+    for (const lines of [
+      Files.lines("/f", options),
+      Files.linesReversed("/f", options),
+      linesOf(Files.reader("/f"), options)
+    ])
+      expect(yield* collect(lines)).toEqual(["a\n"])
+  }
+})
+
 const lineOptions = fc.record({
   maxLineLength: fc.nat(5),
   onLongLine: fc.constant("truncate"),

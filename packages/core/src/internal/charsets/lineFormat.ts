@@ -121,7 +121,9 @@ export class LineFormat {
     const from = this.isCRAt(last.bytes, 0) ? 0 : width
     const place = { origin, position: last.start + from, detected }
     const terminator = isTerminated ? decodeWhole(this.settings.decoding, place, last.bytes.subarray(from)) : ""
-    return this.toLine(text + terminator, start, last.start + last.bytes.length, false)
+    // The space stands for the discarded part, so that a CR at the end of `text` cannot join the terminator. `text` is
+    // already too long, so the space is never kept.
+    return this.toLine(`${text} ${terminator}`, start, last.start + last.bytes.length, false)
   }
 
   private toLine(text: string, start: number, end: number, isTruncated: boolean): string | undefined {

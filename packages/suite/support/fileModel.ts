@@ -26,7 +26,11 @@ export class FileModel {
     const readers = this.readers.filter((reader) => reader.file === file)
     for (const reader of readers) reader.wasAtEnd ||= reader.position >= file.content.length
     if (readers.some(({ hasEnded, wasAtEnd }) => !hasEnded && !wasAtEnd)) return "SameFile"
-    if (how === "plain") for (const reader of readers) reader.hasEnded = true
+    // Emptying the file stops its readers, but they may still deliver old content that they have buffered.
+    for (const reader of how === "plain" ? readers : []) {
+      if (!reader.hasEnded) reader.mayHaveBuffered = file.content.slice(reader.position)
+      reader.hasEnded = true
+    }
     file.content = how === "append" ? file.content + content : content
     return undefined
   }
@@ -51,7 +55,12 @@ export class FileModel {
     return void this.readers.push({ file, position: 0, hasEnded: false })
   }
 
-  read(reader, length) {
+  /** Returns the text that a read must give. `actual` is accepted if it is old content from the reader's buffer. */
+  read(reader, length, actual) {
+    if (reader.mayHaveBuffered?.startsWith(actual)) {
+      reader.mayHaveBuffered = actual.length < length ? "" : reader.mayHaveBuffered.slice(length)
+      return actual
+    }
     const text = reader.hasEnded ? "" : reader.file.content.slice(reader.position, reader.position + length)
     reader.position += text.length
     reader.hasEnded ||= text.length < length

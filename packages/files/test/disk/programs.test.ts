@@ -11,7 +11,7 @@ import * as fs from "node:fs"
 import { expect } from "vitest"
 import { system } from "#test/capabilities"
 import { FileModel, heading } from "#test/fileModel"
-import { failuresOf, property, utf8 } from "#test/run"
+import { failuresOf, property, test, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder } from "#test/system"
 import { idKinds, windowsDisk } from "#test/windows"
 
@@ -164,8 +164,8 @@ function* runProgram({ disk, fileNames, keepsOpenFiles, link, openCount, path, s
       const open = Effect.provideService(Files.reader(path(from)), Scope.Scope, scope)
       expect(yield* reasonOf(Effect.map(open, (reader) => readers.push({ reader, scope })))).toBe(model.open(from))
     } else if (call === "read" && readers.length > 0) {
-      const bytes = yield* readers[0].reader.read(action.length)
-      expect(new TextDecoder().decode(bytes)).toBe(model.read(model.readers[0], action.length))
+      const text = new TextDecoder().decode(yield* readers[0].reader.read(action.length))
+      expect(text).toBe(model.read(model.readers[0], action.length, text))
     } else if (call === "close" && model.readers.shift() !== undefined) {
       yield* Scope.close(readers.shift().scope, Exit.void)
     } else if (action.how !== undefined) {
@@ -212,3 +212,10 @@ for (const [where, setUp, cases] of [
     cases
   )
 }
+
+test("a reader that had reached the end of a file never gets content that replaces the file", function* () {
+  const write = (how, content) => ({ call: "write", to: "a", how, content })
+  const read = (length) => ({ call: "read", length })
+  const steps = [write("plain", ""), { call: "open", from: "a" }, write("append", "old"), read(1)]
+  yield* runProgram(yield* onMemory, [...steps, write("plain", "replacement"), read(1), read(10)])
+})

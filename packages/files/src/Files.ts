@@ -279,6 +279,13 @@ export interface RandomAccessFile {
 }
 
 /**
+ * TypeScript compares a user's own function with overloads by replacing every type parameter with `any`. This type is
+ * `any` only in that comparison, and `never` otherwise. It lets a wrapper of `follow` or `tail` pass its options on.
+ * Those two are also declared as methods, so that a function which knows only their older options still fits.
+ */
+type IfErased<T> = 0 extends 1 & T ? T : never
+
+/**
  * Reads and writes files as Streams and Sinks. `R` stands for the services that the adapter requires. Each call that
  * accesses the disk opens one tracing span.
  *
@@ -375,7 +382,7 @@ export interface Files<R = never> {
    * Stream does not end unless the option `until` is given.
    */
   readonly follow: {
-    <U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
+    follow<U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
       path: Path,
       options?: FollowOptions<U, E, R2, X, E2, R3>
     ): Stream.Stream<
@@ -383,11 +390,11 @@ export interface Files<R = never> {
       CallbackError<E, X> | NoInfer<E2> | TextError | UnterminatedError<U>,
       R | CallbackServices<R2, X> | NoInfer<R3>
     >
-    <_U extends Unterminated = never, _E = never, _R2 = never, _X = void, _E2 = never, _R3 = never>(
+    follow<_U extends Unterminated = never, E = never, R2 = never, X = void, _E2 = never, _R3 = never>(
       path: Path,
-      options?: FollowOptions
-    ): Stream.Stream<string, TextError, R>
-  }
+      options?: FollowOptions<"emit" | "drop", never, never, X>
+    ): Stream.Stream<string, IfErased<E> | TextError, IfErased<R2> | R>
+  }["follow"]
   /**
    * Like `follow`, but emits each line with a checkpoint. A later process can pass a checkpoint as `after` to resume
    * with the next line, even if the log has been rotated in the meantime.
@@ -401,7 +408,7 @@ export interface Files<R = never> {
    * ```
    */
   readonly tail: {
-    <U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
+    tail<U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
       path: Path,
       options?: TailOptions<U, E, R2, X, E2, R3>
     ): Stream.Stream<
@@ -409,11 +416,11 @@ export interface Files<R = never> {
       CallbackError<E, X> | NoInfer<E2> | TextError | UnterminatedError<U>,
       R | CallbackServices<R2, X> | NoInfer<R3>
     >
-    <U extends Unterminated = never, _E = never, _R2 = never, _X = void, _E2 = never, _R3 = never>(
+    tail<U extends Unterminated = never, E = never, R2 = never, X = void, _E2 = never, _R3 = never>(
       path: Path,
-      options?: TailOptions<U>
-    ): Stream.Stream<TailLine, TextError | UnterminatedError<U>, R>
-  }
+      options?: TailOptions<U, never, never, X>
+    ): Stream.Stream<TailLine, IfErased<E> | TextError | UnterminatedError<U>, IfErased<R2> | R>
+  }["tail"]
   /**
    * Runs `stream` to its end, stores its bytes, and returns a Stream that replays them until the scope closes. The
    * bytes are kept in memory, or in a temporary file if there are more than `threshold`.

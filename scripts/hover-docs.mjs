@@ -8,10 +8,11 @@ const opening = "\n/* Copied for editors. */\n"
 
 const firstOfSeveral = (type) => {
   if (type === undefined) return undefined
+  if (ts.isIndexedAccessTypeNode(type)) return firstOfSeveral(type.objectType)
   const signatures = ts.isIntersectionTypeNode(type)
     ? type.types.map((part) => part.type).filter((part) => part && ts.isFunctionTypeNode(part))
     : ts.isTypeLiteralNode(type)
-      ? type.members.filter(ts.isCallSignatureDeclaration)
+      ? type.members.filter((member) => ts.isCallSignatureDeclaration(member) || ts.isMethodSignature(member))
       : []
   return signatures.length > 1 ? signatures[0] : undefined
 }

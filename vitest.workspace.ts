@@ -35,7 +35,7 @@ export const project = (major: 3 | 4, include: Array<string>) => {
 
 const shared = "packages/{core,files,http,node,testing,suite}/test/**/*.test.ts"
 
-/** Root may do anything to a file, so the tests that use real files are run again as an ordinary user. */
+/** Root may do anything to a file, so the main tests of reading and writing are run again as an ordinary user. */
 const demoted = () => {
   const { resolve, test } = project(3, [
     "packages/files/test/{sameFile,read,write}/*.test.ts",

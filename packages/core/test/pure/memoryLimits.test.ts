@@ -1,0 +1,91 @@
+/** Tests the arithmetic of the memory limits. The tests of the Node adapter measure the memory of real processes. */
+import { describe, expect, onTestFinished, test } from "vitest"
+import { TextBacklog } from "../../src/internal/pure/backlog.js"
+import { BufferClaim } from "../../src/internal/pure/bufferBudget.js"
+import { checkFitsHeap, sizeInArray } from "../../src/internal/pure/heap.js"
+import { oldSpaceLimit } from "../../src/internal/pure/host.node.js"
+
+const KiB = 2 ** 10
+const MiB = 2 ** 20
+
+describe("the shared budget for large buffers", () => {
+  const claim = (bufferCount) => {
+    const made = new BufferClaim(bufferCount)
+    onTestFinished(() => made.release())
+    return made
+  }
+
+  test("gives one stream at most a quarter of its 40 MiB, by halving the size that the stream wants", () => {
+    const first = claim(2)
+    expect([first.size, first.enlarge(5 * MiB)]).toEqual([64 * KiB, 5 * MiB])
+    first.release()
+    expect([first.size, first.enlarge(5 * MiB + 2)]).toEqual([64 * KiB, 2.5 * MiB + 1])
+  })
+
+  test("counts a stream's buffers once, however often the stream asks", () => {
+    const first = claim(2)
+    for (let i = 0; i < 100; i++) expect(first.enlarge(4 * MiB)).toBe(4 * MiB)
+    first.release()
+    first.release()
+    expect(claim(2).enlarge(6 * MiB)).toBe(3 * MiB)
+  })
+
+  test("is never exceeded, and is free again after the streams end", () => {
+    const claims = Array.from({ length: 200 }, () => claim(2))
+    const sizes = claims.map((each) => each.enlarge(4 * MiB))
+    expect(sizes.slice(0, 4)).toEqual([4 * MiB, 4 * MiB, 2 * MiB, 2 * MiB])
+    expect(sizes.at(-1)).toBe(64 * KiB)
+    const claimed = sizes.reduce((sum, size) => sum + 2 * (size - 64 * KiB), 0)
+    expect(claimed).toBeGreaterThan(39 * MiB)
+    expect(claimed).toBeLessThanOrEqual(40 * MiB)
+    for (const each of claims) each.release()
+    expect(claim(2).enlarge(5 * MiB)).toBe(5 * MiB)
+  })
+
+  test("never makes a stream's buffers smaller", () => {
+    const first = claim(2)
+    first.enlarge(4 * MiB)
+    for (let i = 0; i < 50; i++) claim(2).enlarge(4 * MiB)
+    expect([first.enlarge(8 * MiB), first.enlarge(MiB)]).toEqual([4 * MiB, 4 * MiB])
+  })
+})
+
+describe("the check of the JavaScript heap", () => {
+  const usable = 0.75 * oldSpaceLimit()
+
+  test("allows three quarters of the heap, and says what to do about more", () => {
+    expect(() => checkFitsHeap(usable)).not.toThrow()
+    const heapMiB = Math.round(oldSpaceLimit() / MiB)
+    expect(() => checkFitsHeap(usable + 1)).toThrow(
+      expect.objectContaining({
+        reason: "OutOfMemory",
+        operation: "allocate",
+        message: expect.stringMatching(`heap of ${heapMiB} MiB.*forEachLine.*--max-old-space-size`)
+      })
+    )
+  })
+
+  test("counts two bytes for each code unit if any string has a character above U+00FF", () => {
+    expect([[], [""], ["abÿ"], ["abĀ"], ["abc", "€"]].map(sizeInArray)).toEqual([0, 20, 51, 54, 104])
+  })
+
+  test("counts collected text twice, because joining the text copies it", () => {
+    // Appending the same string many times takes no memory.
+    const piece = "x".repeat(4 * MiB)
+    const lengthAtFailure = (backlog) => {
+      expect(() => {
+        while (backlog.length < usable) backlog.append(piece)
+      }).toThrow(expect.objectContaining({ reason: "OutOfMemory" }))
+      return backlog.length
+    }
+    const wholePieces = (length) => length - (length % piece.length)
+    expect(lengthAtFailure(new TextBacklog())).toBe(wholePieces(usable / 2))
+
+    const backlog = new TextBacklog()
+    backlog.append("a€")
+    backlog.drop(1)
+    expect(lengthAtFailure(backlog)).toBe(1 + wholePieces(usable / 4 - 1))
+    backlog.drop(backlog.length)
+    expect(lengthAtFailure(backlog)).toBe(wholePieces(usable / 2))
+  })
+})

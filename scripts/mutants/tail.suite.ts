@@ -1,4 +1,10 @@
 // The tests for mutation testing of the code that follows log files and resumes from checkpoints.
+import "../../packages/files/test/tail/naming.test.js"
+import "../../packages/files/test/tail/order.test.js"
+import "../../packages/files/test/tail/plans.test.js"
+import "../../packages/files/test/tail/nuls.test.js"
+import "../../packages/files/test/tail/survey.test.js"
+import "../../packages/files/test/tail/gzipFile.test.js"
 import "../../packages/files/test/tail/planner.test.js"
 import "../../packages/files/test/tail/checkpoints.test.js"
 import "../../packages/files/test/tail/mishaps.test.js"

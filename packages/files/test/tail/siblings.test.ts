@@ -57,3 +57,50 @@ test("two listings are alike unless a file has moved, or has been emptied", func
   const others = [at("/log", "1", 9), at("/log.1", "1", 5), at("/log", "2", 5), at("/log", "1", 0)]
   expect(others.map((other) => areAlike(at("/log", "1", 5), other))).toEqual([true, false, false, false])
 })
+
+const compressionsIn = (disk) =>
+  Effect.map(listing(disk), (all) => all.map(({ compression, path }) => `${path.slice(4)} ${compression}`.trim()))
+
+test("of several versions of a rotated file, the uncompressed one is listed, or else the gzip file", function* () {
+  const disk = diskOf(".1", ".1.gz", ".1.xz", ".2.gz", ".2.xz", ".3.zst", ".4.Br2", ".5.b-r", ".6.2x")
+  expect(yield* compressionsIn(disk)).toEqual([
+    ".4.Br2 unreadable",
+    ".3.zst unreadable",
+    ".2.gz gzip",
+    ".1 none",
+    "none"
+  ])
+})
+
+test("a disk that cannot list folders has its gzip files found too", function* () {
+  const disk = { ...diskOf(".1", ".1.gz", ".2.gz"), list: undefined }
+  expect(yield* compressionsIn(disk)).toEqual([".2.gz gzip", ".1 none", "none"])
+})
+
+test("a folder is not a rotated file, and a link to a rotated file is not a second one", function* () {
+  const disk = MemoryDisk.make({ "/log": "", "/log.1": "a\n", "/log.3/file": "" })
+  disk.symlink("log.1", "/log.2")
+  expect(yield* suffixesOf(disk)).toHaveLength(2)
+  const stat = (path) => Effect.map(disk.stat(path), (info) => ({ ...info, isLinked: path === "/log.2" }))
+  expect(yield* suffixesOf({ ...disk, stat })).toEqual([".1", ""])
+})
+
+test("a rotated file is listed even if permission to examine it is denied", function* () {
+  const denied = refusing(diskOf(".1"), "stat", (path) => path === "/log.1" && "EACCES")
+  expect((yield* listing(denied))[0]).toMatchObject({ path: "/log.1", info: { id: "/log.1", size: 1 } })
+})
+
+test("the files beside a link's target are used only if the link has no rotated files", function* () {
+  const pathsWith = (files) => {
+    const disk = MemoryDisk.make({ "/real": "", "/real.1": "", ...files })
+    disk.symlink("real", "/log")
+    return Effect.map(listing(disk), (all) => all.map(({ path }) => path))
+  }
+  expect(yield* pathsWith({})).toEqual(["/real.1", "/log"])
+  expect(yield* pathsWith({ "/log.1": "" })).toEqual(["/log.1", "/log"])
+})
+
+test("the order of a listing does not matter when two are compared", function* () {
+  const files = yield* listing(diskOf(".1", ".2"))
+  expect(areAlike(files, files.toReversed())).toBe(true)
+})

@@ -1,4 +1,6 @@
-// `npm run test:mutants`, which is too slow for CI. `MUTANTS=tail npx stryker run` does one part.
+// `npm run test:mutants`, which is too slow for CI. `MUTANTS=tail npx stryker run` does one part, and reuses
+// the results of its last run. Stryker sees only the suite file, so it does not notice an edit to a test that the suite
+// imports. Pass `--force` after such an edit, as `npm run test:mutants` always does.
 const parts = {
   plain: [
     "packages/core/src/internal/pure/!(host*|index).ts",

@@ -2,4 +2,3 @@
 import "../../packages/files/test/sameFile/sameFile.test.js"
 import "../../packages/files/test/disk/messages.test.js"
 import "../../packages/files/test/disk/windows.test.js"
-import "../../packages/files/test/disk/brokenTags.test.js"

@@ -9,29 +9,29 @@ const KiB = 2 ** 10
 const MiB = 2 ** 20
 
 describe("the shared budget for large buffers", () => {
-  const claim = (bufferCount) => {
-    const made = new BufferClaim(bufferCount)
+  const claim = () => {
+    const made = new BufferClaim(2)
     onTestFinished(() => made.release())
     return made
   }
 
   test("gives one stream at most a quarter of its 40 MiB, by halving the size that the stream wants", () => {
-    const first = claim(2)
+    const first = claim()
     expect([first.size, first.enlarge(5 * MiB)]).toEqual([64 * KiB, 5 * MiB])
     first.release()
     expect([first.size, first.enlarge(5 * MiB + 2)]).toEqual([64 * KiB, 2.5 * MiB + 1])
   })
 
   test("counts a stream's buffers once, however often the stream asks", () => {
-    const first = claim(2)
+    const first = claim()
     for (let i = 0; i < 100; i++) expect(first.enlarge(4 * MiB)).toBe(4 * MiB)
     first.release()
     first.release()
-    expect(claim(2).enlarge(6 * MiB)).toBe(3 * MiB)
+    expect(claim().enlarge(6 * MiB)).toBe(3 * MiB)
   })
 
   test("is never exceeded, and is free again after the streams end", () => {
-    const claims = Array.from({ length: 200 }, () => claim(2))
+    const claims = Array.from({ length: 200 }, () => claim())
     const sizes = claims.map((each) => each.enlarge(4 * MiB))
     expect(sizes.slice(0, 4)).toEqual([4 * MiB, 4 * MiB, 2 * MiB, 2 * MiB])
     expect(sizes.at(-1)).toBe(64 * KiB)
@@ -39,13 +39,13 @@ describe("the shared budget for large buffers", () => {
     expect(claimed).toBeGreaterThan(39 * MiB)
     expect(claimed).toBeLessThanOrEqual(40 * MiB)
     for (const each of claims) each.release()
-    expect(claim(2).enlarge(5 * MiB)).toBe(5 * MiB)
+    expect(claim().enlarge(5 * MiB)).toBe(5 * MiB)
   })
 
   test("never makes a stream's buffers smaller", () => {
-    const first = claim(2)
+    const first = claim()
     first.enlarge(4 * MiB)
-    for (let i = 0; i < 50; i++) claim(2).enlarge(4 * MiB)
+    for (let i = 0; i < 50; i++) claim().enlarge(4 * MiB)
     expect([first.enlarge(8 * MiB), first.enlarge(MiB)]).toEqual([4 * MiB, 4 * MiB])
   })
 })

@@ -169,6 +169,8 @@ describe("until", () => {
 test("bad options are named", function* () {
   for (const [name, value] of [
     ["rotated", "old"],
+    ["rotated", 5],
+    ["rotated", "*/log"],
     ["rotated", "*/log.*"],
     ["onGap", "warn"],
     ["until", Promise.resolve()]

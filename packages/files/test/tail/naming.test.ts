@@ -53,10 +53,6 @@ describe("the option rotated", () => {
     expect(scheme).toMatchObject({ kind: "pattern", folder: "/logs/old/" })
     expect(["app.a\nb.log.2", "app-a.log.2"].map((name) => scheme.match(name))).toEqual(["a\nb 2", undefined])
   })
-
-  test.each([5, "app.log.1", "*/app.log", "*/app.log.*"])("refuses %s", (pattern) => {
-    expect(() => patternScheme("tail", "/app.log", pattern)).toThrow(/tail: rotated must be a pattern with \* in/)
-  })
 })
 
 describe("after a rename, only the numbers that the rotation added may vary", () => {

@@ -1,22 +1,16 @@
 /** Tests the order of rotated files, and the places in that order where a file is missing. */
 import { describe, expect, test } from "vitest"
 import { inOrder } from "../../src/internal/tail/order.js"
+import { filesIn } from "./listings.js"
 
 /**
- * Orders the files that `listing` describes. Each word is a file: the varying part of its name, then `z` if the file is
- * compressed or `*` if it is the target of the log's link, then `@` and its modification time if it has one.
+ * Orders the files that `listing` describes.
  *
  * In the result, `!` stands for a missing file, and `?` follows a file whose place is a guess. `ages` says which files
  * are known to be older (-1) or newer (1) than the file that was being read (0).
  */
 const ordered = (kind, listing, ages = {}) => {
-  const scheme = { kind }
-  const files = listing.split(" ").map((word) => {
-    const [, label, flag, time] = /^(.*?)([z*]?)(?:@(\d+))?$/.exec(word)
-    const info = { times: time && { modified: Number(time) } }
-    return { label, scheme, info, isLive: flag === "*", compression: flag === "z" ? "gzip" : "none" }
-  })
-  if (kind !== "linked") files.push({ label: "live", info: {}, isLive: true, compression: "none" })
+  const files = filesIn(kind === "linked" ? listing : `${listing} live`, kind)
   const order = inOrder(files, ({ label }) => ages[label])
   return order.files
     .map((file) => `${order.afterMissing.has(file) ? "! " : ""}${file.label}${order.guessed.has(file) ? "?" : ""}`)

@@ -1,23 +1,17 @@
 /** Tests each rule of the planner on a small example: where reading starts, and when a gap is reported. */
 import { describe, expect, test } from "vitest"
 import { plan, stampOf } from "../../src/internal/tail/planner.js"
+import { filesIn } from "./listings.js"
 
 /**
- * Plans the reading of the files in `listing`. Each word is a file: its number or `live`, then `z` for gzip or `x` for
- * an unreadable format, then `@` and its modification time if it has one. `matches`, `older` and `provenNext` refer to
- * the files by number.
+ * Plans the reading of the files in `listing`. `matches`, `older` and `provenNext` refer to the files by number.
  *
  * The result lists the files to read. A gap precedes its file in parentheses, and `+` marks a file that is resumed.
  */
-const planned = (listing, matches, { hasLookalikes, kind = "counted", older = [], provenNext, ...known } = {}) => {
-  const scheme = { kind }
-  const files = listing.split(" ").map((word) => {
-    const [, label, flag, time] = /^(\d+|live)([zx]?)(?:@(\d+))?$/.exec(word)
-    const [isLive, path] = [label === "live", `/log.${label}`]
-    const info = { id: known.idsArePaths ? path : label, size: 1, times: time && { modified: Number(time) } }
-    const compression = { z: "gzip", x: "unreadable" }[flag] ?? "none"
-    return { path, label, info, isLive, compression, scheme: isLive ? undefined : scheme }
-  })
+const planned = (listing, matches, options = {}) => {
+  const { hasLookalikes, idsArePaths, kind = "counted", older = [], provenNext, ...known } = options
+  const files = filesIn(listing, kind)
+  if (idsArePaths) for (const file of files) file.info.id = file.path
   const fileOf = (label) => files.find((file) => file.label === String(label))
   const survey = {
     files,

@@ -116,6 +116,20 @@ test("compressed bytes that were kept go on only as such", function* () {
   expect(yield* download(yield* afterACut(kept))).toEqual({ ranges: [undefined] })
 })
 
+test("a target named .gz keeps the compressed bytes, and resumes them", function* () {
+  const options = { to: "/file.gz", replies: { "content-encoding": "gzip" } }
+  expect(yield* download(yield* afterACut(options), options)).toEqual(goesOn)
+})
+
+test("a record of no bytes is not resumed", function* () {
+  const disk = yield* afterACut()
+  const path = pathOf(disk, ".resume")
+  const empty = encodeRecord({ ...decodeRecord(disk.files()[path]), length: 0, crc32: 0 })
+  const emptied = MemoryDisk.make({ ...disk.files(), [path]: empty })
+  expect(yield* download(emptied, { cutAt: 2 })).toMatchObject({ ranges: [undefined] })
+  expect(recordOf(emptied).id).not.toBe(recordOf(disk).id)
+})
+
 test("a fresh start removes its own strays, and nothing that only looks like one", function* () {
   const [stem, id] = ["/.file.8c9f3610.", "0123456789abcdef"]
   const others = [`${stem}${id}.part.bak`, `${stem}x${id}.part`, `/.fine.8c9f3610.${id}.part`]
@@ -176,6 +190,30 @@ test("createParents makes the folder that it is stored in", function* () {
   const options = { createParents: true, to: "/new/file" }
   expect(yield* download(yield* afterACut(options), options)).toEqual(goesOn)
   expect((yield* download(MemoryDisk.make(), { to: "/new/file" })).error.reason).toBe("NotFound")
+})
+
+test("createParents syncs each new folder's parent, unless sync is false", function* () {
+  const syncedWith = Effect.fnUntraced(function* (sync) {
+    const [disk, synced] = [MemoryDisk.make(), []]
+    const open = (path, ...rest) =>
+      Effect.map(disk.open(path, ...rest), (file) => ({ ...file, sync: Effect.sync(() => synced.push(path)) }))
+    yield* download({ ...disk, open }, { createParents: true, to: "/a/b/file", cutAt: 4, sync })
+    return synced.toSorted()
+  })
+  expect(yield* syncedWith(undefined)).toEqual(["/", "/a/"])
+  expect(yield* syncedWith(false)).toEqual([])
+})
+
+test("a failed download removes its partial file if the record no longer names it", function* () {
+  const other = yield* afterACut()
+  const recordPath = pathOf(other, ".resume")
+  for (const record of [other.files()[recordPath], undefined]) {
+    const disk = MemoryDisk.make(record && { "/other": record })
+    const interfere = record ? disk.rename("/other", recordPath) : disk.remove(recordPath)
+    const rename = (from, to) => Effect.andThen(disk.rename(from, to), interfere)
+    expect((yield* download({ ...disk, rename }, { cutAt: 4 })).error).toBeDefined()
+    expect(disk.files()).toEqual(record ? { [recordPath]: record } : {})
+  }
 })
 
 test("a failure of any call on the hidden files names the target", function* () {

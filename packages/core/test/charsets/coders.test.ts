@@ -1,10 +1,11 @@
 /** The decoder and the encoder by themselves: what they give at each step, and what they hold back. */
+import * as Effect from "effect/Effect"
 import { describe, expect, test } from "vitest"
 import { feed, hex, thrownBy } from "#test/run"
 import { Decoder, decodeWhole } from "../../src/internal/charsets/decoder.js"
 import { Encoder, encodeWhole } from "../../src/internal/charsets/encoder.js"
 import { LineFormat } from "../../src/internal/charsets/lineFormat.js"
-import { loadedCharset } from "../../src/internal/charsets/registry.js"
+import { forName, loadedCharset } from "../../src/internal/charsets/registry.js"
 import { LineDecoder, LocatingDecoder, textDecoder } from "../../src/internal/charsets/textMachines.js"
 import { utf16le, utf8 } from "../../src/internal/charsets/unicode.js"
 import { lineRules } from "../../src/internal/pure/lineSplitter.js"
@@ -84,6 +85,20 @@ describe("the decoder", () => {
     expect(decodeWhole(fallingTo({ ...western }), atStart, shift)).toBe("a\x1b$B")
     expect(decodeWhole(fallingTo({ ...western }), atStart, hex("61 1B 24 29 43"))).toBe("a\x1b$)C")
     expect(thrownBy(() => decodeWhole(fallingTo(western), atStart, hex("E9 20 1B 24 42"))).position).toBe(2)
+  })
+
+  test("stops at every possible line ending only if it must locate lines that the raw bytes do not show", async () => {
+    const parts = (charset, purpose) => {
+      const texts = []
+      const decoder = new Decoder({ ...plain, charset }, { ...atStart, purpose })
+      decoder.push(hex("61 62 63 64 0A 65 66 0D 67 68"), true, (text) => texts.push(text))
+      return texts.join("|")
+    }
+    const usersOwn = { ...western, newline: undefined }
+    expect(parts(await Effect.runPromise(forName("ISO-2022-JP")), "locate")).toBe("abcd\n|ef\r|gh")
+    expect(parts(usersOwn, "locate")).toBe("a|b|c|d|\n|e|f|\r|g|h")
+    expect(parts(usersOwn, undefined)).toBe("abcd\nef\rgh")
+    expect(parts(western, "locate")).toBe("abcd\nef\rgh")
   })
 
   test("as a probe passes over all that is wrong but a NUL, and still finds the charset", () => {

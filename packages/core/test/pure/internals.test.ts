@@ -3,6 +3,7 @@ import { Model } from "effect-ioutils/testing"
 import { describe, expect, test } from "vitest"
 import { hex } from "#test/run"
 import { ByteBacklog, TextBacklog } from "../../src/internal/pure/backlog.js"
+import { keepingNothing, startChecksum } from "../../src/internal/pure/checksum.js"
 import { DelimiterSearch } from "../../src/internal/pure/itemSplitters.js"
 import { blocksOf } from "../../src/internal/pure/joinLines.js"
 import { bytes, text } from "../../src/internal/pure/kind.js"
@@ -10,6 +11,7 @@ import { LineCounter, LineNormalizer } from "../../src/internal/pure/lineCounter
 import { lineRules, LineSplitter } from "../../src/internal/pure/lineSplitter.js"
 import { allocate } from "../../src/internal/pure/memory.js"
 import { findLastLineEnd, findLineEnd, maxLineBytes } from "../../src/internal/pure/newline.js"
+import { ownSplitter } from "../../src/internal/pure/ownSplitter.js"
 import { evenOut } from "../../src/internal/pure/pieces.js"
 
 const MiB = 2 ** 20
@@ -139,4 +141,30 @@ test.each([{}, Symbol("s")])("the lines before an invalid line are not lost: %s"
   const blocks = blocksOf(["a", invalid], "\n")
   expect(blocks.next().value).toEqual(["a\n"])
   expect(() => blocks.next()).toThrow(/a line must be a string/)
+})
+
+test("a checksum gets a copy of each chunk, unless it is registered as keeping nothing", () => {
+  const keptBy = (register) => {
+    const [kept, buffer] = [[], hex("01 02")]
+    const hash = startChecksum({ start: register(() => ({ update: (chunk) => kept.push(chunk), digest: () => kept })) })
+    hash.update(buffer)
+    buffer.fill(0)
+    return hash.digest()
+  }
+  expect(keptBy((start) => start)).toEqual([hex("01 02")])
+  expect(keptBy(keepingNothing)).toEqual([hex("00 00")])
+})
+
+test("in splitWith, short items share a buffer, but not the large buffer of a long item before them", () => {
+  const toZero = (view) => {
+    const length = view.indexOf(0) + 1
+    return length === 0 ? undefined : { item: view.subarray(0, length), length }
+  }
+  const [splitter, items] = [ownSplitter(toZero, Infinity, {}), []]
+  splitter.push(new Uint8Array(MiB).fill(1), items)
+  splitter.push(hex("00 02 00 03 00 04 00"), items)
+  expect(items.slice(1)).toEqual([hex("02 00"), hex("03 00"), hex("04 00")])
+  expect(items[0].length).toBe(MiB + 1)
+  expect(items[1].buffer.byteLength).toBeLessThan(MiB / 8)
+  expect(items[3].buffer).toBe(items[1].buffer)
 })

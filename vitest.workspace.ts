@@ -35,6 +35,15 @@ export const project = (major: 3 | 4, include: Array<string>) => {
 
 const shared = "packages/{core,files,http,node,testing,suite}/test/**/*.test.ts"
 
+/** The type tests and the memory tests need a lot of CPU time, so they have their own command, `npm run test:slow`. */
+const slowTests = ["packages/core/test/types/*.test.ts", "packages/node/test/memory.test.ts"]
+const notSlowTests = slowTests.map((pattern) => `!${pattern}`)
+
+const slow = (major: 3 | 4) => {
+  const { resolve, test } = project(major, slowTests)
+  return { resolve, test: { ...test, name: `slow-${major}` } }
+}
+
 /** Root may do anything to a file, so the main tests of reading and writing are run again as an ordinary user. */
 const demoted = () => {
   const { resolve, test } = project(3, [
@@ -55,7 +64,9 @@ const demoted = () => {
 
 /** One suite under both majors of Effect. */
 export default [
-  project(3, [shared, "packages/{platform,examples}/test/**/*.test.ts"]),
-  project(4, [shared, "packages/platform-v4/test/**/*.test.ts"]),
+  project(3, [shared, ...notSlowTests, "packages/{platform,examples}/test/**/*.test.ts"]),
+  project(4, [shared, ...notSlowTests, "packages/platform-v4/test/**/*.test.ts"]),
+  slow(3),
+  slow(4),
   ...(process.getuid?.() === 0 ? [demoted()] : [])
 ]

@@ -46,6 +46,7 @@ for (const [end, index] of Object.entries(ends).filter(([name]) => chosen === un
   }
   for (const args of [
     ["run", "check"],
+    ["run", "test:slow"],
     ["test", "--", ...vitestArguments]
   ])
     execFileSync("npm", args, { cwd: copy, stdio: "inherit" })

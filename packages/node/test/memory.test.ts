@@ -116,6 +116,27 @@ testOnce("two hundred open line streams hold under 96 MiB of buffers, and give t
   expect(above(96 * MiB, buffers)).toEqual([])
 })
 
+test("writers that are closed, and readers that could not open, leave nothing in a scope that lives on", function* () {
+  const { growth } = yield* evaluate(
+    `
+    const { ByteWriter } = yield* Effect.promise(() => import("effect-ioutils"))
+    const held = () => (gc(), gc(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers)
+    const piece = new Uint8Array(1000)
+    const use = (writer) => Effect.andThen(writer.write(piece), writer.close)
+    let before
+    for (let i = 0; i < 22_000; i++) {
+      if (i === 2000) before = held()
+      yield* Effect.flatMap(ByteWriter.fromSink(IOUtils.byteArraySink()), use)
+      if (i % 4 === 0) yield* Effect.flatMap(ByteWriter.pipe(), ({ writer }) => use(writer))
+      if (i % 4 === 1) yield* Effect.flip(Files.reader(""))
+    }
+    console.log(JSON.stringify({ growth: held() - before }))
+  `,
+    ["--expose-gc"]
+  )
+  expect(growth).toBeLessThan(1_000_000)
+})
+
 describe("with a heap of 256 MiB", () => {
   const smallHeap = ["--max-old-space-size=256"]
 

@@ -4,28 +4,6 @@ import * as Stream from "effect/Stream"
 import { ByteReader, ByteWriter, IOUtils } from "effect-ioutils"
 import { expect } from "vitest"
 import { collect, hex, test } from "#test/run"
-import { evaluate } from "#test/system"
-
-test("writers that are closed, and readers that could not open, leave nothing in a scope that lives on", function* () {
-  const { growth } = yield* evaluate(
-    `
-    const { ByteWriter } = yield* Effect.promise(() => import("effect-ioutils"))
-    const held = () => (gc(), gc(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers)
-    const piece = new Uint8Array(1000)
-    const use = (writer) => Effect.andThen(writer.write(piece), writer.close)
-    let before
-    for (let i = 0; i < 22_000; i++) {
-      if (i === 2000) before = held()
-      yield* Effect.flatMap(ByteWriter.fromSink(IOUtils.byteArraySink()), use)
-      if (i % 4 === 0) yield* Effect.flatMap(ByteWriter.pipe(), ({ writer }) => use(writer))
-      if (i % 4 === 1) yield* Effect.flip(Files.reader(""))
-    }
-    console.log(JSON.stringify({ growth: held() - before }))
-  `,
-    ["--expose-gc"]
-  )
-  expect(growth).toBeLessThan(1_000_000)
-})
 
 test("a Scope that the caller's Stream or Sink asks for is the caller's", function* () {
   const bytes = (acquire) => Stream.mapEffect(Stream.succeed(hex("61")), (chunk) => Effect.as(acquire, chunk))

@@ -12,7 +12,7 @@ const MiB = 2 ** 20
 const inChild = (flags, setUp, use, calls) =>
   evaluate(
     `
-    const { TextReader } = yield* Effect.promise(() => import("effect-ioutils"))
+    const { ByteWriter, TextReader } = yield* Effect.promise(() => import("effect-ioutils"))
     const { disk, Http } = yield* Effect.promise(() => import("effect-ioutils/node"))
     const { makeFiles } = yield* Effect.promise(() => import("effect-ioutils/files"))
     const MiB = 2 ** 20
@@ -84,6 +84,12 @@ testOnce("two hundred open line streams hold under 96 MiB of buffers, and give t
   const log = Buffer.alloc(12 * MiB, `${"x".repeat(999)}\n`)
   const path = yield* tempFolder({ log, "log.gz": gzipSync(log) })
   const { url } = yield* serve((_, response) => response.end(log.subarray(0, 4 * MiB)))
+  const short = yield* serve((_, response) => response.end(log.subarray(0, 2_500_000)))
+  // Two of these chunks do not fit in a buffer of 64 KiB.
+  const chunked = yield* serve((_, response) => {
+    for (let at = 0; at < 4 * MiB; at += 50_000) response.write(log.subarray(at, at + 50_000))
+    response.end()
+  })
   const buffers = yield* inChild(
     [],
     `const path = ${JSON.stringify(path("log"))}
@@ -109,7 +115,9 @@ testOnce("two hundred open line streams hold under 96 MiB of buffers, and give t
     `{
       file: Files.lines(path),
       gunzipped: IOUtils.lineIterator(NodeIO.gunzip(Files.stream(path + ".gz"))),
-      http: Http.lines(${JSON.stringify(url)})
+      http: Http.lines(${JSON.stringify(url)}),
+      httpFullyArrived: Http.lines(${JSON.stringify(short.url)}),
+      httpChunked: Http.lines(${JSON.stringify(chunked.url)})
     }`
   )
   expect(Object.values(buffers)).not.toContain(null)
@@ -117,22 +125,21 @@ testOnce("two hundred open line streams hold under 96 MiB of buffers, and give t
 })
 
 test("writers that are closed, and readers that could not open, leave nothing in a scope that lives on", function* () {
-  const { growth } = yield* evaluate(
-    `
-    const { ByteWriter } = yield* Effect.promise(() => import("effect-ioutils"))
-    const held = () => (gc(), gc(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers)
-    const piece = new Uint8Array(1000)
-    const use = (writer) => Effect.andThen(writer.write(piece), writer.close)
-    let before
-    for (let i = 0; i < 22_000; i++) {
-      if (i === 2000) before = held()
+  const { growth } = yield* inChild(
+    [],
+    `const piece = new Uint8Array(1000)
+     const use = (writer) => Effect.andThen(writer.write(piece), writer.close)`,
+    `let before
+     for (let i = 0; i < 22_000; i++) {
+       if (i === 2000) before = held()
+       yield* call(i)
+     }
+     return held() - before`,
+    `{ growth: (i) => Effect.gen(function* () {
       yield* Effect.flatMap(ByteWriter.fromSink(IOUtils.byteArraySink()), use)
       if (i % 4 === 0) yield* Effect.flatMap(ByteWriter.pipe(), ({ writer }) => use(writer))
       if (i % 4 === 1) yield* Effect.flip(Files.reader(""))
-    }
-    console.log(JSON.stringify({ growth: held() - before }))
-  `,
-    ["--expose-gc"]
+    }) }`
   )
   expect(growth).toBeLessThan(1_000_000)
 })

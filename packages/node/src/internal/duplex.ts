@@ -65,7 +65,7 @@ export const openDuplex = (
     if (typeof stream?.read !== "function" || typeof stream.write !== "function")
       throw check.badArgument("duplex", `expected a Node Duplex such as a socket, but got ${check.show(stream)}`)
     stream.allowHalfOpen = true
-    const arrivals = readerOf(stream).pull
+    const { close: stopReading, pull: arrivals } = readerOf(stream)
     /**
      * Whether a read has failed or the scope has ended with a failure. The caller then already has an error, so closing
      * does not flush buffered data or wait for the peer.
@@ -129,7 +129,10 @@ export const openDuplex = (
         })
     }
     const opened = Effect.all({ reader: openByteReaderNow(input), writer: openByteWriter(output, options) })
-    const destroy = Effect.sync(() => stream.destroy())
+    const destroy = Effect.sync(() => {
+      stream.destroy()
+      stopReading()
+    })
     // Fails if the connection broke and the peer had sent nothing since the last write, because the peer then may not
     // have read everything. A reset after the peer has answered is treated as a normal close.
     const checkDelivery = Effect.suspend(() =>

@@ -6,17 +6,14 @@ import { atEnd, makeInput, piecesOf, toStream } from "#core/ports"
 import { bytes } from "#core/pure"
 import type { Pull } from "#core/runtime"
 import { isFetchUntouched } from "#http/client"
-import { readerOf } from "./readable.js"
+import { type Reader, readerOf } from "./readable.js"
 
 export type AgentFor = (url: URL) => Agent | undefined
 
 /** The same default headers as Node's `fetch` sends. Some servers reject a request that lacks them. */
 const defaultHeaders = { accept: "*/*", "user-agent": "node" }
 
-const replyOf = (request: ClientRequest, response: IncomingMessage): Reply => {
-  // Start reading immediately. Otherwise, if the connection broke before the consumer began to read the body, the data
-  // that had already arrived would be lost.
-  const reader = readerOf(response)
+const replyOf = (request: ClientRequest, response: IncomingMessage, reader: Reader): Reply => {
   // If a body has no declared length, Node reports a normal end even after a connection reset. The error is emitted
   // only on the request, so it is recorded here and raised at the end of the body.
   let ending: Pull<Uint8Array, unknown, never> = atEnd
@@ -43,6 +40,7 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
         url.protocol === "https:" ? "node:https" : "node:http"
       ) as typeof import("node:http")
       let response: IncomingMessage | undefined
+      let reader: Reader | undefined
       const options = {
         agent: agentFor(url),
         headers: { ...defaultHeaders, ...headers },
@@ -55,7 +53,13 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
             // By default, Node silently drops the headers after the first thousand.
             request.maxHeadersCount = 0
             const answer = new Promise<Reply | Error>((resolve) => {
-              request.on("error", resolve).on("response", (arrived) => resolve(replyOf(request, (response = arrived))))
+              request.on("error", resolve).on("response", (arrived) => {
+                response = arrived
+                // Start reading immediately. Otherwise, if the connection broke before the consumer began to read the
+                // body, the data that had already arrived would be lost.
+                reader = readerOf(response)
+                resolve(replyOf(request, response, reader))
+              })
               request.on("close", () => resolve(Object.assign(new Error(), { code: "ECONNRESET" })))
             })
             return { answer, request }
@@ -65,9 +69,11 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
         // If the response has fully arrived, drain it so that the connection can be reused. Otherwise abort the
         // request.
         ({ request }) =>
-          Effect.sync(
-            () => void (response?.complete ? response.removeAllListeners("data").resume() : request.destroy())
-          )
+          Effect.sync(() => {
+            reader?.close()
+            if (response?.complete) response.removeAllListeners("data").resume()
+            else request.destroy()
+          })
       )
       const reply = yield* Effect.promise(() => answer)
       return reply instanceof Error ? yield* Effect.fail(reply) : reply

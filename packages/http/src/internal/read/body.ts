@@ -5,7 +5,7 @@ import { type Count, type EOFException, type IOException, LimitExceededException
 import { declaredCharset } from "#core/charsets"
 import { endingWithin } from "#core/operators"
 import { type Input, makeInput, type OpenInput, piecesOf, type ReadHints } from "#core/ports"
-import { ByteBacklog, bytes, check, fileBufferSize } from "#core/pure"
+import { allocate, bytes, check, fileBufferSize, noBytes } from "#core/pure"
 import { pendingWork, type Pull } from "#core/runtime"
 import { openSpan, type ByteCounter } from "#files/disk"
 import type { HttpError, OnResponse, RequestOptions } from "../../Http.js"
@@ -43,12 +43,18 @@ export const startHttpCall = <R>(
  * ones. The merged chunk is in a reused buffer, and is valid only until the next pull.
  */
 const gathered = <E, R>(pull: Pull<Uint8Array, E, R>): Pull<Uint8Array, E, R> => {
-  const backlog = new ByteBacklog()
+  let buffer = noBytes
   return Effect.map(pull, (chunks) => {
     if (chunks === undefined || chunks.length === 1) return chunks
-    backlog.drop(backlog.length)
-    for (const chunk of chunks) backlog.append(chunk)
-    return [backlog.view(0)]
+    const byteCount = chunks.reduce((sum, chunk) => sum + chunk.length, 0)
+    // The buffer gets no spare capacity, because the buffer budget reserves only the size of one batch for it.
+    if (buffer.length < byteCount) buffer = allocate(byteCount)
+    let at = 0
+    for (const chunk of chunks) {
+      buffer.set(chunk, at)
+      at += chunk.length
+    }
+    return [buffer.subarray(0, at)]
   })
 }
 

@@ -14,7 +14,7 @@ const source = [
 
 const effect4 = { find: /^effect\/(.*)$/, replacement: path("platform-v4/node_modules/effect/dist/$1.js") }
 
-export const project = (major: 3 | 4, include: Array<string>) => {
+export const project = (major: 3 | 4, include: Array<string>, name = `effect-${major}`) => {
   const platform = major === 3 ? "platform" : "platform-v4"
   return {
     resolve: {
@@ -25,9 +25,9 @@ export const project = (major: 3 | 4, include: Array<string>) => {
       ]
     },
     test: {
-      name: `effect-${major}`,
+      name,
       include,
-      env: { EFFECT_MAJOR: String(major), RUNS_SLOW_TESTS: major === 3 ? "1" : "" },
+      env: { EFFECT_MAJOR: String(major), RUNS_TEST_ONCE: major === 3 ? "1" : "" },
       testTimeout: process.env.DEEP ? 3_600_000 : process.env.UNDER_WINE ? 180_000 : 60_000
     }
   }
@@ -39,26 +39,17 @@ const shared = "packages/{core,files,http,node,testing,suite}/test/**/*.test.ts"
 const slowTests = ["packages/core/test/types/*.test.ts", "packages/node/test/memory.test.ts"]
 const notSlowTests = slowTests.map((pattern) => `!${pattern}`)
 
-const slow = (major: 3 | 4) => {
-  const { resolve, test } = project(major, slowTests)
-  return { resolve, test: { ...test, name: `slow-${major}` } }
-}
-
 /** Root may do anything to a file, so the main tests of reading and writing are run again as an ordinary user. */
 const demoted = () => {
-  const { resolve, test } = project(3, [
+  const include = [
     "packages/files/test/{sameFile,read,write}/*.test.ts",
     "packages/files/test/tail/follow.test.ts",
     "packages/files/test/disk/{programs,messages}.test.ts"
-  ])
+  ]
+  const { resolve, test } = project(3, include, "as-user")
   return {
     resolve,
-    test: {
-      ...test,
-      name: "as-user",
-      env: { ...test.env, RUNS_SLOW_TESTS: "" },
-      setupFiles: [path("suite/support/demoted.ts")]
-    }
+    test: { ...test, env: { ...test.env, RUNS_TEST_ONCE: "" }, setupFiles: [path("suite/support/demoted.ts")] }
   }
 }
 
@@ -66,7 +57,7 @@ const demoted = () => {
 export default [
   project(3, [shared, ...notSlowTests, "packages/{platform,examples}/test/**/*.test.ts"]),
   project(4, [shared, ...notSlowTests, "packages/platform-v4/test/**/*.test.ts"]),
-  slow(3),
-  slow(4),
+  project(3, slowTests, "slow-3"),
+  project(4, slowTests, "slow-4"),
   ...(process.getuid?.() === 0 ? [demoted()] : [])
 ]

@@ -30,7 +30,7 @@ export const test = (name, body) => plainTest(name, () => run(Effect.gen(body)))
 
 /** For a slow test whose result depends neither on the major nor on the user. It runs in only one of the projects. */
 export const testOnce = (name, body) =>
-  process.env.RUNS_SLOW_TESTS ? test(name, body) : plainTest.skip(`${name} (only on Effect 3)`)
+  process.env.RUNS_TEST_ONCE ? test(name, body) : plainTest.skip(`${name} (only on Effect 3)`)
 
 const isDeep = Boolean(process.env.DEEP)
 

@@ -66,6 +66,7 @@ const routes = {
   "wrong-crc": ({ response }) => sendEncoded(response, "gzip", whole, (data) => data.with(-6, ~data.at(-6))),
   cut: ({ response }) => cutAfter(response.writeHead(200, { "content-length": body.length }), firstHalf(body)),
   "cut-chunked": ({ response }) => cutAfter(response, firstHalf(body)),
+  "without-length": ({ request }) => request.socket.end("HTTP/1.1 200 OK\r\nConnection: close\r\n\r\nwhole"),
   "cut-closing": ({ request }) =>
     request.socket.end("HTTP/1.1 200 OK\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\nffff\r\nhalf"),
   "cut-once": ({ count, request, response }) => sendRange(request, response, body, '"1"', count === 0),

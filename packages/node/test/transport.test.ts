@@ -198,16 +198,25 @@ const withoutLength = (headers, send) => {
   return Effect.map(listening(server), (port) => `http://127.0.0.1:${port}/`)
 }
 
-test("a reset is not the end of a body without a length", function* () {
-  const url = yield* withoutLength("", (socket, head, index) =>
-    index === 2
-      ? socket.end(`${head}whole`)
-      : socket.write(`${head}wh`, () => setTimeout(() => socket.resetAndDestroy(), 100))
-  )
-  const path = yield* tempFolder()
-  expect(yield* Effect.flip(Http.toString(url))).toMatchObject({ _tag: "EOFException" })
-  yield* Http.download(url, path("out"))
-  expect(fs.readFileSync(path("out"), "utf8")).toBe("whole")
+for (const [when, schedule] of Object.entries({
+  "after the data": (reset) => setTimeout(reset, 100),
+  "together with the data": (reset) => reset()
+}))
+  test(`a reset that arrives ${when} is not the end of a body without a length`, function* () {
+    const url = yield* withoutLength("", (socket, head, index) =>
+      index === 2
+        ? socket.end(`${head}whole`)
+        : socket.write(`${head}wh`, () => schedule(() => socket.resetAndDestroy()))
+    )
+    const path = yield* tempFolder()
+    expect(yield* Effect.flip(Http.toString(url))).toMatchObject({ _tag: "EOFException" })
+    yield* Http.download(url, path("out"))
+    expect(fs.readFileSync(path("out"), "utf8")).toBe("whole")
+  })
+
+test("a reset after the server has ended a body without a length does no harm", function* () {
+  const url = yield* withoutLength("", (socket, head) => socket.end(`${head}whole`, () => socket.resetAndDestroy()))
+  expect(yield* Http.toString(url)).toBe("whole")
 })
 
 test("a gzip body without a length that ends early was cut, so a download starts again", function* () {

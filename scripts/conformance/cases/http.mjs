@@ -59,6 +59,7 @@ export const httpCases = ({ Files, folder, Http, origin, otherOrigin }) => {
 
   return [
     ["a plain body", "the body", downloaded(urlOf("plain"))],
+    ["a body that ends with its connection", "whole", downloaded(urlOf("without-length"))],
     ...decodable.flatMap((coding) => [
       [`a body in ${coding}`, "the body", downloaded(urlOf("encoded", coding))],
       [`half a body in ${coding}`, "EOFException", downloaded(urlOf("half-encoded", coding))]

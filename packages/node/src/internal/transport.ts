@@ -3,8 +3,9 @@ import * as Effect from "effect/Effect"
 import { fetchTransport, type Reply, type Transport } from "effect-ioutils/http"
 import type { Agent, ClientRequest, IncomingMessage } from "node:http"
 import { atEnd, makeInput, piecesOf, toStream } from "#core/ports"
-import { bytes } from "#core/pure"
+import { bytes, noBytes } from "#core/pure"
 import type { Pull } from "#core/runtime"
+import { codeOf } from "#files/disk"
 import { isFetchUntouched } from "#http/client"
 import { type Reader, readerOf } from "./readable.js"
 
@@ -13,11 +14,28 @@ export type AgentFor = (url: URL) => Agent | undefined
 /** The same default headers as Node's `fetch` sends. Some servers reject a request that lacks them. */
 const defaultHeaders = { accept: "*/*", "user-agent": "node" }
 
+/**
+ * Calls `onReset` if the connection is reset before the response is complete. If a body has no declared length, Node
+ * reports a normal end of the response even after a reset.
+ */
+const watchForReset = (request: ClientRequest, response: IncomingMessage, onReset: (error: Error) => void): void => {
+  request.on("error", (error) => response.complete || onReset(error))
+  // When a reset arrives together with data, Node 20 reports no error at all. The error is still pending on the socket,
+  // and an empty write reveals it. Under TLS, that write could also reveal a harmless reset after a complete body.
+  const { socket } = response
+  if ("encrypted" in socket) return
+  const probe = (): void => {
+    if (!response.complete && socket.writable)
+      socket.write(noBytes, (error) => error && codeOf(error) === "ECONNRESET" && onReset(error))
+  }
+  // Node's own listener destroys the socket, so the probe has to run first.
+  socket.prependListener("end", probe)
+  response.on("close", () => socket.off("end", probe))
+}
+
 const replyOf = (request: ClientRequest, response: IncomingMessage, reader: Reader): Reply => {
-  // If a body has no declared length, Node reports a normal end even after a connection reset. The error is emitted
-  // only on the request, so it is recorded here and raised at the end of the body.
   let ending: Pull<Uint8Array, unknown, never> = atEnd
-  request.on("error", (error) => (ending = response.complete ? ending : Effect.fail(error)))
+  watchForReset(request, response, (error) => (ending = Effect.fail(error)))
   const pull = Effect.flatMap(reader.pull, (batch) => (batch === undefined ? ending : Effect.succeed(batch)))
   const body = makeInput<Uint8Array, unknown, never>(bytes, (_, hints) => {
     if (hints.borrows) reader.reuseMemory()

@@ -142,9 +142,13 @@ if (!process.env.MUTANTS)
       const range = { "content-range": `bytes ${index * 50_000}-199999/200000`, etag: '"v1"' }
       response.writeHead(206, range).write(body.subarray(index * 50_000, (index + 1) * 50_000))
     })
+    // The record is read only after the data has been written. Before that, the download replaces the record, which
+    // Windows refuses while this test has the record open.
     const stored = (length) =>
       eventually(
-        () => fs.existsSync(named(path, ".resume")) && textOf(named(path, ".resume")).includes(`"length":${length},`)
+        () =>
+          fs.statSync(named(path, ".part"), { throwIfNoEntry: false })?.size === length &&
+          textOf(named(path, ".resume")).includes(`"length":${length},`)
       )
     const program = `const { Http } = yield* Effect.promise(() => import("effect-ioutils/node")); yield* Http.download(${JSON.stringify(url)}, ${JSON.stringify(path("file"))}, { resume: true })`
     const { child, ended } = yield* start(process.execPath, programArguments(program))

@@ -35,9 +35,14 @@ export const project = (major: 3 | 4, include: Array<string>, name = `effect-${m
 
 const shared = "packages/{core,files,http,node,testing,suite}/test/**/*.test.ts"
 
-/** The type tests and the memory tests need a lot of CPU time, so they have their own command, `npm run test:slow`. */
-const slowTests = ["packages/core/test/types/*.test.ts", "packages/node/test/memory.test.ts"]
-const notSlowTests = slowTests.map((pattern) => `!${pattern}`)
+/** The tests of types, memory and examples need a lot of CPU time, so they have their own command, `npm run test:slow`. */
+const slowTests = [
+  "packages/core/test/types/*.test.ts",
+  "packages/core/test/docs.test.ts",
+  "packages/node/test/memory.test.ts"
+]
+const slowTestsOfEffect3 = [...slowTests, "packages/examples/test/*.test.ts", "packages/platform/test/vitest.test.ts"]
+const notSlowTests = slowTestsOfEffect3.map((pattern) => `!${pattern}`)
 
 /** Root may do anything to a file, so the main tests of reading and writing are run again as an ordinary user. */
 const demoted = () => {
@@ -55,9 +60,9 @@ const demoted = () => {
 
 /** One suite under both majors of Effect. */
 export default [
-  project(3, [shared, ...notSlowTests, "packages/{platform,examples}/test/**/*.test.ts"]),
+  project(3, [shared, ...notSlowTests, "packages/platform/test/**/*.test.ts"]),
   project(4, [shared, ...notSlowTests, "packages/platform-v4/test/**/*.test.ts"]),
-  project(3, slowTests, "slow-3"),
+  project(3, slowTestsOfEffect3, "slow-3"),
   project(4, slowTests, "slow-4"),
   ...(process.getuid?.() === 0 ? [demoted()] : [])
 ]

@@ -32,34 +32,47 @@ const backends = [
   }
 ]
 
+const linesFrom = (reader) =>
+  Stream.takeWhile(Stream.forever(Stream.fromEffect(reader.readLine())), Option.isSome).pipe(
+    Stream.map(({ value }) => utf8(`${value}\n`))
+  )
+
+/** Ways for the content of `f` to reach a Sink. */
+const routes = {
+  "an operator": (Files, f) => Stream.map(Files.stream(f), same),
+  "a child fiber": (Files, f) => Stream.buffer(Files.stream(f), { capacity: 2 }),
+  "a fiber for each pull": (Files, f) => Stream.timeout(Files.stream(f), "1 minute"),
+  gzip: (Files, f) => NodeIO.gzip(Files.stream(f), { level: 0 }),
+  "a range of lines": (Files, f) => Stream.map(Files.lines(f, { start: 0 }), utf8),
+  "reversed lines": (Files, f) => Stream.map(Files.linesReversed(f), utf8),
+  "a reader": (Files, f) => Stream.flatMap(Stream.fromEffect(Files.reader(f)), (reader) => reader.rest),
+  "a reader's lines": (Files, f) => Stream.flatMap(Stream.fromEffect(Files.reader(f)), linesFrom),
+  "a reader of a child fiber": (Files, f) =>
+    Stream.flatMap(
+      Stream.fromEffect(ByteReader.fromStream(Stream.buffer(Files.stream(f), { capacity: 2 }))),
+      (reader) => reader.rest
+    ),
+  "random access": (Files, f) => Stream.flatMap(Stream.fromEffect(Files.open(f)), (file) => file.stream())
+}
+
+test("a write leaves the file intact for as long as its input is still opening that file", function* () {
+  const isIntactAfter = Effect.fnUntraced(function* (through) {
+    const disk = MemoryDisk.make({ "/f": large })
+    const open = (...args) => Effect.andThen(Effect.sleep(150), disk.open(...args))
+    const input = Stream.concat(heading, through(makeFiles({ ...disk, open }), "/f"))
+    const { reason } = yield* Effect.flip(Effect.scoped(IOUtils.copy(input, makeFiles(disk).sink("/f"))))
+    return reason === "SameFile" && isSame(disk.files()["/f"], utf8(large))
+  })
+  const results = yield* Effect.forEach(Object.values(routes), isIntactAfter, { concurrency: "unbounded" })
+  expect(Object.keys(routes).filter((_, i) => !results[i])).toEqual([])
+})
+
 describe.each(backends)("on $name", ({ make }) => {
   const holds = (Files, f, content) =>
     Effect.map(IOUtils.toByteArray(Files.stream(f)), (bytes) => isSame(bytes, utf8(content)))
   // So does this, on a real disk.
   const capped = (stream) => Stream.take(stream, 400)
 
-  const linesFrom = (reader) =>
-    Stream.takeWhile(Stream.forever(Stream.fromEffect(reader.readLine())), Option.isSome).pipe(
-      Stream.map(({ value }) => utf8(`${value}\n`))
-    )
-
-  /** Ways for the content of `f` to reach a Sink. */
-  const routes = {
-    "an operator": (Files, f) => Stream.map(Files.stream(f), same),
-    "a child fiber": (Files, f) => Stream.buffer(Files.stream(f), { capacity: 2 }),
-    "a fiber for each pull": (Files, f) => Stream.timeout(Files.stream(f), "1 minute"),
-    gzip: (Files, f) => NodeIO.gzip(Files.stream(f), { level: 0 }),
-    "a range of lines": (Files, f) => Stream.map(Files.lines(f, { start: 0 }), utf8),
-    "reversed lines": (Files, f) => Stream.map(Files.linesReversed(f), utf8),
-    "a reader": (Files, f) => Stream.flatMap(Stream.fromEffect(Files.reader(f)), (reader) => reader.rest),
-    "a reader's lines": (Files, f) => Stream.flatMap(Stream.fromEffect(Files.reader(f)), linesFrom),
-    "a reader of a child fiber": (Files, f) =>
-      Stream.flatMap(
-        Stream.fromEffect(ByteReader.fromStream(Stream.buffer(Files.stream(f), { capacity: 2 }))),
-        (reader) => reader.rest
-      ),
-    "random access": (Files, f) => Stream.flatMap(Stream.fromEffect(Files.open(f)), (file) => file.stream())
-  }
   const drivers = {
     copy: (stream, sink) => IOUtils.copy(capped(stream), sink),
     "Stream.run": (stream, sink) => Stream.run(capped(stream), sink),

@@ -27,8 +27,8 @@ export interface Reader {
 
 export const readerOf = (readable: Readable): Reader => {
   /**
-   * The stream is paused once `capacity.size` bytes are waiting to be pulled. The reader holds two batches of that size.
-   * It claims twice as much, to leave room in the budget for the chunks that Node allocates and buffers.
+   * The stream is paused once `capacity.size` bytes are waiting to be pulled. The reader holds two batches of that
+   * size. It claims twice as much, to leave room in the budget for the chunks that Node allocates and buffers.
    */
   const capacity = new BufferClaim(4)
   let reusesMemory = false

@@ -95,3 +95,14 @@ export const asReading = <E, R>(
     ),
     (reading) => Effect.flatMap(open, (opened) => Effect.map(reading.start(opened), (file) => ({ file, reading })))
   )
+
+/**
+ * Runs `open` for a handle whose reads will register themselves later. While `open` runs, a write whose input is
+ * opening the handle keeps holding back its data.
+ */
+export const asOpening = <A, E, R>(scope: Scope.Scope, open: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.acquireUseRelease(
+    Effect.sync(() => new Reading(scope)),
+    () => open,
+    (reading) => Effect.sync(() => reading.end())
+  )

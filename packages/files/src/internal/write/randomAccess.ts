@@ -21,6 +21,7 @@ import { descriptorOf } from "../disk/path.js"
 import { withReadOptions } from "../read/fileInput.js"
 import { readingInput } from "../read/readAhead.js"
 import { offsetReads } from "../read/seekable.js"
+import { asOpening } from "../sameFile/reading.js"
 
 const openOrCreate = Effect.fnUntraced(function* (call: FileCall, scope: Scope.Scope) {
   return (
@@ -63,7 +64,8 @@ export const openRandomAccess = <R>(
         const message = `Cannot write ${call.path} at offsets: it is a shared descriptor. Use Files.sink or writer.`
         return yield* new IOException({ reason: "NotSeekable", operation: "open", path: call.path, message })
       }
-      const file = yield* create ? openOrCreate(call, scope) : openSeekable(call, scope, write ? "r+" : "r")
+      const open = create ? openOrCreate(call, scope) : openSeekable(call, scope, write ? "r+" : "r")
+      const file = yield* asOpening(scope, open)
       return randomAccess(yield* share(file, scope), write || create)
     })
   )

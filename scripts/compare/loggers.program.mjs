@@ -1,6 +1,7 @@
 // Logs each line of standard input with the Node logger named in the first argument. `loggers.mjs` runs this program in
 // a temporary project where the loggers are installed.
 import log4js from "log4js"
+import { once } from "node:events"
 import { createInterface } from "node:readline"
 import pinoRoll from "pino-roll"
 import { createStream } from "rotating-file-stream"
@@ -28,8 +29,13 @@ const ofLog4js = (options) => {
 const ofStream = (stream) => (line) => stream.write(`${line}\n`)
 
 const loggers = {
-  "winston, tailable": () =>
-    ofWinston(new winston.transports.File({ filename, maxsize: size, maxFiles: 60, tailable: true })),
+  "winston, tailable": async () => {
+    const file = new winston.transports.File({ filename, maxsize: size, maxFiles: 60, tailable: true })
+    // If winston is given more than `maxsize` bytes before its file is open, it drops them, and it may go on writing to
+    // a rotated file.
+    await once(file, "open")
+    return ofWinston(file)
+  },
   "winston-daily-rotate-file": () =>
     ofWinston(
       new winston.transports.DailyRotateFile({

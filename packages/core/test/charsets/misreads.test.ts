@@ -3,10 +3,11 @@ import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { ByteReader, Charset, IOUtils } from "effect-ioutils"
 import { makeFiles } from "effect-ioutils/files"
-import { Check, Faulty, MemoryDisk } from "effect-ioutils/testing"
+import { Check, Faulty, MemoryDisk, Model } from "effect-ioutils/testing"
+import * as fc from "fast-check"
 import { gzipSync } from "node:zlib"
 import { describe, expect } from "vitest"
-import { chunks, collect, hex, test, utf8 } from "#test/run"
+import { chunks, collect, hex, property, test, utf8 } from "#test/run"
 
 const latin = (text) => Buffer.from(text, "latin1")
 const wide = (text) => Buffer.from(text, "utf16le")
@@ -14,8 +15,11 @@ const saved = (text, charset) => IOUtils.toByteArray(IOUtils.toInputStream(text,
 const western = { fallbackCharset: "windows-1252" }
 const ascii = "0123456789abcde\n".repeat(192)
 
-/** What every call that reads lines makes of some bytes, having checked that they agree: the lines, or the error. */
-const linesOf = Effect.fnUntraced(function* (bytes, options) {
+/**
+ * Reads the bytes with every call that reads lines, checks that the calls agree, and returns the lines or the error. One
+ * call reads two ranges that meet at the offset `edge`.
+ */
+const linesOf = Effect.fnUntraced(function* (bytes, options, edge = 1) {
   const Files = makeFiles(MemoryDisk.make({ "/f": bytes }))
   const reader = yield* ByteReader.fromStream(Faulty.oneAtATime(bytes).stream)
   const calls = [
@@ -27,7 +31,9 @@ const linesOf = Effect.fnUntraced(function* (bytes, options) {
         Option.getOrThrow
       )
     ),
-    collect(Stream.concat(Files.lines("/f", { ...options, end: 1 }), Files.lines("/f", { ...options, start: 1 }))),
+    collect(
+      Stream.concat(Files.lines("/f", { ...options, end: edge }), Files.lines("/f", { ...options, start: edge }))
+    ),
     Effect.map(collect(Files.linesReversed("/f", options)), (lines) => lines.toReversed())
   ]
   const [first, ...others] = yield* Effect.forEach(calls, (call) =>
@@ -140,6 +146,34 @@ describe("with no charset named", () => {
       })
     expect((yield* linesOf(utf8(`${ascii}a\0b\nc\0\nd\n\0\0\0e`))).slice(192)).toEqual(["a\0b", "c\0", "d", "\0\0\0e"])
   })
+
+  test("the ranges on both sides of a UTF-16 line ending fail, after the lines that are good", function* () {
+    const Files = makeFiles(MemoryDisk.make({ "/f": Buffer.concat([utf8(`${ascii}good\n`), wide("мир\nдом")]) }))
+    const edge = ascii.length + 6
+    const error = { _tag: "CharacterCodingException", charset: "UTF-8", position: ascii.length + 10 }
+    const before = Files.lines("/f", { start: ascii.length, end: edge })
+    expect(yield* Check.observeStream(before)).toEqual({ value: ["good"], error })
+    expect(yield* Check.observeStream(Files.lines("/f", { start: edge }))).toEqual({ value: [], error })
+    for (const options of [{ charset: "UTF-8" }, { onMalformed: "replace" }])
+      expect(yield* collect(Files.lines("/f", { ...options, start: edge }))).toEqual(["\x004\x04>\x04<\x04"])
+  })
+
+  test("one ASCII character between two NULs is text, whatever the previous line is", function* () {
+    for (const previous of ["x\n", "x\r\n", "\n"])
+      expect((yield* linesOf(utf8(`${ascii}${previous}\0A\0é`))).at(-1)).toBe("\0A\0é")
+  })
+
+  property(
+    "every way of reading lines agrees with the model about control bytes near a line ending",
+    [fc.array(fc.constantFrom("\0", "\0", "\x01", "\n", "\r", "A", "é"), { maxLength: 8 }), fc.nat(8), fc.boolean()],
+    function* (characters, edge, splitOnCR) {
+      // The BOM turns off the check for a NUL in the first KiB.
+      const bytes = utf8(`\ufeffx\n${characters.join("")}`)
+      const { error, value } = Model.lineIterator(bytes, { splitOnCR })
+      expect(yield* linesOf(bytes, { splitOnCR }, 5 + edge)).toMatchObject(error ?? value)
+    },
+    300
+  )
 
   test("a shift into a Japanese or Korean set is an error, but colours are text", function* () {
     const japanese = hex("1B 24 42 30 21 1B 28 42")

@@ -61,6 +61,20 @@ export class LineFormat {
     return this.isCRAt(bytes, at) && isLFAt(bytes, this.newline, at + this.width)
   }
 
+  /**
+   * Whether the CR or LF byte at `at` looks like half of a UTF-16 code unit, as in the bytes 41 00 0A 00. The evidence
+   * lies on both sides of that byte. So a caller that starts or stops decoding there must also decode the byte before it
+   * and the byte after it. Decoding then fails with an error about the charset.
+   */
+  isWideEndAt(bytes: Uint8Array, at: number): boolean {
+    return (
+      this.detected.checksControlBytes &&
+      isHighByte(bytes[at - 1]) &&
+      bytes[at + 1] === 0 &&
+      (bytes[at - 1] !== 0 || bytes[at - 2] !== 0)
+    )
+  }
+
   tooLong(): LimitExceededException {
     return lineTooLong(this.rules.maxLineLength, this.origin.path)
   }
@@ -86,15 +100,8 @@ export class LineFormat {
       detected,
       allowsTruncation: !isTerminated && rules.unterminated !== "emit"
     })
-    // Detects a CR or LF byte that looks like half of a UTF-16 code unit, as in the bytes 41 00 0A 00. The evidence
-    // lies on both sides of that byte. So the line before it and the line after it are each decoded together with the
-    // neighbouring bytes, and both fail with an error about the charset.
-    const isWideEnd = (at: number): boolean =>
-      detected.checksControlBytes &&
-      isHighByte(bytes[at - 1]) &&
-      bytes[at + 1] === 0 &&
-      (bytes[at - 1] !== 0 || bytes[at - 2] !== 0)
-    const [first, last] = [isWideEnd(from - 1) ? from - 2 : from, isTerminated && isWideEnd(to - 1) ? to + 1 : to]
+    const first = this.isWideEndAt(bytes, from - 1) ? from - 2 : from
+    const last = isTerminated && this.isWideEndAt(bytes, to - 1) ? to + 1 : to
     if (first < from || last > to)
       decodeWhole(decoding, { origin, position: start + first, detected }, bytes.subarray(first, last))
     let text = ""

@@ -51,13 +51,14 @@ const findUtf16 = (passage: Passage): Finding | undefined => {
     if (previous === 0) continue
     if (at >= 2 && isLineEnd(previous) && bytes[at - 2] !== 0 && isHighByte(bytes[at - 2]))
       return { at: at - 2, kind: "UTF-16" }
+    const followsFirstCharacter = isAsciiText(previous) && !isLineEnd(previous) && isLineEnd(byteAt(passage, at - 2))
     const patterns: Signatures<"UTF-16"> = [
       [
         "UTF-16",
         byteAt(passage, at - 2) !== 0 && isHighByte(byteAt(passage, at - 2)) ? [0, isLineEnd] : [0, isLineEnd, 0]
       ],
       ...(isLineEnd(previous) ? [["UTF-16", [0, isAsciiText, 0, isAsciiText]] as const] : []),
-      ...(isAsciiText(previous) && isLineEnd(byteAt(passage, at - 2)) ? [["UTF-16", [0, isAsciiText, 0]] as const] : [])
+      ...(followsFirstCharacter ? [["UTF-16", [0, isAsciiText, 0]] as const] : [])
     ]
     const kind = findSignature(patterns, bytes.subarray(at), isLast)
     if (kind !== undefined) return { at, kind: kind === undecided ? "undecided" : kind }

@@ -36,13 +36,16 @@ export const linesInRange = <E, R>(
       const [start, end] = yield* attempt(() => checkBounds(operation, options))
       const settings = yield* lineSettings(operation, options)
       const file = yield* asTextFile(yield* open(scope), settings)
-      const from = yield* nextLineStart(file, start, end)
-      if (from >= end) return atEnd
+      const first = yield* nextLineStart(file, start, end)
+      if (first.start >= end) return atEnd
       // The last line that begins in the range may extend past `end`, but the search for its end can stop at `most`. A
       // line that extends further is too long, and the decoder fails before reaching `most`. There is no such limit
       // when long lines are truncated.
       const most = settings.rules.truncates ? Infinity : end + file.format.maxLineBytes
-      const to = yield* nextLineStart(file, end, most)
+      const following = yield* nextLineStart(file, end, most)
+      // If an edge of the range cuts through a UTF-16 line ending, include the whole ending, so that the decoder fails.
+      const from = first.followsWideEnd ? first.start - 2 : first.start
+      const to = following.followsWideEnd ? following.start + 1 : following.start
       const { next } = yield* file.at(from).open(scope, { borrows: true, bufferSize, limit: to - from })
       return batchesOf(bytes, next, new LineDecoder(settings, file.format.startAt(from)))
     })

@@ -40,22 +40,27 @@ export const openForLines = <R>(
 export const trueSize = (file: Seekable<never>): Effect.Effect<number, IOException> => lengthOf(file.at(0))
 
 /**
- * Returns the offset of the first line that begins at or after `offset`. The search stops at the offset `most`. If no
- * line begins before `most`, the result is `most` or greater.
+ * Finds the first line that begins at or after `offset`, and returns the offset of its `start`. The search stops at the
+ * offset `most`. If no line begins before `most`, `start` is `most` or greater. `followsWideEnd` says whether the line
+ * ending before `start` looks like UTF-16.
  */
 export const nextLineStart = Effect.fnUntraced(function* <E>(file: TextFile<E>, offset: number, most: number) {
-  if (offset === 0 || offset === Infinity) return offset
+  if (offset === 0 || offset === Infinity) return { start: offset, followsWideEnd: false }
   const { format } = file
   const { width } = format
   // Start one code unit before `offset`, because a line begins at `offset` if a terminator ends there. Each block
-  // overlaps the next by one code unit, so that a CRLF on the boundary is seen whole.
+  // overlaps its neighbours, so that a terminator on the boundary is seen together with the bytes around it.
   for (let at = Math.ceil(offset / width) * width - width; at < most; at += blockSize) {
-    const block = yield* read(file.at(at), blockSize + width)
-    const found = format.findEnd(block.subarray(0, blockSize))
-    if (found !== -1) return at + found + (format.isCRLFAt(block, found) ? 2 * width : width)
-    if (block.length <= blockSize) break
+    const behind = Math.min(at, lookBehind(format))
+    const block = yield* read(file.at(at - behind), behind + blockSize + width)
+    const found = format.findEnd(block.subarray(behind, behind + blockSize))
+    if (found !== -1) {
+      const start = at + found + (format.isCRLFAt(block, behind + found) ? 2 * width : width)
+      return { start, followsWideEnd: format.isWideEndAt(block, behind + found) }
+    }
+    if (block.length <= behind + blockSize) break
   }
-  return most
+  return { start: most, followsWideEnd: false }
 })
 
 /**

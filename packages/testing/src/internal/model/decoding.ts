@@ -109,7 +109,7 @@ const mixesIn = (bytes: Uint8Array, at: number, page: ModelCharset): boolean => 
 
 /* oxlint-disable no-control-regex */
 const utf16Line =
-  /((?<!\0)\0|[\x01-\x08])[\r\n]\0|(?<=[\x01-\x08][^\0])\0[\r\n]|(?<=^|[\r\n])(\0[ -~\t\r\n]){2}|(?<=(^|[\r\n])[ -~\t\r\n])\0[ -~\t\r\n]\0/
+  /((?<!\0)\0|[\x01-\x08])[\r\n]\0|(?<=[\x01-\x08][^\0])\0[\r\n]|(?<=^|[\r\n])(\0[ -~\t\r\n]){2}|(?<=(^|[\r\n])[ -~\t])\0[ -~\t\r\n]\0/
 const shift = /\x1b(\$[@B]|\$\([CDOPQ]|\$\)C|\(I)/
 
 /**

@@ -31,7 +31,7 @@ const ofStream = (stream) => (line) => stream.write(`${line}\n`)
 const loggers = {
   "winston, tailable": async () => {
     const file = new winston.transports.File({ filename, maxsize: size, maxFiles: 60, tailable: true })
-    // If winston is given more than `maxsize` bytes before its file is open, it drops them, and it may go on writing to
+    // If winston is given more than `maxsize` bytes before its file is open, it either drops them or goes on writing to
     // a rotated file.
     await once(file, "open")
     return ofWinston(file)

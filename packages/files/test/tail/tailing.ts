@@ -6,7 +6,10 @@ import { makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { collect, fork, logging, onClock, utf8 } from "#test/run"
 
-/** A tail of `/log`, or of the option `path`, that moves only when it is told to. `poll` gives the lines that it has found since the last. `now` gives the time. */
+/**
+ * Starts a tail of `/log`, or of the option `path`, that wakes only when it is told to. `step` lets it run until it next
+ * sleeps. `poll` takes three steps, and returns the lines found since the last `poll`. `now` gives the time.
+ */
 export const tailing = Effect.fnUntraced(function* (disk, { onLine, path = "/log", ...options }, now) {
   const [lines, warnings] = [[], []]
   let onSleep
@@ -24,9 +27,10 @@ export const tailing = Effect.fnUntraced(function* (disk, { onLine, path = "/log
       Fiber.join(fiber)
     )
   yield* until(first)
-  const once = Effect.suspend(() => until([asleep(), wake()][0]))
+  const step = Effect.suspend(() => until([asleep(), wake()][0]))
   return {
-    poll: Effect.map(Effect.all([once, once, once]), () => lines.splice(0)),
+    poll: Effect.map(Effect.all([step, step, step]), () => lines.splice(0)),
+    step,
     stop: Fiber.interrupt(fiber),
     warnings
   }

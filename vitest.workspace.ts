@@ -44,6 +44,12 @@ const slowTests = [
 const slowTestsOfEffect3 = [...slowTests, "packages/examples/test/*.test.ts", "packages/platform/test/vitest.test.ts"]
 const notSlowTests = slowTestsOfEffect3.map((pattern) => `!${pattern}`)
 
+/** One of these tests can take over a minute on a busy machine, so their time limit is only there to end a hang. */
+const slow = (major: 3 | 4, include: Array<string>) => {
+  const { resolve, test } = project(major, include, `slow-${major}`)
+  return { resolve, test: { ...test, testTimeout: Math.max(test.testTimeout, 600_000) } }
+}
+
 /** Root may do anything to a file, so the main tests of reading and writing are run again as an ordinary user. */
 const demoted = () => {
   const include = [
@@ -62,7 +68,7 @@ const demoted = () => {
 export default [
   project(3, [shared, ...notSlowTests, "packages/platform/test/**/*.test.ts"]),
   project(4, [shared, ...notSlowTests, "packages/platform-v4/test/**/*.test.ts"]),
-  project(3, slowTestsOfEffect3, "slow-3"),
-  project(4, slowTests, "slow-4"),
+  slow(3, slowTestsOfEffect3),
+  slow(4, slowTests),
   ...(process.getuid?.() === 0 ? [demoted()] : [])
 ]

@@ -25,6 +25,9 @@ export default {
   inPlace: false,
   tsconfigFile: "none",
   concurrency: 2,
+  // Stryker counts a timeout as a detection, and takes its limit from a run that has the machine to itself. Two runs at
+  // once are slower, so with the default factor of 1.5, a mutant that passes every test can reach the limit.
+  timeoutFactor: 3,
   timeoutMS: 4000,
   reporters: ["clear-text", "progress-append-only"],
   clearTextReporter: { reportTests: false, logTests: false, allowColor: false }

@@ -5,4 +5,8 @@ import { project } from "../../vitest.workspace.js"
 // than the tests themselves. The MUTANTS environment variable selects the suite.
 const { resolve, test } = project(4, [`scripts/mutants/${process.env.MUTANTS}.suite.ts`])
 
-export default defineConfig({ resolve, test: { ...test, isolate: false } })
+// Many mutants make a test wait forever, so the usual limit of a minute would add hours. The slowest test in these
+// suites takes under three seconds.
+const testTimeout = 10_000
+
+export default defineConfig({ resolve, test: { ...test, testTimeout, isolate: false } })

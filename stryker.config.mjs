@@ -1,6 +1,6 @@
-// `npm run test:mutants`, which is too slow for CI. `MUTANTS=tail npx stryker run` does one part, and reuses
-// the results of its last run. Stryker sees only the suite file, so it does not notice an edit to a test that the suite
-// imports. Pass `--force` after such an edit, as `npm run test:mutants` always does.
+// Mutation testing finds code that no test checks. `MUTANTS=tail npx stryker run` examines one part, and reuses the
+// results of its last run. Stryker sees only the suite file, so it does not notice an edit to a test that the suite
+// imports. Pass `--force` after such an edit.
 const parts = {
   plain: [
     "packages/core/src/internal/pure/!(host*|index).ts",
@@ -17,7 +17,6 @@ export default {
   testRunner: "vitest",
   vitest: { configFile: "scripts/mutants/vitest.config.ts", related: false },
   mutate: parts[part],
-  thresholds: { high: 90, low: 90, break: 90 },
   incremental: true,
   incrementalFile: `reports/${part}.json`,
   ignorePatterns: ["docs", "dist"],

@@ -1,6 +1,6 @@
-// `npm run test:peers` runs the type checks and the tests in two copies of the checkout. One copy has the oldest
+// `npm run test:long -- peers` runs the type checks and the tests in two copies of the checkout. One copy has the oldest
 // allowed version of each peer dependency, and the other has the newest.
-// To test only one copy, pass `oldest` or `newest` after `--`. Any further arguments are passed to Vitest.
+// To test only one copy, add `oldest` or `newest`. Any further arguments are passed to Vitest.
 import { execFileSync } from "node:child_process"
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"

@@ -1,4 +1,4 @@
-// `npm run test:windows [-- FILTER...]` runs tests under Wine, on the Windows builds of Node 20 and 22 from
+// `npm run test:long -- windows [FILTER...]` runs tests under Wine, on the Windows builds of Node 20 and 22 from
 // conda-forge. By default it runs the tests of files, logs, downloads and standard streams. Pass filters to run other
 // test files instead.
 import { spawnSync } from "node:child_process"

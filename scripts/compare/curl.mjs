@@ -1,4 +1,4 @@
-// `npm run compare:curl` downloads files from a local nginx server with this library and with curl, and compares the
+// `npm run test:long -- curl` downloads files from a local nginx server with this library and with curl, and compares the
 // results. nginx and curl must be on the PATH.
 import { Effect, Schedule } from "effect"
 import { fetchTransport, makeHttp } from "effect-ioutils/http"

@@ -1,4 +1,4 @@
-// `npm run compare:loggers` checks that the `tail` example misses no lines while real loggers write and rotate a log.
+// `npm run test:long -- loggers` checks that the `tail` example misses no lines while real loggers write and rotate a log.
 // During the test, the example is repeatedly paused, killed and restarted. For comparison, `tail -F` follows the same
 // log without being interrupted.
 //

@@ -1,4 +1,4 @@
-// `npm run compare:packages` runs the test kit on published npm packages. The script fails unless the kit finds the two
+// `npm run test:long -- packages` runs the test kit on published npm packages. The script fails unless the kit finds the two
 // known bugs in old versions of effect and iconv-lite. It also prints what the kit finds in the current versions of
 // some popular parsers.
 import { cpSync } from "node:fs"

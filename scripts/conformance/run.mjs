@@ -1,4 +1,4 @@
-// `npm run test:runtimes [-- NAME...]` runs the conformance cases against the packed library on every runtime, with
+// `npm run test:long -- runtimes [NAME...]` runs the conformance cases against the packed library on every runtime, with
 // Effect 3 and with Effect 4. Pass names to run only the matching runtimes.
 // Each case must produce its expected result, unless limits.mjs lists it as a known limitation. The table in
 // docs/support.md must list the same limitations, and the entry points that were tested.

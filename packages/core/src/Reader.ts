@@ -141,17 +141,12 @@ export interface ByteReader<E = never> extends Reader<Uint8Array, E, Bytes>, Num
    * Bytes after the terminator are not decoded, so binary data may follow the line. A charset that is detected at the
    * start of the input also applies to later lines.
    */
-  readonly readLine: {
-    <U extends Unterminated = never>(
-      options?: LineOptions<U>
-    ): Effect.Effect<
-      Option.Option<string>,
-      E | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>
-    >
-    <_U extends Unterminated = never>(
-      options?: LineOptions
-    ): Effect.Effect<Option.Option<string>, E | CharacterCodingException | LimitExceededException | IOException>
-  }
+  readonly readLine: <U extends Unterminated = never>(
+    options?: LineOptions<U>
+  ) => Effect.Effect<
+    Option.Option<string>,
+    E | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>
+  >
 }
 
 /**
@@ -180,12 +175,7 @@ export interface TextReader<E = never> extends Reader<string, E> {
     length?: Count
   ) => Effect.Effect<void, E | EOFException | IOException>
   /** Reads the next line and consumes its terminator. Returns `None` at the end of the input. */
-  readonly readLine: {
-    <U extends Unterminated = never>(
-      options?: LineLimit & LineEndOptions<U>
-    ): Effect.Effect<Option.Option<string>, E | LimitExceededException | IOException | UnterminatedError<U>>
-    <_U extends Unterminated = never>(
-      options?: LineLimit
-    ): Effect.Effect<Option.Option<string>, E | LimitExceededException | IOException>
-  }
+  readonly readLine: <U extends Unterminated = never>(
+    options?: LineLimit & LineEndOptions<U>
+  ) => Effect.Effect<Option.Option<string>, E | LimitExceededException | IOException | UnterminatedError<U>>
 }

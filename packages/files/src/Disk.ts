@@ -41,16 +41,10 @@ export interface Disk {
    * native copy. The call may give `to` the mode and owner of `from`, and may remove `to` if the copy fails.
    */
   readonly copyFile?: ((from: string, to: string) => Effect.Effect<void, IOException>) | undefined
-  /**
-   * Returns the names of the entries in a folder. If this member is omitted, rotated logs are found only by trying
-   * `.1`, `.2` and so on, and leftover files of partial downloads are not cleaned up.
-   */
-  readonly list?: ((folder: string) => Effect.Effect<ReadonlyArray<string>, IOException>) | undefined
-  /**
-   * Sets the access time and the modification time of a file. The option `preserveTimestamps` needs both this member
-   * and `FileInfo.times`.
-   */
-  readonly setTimes?: ((path: string, times: FileTimes) => Effect.Effect<void, IOException>) | undefined
+  /** Returns the names of the entries in a folder. */
+  readonly list: (folder: string) => Effect.Effect<ReadonlyArray<string>, IOException>
+  /** Sets the access time and the modification time of a file. */
+  readonly setTimes: (path: string, times: FileTimes) => Effect.Effect<void, IOException>
   /**
    * Wraps a file descriptor that the process already has open. `path` is the name that the caller used for the
    * descriptor. Reads and writes on the returned file receive no position, and its `close` must leave the descriptor
@@ -124,9 +118,9 @@ export interface FileInfo {
   readonly mode: number
   readonly uid: number | undefined
   readonly gid: number | undefined
-  readonly times?: FileTimes | undefined
+  readonly times: FileTimes
   /** The number of hard links to the file. When this drops to 0, `follow` and `tail` finish the file and close it. */
-  readonly links?: number | undefined
+  readonly links: number
   /** Whether the file is a terminal. A write to a terminal completes without waiting for a reader. */
   readonly isTerminal?: boolean | undefined
   /**

@@ -279,13 +279,6 @@ export interface RandomAccessFile {
 }
 
 /**
- * TypeScript compares a user's own function with overloads by replacing every type parameter with `any`. This type is
- * `any` only in that comparison, and `never` otherwise. It lets a wrapper of `follow` or `tail` pass its options on.
- * Those two are also declared as methods, so that a function which knows only their older options still fits.
- */
-type IfErased<T> = 0 extends 1 & T ? T : never
-
-/**
  * Reads and writes files as Streams and Sinks. `R` stands for the services that the adapter requires. Each call that
  * accesses the disk opens one tracing span.
  *
@@ -353,13 +346,10 @@ export interface Files<R = never> {
    * Streams the lines of a file. With `start` or `end`, streams only the lines that begin in that range of bytes. If a
    * file is split into adjacent ranges, each line belongs to exactly one range.
    */
-  readonly lines: {
-    <U extends Unterminated = never>(
-      path: Path,
-      options?: LineRangeOptions<U>
-    ): Stream.Stream<string, TextError | UnterminatedError<U>, R>
-    <_U extends Unterminated = never>(path: Path, options?: LineRangeOptions): Stream.Stream<string, TextError, R>
-  }
+  readonly lines: <U extends Unterminated = never>(
+    path: Path,
+    options?: LineRangeOptions<U>
+  ) => Stream.Stream<string, TextError | UnterminatedError<U>, R>
   /**
    * Streams the lines of a file from the last to the first. The file is read backwards, only as far as is needed for
    * the lines that are consumed.
@@ -370,31 +360,22 @@ export interface Files<R = never> {
    * yield* Stream.runHead(Files.linesReversed("app.log")) // => Option.some("new")
    * ```
    */
-  readonly linesReversed: {
-    <U extends Unterminated = never>(
-      path: Path,
-      options?: LineOptions<U>
-    ): Stream.Stream<string, TextError | UnterminatedError<U>, R>
-    <_U extends Unterminated = never>(path: Path, options?: LineOptions): Stream.Stream<string, TextError, R>
-  }
+  readonly linesReversed: <U extends Unterminated = never>(
+    path: Path,
+    options?: LineOptions<U>
+  ) => Stream.Stream<string, TextError | UnterminatedError<U>, R>
   /**
    * Streams complete lines as they are appended to a file, and continues when the file is truncated or rotated. The
    * Stream does not end unless the option `until` is given.
    */
-  readonly follow: {
-    follow<U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
-      path: Path,
-      options?: FollowOptions<U, E, R2, X, E2, R3>
-    ): Stream.Stream<
-      string,
-      CallbackError<E, X> | NoInfer<E2> | TextError | UnterminatedError<U>,
-      R | CallbackServices<R2, X> | NoInfer<R3>
-    >
-    follow<_U extends Unterminated = never, E = never, R2 = never, X = void, _E2 = never, _R3 = never>(
-      path: Path,
-      options?: FollowOptions<"emit" | "drop", never, never, X>
-    ): Stream.Stream<string, IfErased<E> | TextError, IfErased<R2> | R>
-  }["follow"]
+  readonly follow: <U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
+    path: Path,
+    options?: FollowOptions<U, E, R2, X, E2, R3>
+  ) => Stream.Stream<
+    string,
+    CallbackError<E, X> | NoInfer<E2> | TextError | UnterminatedError<U>,
+    R | CallbackServices<R2, X> | NoInfer<R3>
+  >
   /**
    * Like `follow`, but emits each line with a checkpoint. A later process can pass a checkpoint as `after` to resume
    * with the next line, even if the log has been rotated in the meantime.
@@ -407,20 +388,14 @@ export interface Files<R = never> {
    * next.text // => "two"
    * ```
    */
-  readonly tail: {
-    tail<U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
-      path: Path,
-      options?: TailOptions<U, E, R2, X, E2, R3>
-    ): Stream.Stream<
-      TailLine,
-      CallbackError<E, X> | NoInfer<E2> | TextError | UnterminatedError<U>,
-      R | CallbackServices<R2, X> | NoInfer<R3>
-    >
-    tail<U extends Unterminated = never, E = never, R2 = never, X = void, _E2 = never, _R3 = never>(
-      path: Path,
-      options?: TailOptions<U, never, never, X>
-    ): Stream.Stream<TailLine, IfErased<E> | TextError | UnterminatedError<U>, IfErased<R2> | R>
-  }["tail"]
+  readonly tail: <U extends Unterminated = never, E = never, R2 = never, X = void, E2 = never, R3 = never>(
+    path: Path,
+    options?: TailOptions<U, E, R2, X, E2, R3>
+  ) => Stream.Stream<
+    TailLine,
+    CallbackError<E, X> | NoInfer<E2> | TextError | UnterminatedError<U>,
+    R | CallbackServices<R2, X> | NoInfer<R3>
+  >
   /**
    * Runs `stream` to its end, stores its bytes, and returns a Stream that replays them until the scope closes. The
    * bytes are kept in memory, or in a temporary file if there are more than `threshold`.

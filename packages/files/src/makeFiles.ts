@@ -37,7 +37,7 @@ export const makeFiles = <R = never>(diskOrEffect: Disk | Effect.Effect<Disk, ne
     writer: (path, options = {}) => openSyncingWriter(fileOutput(disk, "Files.writer", path, options), options),
     open: (path, options = {}) => openRandomAccess(disk, path, options),
     copy: (from, to, options = {}) => copy(disk, from, to, options),
-    // The cast is needed because the overloads in `Files` are more precise than these functions. The overloads include
+    // The cast is needed because the signatures in `Files` are more precise than these functions. They include
     // `EOFException` only with `unterminated: "fail"`, and they infer the types of the callbacks.
     ...({
       lines: (path: Path, options = {}) => lines(disk, path, options),

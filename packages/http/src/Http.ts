@@ -143,6 +143,14 @@ export interface RemoteFile {
   readonly stream: (options?: ReadOptions) => Stream.Stream<Bytes, HttpError>
 }
 
+interface OptionalLimit<Max> {
+  /** The most bytes that the body may have after decompression. By default there is no limit. */
+  readonly maxBytes?: Max
+}
+
+/** A call that has no limit by default can fail with `LimitExceededException` only if it is given `maxBytes`. */
+type LimitError<Max> = Max extends Count ? LimitExceededException : never
+
 /**
  * Sends GET requests to `http:` and `https:` URLs. `R` is the services that the HTTP client requires, and `RDisk` is
  * the services that the file system requires.
@@ -161,31 +169,15 @@ export interface Http<R = never, RDisk = never> {
    * Fails with the reason `ResourceChanged` if the resource changes while a broken body is being resumed. Fails with
    * `LimitExceededException` if the body is longer than `maxBytes` after decompression.
    */
-  readonly stream: {
-    <E = never, R2 = never, X = void>(
-      url: string | URL,
-      options?: RequestOptions<E, R2, X> & { readonly maxBytes?: undefined }
-    ): Stream.Stream<Bytes, CallbackError<E, X> | HttpError, R | CallbackServices<R2, X>>
-    <E = never, R2 = never, X = void>(
-      url: string | URL,
-      options?: RequestOptions<E, R2, X> & ByteLimit
-    ): Stream.Stream<Bytes, CallbackError<E, X> | HttpError | LimitExceededException, R | CallbackServices<R2, X>>
-    <_E = never, _R2 = never, _X = void>(
-      url: string | URL,
-      options?: RequestOptions
-    ): Stream.Stream<Bytes, HttpError, R>
-  }
+  readonly stream: <E = never, R2 = never, X = void, Max extends Count | undefined = undefined>(
+    url: string | URL,
+    options?: RequestOptions<E, R2, X> & OptionalLimit<Max>
+  ) => Stream.Stream<Bytes, CallbackError<E, X> | HttpError | LimitError<Max>, R | CallbackServices<R2, X>>
   /** Reads the whole response body into one byte array. */
-  readonly toByteArray: {
-    <E = never, R2 = never, X = void>(
-      url: string | URL,
-      options?: RequestOptions<E, R2, X> & ByteLimit
-    ): Effect.Effect<Bytes, CallbackError<E, X> | HttpError | LimitExceededException, R | CallbackServices<R2, X>>
-    <_E = never, _R2 = never, _X = void>(
-      url: string | URL,
-      options?: RequestOptions & ByteLimit
-    ): Effect.Effect<Bytes, HttpError | LimitExceededException, R>
-  }
+  readonly toByteArray: <E = never, R2 = never, X = void>(
+    url: string | URL,
+    options?: RequestOptions<E, R2, X> & ByteLimit
+  ) => Effect.Effect<Bytes, CallbackError<E, X> | HttpError | LimitExceededException, R | CallbackServices<R2, X>>
   /**
    * Reads the whole response body as text.
    *
@@ -195,32 +187,20 @@ export interface Http<R = never, RDisk = never> {
    * On Node, the call fails with an `IOException` whose reason is `"OutOfMemory"` if the result would not fit in the
    * heap.
    */
-  readonly toString: {
-    <E = never, R2 = never, X = void>(
-      url: string | URL,
-      options?: RequestOptions<E, R2, X> & Decoding & ByteLimit & TextLimit
-    ): Effect.Effect<string, CallbackError<E, X> | HttpError | TextError, R | CallbackServices<R2, X>>
-    <_E = never, _R2 = never, _X = void>(
-      url: string | URL,
-      options?: RequestOptions & Decoding & ByteLimit & TextLimit
-    ): Effect.Effect<string, HttpError | TextError, R>
-  }
+  readonly toString: <E = never, R2 = never, X = void>(
+    url: string | URL,
+    options?: RequestOptions<E, R2, X> & Decoding & ByteLimit & TextLimit
+  ) => Effect.Effect<string, CallbackError<E, X> | HttpError | TextError, R | CallbackServices<R2, X>>
   /**
    * Streams the lines of the response body as they arrive. The charset is chosen in the same way as for `toString`.
    *
    * With `start` or `end`, it emits only the lines that begin in that byte range, as `Files.lines` does. The server
    * must then support range requests and send a strong validator, as for `open`.
    */
-  readonly lines: {
-    <E = never, R2 = never, U extends Unterminated = never, X = void>(
-      url: string | URL,
-      options?: RequestOptions<E, R2, X> & LineRangeOptions<U> & ByteLimit
-    ): Stream.Stream<string, CallbackError<E, X> | HttpError | TextError, R | CallbackServices<R2, X>>
-    <_E = never, _R2 = never, _U extends Unterminated = never, _X = void>(
-      url: string | URL,
-      options?: RequestOptions & LineRangeOptions & ByteLimit
-    ): Stream.Stream<string, HttpError | TextError, R>
-  }
+  readonly lines: <E = never, R2 = never, U extends Unterminated = never, X = void>(
+    url: string | URL,
+    options?: RequestOptions<E, R2, X> & LineRangeOptions<U> & ByteLimit
+  ) => Stream.Stream<string, CallbackError<E, X> | HttpError | TextError, R | CallbackServices<R2, X>>
   /**
    * Opens a resource for random access, using HTTP range requests.
    *
@@ -249,29 +229,21 @@ export interface Http<R = never, RDisk = never> {
    * yield* Http.download(url, "report.csv", { resume: true, onProgress: ({ bytes }) => Effect.logDebug(bytes) })
    * ```
    */
-  readonly download: {
-    <E = never, R2 = never, E2 = never, R3 = never, X = void, X2 = void>(
-      url: string | URL,
-      path: Path,
-      options?: DownloadOptions<E, R2, E2, R3, X, X2> & { readonly maxBytes?: undefined }
-    ): Effect.Effect<
-      number,
-      CallbackError<E, X> | CallbackError<E2, X2> | HttpError,
-      R | RDisk | CallbackServices<R2, X> | CallbackServices<R3, X2>
-    >
-    <E = never, R2 = never, E2 = never, R3 = never, X = void, X2 = void>(
-      url: string | URL,
-      path: Path,
-      options?: DownloadOptions<E, R2, E2, R3, X, X2> & ByteLimit
-    ): Effect.Effect<
-      number,
-      CallbackError<E, X> | CallbackError<E2, X2> | HttpError | LimitExceededException,
-      R | RDisk | CallbackServices<R2, X> | CallbackServices<R3, X2>
-    >
-    <E = never, R2 = never, _E2 = never, _R3 = never, X = void, _X2 = void>(
-      url: string | URL,
-      path: Path,
-      options?: DownloadOptions<E, R2, never, never, X>
-    ): Effect.Effect<number, CallbackError<E, X> | HttpError, R | RDisk | CallbackServices<R2, X>>
-  }
+  readonly download: <
+    E = never,
+    R2 = never,
+    E2 = never,
+    R3 = never,
+    X = void,
+    X2 = void,
+    Max extends Count | undefined = undefined
+  >(
+    url: string | URL,
+    path: Path,
+    options?: DownloadOptions<E, R2, E2, R3, X, X2> & OptionalLimit<Max>
+  ) => Effect.Effect<
+    number,
+    CallbackError<E, X> | CallbackError<E2, X2> | HttpError | LimitError<Max>,
+    R | RDisk | CallbackServices<R2, X> | CallbackServices<R3, X2>
+  >
 }

@@ -20,7 +20,7 @@ export interface Transport {
   readonly get: (
     url: URL,
     headers: Readonly<Record<string, string>>,
-    rules?: SendRules
+    rules: SendRules
   ) => Effect.Effect<Reply, unknown, Scope.Scope>
 }
 

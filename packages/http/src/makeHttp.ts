@@ -41,7 +41,7 @@ export const makeHttp = <R = never, RDisk = never>(
     open: (url, options = {}) => openRemoteFile(transport, url, options),
     download: <E, R2>(url: string | URL, path: Path, options: DownloadOptions<E, R2, E, R2> & ByteLimit = {}) =>
       download(transport, asEffect(diskOrEffect), url, path, options)
-    // The cast is needed because the overloads of `Http` omit `LimitExceededException` when `maxBytes` is not passed.
+    // The cast is needed because the signatures in `Http` omit `LimitExceededException` when `maxBytes` is not passed.
     // The types of the implementations above cannot express that.
   } as Http<R, RDisk>
 }

@@ -7,7 +7,7 @@
  */
 import * as Layer from "effect/Layer"
 import { type Disk, type Files as FilesOf, FilesService, makeFiles } from "effect-ioutils/files"
-import { fetchTransport, type Http as HttpOf, HttpService, makeHttp, type Transport } from "effect-ioutils/http"
+import { type Http as HttpOf, HttpService, makeHttp, type Transport } from "effect-ioutils/http"
 import type { Agent } from "node:http"
 import { nodeBlockingDisk, nodeDisk } from "./internal/disk.js"
 import { defaultTransport, overNodeHttp } from "./internal/transport.js"
@@ -32,14 +32,6 @@ export const disk: Disk = nodeDisk
  * @since 0.2.0
  */
 export const blockingDisk: Disk = nodeBlockingDisk
-
-/**
- * A `Transport` that uses the global `fetch`.
- *
- * @category adapters
- * @since 0.1.0
- */
-export const transport: Transport = fetchTransport
 
 /**
  * The options for `makeTransport`.

@@ -1,4 +1,4 @@
-// `npm run oracle`: generates cases, has Commons IO answer them, and rewrites answers.txt. It needs a JDK of version 17
+// `npm run test:long -- oracle`: generates cases, has Commons IO answer them, and rewrites answers.txt. It needs a JDK of version 17
 // or later and the Commons IO jar: on Debian, default-jdk-headless and libcommons-io-java, or else set COMMONS_IO_JAR.
 import { Charset } from "effect-ioutils"
 import { Arbitrary, Model } from "effect-ioutils/testing"

@@ -6,8 +6,8 @@ export const prelude = `
   import type { CharacterCodingException as Coding, EOFException as EOF, IOException as IO } from "effect-ioutils"
   import type { LimitExceededException as Limit, LineOptions, LocatedLine } from "effect-ioutils"
   import { type Files as FilesOf, type FileWriter, makeFiles, type RandomAccessFile, type TailLine } from "effect-ioutils/files"
-  import { type Http as HttpOf, makeHttp, type RemoteFile } from "effect-ioutils/http"
-  import { disk, Files, Http, NodeIO, transport } from "effect-ioutils/node"
+  import { fetchTransport, type Http as HttpOf, makeHttp, type RemoteFile } from "effect-ioutils/http"
+  import { disk, Files, Http, NodeIO } from "effect-ioutils/node"
   import { Arbitrary, Check, type Delivery, Model, type Outcome } from "effect-ioutils/testing"
 
   type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
@@ -227,6 +227,7 @@ const request = (name, args, options, kind, value, errors, needs = "never") => [
 const httpRows = [
   request("Http.stream", '"a"', "", stream, "Own", "EOF | IO"),
   request("Http.stream", '"a"', "...limit", stream, "Own", "EOF | Limit | IO"),
+  request("Http.stream", '"a"', "maxBytes: undefined", stream, "Own", "EOF | IO"),
   request("Http.toByteArray", '"a"', "", effect, "Own", "EOF | Limit | IO"),
   request("Http.toString", '"a"', "", effect, "string", `EOF | ${textErrors}`),
   request("Http.lines", '"a"', "", stream, "string", `EOF | ${textErrors}`),
@@ -235,7 +236,7 @@ const httpRows = [
   request("Http.download", '"a", "b"', "maxBytes: 1", effect, "number", "EOF | Limit | IO"),
   request("Http.download", '"a", "b"', "onProgress: () => open", effect, "number", '"e" | EOF | IO', '"r"'),
   row("Http.download", '"a", "b", { onProgress: branches }', effect("number", "Full | Slow | EOF | IO", both)),
-  row("Effect.succeed", "makeHttp(transport, disk)", effect("HttpOf"))
+  row("Effect.succeed", "makeHttp(fetchTransport, disk)", effect("HttpOf"))
 ]
 
 const duplex = "{ readonly reader: ByteReader.ByteReader; readonly writer: ByteWriter.ByteWriter<never, void> }"

@@ -78,11 +78,29 @@ const others = `${prelude}
   const [copied, got] = [copyWith(report), getWith(report)]
   is<Effect.Effect<number, Full | Slow | IO, Meter>>()(copied)
   is<Effect.Effect<[Own], Full | Slow | EOF | Limit | IO, Meter>>()(got)
-  // What was written against the plainest signatures still holds.
-  is<Stream.Stream<string, Coding | Limit | IO>>()(null! as ReturnType<typeof Files.lines>)
-  is<Effect.Effect<string, EOF | Coding | Limit | IO>>()(null! as ReturnType<typeof Http.toString>)
-  export const ownHttp: typeof Http = { ...Http, toString: (url) => Http.toString(url), download: (url, to) => Http.download(url, to) }
-  export const ownFiles: typeof Files = { ...Files, lines: (path) => Files.lines(path), follow: (path: string | URL, options?: LineOptions) => Files.lines(path, options) }
+  // Each call has one signature, so it keeps its types when it is wrapped.
+  const [download, getText, get] = [Effect.fn(Http.download), Effect.fn(Http.toString), Effect.fn("get")(Http.toByteArray)]
+  const [downloaded, limited] = [download("a", "b"), download("a", "b", { onProgress: report, maxBytes: 1 })]
+  const [gotText, gotBytes] = [getText("a", { onResponse: report }), get("a", { onResponse: report })]
+  is<Effect.Effect<number, EOF | IO>>()(downloaded)
+  is<Effect.Effect<number, Full | Slow | EOF | Limit | IO, Meter>>()(limited)
+  is<Effect.Effect<string, Full | Slow | EOF | Coding | Limit | IO, Meter>>()(gotText)
+  is<Effect.Effect<Own, Full | Slow | EOF | Limit | IO, Meter>>()(gotBytes)
+  export const ownHttp: typeof Http = {
+    ...Http,
+    stream: (url, options) => Http.stream(url, options),
+    toString: (url, options) => Http.toString(url, options),
+    lines: (url, options) => Http.lines(url, options),
+    download: (url, to, options) => Http.download(url, to, options)
+  }
+  export const ownFiles: typeof Files = {
+    ...Files,
+    lines: (path, options) => Files.lines(path, options),
+    linesReversed: (path) => Files.linesReversed(path),
+    follow: (path, options) => Files.follow(path, options),
+    tail: (path, options) => Files.tail(path, options)
+  }
+  export const ownReader: typeof reader = { ...reader, readLine: (options) => reader.readLine(options) }
   declare const own: ReturnType<typeof reader.read> extends Effect.Effect<infer A, unknown> ? A : never
   export const uses = [new Response(own), new Blob([own]), crypto.subtle.digest("SHA-256", own)]
   // @ts-expect-error The check itself can fail.

@@ -6,7 +6,7 @@ import { test } from "#test/run"
 import { identify, isSameFile } from "../../src/internal/sameFile/identity.js"
 import { readings } from "../../src/internal/sameFile/register.js"
 
-const file = (id, size = 5, modified) => ({ id, size, type: "File", times: modified && { modified } })
+const file = (id, size = 5, modified = 0) => ({ id, size, type: "File", times: { modified } })
 
 /** A disk whose `stat` gives these answers in order. A string is the code of an error. */
 const answering = (...answers) => ({

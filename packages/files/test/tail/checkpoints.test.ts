@@ -4,6 +4,7 @@ import { makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { expect } from "vitest"
+import { refusing } from "#test/refusing"
 import { collect, hex, property, test } from "#test/run"
 import { checkpointAfter, resumed, rotate, tailing, textsOf, write } from "./tailing.js"
 
@@ -25,7 +26,7 @@ property(
   [fc.array(action, { maxLength: 25, size: "max" }), fc.boolean()],
   function* (actions, canList) {
     const disk = MemoryDisk.make({ "/log": "", "/log.1": "ancient\n", "/log.bak": "never\n" })
-    const seen = canList ? disk : { ...disk, list: undefined }
+    const seen = canList ? disk : refusing(disk, "list", () => "EACCES")
     const written = []
     let half = ""
     let delivered = []

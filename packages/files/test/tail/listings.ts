@@ -12,7 +12,7 @@ export const filesIn = (listing, kind) => {
     return {
       path: `/log.${label}`,
       label,
-      info: { id: label, size: 1, times: time && { modified: Number(time) } },
+      info: { id: label, size: 1, times: { modified: Number(time ?? 0) } },
       isLive: label === "live" || flag === "*",
       compression: { z: "gzip", x: "unreadable" }[flag] ?? "none",
       scheme: label === "live" ? undefined : scheme

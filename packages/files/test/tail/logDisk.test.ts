@@ -7,7 +7,7 @@ import { refusing } from "#test/refusing"
 import { test } from "#test/run"
 import { logDisk } from "../../src/internal/tail/logDisk.js"
 
-const unsure = (stat) => Effect.map(stat, (info) => ({ ...info, id: "unsure 0 0 /", times: undefined }))
+const unsure = (stat) => Effect.map(stat, (info) => ({ ...info, id: "unsure 0 0 /" }))
 
 const withoutIds = (disk) => ({
   ...disk,

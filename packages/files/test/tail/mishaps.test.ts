@@ -163,16 +163,13 @@ test("a checkpoint fits only a file with the same start and the same bytes befor
     expect(yield* resumed(after, { "/log": changed })).toEqual([changed.replaceAll("\n", ""), 1])
 })
 
-test("a change is seen on a disk without times, and where the size is always 0", function* () {
-  for (const change of [{ times: undefined }, { size: 0, times: { accessed: 0, modified: 0 } }]) {
-    const disk = MemoryDisk.make({ "/log": "a\n" })
-    const { poll } = yield* tailing(
-      { ...disk, stat: (path) => Effect.map(disk.stat(path), (info) => ({ ...info, ...change })) },
-      { from: "start" }
-    )
-    yield* Effect.andThen(poll, write(disk, "/log", "w", "b\n"))
-    expect(yield* texts(poll)).toBe("b")
-  }
+test("a change is seen where the reported size and times are always 0", function* () {
+  const disk = MemoryDisk.make({ "/log": "a\n" })
+  const zeros = { size: 0, times: { accessed: 0, modified: 0 } }
+  const stat = (path) => Effect.map(disk.stat(path), (info) => ({ ...info, ...zeros }))
+  const { poll } = yield* tailing({ ...disk, stat }, { from: "start" })
+  yield* Effect.andThen(poll, write(disk, "/log", "w", "b\n"))
+  expect(yield* texts(poll)).toBe("b")
 })
 
 test("while the log is missing or empty, the folder is looked at only now and then", function* () {

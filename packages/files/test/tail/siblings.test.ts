@@ -29,8 +29,6 @@ test("of two schemes, the one whose newest file was written last is the newer", 
   expect(yield* suffixesOf(disk)).toEqual([...counted, ...dated, ""])
   yield* disk.setTimes("/log.1", { accessed: 0, modified: 2 })
   expect(yield* suffixesOf(disk)).toEqual([...dated, ...counted, ""])
-  const timeless = { ...disk, stat: (path) => Effect.map(disk.stat(path), (info) => ({ ...info, times: undefined })) }
-  expect(yield* suffixesOf(timeless)).toEqual([...counted, ...dated, ""])
 })
 
 test("without a listing, numbers are found across a gap of two", function* () {
@@ -72,8 +70,8 @@ test("of several versions of a rotated file, the uncompressed one is listed, or 
   ])
 })
 
-test("a disk that cannot list folders has its gzip files found too", function* () {
-  const disk = { ...diskOf(".1", ".1.gz", ".2.gz"), list: undefined }
+test("gzip files are also found in a folder that cannot be listed", function* () {
+  const disk = refusing(diskOf(".1", ".1.gz", ".2.gz"), "list", () => "EACCES")
   expect(yield* compressionsIn(disk)).toEqual([".2.gz gzip", ".1 none", "none"])
 })
 

@@ -93,11 +93,9 @@ test("an inode of 0, or one that has been rounded, identifies nothing", function
 })
 
 test("timestamps that a Disk cannot set are refused before anything changes", function* () {
-  const { setTimes: _, ...timeless } = failing("none")
-  for (const disk of [timeless, failing("EPERM", "utimes")]) {
-    for (const atomic of [true, false]) {
-      yield* Effect.flip(makeFiles(disk).copy("/in", "/out", { atomic, preserveTimestamps: true }))
-      untouched(disk)
-    }
+  const disk = failing("EPERM", "utimes")
+  for (const atomic of [true, false]) {
+    yield* Effect.flip(makeFiles(disk).copy("/in", "/out", { atomic, preserveTimestamps: true }))
+    untouched(disk)
   }
 })

@@ -139,7 +139,10 @@ test("a fresh start removes its own strays, and nothing that only looks like one
   yield* download(disk)
   expect(Object.keys(disk.files()).toSorted()).toEqual([...others, "/file"].toSorted())
   const unlisted = yield* afterACut()
-  yield* download({ ...unlisted, list: undefined }, { headers: { accept: "other" } })
+  yield* download(
+    refusing(unlisted, "list", () => "EACCES"),
+    { headers: { accept: "other" } }
+  )
   expect(unlisted.files()).toEqual(done)
 })
 

@@ -1,4 +1,10 @@
-/** The character of each byte; for DOS, from 0x80 on. Written by `npm run code-pages`, and loaded on first use. */
+/**
+ * The character of each byte in the DOS and EBCDIC code pages. The DOS tables start at 0x80. This module is loaded on
+ * first use.
+ *
+ * The tables are what the charsets of Java 17 decode. They agree with GNU iconv, except that Java maps the EBCDIC line
+ * endings 0x15 and 0x25 differently.
+ */
 
 export const codePageTables: Record<string, string> = {
   IBM437:

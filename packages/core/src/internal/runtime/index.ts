@@ -22,5 +22,4 @@ export { acquireIn, claimBuffers, closingOnFailure, scopedResource, using, withS
 export { currentFiberId, type Tags, tagsOfScope, tagsWork } from "./tags.js"
 export { defaultTracer } from "./tracer.js"
 export { closeTyped, onClose, type OwnScope } from "./typedClose.js"
-export { forOneCall, suspendOnce } from "./v8.js"
 export { inHelperFiber, pause, pollWhile, uninterruptibleExceptPolling } from "./waiting.js"

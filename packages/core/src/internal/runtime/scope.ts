@@ -7,7 +7,6 @@ import { BufferClaim } from "../pure/bufferBudget.js"
 import { asFinalizer, childScope } from "./effectMajors.js"
 import { checked } from "./effects.js"
 import { type AnyExit, closeTyped, onClose, type OwnScope } from "./typedClose.js"
-import { forOneCall, suspendOnce } from "./v8.js"
 
 /** Runs `use` with a new scope, and reports a failed close as a typed error. */
 export const withScope = <A, E, R>(
@@ -77,20 +76,15 @@ export const using = <H, A, E, R>(
   use: (resource: H) => Effect.Effect<A, E, R>,
   close: (resource: H | undefined) => Effect.Effect<void, IOException>
 ): Effect.Effect<A, E | IOException, R> =>
-  Effect.suspend(() => {
+  Effect.uninterruptibleMask((restore) => {
     let resource: H | undefined
-    const run = (restore: <B, E2, R2>(effect: Effect.Effect<B, E2, R2>) => Effect.Effect<B, E2, R2>) =>
-      Effect.matchCauseEffect(
-        Effect.flatMap(open, (opened) => {
-          resource = opened
-          return restore(suspendOnce(() => use(opened)))
-        }),
-        {
-          onSuccess: (value) => Effect.as(close(resource), value),
-          onFailure: (cause) => Effect.ensuring(Effect.failCause(cause), asFinalizer(close(resource)))
-        }
-      )
-    return Effect.uninterruptibleMask(forOneCall(run))
+    return Effect.matchCauseEffect(
+      Effect.flatMap(open, (opened) => restore(use((resource = opened)))),
+      {
+        onSuccess: (value) => Effect.as(close(resource), value),
+        onFailure: (cause) => Effect.ensuring(Effect.failCause(cause), asFinalizer(close(resource)))
+      }
+    )
   })
 
 export const closeFailed = (cause: unknown): IOException =>

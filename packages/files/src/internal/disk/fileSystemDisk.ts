@@ -57,7 +57,7 @@ const call = <A>(operation: string, path: string, effect: Call<A>): Effect.Effec
   Effect.uninterruptible(Effect.mapError(effect, (error) => fromSystemError(operation, path, error)))
 
 const toFileInfo = (path: string, info: Info): FileInfo => {
-  const [accessed, modified, created] = [info.atime, info.mtime, info.birthtime].map((time) =>
+  const [accessed, modified = 0, created] = [info.atime, info.mtime, info.birthtime].map((time) =>
     Option.getOrUndefined(time)?.getTime()
   )
   return {
@@ -67,8 +67,8 @@ const toFileInfo = (path: string, info: Info): FileInfo => {
     mode: info.mode & 0o7777,
     uid: Option.getOrUndefined(info.uid),
     gid: Option.getOrUndefined(info.gid),
-    links: Option.getOrUndefined(Option.map(info.nlink, Number)),
-    times: modified === undefined ? undefined : { accessed: accessed ?? modified, modified }
+    links: Number(Option.getOrElse(info.nlink, () => 1)),
+    times: { accessed: accessed ?? modified, modified }
   }
 }
 

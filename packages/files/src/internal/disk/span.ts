@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Tracer from "effect/Tracer"
-import { defaultTracer, inScope, suspendOnce } from "#core/runtime"
+import { defaultTracer, inScope } from "#core/runtime"
 
 /** Counts the bytes that an operation has read or written. */
 export interface ByteCounter {
@@ -65,7 +65,7 @@ export const withSpan = <A, E, R>(
     if (!isWanted) return use({ bytes: 0 })
     const results: Array<A> = []
     const spanned = Effect.useSpan(name, { attributes, ...withoutStack }, (span) =>
-      suspendOnce(() => Effect.map(use(new SpanByteCounter(span)), (result) => void results.push(result)))
+      Effect.map(use(new SpanByteCounter(span)), (result) => void results.push(result))
     )
     return Effect.map(spanned, () => results.splice(0)[0])
   })

@@ -12,7 +12,7 @@ import { type FileName, readings, writesInPlace } from "./register.js"
 
 const isBetween = (value: number, a: number, b: number): boolean => value >= Math.min(a, b) && value <= Math.max(a, b)
 
-const timeOf = ({ times }: FileInfo): number => times?.modified ?? 0
+const timeOf = ({ times }: FileInfo): number => times.modified
 
 /**
  * Whether `file` and `other` appear to be the same file, judged by id, size and modification time. `other` is checked

@@ -81,7 +81,7 @@ const lookAhead = { _tag: "LookAhead" } as const
 const pollsPerListing = 50
 
 const describe = (info: FileInfo | undefined): string =>
-  `${info?.id} ${info?.size} ${info?.times?.modified} ${info?.links}`
+  `${info?.id} ${info?.size} ${info?.times.modified} ${info?.links}`
 
 export class Follower<A, E, R> {
   private phase: Phase<A, E, R>
@@ -168,9 +168,8 @@ export class Follower<A, E, R> {
     const own = content === undefined || hasName ? named : yield* content.source.file.handle.stat
     const isReadingLive = hasName && content.hasStarted
     const seen = describe(named) + describe(own)
-    // An unchanged `stat` does not always prove that the file is unchanged. A reported size of 0 may be wrong, and
-    // without modification times a rewrite of the same size would go unnoticed.
-    const wouldShowChange = own === undefined || (own.times !== undefined && (own.size > 0 || !content?.hasStarted))
+    // An unchanged `stat` does not always prove that the file is unchanged. A reported size of 0 may be wrong.
+    const wouldShowChange = own === undefined || own.size > 0 || !content?.hasStarted
     const isQuiet = seen === this.lastSeen && wouldShowChange && this.deniedSince === undefined && !this.finishing
     if (isQuiet && (isReadingLive || ++this.quietPolls % pollsPerListing !== 0)) return []
     this.lastSeen = seen

@@ -13,7 +13,7 @@ const absent = ["NotFound", "NotDirectory", "PermissionDenied"] as const
 
 /** Returns the names in a folder, or `undefined` if the folder cannot be listed. */
 export const namesIn = (disk: Disk, folder: string): Effect.Effect<ReadonlyArray<string> | undefined, IOException> =>
-  disk.list === undefined ? Effect.succeed(undefined) : tolerating(absent, disk.list(folder || "."))
+  tolerating(absent, disk.list(folder || "."))
 
 /**
  * How many consecutive missing numbers `probeNumbers` looks past before it stops. A rotation that is in progress leaves
@@ -21,7 +21,10 @@ export const namesIn = (disk: Disk, folder: string): Effect.Effect<ReadonlyArray
  */
 const maxMissingNumbers = 2
 
-/** Finds the rotated files `.1`, `.2` and so on, plain or with `.gz`, by calling `stat` on each name in turn. */
+/**
+ * Finds the rotated files `.1`, `.2` and so on, plain or with `.gz`, by calling `stat` on each name in turn. This is for
+ * a folder that the user may enter but not list.
+ */
 const probeNumbers = Effect.fnUntraced(function* (disk: Disk, path: string) {
   const exists = (suffix: string): Effect.Effect<unknown, IOException> => tolerating(absent, disk.stat(path + suffix))
   const names: Array<string> = []
@@ -42,7 +45,16 @@ type Name = Omit<LogFile, "info" | "isLive">
  */
 const statRotated = Effect.fnUntraced(function* (disk: Disk, path: string) {
   const stat = (): Effect.Effect<FileInfo | undefined, IOException> => tolerating(["PermissionDenied"], disk.stat(path))
-  const unknown: FileInfo = { type: "File", size: 1, id: path, mode: 0, uid: undefined, gid: undefined }
+  const unknown: FileInfo = {
+    type: "File",
+    size: 1,
+    id: path,
+    mode: 0,
+    uid: undefined,
+    gid: undefined,
+    links: 1,
+    times: { accessed: 0, modified: 0 }
+  }
   return (yield* stat()) ?? (yield* stat()) ?? unknown
 })
 

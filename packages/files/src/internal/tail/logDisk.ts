@@ -51,7 +51,7 @@ const lockAsDenied = <A>(effect: Effect.Effect<A, IOException>): Effect.Effect<A
  * from its content that another file has taken over the name. The id has to show that.
  */
 const idByName = (path: string, { size, times }: FileInfo): string =>
-  path.endsWith(".gz") ? `${path} ${size} ${times?.modified}` : path
+  path.endsWith(".gz") ? `${path} ${size} ${times.modified}` : path
 
 /** The operations of an open file that a follower uses. */
 type ReadOnlyFile = Pick<DiskFile, "stat" | "read" | "close">
@@ -109,5 +109,5 @@ export const logDisk = (disk: Disk, pauseMillis: number): Disk => {
     return handle
   })
 
-  return { ...disk, stat, open, readLink: (path) => disk.readLink(path), list: disk.list?.bind(disk) }
+  return { ...disk, stat, open, readLink: (path) => disk.readLink(path), list: (folder) => disk.list(folder) }
 }

@@ -55,7 +55,7 @@ interface Numbered {
 
 const maxCounter = 99_999n
 
-export const timeOf = (file: LogFile | undefined): number => file?.info.times?.modified ?? 0
+export const timeOf = (file: LogFile | undefined): number => file?.info.times.modified ?? 0
 
 /**
  * Compares two file names by their numbers, from left to right. `sign` is negative if `a` has the smaller numbers.
@@ -84,7 +84,7 @@ const counterEvidence = (ascending: ReadonlyArray<Numbered>, ageOf: AgeOf): numb
   }
   // Compressed files are left out of the comparison by time, because their modification time may be the time of the
   // compression.
-  const byTime = votes((file) => (file.compression === "none" ? file.info.times?.modified : undefined))
+  const byTime = votes((file) => (file.compression === "none" ? file.info.times.modified : undefined))
   // A counter that follows a date, as in app-2026-03-01.2.log, has no conventional direction. For such names,
   // compression counts as evidence too, because the oldest files are compressed first.
   const byCompression = ascending.every(isPlainCounter) ? 0 : votes((file) => Number(file.compression === "none"))

@@ -73,7 +73,7 @@ export interface Plan {
  * Returns a file's stamp: a string that identifies the file by its id, size and modification time. The id alone is not
  * enough, because a new file can reuse the id of a deleted file.
  */
-export const stampOf = ({ id, size, times }: FileInfo): string => `${id} ${size} ${times?.modified}`
+export const stampOf = ({ id, size, times }: FileInfo): string => `${id} ${size} ${times.modified}`
 
 const isKnownOlder = (file: LogFile, { matches }: Survey, { older }: Knowledge): boolean => {
   const match = matches.get(file)

@@ -146,7 +146,7 @@ export const findByIdentity: (
         openId === undefined ? hasIdOf(entry, fingerprint) : entry.info.id === openId
       )
       if (own === undefined || (openId === undefined && !(yield* has(disk, own, fingerprint)))) continue
-      const isNewer = ({ info }: Candidate): boolean => (info.times?.modified ?? 0) >= (own.info.times?.modified ?? 0)
+      const isNewer = ({ info }: Candidate): boolean => info.times.modified >= own.info.times.modified
       const lookalikes = entries
         .filter(
           (other) =>

@@ -8,7 +8,7 @@ import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
 import { progress, transfer } from "#core/operators"
 import { makeInput, type OpenOutput, type Output, WriteTag } from "#core/ports"
-import { blockSize, bytes, check } from "#core/pure"
+import { blockSize, bytes } from "#core/pure"
 import { attempt, childScope, closeTyped, onClose, recover, withScope } from "#core/runtime"
 import type { FileCopyOptions, Path } from "../../Files.js"
 import { isOneOf, tolerating } from "../disk/errorCode.js"
@@ -72,18 +72,14 @@ const startBySystem = Effect.fnUntraced(function* (
     return yield* Effect.as(closeTyped(scope, Exit.void), undefined)
   const { size, times } = yield* temp.handle.stat
   // On Windows, the native copy keeps the modification time of the source. Reset it to the current time.
-  if (times !== undefined && times.modified === source.times?.modified)
+  if (times.modified === source.times.modified)
     yield* tolerating(["PermissionDenied"], setTimes(disk, temp.path, { accessed: Date.now(), modified: Date.now() }))
   target.startAt?.(size)
   return { target, byteCount: size }
 })
 
-const inheritedFrom = ({ disk, info }: OpenFile, preservesTimes: boolean): Inherited => {
-  if (preservesTimes && (disk.setTimes === undefined || info.times === undefined)) {
-    throw check.badArgument(name, "preserveTimestamps needs a Disk that has setTimes and whose stat returns times")
-  }
-  return info.type === "File" ? { mode: info.mode & 0o777, times: preservesTimes ? info.times : undefined } : {}
-}
+const inheritedFrom = ({ info }: OpenFile, preservesTimes: boolean): Inherited =>
+  info.type === "File" ? { mode: info.mode & 0o777, times: preservesTimes ? info.times : undefined } : {}
 
 export const copy = <R, E, R2>(
   disk: DiskOf<R>,
@@ -102,7 +98,7 @@ export const copy = <R, E, R2>(
         fileScope,
         openSequential({ ...call, byteCounter: { bytes: 0 } }, fileScope, "r")
       )
-      const inherited = yield* attempt(() => inheritedFrom(file, options.preserveTimestamps === true))
+      const inherited = inheritedFrom(file, options.preserveTimestamps === true)
       const destination = { ...call, path }
       const request = { tag: new WriteTag(), origin: { path: file.path, fileId: file.info.id }, mayBuffer: false }
       const open = (targetScope: Scope.Scope): ReturnType<typeof openFileOutput> =>

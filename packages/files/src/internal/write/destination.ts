@@ -68,4 +68,4 @@ export const checkWritable = (disk: Disk, path: string): Effect.Effect<unknown, 
   )
 
 export const setTimes = (disk: Disk, path: string, times: FileTimes | undefined): Effect.Effect<void, IOException> =>
-  times === undefined ? Effect.void : (disk.setTimes?.(path, times) ?? Effect.void)
+  times === undefined ? Effect.void : disk.setTimes(path, times)

@@ -16,7 +16,7 @@ import {
   selfTest,
   sourceOf
 } from "./httpClientPrivate.js"
-import { type Fetch, fetchReply, noRules, applyingRules } from "./overFetch.js"
+import { type Fetch, fetchReply, applyingRules } from "./overFetch.js"
 
 /**
  * Returns the response carried by an `HttpClient` error, if there is one. A client that filters statuses, for example
@@ -35,7 +35,7 @@ const silently = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, 
   Effect.withTracerEnabled(Effect.withTracer(effect, defaultTracer()), true)
 
 const overClient = (get: ClientGet): Transport => ({
-  get: (url, headers, rules = noRules) =>
+  get: (url, headers, rules) =>
     Effect.suspend(() => {
       /**
        * The URL that the client first sent this request to. Redirects are detected by comparing with this URL and not

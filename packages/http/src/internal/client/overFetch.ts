@@ -137,10 +137,8 @@ const bodyOf = ({ body }: Response): Stream.Stream<Uint8Array, unknown> =>
     })
   )
 
-export const noRules: SendRules = { httpsOnly: false, isAway: false, isSecret: () => false }
-
 export const overFetch: Transport = {
-  get: (url, headers, rules = noRules) =>
+  get: (url, headers, rules) =>
     Effect.gen(function* () {
       const { signal } = yield* Effect.acquireRelease(
         Effect.sync(() => new AbortController()),

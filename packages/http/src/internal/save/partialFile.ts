@@ -110,10 +110,7 @@ export class PartialFile {
 
   /** Removes the resume record and all partial and temporary files for this target, even those that no record names. */
   readonly clear: Effect.Effect<unknown, IOException> = Effect.suspend(() => {
-    const listed = tolerating(
-      ["NotFound", "PermissionDenied"],
-      this.call.disk.list?.(folderOf(this.finalPath)) ?? Effect.succeed([])
-    )
+    const listed = tolerating(["NotFound", "PermissionDenied"], this.call.disk.list(folderOf(this.finalPath)))
     const isStray = (name: string): boolean =>
       name.startsWith(this.stem) && /^[\da-f]{16}\.(part|tmp)$/.test(name.slice(this.stem.length))
     return Effect.flatMap(Effect.andThen(this.discard(), listed), (names = []) =>

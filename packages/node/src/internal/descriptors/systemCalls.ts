@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { fromSystemError } from "effect-ioutils/files"
 import * as fs from "node:fs"
-import { forOneCall, fromCallback, Pacer } from "#core/runtime"
+import { fromCallback, Pacer } from "#core/runtime"
 
 /** The result type of each `node:fs` function that the library calls. */
 interface Results {
@@ -67,7 +67,7 @@ export const onThreadPool: SystemCall = (operation, path, name, ...args) => {
       done(error)
     }
   }
-  return Effect.suspend(() => Effect.uninterruptible(fromCallback(forOneCall(start))))
+  return Effect.uninterruptible(fromCallback(start))
 }
 
 const pacer = /* @__PURE__ */ new Pacer()

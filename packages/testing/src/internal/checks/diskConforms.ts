@@ -36,7 +36,9 @@ const step = fc.oneof(
       "remove" as const,
       "readLink" as const,
       "chmod" as const,
-      "makeDirectory" as const
+      "makeDirectory" as const,
+      "list" as const,
+      "setTimes" as const
     ),
     name
   })
@@ -67,7 +69,7 @@ const readAll = (file: DiskFile, position: number): Effect.Effect<Array<number>,
   )
 }
 
-const shape = ({ size, type }: FileInfo): unknown => ({ size, type })
+const shape = ({ links, size, type }: FileInfo): unknown => ({ links, size, type })
 
 /**
  * Sets the mode of `path` to 0o640 and returns the mode that `stat` then reports.
@@ -118,6 +120,13 @@ const perform = (disk: Disk, root: string, action: Step, copies: boolean): Call 
       return disk.readLink(path)
     case "chmod":
       return modeAfterChmod(disk, path)
+    case "list":
+      return Effect.map(disk.list(`${root}/`), (names) => [...names].sort())
+    case "setTimes":
+      return Effect.andThen(
+        disk.setTimes(path, { accessed: 1e12, modified: 1.5e12 }),
+        Effect.map(disk.stat(path), ({ times }) => times.modified)
+      )
     case "makeDirectory":
       return Effect.andThen(
         disk.makeDirectory(`${root}/folder/deep`),

@@ -14,7 +14,7 @@ const packages = {
 /** A room imports only those before it. */
 const rooms = {
   core: ["pure", "runtime", "charsets", "ports", "operators", "cursors", "compression"],
-  files: ["disk", "sameFile", "read", "write", "lines", "tail", "memory"],
+  files: ["disk", "read", "write", "lines", "tail", "memory"],
   http: ["exchange", "client", "read", "save"]
 }
 

@@ -6,7 +6,10 @@ const parts = {
     "packages/core/src/internal/pure/!(host*|index).ts",
     "packages/core/src/internal/charsets/{decoder,detect,encoder,lineFormat,textMachines}.ts"
   ],
-  "same-file": ["packages/files/src/internal/sameFile/!(holdBack).ts", "packages/core/src/internal/ports/flowTags.ts"],
+  write: [
+    "packages/files/src/internal/write/{order,publish,fileOutput}.ts",
+    "packages/files/src/internal/disk/register.ts"
+  ],
   resume: ["packages/http/src/internal/save/{partialFile,resumeRecord}.ts"],
   tail: ["packages/files/src/internal/tail/*.ts"]
 }

@@ -53,7 +53,7 @@ const slow = (major: 3 | 4, include: Array<string>) => {
 /** Root may do anything to a file, so the main tests of reading and writing are run again as an ordinary user. */
 const demoted = () => {
   const include = [
-    "packages/files/test/{sameFile,read,write}/*.test.ts",
+    "packages/files/test/{read,write}/*.test.ts",
     "packages/files/test/tail/follow.test.ts",
     "packages/files/test/disk/{programs,messages}.test.ts"
   ]

@@ -29,7 +29,6 @@ import { fromSink, toSink } from "./internal/ports/sink.js"
 import * as check from "./internal/pure/check.js"
 import { javaBufferSize } from "./internal/pure/defaults.js"
 import { bytes, text } from "./internal/pure/kind.js"
-import { noBytes } from "./internal/pure/memory.js"
 import type { CallbackError, CallbackServices } from "./internal/runtime/callbackTypes.js"
 import { dualSink, dualStream, dualStreams } from "./internal/runtime/duals.js"
 import { attempt } from "./internal/runtime/effects.js"
@@ -649,11 +648,11 @@ export const copyLarge = /* @__PURE__ */ dualSink<
 export const copy: typeof copyLarge = copyLarge
 
 /**
- * Writes bytes or a string into a Sink, then closes the Sink. `null` and `undefined` are treated as empty data.
+ * Writes bytes or a string into a Sink, then closes the Sink. With `null` or `undefined`, the Sink is not started.
  *
  * @example
  * ```ts
- * yield* IOUtils.write("saved", Files.sink("state.txt", { atomic: true }))
+ * yield* IOUtils.write("saved", Files.sink("state.txt"))
  * ```
  *
  * @category writing
@@ -672,9 +671,9 @@ export const write = /* @__PURE__ */ dualSink<
     options?: Encoding
   ) => Effect.Effect<void, E2 | CharacterCodingException | IOException, R2>
 >((data, sink, options = {}) =>
-  typeof data === "string"
-    ? writeString(data, output(sink), options)
-    : copying.writeValue(data ?? noBytes, output(sink))
+  copying.ifPresent(data, (value) =>
+    typeof value === "string" ? writeString(value, output(sink), options) : copying.writeValue(value, output(sink))
+  )
 )
 
 /**
@@ -691,7 +690,9 @@ export const writeChunked = /* @__PURE__ */ dualSink<
     data: Uint8Array | null | undefined,
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>
   ) => Effect.Effect<void, E2 | IOException, R2>
->((data, sink) => copying.write(fromValue(bytes, data ?? noBytes), output(sink), javaBufferSize))
+>((data, sink) =>
+  copying.ifPresent(data, (value) => copying.write(fromValue(bytes, value), output(sink), javaBufferSize))
+)
 
 /**
  * Writes each line, followed by a line ending, into a Sink, then closes the Sink. `null` and `undefined` elements are
@@ -721,7 +722,7 @@ export const writeLines = /* @__PURE__ */ dualSink<
     sink: Sink.Sink<unknown, Uint8Array, unknown, E2, R2>,
     options?: Encoding & LineEnding
   ) => Effect.Effect<void, NoInfer<E> | E2 | CharacterCodingException | IOException, NoInfer<R> | R2>
->((lines, sink, options = {}) => writeEncodedLines(lines ?? [], output(sink), options))
+>((lines, sink, options = {}) => copying.ifPresent(lines, (given) => writeEncodedLines(given, output(sink), options)))
 
 /**
  * A Sink that collects its input into one array. Fails with `LimitExceededException` if the input is longer than
@@ -812,8 +813,8 @@ export const contentEqualsIgnoreEOL = /* @__PURE__ */ dualStreams<
 /**
  * Passes the stream through unchanged, and writes each chunk to `sink` before emitting it.
  *
- * The Sink finishes when the stream ends. If the stream fails or its consumer stops early, the Sink does not finish, so
- * an atomic file keeps its old content.
+ * The Sink finishes when the stream ends. If the consumer stops early without failing, a `Files.sink` gets the data
+ * that has passed, unless it has `atomic: true`. After a failure, a file that was being replaced keeps its old content.
  *
  * @example
  * ```ts

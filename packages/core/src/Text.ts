@@ -404,7 +404,7 @@ export const copyLarge = /* @__PURE__ */ dualSink<
 export const copy: typeof copyLarge = copyLarge
 
 /**
- * Writes a string into a Sink, then closes the Sink. `null` and `undefined` are treated as an empty string.
+ * Writes a string into a Sink, then closes the Sink. With `null` or `undefined`, the Sink is not started.
  *
  * @category writing
  * @since 0.1.0
@@ -417,7 +417,7 @@ export const write = /* @__PURE__ */ dualSink<
     data: string | null | undefined,
     sink: Sink.Sink<unknown, string, unknown, E2, R2>
   ) => Effect.Effect<void, E2 | IOException, R2>
->((data, sink) => copying.write(fromValue(text, data ?? ""), output(sink)))
+>((data, sink) => copying.ifPresent(data, (value) => copying.writeValue(value, output(sink))))
 
 /**
  * Writes a string into a Sink like `write`, but in chunks of at most 8,192 code units.
@@ -433,7 +433,9 @@ export const writeChunked = /* @__PURE__ */ dualSink<
     data: string | null | undefined,
     sink: Sink.Sink<unknown, string, unknown, E2, R2>
   ) => Effect.Effect<void, E2 | IOException, R2>
->((data, sink) => copying.write(fromValue(text, data ?? ""), output(sink), javaBufferSize))
+>((data, sink) =>
+  copying.ifPresent(data, (value) => copying.write(fromValue(text, value), output(sink), javaBufferSize))
+)
 
 /**
  * Writes each line, followed by a line ending, into a Sink, then closes the Sink. `null` and `undefined` elements are
@@ -454,7 +456,9 @@ export const writeLines = /* @__PURE__ */ dualSink<
     sink: Sink.Sink<unknown, string, unknown, E2, R2>,
     options?: LineEnding
   ) => Effect.Effect<void, NoInfer<E> | E2 | IOException, NoInfer<R> | R2>
->((lines, sink, options = {}) => copying.write(encoding.joinLines(lines ?? [], options), output(sink)))
+>((lines, sink, options = {}) =>
+  copying.ifPresent(lines, (given) => copying.write(encoding.joinLines(given, options), output(sink)))
+)
 
 /**
  * A Sink that collects its input into one string.

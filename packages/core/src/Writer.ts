@@ -15,7 +15,7 @@ import type { BigNumberFormat, Count, Encoding, Line, LineEnding, NumberFormat }
  * `"Closed"`. A call with an invalid argument writes nothing and leaves the writer usable.
  *
  * If the writer's scope ends successfully, the writer is closed. If the scope fails, the writer is flushed but the Sink
- * does not finish, so an atomic file keeps its old content.
+ * does not finish, so a file that has not been flushed keeps its old content.
  *
  * @category models
  * @since 0.1.0

@@ -28,6 +28,8 @@ export interface Disk {
   readonly readLink: (path: string) => Effect.Effect<string, IOException>
   /** Renames `from` to `to`. If `to` exists, it is replaced atomically. */
   readonly rename: (from: string, to: string) => Effect.Effect<void, IOException>
+  /** Creates `to` as a hard link to the file at `from`. Fails with `AlreadyExists` if `to` exists. */
+  readonly link: (from: string, to: string) => Effect.Effect<void, IOException>
   /** Removes a file, or a folder and everything in that folder. */
   readonly remove: (path: string) => Effect.Effect<void, IOException>
   /** Creates a folder and any missing parent folders. Succeeds if the folder already exists. */
@@ -82,8 +84,8 @@ export interface FileTimes {
 export type Access = "r" | "r+" | "w" | "a" | "wx+"
 
 /**
- * An open file. The library makes one call at a time, and calls `close` exactly once, after all other calls. `position`
- * is `undefined` for a pipe or a device, and when appending.
+ * An open file. The library makes one call at a time, and calls `close` exactly once, after all other calls. If `position`
+ * is `undefined`, the call continues where the last such call on this handle ended, or at the end when appending.
  *
  * @category ports
  * @since 0.1.0

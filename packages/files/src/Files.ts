@@ -68,10 +68,17 @@ export interface ReadOptions extends ByteRange {
  * @since 0.1.0
  */
 export interface CreateOptions {
-  /** Waits until the data is on the disk (`fsync`). The default is true for an atomic write, and false otherwise. */
+  /** Waits until the data is on the disk (`fsync`). The default is true for copies, downloads and `atomic: true`. */
   readonly sync?: boolean | undefined
   /** The exact permission bits that the file gets. If omitted, an existing file keeps its permissions. */
   readonly mode?: number | undefined
+  /**
+   * With `false`, the write fails with `AlreadyExists` if anything exists at the path, and a write that fails removes
+   * the file that it created. Default true.
+   *
+   * @since 0.4.0
+   */
+  readonly overwrite?: boolean | undefined
   /** Creates any missing parent folders of the file. */
   readonly createParents?: boolean | undefined
 }
@@ -83,11 +90,12 @@ export interface CreateOptions {
  * @since 0.1.0
  */
 export interface WriteOptions extends CreateOptions {
-  /** Appends to the end of the file. This option cannot be combined with `atomic`. */
+  /** Appends to the end of the file. This option cannot be combined with `atomic: true` or `overwrite: false`. */
   readonly append?: boolean | undefined
   /**
-   * Writes to a temporary file, which replaces the target in one step at the end. If the write fails before that step,
-   * the target is unchanged. A pipe or a device is written directly, even with this option. Default false.
+   * By default, a file's old content stays until the write has succeeded. With `true`, a new file too appears only when
+   * it is complete, and the write fails if it cannot replace the file in one step. With `false`, the file is emptied
+   * first and each byte is visible at once. A pipe or a device is always written directly.
    */
   readonly atomic?: boolean | undefined
 }
@@ -99,7 +107,10 @@ export interface WriteOptions extends CreateOptions {
  * @since 0.1.0
  */
 export interface FileCopyOptions<E = never, R = never, X = void> extends CreateOptions {
-  /** Copies to a temporary file, which replaces the destination in one step at the end. Default true. */
+  /**
+   * By default, the copy replaces the destination in one step, unless the destination may have an ACL to keep. With
+   * `true`, it does so even then. With `false`, the destination is emptied first and written in place.
+   */
   readonly atomic?: boolean | undefined
   /** Sets the access time and the modification time of the copy to those of the source. */
   readonly preserveTimestamps?: boolean | undefined
@@ -250,8 +261,8 @@ export type TextError = IOException | CharacterCodingException | LimitExceededEx
  */
 export interface FileWriter extends ByteWriter.ByteWriter<never, number> {
   /**
-   * Flushes the buffer, and waits until everything written so far is on the disk. With `atomic`, this does not replace
-   * the target file: only closing the writer does.
+   * Flushes the buffer, and waits until everything written so far is on the disk. With `atomic: true`, this does not
+   * replace the target file: only closing the writer does.
    */
   readonly sync: Effect.Effect<void, IOException>
 }
@@ -303,8 +314,8 @@ export interface Files<R = never> {
    * A Sink that writes a file and returns the number of bytes written. The file is not touched until the input has
    * produced data or has ended.
    *
-   * Fails with `SameFile` if the write would corrupt a read of the same file that is in progress. An atomic write never
-   * corrupts such a read, and is refused only if its input is the whole, unchanged file itself.
+   * The old content of the file stays until the write has succeeded, so the input may read that same file. Writes to
+   * one path that overlap in time act as if they ran in the order in which they started.
    */
   readonly sink: (path: Path, options?: WriteOptions) => Sink.Sink<number, Uint8Array, never, IOException, R>
   /** Opens a file for sequential parsing. */
@@ -313,8 +324,9 @@ export interface Files<R = never> {
     options?: ReadOptions
   ) => Effect.Effect<ByteReader.ByteReader, IOException, R | Scope.Scope>
   /**
-   * Opens a file for buffered writing. With `atomic`, the file is replaced when the writer is closed, or when the
-   * writer's scope ends successfully.
+   * Opens a file for buffered writing. The old content stays until the first `flush` or `sync`, until the writer is
+   * closed, or until its scope ends successfully. Once a write that started later has replaced the file, the writer's
+   * calls fail with `SameFile`.
    */
   readonly writer: (
     path: Path,

@@ -21,6 +21,7 @@ export type DiskOperation =
   | "close"
   | "readlink"
   | "rename"
+  | "link"
   | "remove"
   | "mkdir"
   | "mkdtemp"
@@ -90,8 +91,6 @@ export interface MemoryDisk extends Disk {
   readonly calls: ReadonlyArray<DiskCall>
   /** Returns the path of each handle that is still open. */
   readonly openHandles: () => Array<string>
-  /** Creates `to` as a hard link to the file at `from`. Throws on failure, and is not recorded in `calls`. */
-  readonly link: (from: string, to: string) => void
   /** Creates `path` as a symbolic link to `target`. Throws on failure, and is not recorded in `calls`. */
   readonly symlink: (target: string, path: string) => void
   /** Returns the content of every file, keyed by path. */

@@ -27,6 +27,10 @@ const known: Record<string, readonly [Reason, string]> = {
   ENOENT: missing,
   EACCES: denied,
   EPERM: denied,
+  ERR_ACCESS_DENIED: [
+    "PermissionDenied",
+    "Node's permission model forbids it. Grant access to the folder; for a refused sync, pass sync: false"
+  ],
   EROFS: ["PermissionDenied", "its file system is read-only"],
   EEXIST: exists,
   EISDIR: ["IsDirectory", "it is a folder. Name a file"],

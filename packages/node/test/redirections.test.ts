@@ -74,23 +74,19 @@ describe.each(adapters)("through $name", ({ name }) => {
     expect(yield* ended).toEqual({ code: 0, stdout: "from a socket", stderr: "and another" })
   })
 
-  test("a file that the shell has redirected is seen by the same-file rule", function* () {
+  test("appending a file to itself through a redirection ends", function* () {
     const data = noise(1_000_000)
-    const f = (yield* tempFolder({ f: data }))("f")
-    const body = program(`
-      const mapped = (stream) => Stream.map(Stream.take(stream, 99), (chunk) => chunk)
-      const calls = [
-        IOUtils.copy(mapped(Files.stream("${f}")), NodeIO.stdout),
-        Stream.run(mapped(Files.stream("${f}")), Files.sink("/dev/stdout")),
-        IOUtils.copy(mapped(NodeIO.stdin), Files.sink("${f}")),
-        IOUtils.copy(Stream.concat(IOUtils.toInputStream("heading"), Files.stream("/dev/stdin")), Files.sink("${f}")),
-        IOUtils.copy(NodeIO.stdin, NodeIO.stdout),
-        IOUtils.consume(Files.stream("/dev/fd/99"))
-      ]
-      for (const call of calls) console.error((yield* Effect.flip(call)).reason)
-    `)
-    expect(yield* inShell(`"$@" < ${f} >> ${f}`, body)).toMatchObject({ stderr: `${"SameFile\n".repeat(5)}NotFound\n` })
-    expect(isSame(fs.readFileSync(f), data)).toBe(true)
+    for (const source of ["Files.stream(f)", "NodeIO.stdin"]) {
+      const f = (yield* tempFolder({ f: data }))("f")
+      const body = program(`const f = "${f}"; yield* IOUtils.copy(Stream.take(${source}, 999), NodeIO.stdout)`)
+      expect(yield* inShell(`"$@" < ${f} >> ${f}`, body)).toMatchObject({ code: 0, stderr: "" })
+      expect(isSame(fs.readFileSync(f), Buffer.concat([data, data]))).toBe(true)
+    }
+  })
+
+  test("a descriptor that is not open is NotFound", function* () {
+    const body = program(`console.log((yield* Effect.flip(IOUtils.consume(Files.stream("/dev/fd/99")))).reason)`)
+    expect((yield* inShell(`"$@"`, body)).stdout).toBe("NotFound\n")
   })
 })
 

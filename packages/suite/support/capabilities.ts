@@ -29,6 +29,8 @@ const capabilities = {
   "shows that an open file was deleted": () => !isWine,
   "has openssl": hasProgram("openssl"),
   "has python3": hasProgram("python3"),
+  "has setfacl": hasProgram("setfacl"),
+  "lets this user mount": () => isLinux && spawnSync("unshare", ["-m", "true"]).status === 0,
   "has tar": hasProgram("tar")
 }
 

@@ -19,34 +19,34 @@ export class FileModel {
     return Object.fromEntries([...this.names.keys()].map((name) => [name, this.fileAt(name)?.content]))
   }
 
-  /** Each call gives the reason for which it fails, or nothing. */
+  /** Each call gives the reason for which it fails, or nothing. `how` is "default", "in place", "append" or "atomic". */
   write(name, how, content) {
     const file = this.fileAt(name)
-    if (how === "atomic" || file === undefined) return void this.names.set(this.resolve(name), { content })
-    const readers = this.readers.filter((reader) => reader.file === file)
-    for (const reader of readers) reader.wasAtEnd ||= reader.position >= file.content.length
-    if (readers.some(({ hasEnded, wasAtEnd }) => !hasEnded && !wasAtEnd)) return "SameFile"
-    // Emptying the file stops its readers, but they may still deliver old content that they have buffered.
-    for (const reader of how === "plain" ? readers : []) {
-      if (!reader.hasEnded) reader.mayHaveBuffered = file.content.slice(reader.position)
-      reader.hasEnded = true
-    }
+    const isLinked = [...this.names.values()].filter((each) => each === file).length > 1
+    const isRenamed = how === "atomic" || (how === "default" && file?.content && content !== "" && !isLinked)
+    if (file === undefined || isRenamed) return void this.names.set(this.resolve(name), { content })
+    const readers = this.readers.filter((reader) => reader.file === file && !reader.hasEnded)
+    if (how !== "append" && file.content !== "" && readers.length > 0) return "SameFile"
+    if (content !== "") for (const reader of readers) reader.end ??= file.content.length
     file.content = how === "append" ? file.content + content : content
     return undefined
   }
 
   /** `route` is how the content of `from` gets to the Sink: as it is, in part, mapped, or after a heading. */
   pipe(from, to, how, route) {
+    const isDirect = how === "append" || how === "in place" || (how === "default" && !this.fileAt(to)?.content)
+    if (route === "heading" && isDirect) return this.write(to, how, heading) ?? this.pipe(from, to, "append", "whole")
     const source = this.fileAt(from)
-    const isSame = this.resolve(from) === this.resolve(to) || (source !== undefined && source === this.fileAt(to))
-    if (source === undefined) {
-      if (route !== "heading" || how === "atomic") return "NotFound"
-      return this.write(to, how, heading) ?? (isSame ? "SameFile" : "NotFound")
-    }
+    if (source === undefined) return "NotFound"
     const content = { part: source.content.slice(1), heading: heading + source.content }[route] ?? source.content
-    // A Stream that gives nothing has ended before the Sink starts.
-    if (isSame && (route === "whole" || (how !== "atomic" && content !== ""))) return "SameFile"
+    // A Stream that gives nothing has ended before the file is opened.
+    if (how === "in place" && source === this.fileAt(to) && content !== "") return "SameFile"
     return this.write(to, how, content)
+  }
+
+  copy(from, to, how) {
+    const source = this.fileAt(from)
+    return source !== undefined && source === this.fileAt(to) ? "SameFile" : this.pipe(from, to, how, "whole")
   }
 
   open(name) {
@@ -55,13 +55,9 @@ export class FileModel {
     return void this.readers.push({ file, position: 0, hasEnded: false })
   }
 
-  /** Returns the text that a read must give. `actual` is accepted if it is old content from the reader's buffer. */
-  read(reader, length, actual) {
-    if (reader.mayHaveBuffered?.startsWith(actual)) {
-      reader.mayHaveBuffered = actual.length < length ? "" : reader.mayHaveBuffered.slice(length)
-      return actual
-    }
-    const text = reader.hasEnded ? "" : reader.file.content.slice(reader.position, reader.position + length)
+  read(reader, length) {
+    const { end, file, hasEnded, position } = reader
+    const text = hasEnded ? "" : file.content.slice(0, end).slice(position, position + length)
     reader.position += text.length
     reader.hasEnded ||= text.length < length
     return text

@@ -86,6 +86,7 @@ export const windowsDisk = (files = {}, { ids = "exact ids", pendingDeletes = fa
       at("replace", from, (source) =>
         at("replace", to, (target, id) => (isOpen(id) ? refuse("replace", to, "EPERM") : disk.rename(source, target)))
       ),
+    link: (from, to) => at("create", from, (source) => at("create", to, (target) => disk.link(source, target))),
     remove: (path) =>
       at("remove", path, (stored, id) =>
         pendingDeletes && isOpen(id) ? Effect.sync(() => void pending.set(id, stored)) : disk.remove(stored)

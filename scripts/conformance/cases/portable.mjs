@@ -44,7 +44,7 @@ const memoryCases = (Files = makeFiles(MemoryDisk.make())) => [
       joined(IOUtils.readLines(Files.stream("/f")))
     )
   ],
-  ["a copy onto itself", "SameFile", IOUtils.copy(Files.stream("/f"), Files.sink("/f"))]
+  ["a copy onto itself", "SameFile", Files.copy("/f", "/f")]
 ]
 
 const dropsBytes = (input) => Stream.map(input, (chunk) => chunk.subarray(0, 256))

@@ -38,7 +38,7 @@ const fileCases = (disk, Files, folder) => {
     fs.linkSync(path, at("link"))
     return IOUtils.copy(
       Stream.map(Files.stream(at("link")), (chunk) => chunk),
-      Files.sink(path)
+      Files.sink(path, { atomic: false })
     )
   }
   const failing = Stream.concat(IOUtils.toInputStream("new"), Files.stream(at("missing")))

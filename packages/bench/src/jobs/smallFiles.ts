@@ -1,9 +1,9 @@
 /** Jobs that read or write many small files. */
-import { writeFileSync } from "node:fs"
+import { rmSync, writeFileSync } from "node:fs"
 import * as fs from "node:fs/promises"
 import { textBlock } from "../data.js"
 import { ours, perMajor } from "../effect.js"
-import { type Context, type Job, plain } from "../job.js"
+import { type Contender, type Context, type Job, plain } from "../job.js"
 
 const content = textBlock("ascii").toString("utf8", 0, 4096)
 
@@ -48,16 +48,46 @@ const reading = (id: string, title: string, lanes: number, blocks: boolean): Job
   }
 }
 
-const writing: Job = {
+const withoutOldFiles = (contender: Contender): Contender =>
+  contender.role === "java"
+    ? contender
+    : {
+        ...contender,
+        prepare: (context) => {
+          for (const path of pathsOf(context)) rmSync(path, { force: true })
+          return contender.prepare(context)
+        }
+      }
+
+const writeAll = ours(({ Effect, Files, IOUtils }, context) =>
+  Effect.forEach(pathsOf(context), (path) => IOUtils.write(content, Files.sink(path)), { discard: true })
+)
+
+const creating: Job = {
   id: "small-write",
-  title: "write, 10,000 files of 4 KiB",
+  title: "write, 10,000 new files of 4 KiB",
+  generate: () => {},
+  contenders: [
+    ...writeAll.map(withoutOldFiles),
+    withoutOldFiles(
+      plain("fs.promises.writeFile", "peer", async (context) => {
+        for (const path of pathsOf(context)) await fs.writeFile(path, content)
+      })
+    )
+  ]
+}
+
+const replacing: Job = {
+  id: "small-replace",
+  title: "the same over existing files",
   generate,
   contenders: [
-    ...ours(({ Effect, Files, IOUtils }, context) =>
-      Effect.forEach(pathsOf(context), (path) => IOUtils.write(content, Files.sink(path)), { discard: true })
-    ),
-    plain("fs.promises.writeFile", "peer", async (context) => {
-      for (const path of pathsOf(context)) await fs.writeFile(path, content)
+    ...writeAll,
+    plain("writeFile and rename", "peer", async (context) => {
+      for (const path of pathsOf(context)) {
+        await fs.writeFile(`${path}.tmp`, content)
+        await fs.rename(`${path}.tmp`, path)
+      }
     })
   ]
 }
@@ -66,5 +96,6 @@ export const smallFileJobs: ReadonlyArray<Job> = [
   reading("read", "toString, 10,000 files of 4 KiB", 1, false),
   reading("concurrent", "the same, 16 at a time", 16, false),
   reading("blocking", "the same on blockingDisk", 1, true),
-  writing
+  creating,
+  replacing
 ]

@@ -148,7 +148,7 @@ test("the lines before one that is no text are given first", () => {
 
 describe("an origin", () => {
   test("names the steps and the part that its offsets count from", () => {
-    const part = partOf({ ...origin, fileId: "1:2", isOpaque: true }, 2, 10)
+    const part = partOf({ ...origin }, 2, 10)
     const origins = [{}, origin, partOf(origin, 0), partOf(origin, 3), part, partOf(part, 3), partOf(part, 3, 2)]
     expect([...origins, partOf(derivedFrom(part, "gunzipped"), 1)].map(nameOf)).toEqual([
       "The input",
@@ -160,7 +160,6 @@ describe("an origin", () => {
       "/f (offsets 5 to 7)",
       "/f (offsets 2 to 12, gunzipped, from offset 1)"
     ])
-    expect([part.fileId, derivedFrom(part, "gunzipped").isOpaque]).toEqual([undefined, true])
   })
 })
 

@@ -17,7 +17,7 @@ import { idKinds, windowsDisk } from "#test/windows"
 
 const plainName = fc.constantFrom("a", "b", "c")
 const name = fc.constantFrom("a", "b", "c", "soft")
-const how = fc.constantFrom("plain", "append", "atomic")
+const how = fc.constantFrom("default", "default", "in place", "append", "atomic")
 const content = fc.constantFrom("", "x", "some text\n", "long".repeat(17_000))
 const faultAt = fc.option(fc.nat(22), { nil: undefined, freq: 2 })
 const is = fc.constant
@@ -37,7 +37,7 @@ const step = fc.oneof(
     call: is("copy"),
     from: name,
     to: name,
-    how: fc.constantFrom("plain", "atomic"),
+    how: fc.constantFrom("in place", "atomic"),
     route: is("whole"),
     faultAt
   }),
@@ -48,9 +48,9 @@ const step = fc.oneof(
 
 const onMemory = Effect.sync(() => {
   const disk = MemoryDisk.make()
-  const { link, symlink } = disk
+  const { symlink } = disk
   const fileNames = () => Object.keys(disk.files()).map((path) => path.slice(1))
-  return { disk, link, symlink, fileNames, path: (each) => `/${each}`, openCount: () => disk.openHandles().length }
+  return { disk, symlink, fileNames, path: (each) => `/${each}`, openCount: () => disk.openHandles().length }
 })
 
 /** Each use of a name has another letter case than the last. */
@@ -58,11 +58,9 @@ const onWindows = (ids) =>
   Effect.sync(() => {
     const disk = windowsDisk({}, { ids })
     let count = 0
-    const stored = (path) => Object.keys(disk.files()).find((each) => each.toLowerCase() === path.toLowerCase()) ?? path
     return {
       disk,
       keepsOpenFiles: true,
-      link: (from, to) => disk.link(stored(from), to),
       fileNames: () => Object.keys(disk.files()).map((path) => path.slice(1).toLowerCase()),
       path: (each) => `/${count++ % 2 === 0 ? each : each.toUpperCase()}`,
       openCount: () => disk.openHandles().length
@@ -72,7 +70,6 @@ const onWindows = (ids) =>
 const onReal = (disk) =>
   Effect.zipWith(tempFolder(), Effect.isEffect(disk) ? disk : Effect.succeed(disk), (path, real) => ({
     disk: real,
-    link: fs.linkSync,
     symlink: system("has symbolic links") ? fs.symlinkSync : undefined,
     keepsOpenFiles: !system("replaces open files"),
     fileNames: () => fs.readdirSync(path()).filter((each) => !fs.lstatSync(path(each)).isSymbolicLink()),
@@ -105,7 +102,7 @@ const withFault = (disk, index) => {
 }
 
 const perform = (Files, path, { call, content, from, how, route, to }) => {
-  const options = { append: how === "append", atomic: how === "atomic", sync: false }
+  const options = { append: how === "append", atomic: { atomic: true, "in place": false }[how], sync: false }
   const sink = Files.sink(path(to), options)
   if (call === "write") return IOUtils.write(content, sink)
   if (call === "writer")
@@ -125,23 +122,29 @@ const isTemporary = (fileName) => fileName.endsWith(".tmp")
 
 const reasonOf = (effect) => Effect.match(effect, { onSuccess: () => undefined, onFailure: ({ reason }) => reason })
 
-function* runProgram({ disk, fileNames, keepsOpenFiles, link, openCount, path, symlink }, steps) {
+function* runProgram({ disk, fileNames, keepsOpenFiles, openCount, path, symlink }, steps) {
   const Files = makeFiles(disk)
   const model = new FileModel()
   const readers = []
   const contentOf = (each) => Effect.orElseSucceed(IOUtils.toString(Files.stream(path(each))), () => undefined)
 
-  /** A fault leaves an atomic target old or new, and any other with a start of what it would have held. */
-  function* settleFault({ how, route, to }, { before, names }) {
+  /**
+   * A fault leaves a staged target old or new, unless the error names a temporary file with the new content. It leaves
+   * any other target with a start of what it would have held.
+   */
+  function* settleFault({ how, to }, { before, file, names }, message) {
     const [intended, actual] = [model.fileAt(to)?.content, yield* contentOf(to)]
-    if (actual === before || (how === "atomic" && actual === undefined)) {
+    const kept = /content is in (.*)\.$/.exec(message)?.[1]
+    if (kept !== undefined) {
+      expect(yield* IOUtils.toString(Files.stream(kept))).toBe(intended)
+      yield* disk.remove(kept)
+    }
+    if (actual === before) {
       model.names = names
-      if (before !== undefined) model.fileAt(to).content = before
+      if (file !== undefined) file.content = before
     } else {
-      // An input that fails to open the file has not shown that it is the destination.
-      const headingAlone =
-        route === "heading" && `${how === "append" ? (before ?? "") : ""}${heading}`.startsWith(actual)
-      expect(how === "atomic" ? actual === intended : headingAlone || intended?.startsWith(actual)).toBe(true)
+      const isStaged = how === "atomic" || (how === "default" && Boolean(before) && kept === undefined)
+      expect(isStaged ? actual === intended : intended.startsWith(actual)).toBe(true)
       if (how === "append") expect(actual.startsWith(before ?? "")).toBe(true)
       model.fileAt(to).content = actual
     }
@@ -149,10 +152,10 @@ function* runProgram({ disk, fileNames, keepsOpenFiles, link, openCount, path, s
 
   for (const action of steps) {
     const { call, from, to } = action
-    const displacesFile = call === "remove" || action.how === "atomic"
+    const displacesFile = call === "remove" || action.how === "atomic" || action.how === "default"
     if (keepsOpenFiles && displacesFile && model.readers.some(({ file }) => file === model.fileAt(to))) continue
     if (call === "link" && model.names.has(from) && !model.names.has(to)) {
-      link(path(from), path(to))
+      yield* disk.link(path(from), path(to))
       model.names.set(to, model.names.get(from))
     } else if (call === "symlink" && symlink !== undefined && !model.names.has("soft")) {
       symlink(to, path("soft"))
@@ -165,11 +168,11 @@ function* runProgram({ disk, fileNames, keepsOpenFiles, link, openCount, path, s
       expect(yield* reasonOf(Effect.map(open, (reader) => readers.push({ reader, scope })))).toBe(model.open(from))
     } else if (call === "read" && readers.length > 0) {
       const text = new TextDecoder().decode(yield* readers[0].reader.read(action.length))
-      expect(text).toBe(model.read(model.readers[0], action.length, text))
+      expect(text).toBe(model.read(model.readers[0], action.length))
     } else if (call === "close" && model.readers.shift() !== undefined) {
       yield* Scope.close(readers.shift().scope, Exit.void)
     } else if (action.how !== undefined) {
-      const old = { before: model.fileAt(to)?.content, names: new Map(model.names) }
+      const old = { before: model.fileAt(to)?.content, file: model.fileAt(to), names: new Map(model.names) }
       // Whether a fault came before or after the emptying does not show in an empty file, but would in its readers.
       const { faulty, struck } = withFault(disk, readers.length === 0 ? action.faultAt : undefined)
       const [failure] = yield* failuresOf(perform(makeFiles(faulty), path, action))
@@ -181,8 +184,8 @@ function* runProgram({ disk, fileNames, keepsOpenFiles, link, openCount, path, s
       const expected =
         from === undefined
           ? model.write(to, action.how, action.content)
-          : model.pipe(from, to, action.how, action.route)
-      if (struck() && reason !== undefined) yield* settleFault(action, old)
+          : model[call === "copy" ? "copy" : "pipe"](from, to, action.how, action.route)
+      if (struck() && reason !== undefined) yield* settleFault(action, old, (failure.error ?? failure.defect).message)
       else expect(reason).toBe(expected)
     }
     const names = [...model.names.keys()]
@@ -195,7 +198,7 @@ function* runProgram({ disk, fileNames, keepsOpenFiles, link, openCount, path, s
   }
 }
 
-const seeding = ["a", "b"].map((to) => ({ call: "write", to, how: "plain", content: `first ${to}` }))
+const seeding = ["a", "b"].map((to) => ({ call: "write", to, how: "default", content: `first ${to}` }))
 const program = fc.array(step, { maxLength: 25, size: "max" })
 
 for (const [where, setUp, cases] of [
@@ -212,10 +215,3 @@ for (const [where, setUp, cases] of [
     cases
   )
 }
-
-test("a reader that had reached the end of a file never gets content that replaces the file", function* () {
-  const write = (how, content) => ({ call: "write", to: "a", how, content })
-  const read = (length) => ({ call: "read", length })
-  const steps = [write("plain", ""), { call: "open", from: "a" }, write("append", "old"), read(1)]
-  yield* runProgram(yield* onMemory, [...steps, write("plain", "replacement"), read(1), read(10)])
-})

@@ -41,7 +41,7 @@ describe.each(fileAdapters)("on Windows, through $name", ({ Files, name }) => {
       `\\\\?\\${path("file")}`,
       pathToFileURL(path("File"))
     ])
-      expect((yield* Effect.flip(IOUtils.copy(Files.stream(path("file")), Files.sink(to)))).reason).toBe("SameFile")
+      expect((yield* Effect.flip(Files.copy(path("file"), to))).reason).toBe("SameFile")
     expect(isSame(fs.readFileSync(path("file")), large)).toBe(true)
   })
 

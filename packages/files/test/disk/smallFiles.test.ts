@@ -20,7 +20,7 @@ const calls = {
   write: (Files) => IOUtils.write("other", Files.sink("/a"))
 }
 
-test("a small file is read in four calls, and written in four or five", function* () {
+test("a small file is read in four calls, created in four, and replaced in nine", function* () {
   const [reading, creating, replacing] = [{ "/a": "text" }, {}, { "/a": "text" }].map((files) => MemoryDisk.make(files))
   expect(yield* calls.toString(makeFiles(reading))).toBe("text")
   yield* calls.write(makeFiles(creating))
@@ -28,7 +28,7 @@ test("a small file is read in four calls, and written in four or five", function
   expect([reading, creating, replacing].map((disk) => operationsOf(disk).join(" "))).toEqual([
     "open stat read close",
     "stat open write close",
-    "stat readlink open write close"
+    "stat readlink open stat write stat chmod close rename"
   ])
 })
 
@@ -116,12 +116,17 @@ describe.each(fileAdapters)("small files through $name", ({ Files }) => {
       )
       expect([error.reason, existsSync(path("folder"))]).toEqual(["IsDirectory", false])
     }
-    const whileReading = Effect.andThen(Files.reader(path("a")), IOUtils.write("new", Files.sink(path("a"))))
+    const whileReading = Effect.andThen(
+      Files.reader(path("a")),
+      IOUtils.write("new", Files.sink(path("a"), { atomic: false }))
+    )
     expect([(yield* Effect.flip(Closeable.scoped(whileReading))).reason, textOf(path("a"))]).toEqual([
       "SameFile",
       "old"
     ])
-    const error = yield* Effect.flip(IOUtils.write("ab€", Files.sink(path("a")), { charset: "latin1" }))
+    const error = yield* Effect.flip(
+      IOUtils.write("ab€", Files.sink(path("a"), { atomic: false }), { charset: "latin1" })
+    )
     expect([error.position, textOf(path("a"))]).toEqual([2, "ab"])
   })
 })

@@ -6,7 +6,7 @@ import { fromSystemError, makeFiles } from "effect-ioutils/files"
 import { Check, MemoryDisk } from "effect-ioutils/testing"
 import { fileURLToPath } from "node:url"
 import { expect } from "vitest"
-import { isSame, noise, test, utf8 } from "#test/run"
+import { eventually, fork, isSame, noise, test, utf8 } from "#test/run"
 import { idKinds, pretendPlatform, windowsDisk } from "#test/windows"
 import { baseName, beside, parentOf, toPath } from "../../src/internal/disk/path.js"
 
@@ -20,8 +20,7 @@ for (const ids of Object.keys(idKinds)) {
     const copies = [
       (to) => Files.copy("/a", to),
       (to) => Files.copy("/a", to, { atomic: false }),
-      (to) => IOUtils.copy(Files.stream("/a"), Files.sink(to)),
-      (to) => IOUtils.copy(Stream.concat(IOUtils.toInputStream("x"), Files.stream("/a", { offset: 1 })), Files.sink(to))
+      (to) => IOUtils.copy(Files.stream("/a"), Files.sink(to, { atomic: false }))
     ]
     for (const copy of copies) {
       for (const to of ["/a", "/A", "/./a"]) expect((yield* Effect.flip(copy(to))).reason).toBe("SameFile")
@@ -40,7 +39,7 @@ for (const ids of ["rounded ids", "no ids"]) {
     yield* finished.readFully(large.length)
     yield* unfinished.readFully(1)
     yield* setTime("/finished", 2)
-    const { reason } = yield* Effect.flip(IOUtils.write("x", Files.sink("/UNFINISHED")))
+    const { reason } = yield* Effect.flip(IOUtils.write("x", Files.sink("/UNFINISHED", { atomic: false })))
     expect([reason, isSame(disk.files()["/unfinished"], large)]).toEqual(["SameFile", true])
   })
 }
@@ -53,7 +52,17 @@ test("two files on two drives may have the same inode", function* () {
   expect(yield* IOUtils.copy(Files.stream("/c"), Files.sink("/d"))).toBe(large.length)
 })
 
+test("a file that is open is rewritten from itself by copying into it", function* () {
+  const disk = windowsDisk({ "/a": "old" })
+  const Files = makeFiles(disk)
+  yield* fork(Stream.runDrain(Files.follow("/a")))
+  yield* eventually(() => disk.openHandles().length > 0)
+  yield* IOUtils.copy(Files.stream("/a", { offset: 1 }), Files.sink("/A"))
+  expect(disk.files()).toEqual({ "/a": utf8("ld") })
+})
+
 test("a file that is open cannot be replaced, and the error says to close it", function* () {
+  yield* onWindows
   const disk = windowsDisk({ "/a": large })
   const Files = makeFiles(disk)
   yield* Files.reader("/a")

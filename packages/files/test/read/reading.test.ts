@@ -196,8 +196,8 @@ describe.each(fileAdapters)("reading through $name", ({ disk, Files, name }) => 
       ])
     )
     expect(spans.map(fileSpan)).toEqual([
-      ["Files.stream", path("a"), 8, "Ended"],
       ["Files.sink", path("b"), 8, "Ended"],
+      ["Files.stream", path("a"), 8, "Ended"],
       ["Files.copy", path("large"), large.length, "Ended"],
       ["Files.lines", path("a"), 8, "Ended"]
     ])

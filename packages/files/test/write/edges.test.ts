@@ -53,7 +53,7 @@ describe.runIf(system("has file leases")).each(fileAdapters)(
         const calls = [
           IOUtils.toString(Files.stream(path)),
           IOUtils.consume(Files.stream(path)),
-          IOUtils.write("new", Files.sink(path))
+          IOUtils.write("new", Files.sink(path, { atomic: false }))
         ]
         for (const call of calls) expect(yield* Effect.timeoutOption(call, 30)).toEqual(Option.none())
       })

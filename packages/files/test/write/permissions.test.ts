@@ -1,7 +1,7 @@
 /** Against the real kernel, as a user who is not root. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { IOUtils } from "effect-ioutils"
+import { Closeable, IOUtils } from "effect-ioutils"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
 import { testIf } from "#test/capabilities"
@@ -20,7 +20,7 @@ describe.each(fileAdapters)("through $name", ({ Files }) => {
   const ways = (path, options) => [
     IOUtils.write("new", Files.sink(path("f"), options)),
     Stream.run(Stream.succeed(utf8("new")), Files.sink(path("f"), options)),
-    Effect.scoped(Files.writer(path("f"), options)),
+    Closeable.scoped(Files.writer(path("f"), options)),
     ...(options.append ? [] : [Files.copy(path("source"), path("f"), { atomic: false, ...options })])
   ]
   const folder = Effect.andThen(unprivileged, tempFolder({ f: "old", source: noise(100_000) }))

@@ -1,6 +1,5 @@
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
-import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { Closeable, IOUtils } from "effect-ioutils"
 import { makeFiles } from "effect-ioutils/files"
@@ -81,38 +80,11 @@ describe.each(fileAdapters)("writing through $name", ({ disk, Files }) => {
     const path = yield* tempFolder({ file: "data" })
     fs.linkSync(path("file"), path("hard"))
     if (system("has symbolic links")) fs.symlinkSync("file", path("soft"))
-    const source = Files.stream(path("file"))
     for (const target of [...fs.readdirSync(path()).map((name) => path(name)), `${path()}/./file`]) {
-      const calls = [
-        Files.copy(path("file"), target),
-        IOUtils.copyLarge(source, Files.sink(target)),
-        IOUtils.copyLarge(source, Files.sink(target, atomic)),
-        IOUtils.copyLarge(source, Files.sink(target, { append: true })),
-        Stream.run(
-          Stream.map(source, (chunk) => chunk),
-          Files.sink(target)
-        ),
-        IOUtils.writeLines(Files.lines(path("file")), Files.sink(target))
-      ]
-      for (const call of calls) expect(yield* Effect.flip(call)).toMatchObject({ reason: "SameFile" })
+      for (const options of [{}, { atomic: false }])
+        expect(yield* Effect.flip(Files.copy(path("file"), target, options))).toMatchObject({ reason: "SameFile" })
     }
     expect(textOf(path("file"))).toBe("data")
-    yield* IOUtils.writeLines(
-      Stream.map(Files.lines(path("file")), (line) => line.toUpperCase()),
-      Files.sink(path("file"), atomic)
-    )
-    expect(textOf(path("file"))).toBe("DATA\n")
-  })
-
-  test("a file that is still being read is not emptied, whichever fiber reads it", function* () {
-    const path = (yield* tempFolder({ file: noise(3_000_000) }))("file")
-    const calls = [
-      Effect.scoped(Effect.andThen(Files.reader(path), Files.writer(path))),
-      Stream.run(Stream.timeout(Files.stream(path), "1 minute"), Files.sink(path)),
-      IOUtils.copy(Files.stream(path), Sink.map(Files.sink(path), String))
-    ]
-    for (const call of calls) expect(yield* Effect.flip(call)).toMatchObject({ reason: "SameFile" })
-    yield* IOUtils.write("closed by now", Files.sink(path))
   })
 
   test("stopping a fiber in the middle of a flush loses nothing", function* () {

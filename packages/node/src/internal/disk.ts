@@ -61,6 +61,7 @@ const diskOn = (call: SystemCall): Disk => ({
     ),
   readLink: (path) => call("readlink", path, "readlink", path),
   rename: (from, to) => call("replace", to, "rename", from, to),
+  link: (from, to) => call("create", to, "link", from, to),
   remove: (path) => call("remove", path, "rm", path, { recursive: true }),
   makeDirectory: (path) => Effect.asVoid(call("create", path, "mkdir", path, { recursive: true })),
   makeTempDirectory: (prefix) =>

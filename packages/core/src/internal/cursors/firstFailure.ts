@@ -6,8 +6,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { IOException } from "../../Errors.js"
 import { closed } from "../pure/failures.js"
-import { hasFailure } from "../runtime/effectMajors.js"
-import { currentFiberId } from "../runtime/tags.js"
+import { currentFiberId, hasFailure } from "../runtime/effectMajors.js"
 
 export class FirstFailure<E> {
   /** An Effect that fails with the first recorded failure. It is `undefined` while nothing has failed. */
@@ -28,12 +27,7 @@ export class FirstFailure<E> {
    * running.
    */
   guard<A>(effect: Effect.Effect<A, E | IOException>): Effect.Effect<A, E | IOException> {
-    const recorded = this.record(effect)
-    return Effect.suspend(() => this.rethrow ?? recorded)
-  }
-
-  record<A, X extends E | IOException>(effect: Effect.Effect<A, X>): Effect.Effect<A, X> {
-    return Effect.onExit(effect, (exit) => {
+    const recorded = Effect.onExit(effect, (exit) => {
       if (Exit.isSuccess(exit)) return Effect.void
       const isInterrupted = !hasFailure(exit.cause)
       const failure: Effect.Effect<never, E | IOException> = isInterrupted
@@ -42,5 +36,6 @@ export class FirstFailure<E> {
       this.rethrow ??= Effect.andThen(this.noteReceiver, failure)
       return isInterrupted ? Effect.void : this.noteReceiver
     })
+    return Effect.suspend(() => this.rethrow ?? recorded)
   }
 }

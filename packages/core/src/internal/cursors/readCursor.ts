@@ -10,7 +10,6 @@ import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
-import { ReaderTag } from "../ports/flowTags.js"
 import type { Input, OpenInput } from "../ports/input.js"
 import type { Backlog } from "../pure/backlog.js"
 import { blockSize } from "../pure/defaults.js"
@@ -21,7 +20,6 @@ import { childScope, forkNow, hasFailure } from "../runtime/effectMajors.js"
 import { attempt, raise } from "../runtime/effects.js"
 import { Pacer } from "../runtime/pacer.js"
 import { Signal } from "../runtime/signal.js"
-import { withTag } from "../runtime/tags.js"
 import { onClose } from "../runtime/typedClose.js"
 
 /**
@@ -64,15 +62,10 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   private readonly pacer = new Pacer()
   private seek: OpenInput<A, E, unknown>["seek"]
 
-  private readonly tag: ReaderTag
-
   private constructor(
     readonly kind: Kind<A>,
-    readonly backlog: B,
-    scope: Scope.Scope
-  ) {
-    this.tag = new ReaderTag(scope, () => backlog.length > 0)
-  }
+    readonly backlog: B
+  ) {}
 
   static open<A extends Piece, E, R, B extends Backlog<A>>(
     input: Input<A, E, R>,
@@ -81,11 +74,11 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   ): Effect.Effect<ReadCursor<A, E, B>, never, R> {
     return Effect.uninterruptible(
       Effect.gen(function* () {
-        const cursor = new ReadCursor<A, E, B>(input.kind, backlog, scope)
+        const cursor = new ReadCursor<A, E, B>(input.kind, backlog)
         // Finalizers run in reverse order. So closing first rejects reads, then stops the fiber, then closes the
         // source.
         const sourceScope = yield* childScope(scope)
-        yield* forkNow(scope, withTag(cursor.tag, cursor.serve(input, sourceScope)))
+        yield* forkNow(scope, cursor.serve(input, sourceScope))
         yield* onClose(scope, () => cursor.close())
         return cursor
       })
@@ -105,7 +98,6 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   read<Out, X = never>(step: Step<Out>): Effect.Effect<Out, E | X | IOException> {
     const tryStep: Effect.Effect<Out, E | X | IOException> = Effect.suspend(() => {
       if (++this.readCount % readsPerClockCheck === 0) return this.pacer.paced(() => tryStep)
-      this.tag.noteRead()
       try {
         const result = this.isClosed || (this.pendingLF !== undefined && !this.resolveLF()) ? more : step()
         return result === more ? Effect.flatMap(this.fill(), () => tryStep) : Effect.succeed(result)

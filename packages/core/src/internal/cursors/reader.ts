@@ -13,7 +13,6 @@ import type { Piece } from "../pure/kind.js"
 import { partOf } from "../pure/origin.js"
 import { checked } from "../runtime/effects.js"
 import { more, type ReadCursor } from "./readCursor.js"
-import { asInputOf } from "./writer.js"
 
 export const shortRead = <A extends Piece, E>(
   cursor: ReadCursor<A, E>,
@@ -195,11 +194,7 @@ export const makeReader = <A extends Piece, E>(cursor: ReadCursor<A, E>): Reader
           pieces(length, bufferSize, () => atEnd),
           (piece) => writer.write(piece)
         )
-        const readNothing = Effect.andThen(
-          cursor.opened,
-          cursor.read(() => {})
-        )
-        return asInputOf(writer, readNothing, Effect.andThen(skipFully(offset), copy))
+        return Effect.andThen(skipFully(offset), copy)
       })
   }
 }

@@ -9,14 +9,12 @@ import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
 import type { WriterOptions } from "../../Options.js"
-import { WriteTag } from "../ports/flowTags.js"
 import { type OpenOutput, type Output, writeBatch } from "../ports/output.js"
 import type { Backlog } from "../pure/backlog.js"
 import * as check from "../pure/check.js"
 import { blockSize } from "../pure/defaults.js"
 import { closed } from "../pure/failures.js"
 import type { Piece } from "../pure/kind.js"
-import { opaqueOrigin } from "../pure/origin.js"
 import { asFinalizer, childScope, hasFailure } from "../runtime/effectMajors.js"
 import { checked } from "../runtime/effects.js"
 import { Mutex } from "../runtime/mutex.js"
@@ -50,7 +48,6 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
      * early.
      */
     private readonly scope: OwnScope,
-    readonly tag: WriteTag,
     private readonly bufferSize: number,
     readonly backlog: B
   ) {}
@@ -65,10 +62,9 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
       return Effect.uninterruptibleMask((restore) =>
         Effect.gen(function* () {
           const targetScope = yield* childScope(scope)
-          const tag = new WriteTag()
-          const request = { tag, origin: opaqueOrigin, mayBuffer: false }
-          const target = yield* restore(checked(() => output.open(targetScope, request)))
-          const cursor = new WriteCursor(output, target, targetScope, scope, tag, bufferSize, makeBacklog())
+          const started = yield* restore(output.start?.(targetScope) ?? Effect.succeed(output))
+          const target = yield* restore(checked(() => started.open(targetScope)))
+          const cursor = new WriteCursor(output, target, targetScope, scope, bufferSize, makeBacklog())
           yield* onClose(scope, (exit) => Effect.mapError(cursor.onScopeEnd(exit, restore), closeFailed))
           return cursor
         })
@@ -114,25 +110,23 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     Effect.suspend(() => this.uninterruptibleIfBrief(this.failure.guard(this.sendBacklog)))
   )
 
-  readonly flush: Effect.Effect<void, E | IOException> = Effect.suspend(() => this.refusal() ?? this.flushNow)
+  readonly flush: Effect.Effect<void, E | IOException> = Effect.suspend(() => this.flushAnd(this.target.publish))
 
-  readonly sync: Effect.Effect<void, E | IOException> = Effect.suspend(() => {
-    const makeDurable = this.failure.guard(Effect.andThen(this.sendBacklog, this.target.sync ?? Effect.void))
-    return this.refusal() ?? this.inTurn(this.uninterruptibleIfBrief(makeDurable))
-  })
-
-  readonly checkSource: Effect.Effect<void, IOException> = Effect.suspend(() =>
-    this.failure.record(this.target.checkSource ?? Effect.void)
-  )
+  readonly sync: Effect.Effect<void, E | IOException> = Effect.suspend(() => this.flushAnd(this.target.sync))
 
   readonly close: Effect.Effect<Z, E | IOException> = Effect.suspend(() => {
     this.refuseNewWrites()
     return this.mutex.run(Effect.suspend(() => (this.state._tag === "Closed" ? this.state.result : this.finish())))
   })
 
+  private flushAnd(then: Effect.Effect<void, E | IOException> = Effect.void): Effect.Effect<void, E | IOException> {
+    const both = this.failure.guard(Effect.andThen(this.sendBacklog, then))
+    return this.refusal() ?? this.inTurn(this.uninterruptibleIfBrief(both))
+  }
+
   /** Writes the buffered data, ends the output, and closes the output's scope. */
   private finish(): Effect.Effect<Z, E | IOException> {
-    const ended = this.failure.guard(Effect.andThen(this.sendBacklog, this.target.end))
+    const ended = this.failure.guard(this.target.overtaken?.() ?? Effect.andThen(this.sendBacklog, this.target.end))
     const released = Effect.onExit(ended, (exit) => asFinalizer(closeTyped(this.targetScope, exit)))
     return Effect.onExit(released, (exit) => {
       this.state = { _tag: "Closed", result: this.failure.rethrow ?? exit }
@@ -153,9 +147,9 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
     return Effect.ensuring(this.target.neverBlocks ? step : waitForPeer(step, restore), setClosed)
   }
 
-  /** Decides what to do with the buffered data when the writer's scope ends. Only `"close"` commits an atomic file. */
+  /** Decides what to do with the buffered data when the writer's scope ends. Only `"close"` publishes a file. */
   private lastStepFor(exit: AnyExit): "close" | "flush" | "nothing" {
-    if (this.state._tag === "Closed" || this.target.isAbandoned?.()) return "nothing"
+    if (this.state._tag === "Closed" || this.target.isAbandoned?.() || this.target.overtaken?.()) return "nothing"
     // The program has already received this failure. Under `Effect.scoped`, closing would raise it again as a defect.
     if (this.failure.hasReachedOpener && !isTypedClose(exit)) return "nothing"
     if (Exit.isSuccess(exit)) return "close"
@@ -169,7 +163,9 @@ export class WriteCursor<A extends Piece, Z, E, B extends Backlog<A> = Backlog<A
   }
 
   private refusal(): Effect.Effect<never, E | IOException> | undefined {
-    return this.failure.rethrow ?? (this.state._tag === "Open" ? undefined : Effect.fail(writerClosed()))
+    return (
+      this.failure.rethrow ?? (this.state._tag === "Open" ? this.target.overtaken?.() : Effect.fail(writerClosed()))
+    )
   }
 
   /** Waits for earlier calls, and then runs `effect` unless one of them has closed the writer. */

@@ -11,35 +11,14 @@ import { lineEndingOf, terminated } from "../pure/joinLines.js"
 import type { Piece } from "../pure/kind.js"
 import { perFormat, putNumber, putVarint } from "../pure/numbers.js"
 import { checked } from "../runtime/effects.js"
-import { withTag } from "../runtime/tags.js"
 import { StringEncoder } from "./stringEncoder.js"
 import { WriteCursor } from "./writeCursor.js"
 
-/**
- * Finds the cursor of a writer. The key is the writer's `write` function, because a wrapper such as `{ ...writer }` is
- * a different object but keeps that function.
- */
-const cursors = /* @__PURE__ */ new WeakMap<object, Pick<WriteCursor<Piece, unknown, unknown>, "tag" | "checkSource">>()
-
-const common = <A extends Piece, Z, E>(cursor: WriteCursor<A, Z, E>): Writer<A, E, Z> => {
-  const write: Writer<A, E, Z>["write"] = (piece) => cursor.write(piece)
-  cursors.set(write, cursor)
-  return { write, flush: cursor.flush, close: cursor.close }
-}
-
-/**
- * Runs `copy`, tagged as the code that produces the writer's input. `readNothing` is a zero-length read that runs
- * first. It reveals the data's source, so that the writer can reject the copy before any data is consumed.
- */
-export const asInputOf = <A, E>(
-  { write }: Pick<Writer<never, unknown>, "write">,
-  readNothing: Effect.Effect<unknown, E>,
-  copy: Effect.Effect<A, E>
-): Effect.Effect<A, E | IOException> => {
-  const cursor = cursors.get(write)
-  if (cursor === undefined) return copy
-  return withTag(cursor.tag, Effect.andThen(Effect.andThen(readNothing, cursor.checkSource), copy))
-}
+const common = <A extends Piece, Z, E>(cursor: WriteCursor<A, Z, E>): Writer<A, E, Z> => ({
+  write: (piece) => cursor.write(piece),
+  flush: cursor.flush,
+  close: cursor.close
+})
 
 type ByteCursor<Z, E> = WriteCursor<Uint8Array, Z, E, ByteBacklog>
 

@@ -175,7 +175,7 @@ export const collector = <A extends Piece>(
 ): Output<A, A, LimitExceededException, never> => ({
   kind,
   borrows: true,
-  open: (_, { origin: { path } }) =>
+  open: () =>
     attempt(() => {
       const limit = check.limit(operation, option, max)
       const collection = kind.makeCollection()
@@ -183,7 +183,7 @@ export const collector = <A extends Piece>(
         neverBlocks: true,
         write: (piece) =>
           collection.length + piece.length > limit
-            ? Effect.fail(new LimitExceededException({ limit, option, path }))
+            ? Effect.fail(new LimitExceededException({ limit, option }))
             : attempt(() => collection.append(piece)),
         end: attempt(() => collection.takeAll())
       }

@@ -1,18 +1,17 @@
 /** Copying an input to an output. */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
 import type { EOFException, IOException } from "../../Errors.js"
 import type { CopyOptions } from "../../Options.js"
-import { WriteTag } from "../ports/flowTags.js"
 import { drain, fromValue, type Input } from "../ports/input.js"
-import { openLazily, type Output } from "../ports/output.js"
+import { openLazily, type Output, withStarted } from "../ports/output.js"
 import * as check from "../pure/check.js"
 import { bufferSize as smallSize } from "../pure/defaults.js"
 import type { Piece } from "../pure/kind.js"
 import { childScope } from "../runtime/effectMajors.js"
 import { checked } from "../runtime/effects.js"
 import { withScope } from "../runtime/scope.js"
-import { withTag } from "../runtime/tags.js"
 import { closeTyped } from "../runtime/typedClose.js"
 import { progress } from "./flow.js"
 import { skipFully, take } from "./slice.js"
@@ -26,20 +25,18 @@ export const transfer = <A extends Piece, E, R, E2, R2>(
   output: Output<A, unknown, E2, R2>,
   bufferSize?: number
 ): Effect.Effect<number, E | E2 | IOException, R | R2> =>
-  withScope((scope) => {
-    const tag = new WriteTag()
-    const run = Effect.gen(function* () {
+  withScope((scope) =>
+    Effect.gen(function* () {
+      const target = yield* openLazily(output, scope)
       const inputScope = yield* childScope(scope)
       const source = yield* input.open(inputScope, { borrows: output.borrows, bufferSize })
-      const target = openLazily(output, scope, { tag, origin: source.origin, mayBuffer: true })
       const count = yield* drain(source.next, target.write)
       // Close the input before ending the output, so that the output commits nothing if closing the input fails.
       yield* closeTyped(inputScope, Exit.void)
       yield* target.end
       return count
     })
-    return withTag(tag, run)
-  })
+  )
 
 export const copy = <A extends Piece, E, R, E2, R2, E3, R3>(
   input: Input<A, E, R>,
@@ -60,14 +57,30 @@ export const write = <A extends Piece, E, R, E2, R2>(
   bufferSize?: number
 ): Effect.Effect<void, E | E2 | IOException, R | R2> => Effect.asVoid(transfer(input, output, bufferSize))
 
-/** Writes one in-memory value to an output. A small value uses the output's `writeWhole` fast path, if there is one. */
+/** Writes one in-memory value to an output that has been started in `scope`. A small value takes a single `write`. */
+export const writeStarted = <A extends Piece, E, R>(
+  value: A,
+  output: Output<A, unknown, E, R>,
+  scope: Scope.Scope
+): Effect.Effect<void, E | IOException, R> =>
+  value.length > smallSize
+    ? write(fromValue(output.kind, value), output)
+    : Effect.flatMap(
+        checked(() => output.open(scope)),
+        (target) => Effect.andThen(value.length === 0 ? Effect.void : target.write(value), Effect.asVoid(target.end))
+      )
+
 export const writeValue = <A extends Piece, E, R>(
   value: A,
   output: Output<A, unknown, E, R>
 ): Effect.Effect<void, E | IOException, R> =>
   checked(() => {
-    const { kind, writeWhole } = output
-    const whole = kind.accept("write", value)
-    if (writeWhole === undefined || whole.length > smallSize) return write(fromValue(kind, whole), output)
-    return Effect.asVoid(writeWhole(whole, { tag: new WriteTag(), origin: {}, mayBuffer: true }))
+    const whole = output.kind.accept("write", value)
+    return withStarted(output, (started, scope) => writeStarted(whole, started, scope))
   })
+
+/** Runs `use` unless `data` is `null` or `undefined`, which the writing functions ignore, as they do in Java. */
+export const ifPresent = <A, E, R>(
+  data: A | null | undefined,
+  use: (data: A) => Effect.Effect<void, E, R>
+): Effect.Effect<void, E, R> => (data === null || data === undefined ? Effect.void : use(data))

@@ -4,7 +4,6 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { IOException } from "../../Errors.js"
 import type { Checksum, Count, OnProgress, ProgressOptions } from "../../Options.js"
-import { WriteTag } from "../ports/flowTags.js"
 import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "../ports/input.js"
 import { openLazily, type Output } from "../ports/output.js"
 import * as check from "../pure/check.js"
@@ -12,10 +11,10 @@ import { bufferSize } from "../pure/defaults.js"
 import { startChecksum } from "../pure/checksum.js"
 import { bytes, type Piece } from "../pure/kind.js"
 import { nameOf } from "../pure/origin.js"
-import { childScope } from "../runtime/effectMajors.js"
+import { childScope, hasFailure } from "../runtime/effectMajors.js"
 import { attempt, millis, pendingWork } from "../runtime/effects.js"
-import { withTag } from "../runtime/tags.js"
-import { closeTyped } from "../runtime/typedClose.js"
+import { closeFailed } from "../runtime/scope.js"
+import { closeTyped, onClose } from "../runtime/typedClose.js"
 
 /** Runs `onPiece` before each chunk is passed on. Runs `onEnd` once, if the input ends without an error. */
 const watched = <A, E, R, E2, R2>(
@@ -43,15 +42,21 @@ export const tee = <A extends Piece, E, R, E2, R2>(
   makeInput<A, E | E2, R | R2>(input.kind, (parent, hints) =>
     Effect.gen(function* () {
       const upstream: ReadHints = { ...hints, borrows: hints.borrows && output.borrows }
-      const tag = new WriteTag()
-      const source = yield* withTag(tag, input.open(parent, upstream))
       const scope = yield* childScope(parent)
-      const { end, write } = openLazily(output, scope, { tag, origin: source.origin, mayBuffer: false })
-      return watched<A, E, R, E2, R2>(
-        { ...source, next: withTag(tag, source.next) },
-        write,
-        Effect.flatMap(end, () => closeTyped(scope, Exit.void))
+      const { end, publish, write } = yield* openLazily(output, scope)
+      /** Whether some data has passed, and the input has neither ended nor failed. */
+      let isUnderWay = false
+      yield* onClose(parent, (exit) =>
+        isUnderWay && Exit.isSuccess(exit) ? Effect.mapError(publish, closeFailed) : Effect.void
       )
+      const finish = Effect.flatMap(end, () => closeTyped(scope, Exit.void))
+      const source = watched<A, E, R, E2, R2>(yield* input.open(parent, upstream), write, finish)
+      const next = Effect.onExit(source.next, (exit) =>
+        Effect.sync(() => {
+          isUnderWay = Exit.isSuccess(exit) ? exit.value !== undefined : isUnderWay && !hasFailure(exit.cause)
+        })
+      )
+      return { ...source, next }
     })
   )
 

@@ -7,14 +7,14 @@ import type { Encoding, Line, LineEnding } from "../../Options.js"
 import { Encoder, encodeWhole, type EncodeSettings } from "../charsets/encoder.js"
 import { appendSettings, encodeSettings } from "../charsets/settings.js"
 import { atEnd, fromBatches, fromValue, type Input, makeInput, pullOf } from "../ports/input.js"
-import type { Output } from "../ports/output.js"
+import { type Output, withStarted } from "../ports/output.js"
 import { badArgument, show } from "../pure/check.js"
 import { blockSize, wholeWriteSize } from "../pure/defaults.js"
 import { blocksOf, lineEndingOf } from "../pure/joinLines.js"
 import { bytes, type Piece, text } from "../pure/kind.js"
 import { isStream, type Pull, toPull } from "../runtime/effectMajors.js"
 import { attempt, checked } from "../runtime/effects.js"
-import { write, writeValue } from "./copy.js"
+import { write, writeStarted } from "./copy.js"
 import { itemInput, runStep, stepping, transduce } from "./transduce.js"
 
 const encodeWith = <E, R>(
@@ -47,8 +47,8 @@ const fitted = <Z, E, R>(
     attempt(() => {
       if (head === undefined) return [asked, output]
       const [settings, bom] = appendSettings(asked, head)
-      const open: typeof output.open = (scope, request) =>
-        Effect.tap(output.open(scope, request), (target) => Effect.sync(() => bom && target.setBom?.(bom)))
+      const open: typeof output.open = (scope) =>
+        Effect.tap(output.open(scope), (target) => Effect.sync(() => bom && target.setBom?.(bom)))
       return [settings, { ...output, open }]
     })
   )
@@ -58,15 +58,17 @@ export const writeString = <E, R>(
   output: Output<Uint8Array, unknown, E, R>,
   options: Encoding
 ): Effect.Effect<void, E | CharacterCodingException | IOException, R> =>
-  Effect.flatMap(fitted(output, encodeSettings("write", options, true)), ([settings, target]) => {
-    const inPieces = (): Effect.Effect<void, E | CharacterCodingException | IOException, R> =>
-      write(encodeWith(fromValue(text, value), Effect.succeed(settings)), target)
-    if (target.writeWhole === undefined || value.length > blockSize) return inPieces()
-    // If encoding fails, use the chunked path, which writes the text before the bad character and then reports the
-    // error.
-    const [[whole]] = runStep<Uint8Array, CharacterCodingException>((out) => out.push(encodeWhole(settings, value)))
-    return whole === undefined ? inPieces() : writeValue(whole, target)
-  })
+  withStarted(output, (started, scope) =>
+    Effect.flatMap(fitted(started, encodeSettings("write", options, true)), ([settings, target]) => {
+      const inPieces = (): Effect.Effect<void, E | CharacterCodingException | IOException, R> =>
+        write(encodeWith(fromValue(text, value), Effect.succeed(settings)), target)
+      if (value.length > blockSize) return inPieces()
+      // If encoding fails, use the chunked path, which writes the text before the bad character and then reports the
+      // error.
+      const [[whole]] = runStep<Uint8Array, CharacterCodingException>((out) => out.push(encodeWhole(settings, value)))
+      return whole === undefined ? inPieces() : writeStarted(whole, target, scope)
+    })
+  )
 
 export type Lines<E, R> = Iterable<Line> | Stream.Stream<Line, E, R>
 
@@ -104,7 +106,7 @@ export const joinLines = <E, R>(lines: Lines<E, R>, options: LineEnding): Input<
     }
     return Effect.map(toPull(lines, scope), (pull) => stepping<Line, string, IOException, E, R>(pull, join))
   }
-  return uncut(fromBatches(text, open, { isOpaque: isStream(lines) }))
+  return uncut(fromBatches(text, open))
 }
 
 /** Encodes lines and writes them to an output. Each write holds whole lines, unless it exceeds `wholeWriteSize`. */
@@ -113,8 +115,10 @@ export const writeEncodedLines = <E, R, E2, R2>(
   output: Output<Uint8Array, unknown, E2, R2>,
   options: Encoding & LineEnding
 ): Effect.Effect<void, E | E2 | CharacterCodingException | IOException, R | R2> =>
-  Effect.flatMap(fitted(output, encodeSettings("writeLines", options, false)), ([settings, target]) =>
-    write(uncut(encodeWith(joinLines(lines, options), Effect.succeed(settings), wholeWriteSize)), target)
+  withStarted(output, (started) =>
+    Effect.flatMap(fitted(started, encodeSettings("writeLines", options, false)), ([settings, target]) =>
+      write(uncut(encodeWith(joinLines(lines, options), Effect.succeed(settings), wholeWriteSize)), target)
+    )
   )
 
 /**
@@ -127,11 +131,12 @@ export const encodingOutput = <Z, E, R>(
 ): Output<string, Z, E | CharacterCodingException, R> => ({
   kind: text,
   borrows: true,
-  open: (scope, request) =>
+  start: output.start && ((scope) => Effect.map(output.start!(scope), (started) => encodingOutput(started, options))),
+  open: (scope) =>
     Effect.gen(function* () {
       const [settings, fitting] = yield* fitted(output, encodeSettings("encodingSink", options, true))
       const encoder = new Encoder(settings)
-      const target = yield* checked(() => fitting.open(scope, request))
+      const target = yield* checked(() => fitting.open(scope))
       const send = (
         step: (out: Array<Uint8Array>) => void
       ): Effect.Effect<void, E | CharacterCodingException | IOException> =>
@@ -145,7 +150,8 @@ export const encodingOutput = <Z, E, R>(
         })
       return {
         neverBlocks: target.neverBlocks,
-        checkSource: target.checkSource,
+        publish: target.publish,
+        overtaken: target.overtaken,
         write: (piece) => send((out) => encoder.push(piece, out)),
         end: Effect.andThen(
           send((out) => encoder.end(out)),

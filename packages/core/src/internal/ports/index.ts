@@ -1,5 +1,4 @@
 /** The input and output interfaces that all algorithms use. This file exports the parts that other packages need. */
-export { CallSite, ReaderTag, SinkTag, WriteTag } from "./flowTags.js"
 export {
   atEnd,
   drain,
@@ -15,6 +14,6 @@ export {
   unread,
   type WholeOr
 } from "./input.js"
-export { type OpenOutput, type Output, type WriteRequest } from "./output.js"
+export { type OpenOutput, type Output } from "./output.js"
 export { Pipe } from "./pipe.js"
 export { toSink } from "./sink.js"

@@ -12,7 +12,7 @@ import type * as Stream from "effect/Stream"
 import type { IOException } from "../../Errors.js"
 import { bufferSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
-import { opaqueOrigin, type Origin } from "../pure/origin.js"
+import type { Origin } from "../pure/origin.js"
 import { evenOut } from "../pure/pieces.js"
 import { notAStream } from "../runtime/wrongArgument.js"
 import { childScope, fromPull, isStream, type Pull, toPull } from "../runtime/effectMajors.js"
@@ -133,13 +133,14 @@ export const pullStream = <A, E, R>(
  */
 export const fromBatches = <A extends Piece, E, R>(
   kind: Kind<A>,
-  open: (scope: Scope.Scope) => Effect.Effect<Pull<A, E | IOException, R>, E | IOException, R>,
-  origin: Origin = opaqueOrigin
+  open: (scope: Scope.Scope) => Effect.Effect<Pull<A, E | IOException, R>, E | IOException, R>
 ): Input<A, E, R> =>
-  makeInput(kind, (scope, hints) => Effect.map(open(scope), (pull) => ({ next: piecesOf(kind, pull, hints), origin })))
+  makeInput(kind, (scope, hints) =>
+    Effect.map(open(scope), (pull) => ({ next: piecesOf(kind, pull, hints), origin: {} }))
+  )
 
 export const fromValue = <A extends Piece>(kind: Kind<A>, value: A): Input<A, never, never> =>
-  fromBatches(kind, () => Effect.succeed(pullOf([[value]])), {})
+  fromBatches(kind, () => Effect.succeed(pullOf([[value]])))
 
 const ownStreams = /* @__PURE__ */ new WeakMap<object, { readonly kind: unknown }>()
 

@@ -4,25 +4,13 @@ import type * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
 import { wholeWriteSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
-import type { Origin } from "../pure/origin.js"
 import { checked } from "../runtime/effects.js"
-import type { WriteTag } from "./flowTags.js"
+import { withScope } from "../runtime/scope.js"
 import { drain, piecesOf, pullOf } from "./input.js"
 
-/** Information about a write operation, which is passed to the output when the output is opened. */
-export interface WriteRequest {
-  readonly tag: WriteTag
-  readonly origin: Origin
-  /**
-   * Whether the output may delay data in a buffer after `write` returns. This is false for a `ByteWriter` or
-   * `TextWriter`, whose `flush` must really deliver the data.
-   */
-  readonly mayBuffer: boolean
-}
-
 /**
- * An output that has been opened. If its scope closes before `end` has succeeded, the write counts as failed, and an
- * atomic output commits nothing.
+ * An output that has been opened. If its scope closes before `end` has succeeded, the write counts as failed, and a
+ * file keeps the content that was last published.
  */
 export interface OpenOutput<A, Z, E> {
   /** Writes a whole chunk, which must not be empty. Calls must not overlap. */
@@ -30,11 +18,10 @@ export interface OpenOutput<A, Z, E> {
   readonly end: Effect.Effect<Z, E | IOException>
   /** Waits until the written data is on durable storage. Only outputs that support this, such as files, have it. */
   readonly sync?: Effect.Effect<void, E | IOException> | undefined
-  /**
-   * Fails if the output would refuse a write because of where the data comes from, for example because it is being read
-   * from the file that is being written.
-   */
-  readonly checkSource?: Effect.Effect<void, IOException> | undefined
+  /** Makes the data visible before `end`, if the output has been keeping it in a temporary file. */
+  readonly publish?: Effect.Effect<void, E | IOException> | undefined
+  /** Returns the error for a writer to report once a later write has replaced the file, and `undefined` until then. */
+  readonly overtaken?: (() => IOException | undefined) | undefined
   /**
    * Sets a BOM to write before the first chunk, provided that the file is still empty at that time. Only an output that
    * has a `head` supports this.
@@ -66,36 +53,48 @@ export interface Output<A extends Piece, Z, E, R> {
    * use the BOM's charset. A caller that wants to add a BOM must pass it to `setBom` instead of writing it.
    */
   readonly head?: Effect.Effect<Uint8Array | undefined, IOException, R> | undefined
-  readonly open: (scope: Scope.Scope, request: WriteRequest) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
   /**
-   * A fast path that opens the output, writes one small, complete value and closes it, possibly without creating a
-   * scope.
+   * Gives a write its place among the writes to the same destination, until the scope closes, and returns the output to
+   * open for that write. Call this as soon as the user's call is run, because `open` may come much later.
    */
-  readonly writeWhole?: ((value: A, request: WriteRequest) => Effect.Effect<unknown, E | IOException, R>) | undefined
+  readonly start?: ((scope: Scope.Scope) => Effect.Effect<Output<A, Z, E, R>, IOException, R>) | undefined
+  readonly open: (scope: Scope.Scope) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
+}
+
+/** Starts a write, and runs `use` with the output for that write and the scope in which the write lasts. */
+export const withStarted = <A extends Piece, Z, E, R, B, E2, R2>(
+  output: Output<A, Z, E, R>,
+  use: (started: Output<A, Z, E, R>, scope: Scope.Scope) => Effect.Effect<B, E2, R2>
+): Effect.Effect<B, E2 | IOException, R | R2> =>
+  withScope((scope) => Effect.flatMap(output.start?.(scope) ?? Effect.succeed(output), (own) => use(own, scope)))
+
+interface LazyOutput<A, Z, E, R> {
+  readonly write: (piece: A) => Effect.Effect<void, E | IOException, R>
+  readonly end: Effect.Effect<Z, E | IOException, R>
+  /** Publishes what has been written, and does nothing if the output has not been opened. */
+  readonly publish: Effect.Effect<void, E | IOException>
 }
 
 /**
- * Delays opening an output until the first `write`, or until `end` if nothing is written. An input that fails before
- * its first chunk therefore leaves the destination untouched.
+ * Starts a write, but delays opening the output until the first `write`, or until `end` if nothing is written. An input
+ * that fails before its first chunk therefore leaves the destination untouched.
  */
 export const openLazily = <A extends Piece, Z, E, R>(
   output: Output<A, Z, E, R>,
-  scope: Scope.Scope,
-  request: WriteRequest
-): {
-  readonly write: (piece: A) => Effect.Effect<void, E | IOException, R>
-  readonly end: Effect.Effect<Z, E | IOException, R>
-} => {
-  let target: OpenOutput<A, Z, E> | undefined
-  const open = Effect.map(
-    checked(() => output.open(scope, request)),
-    (opened) => (target = opened)
-  )
-  return {
-    write: (piece) => target?.write(piece) ?? Effect.flatMap(open, ({ write }) => write(piece)),
-    end: Effect.suspend(() => target?.end ?? Effect.flatMap(open, ({ end }) => end))
-  }
-}
+  scope: Scope.Scope
+): Effect.Effect<LazyOutput<A, Z, E, R>, IOException, R> =>
+  Effect.map(output.start?.(scope) ?? Effect.succeed(output), (started) => {
+    let target: OpenOutput<A, Z, E> | undefined
+    const open = Effect.map(
+      checked(() => started.open(scope)),
+      (opened) => (target = opened)
+    )
+    return {
+      write: (piece) => target?.write(piece) ?? Effect.flatMap(open, ({ write }) => write(piece)),
+      end: Effect.suspend(() => target?.end ?? Effect.flatMap(open, ({ end }) => end)),
+      publish: Effect.suspend(() => target?.publish ?? Effect.void)
+    }
+  })
 
 /**
  * Writes a batch of chunks. Small chunks are joined to save calls. A chunk is split only above `wholeWriteSize`, so

@@ -8,12 +8,9 @@ import * as Scope from "effect/Scope"
 import * as Sink from "effect/Sink"
 import type { IOException } from "../../Errors.js"
 import type { Kind, Piece } from "../pure/kind.js"
-import { opaqueOrigin } from "../pure/origin.js"
 import { asFinalizer, forEachBatch, onUnfinished } from "../runtime/effectMajors.js"
 import { closingOnFailure } from "../runtime/scope.js"
-import { taggingSink, withTag } from "../runtime/tags.js"
 import { closeTyped } from "../runtime/typedClose.js"
-import { SinkTag, WriteTag } from "./flowTags.js"
 import { openExternalSink } from "./externalSink.js"
 import { openLazily, type Output, writeBatch } from "./output.js"
 
@@ -28,31 +25,26 @@ export const fromSink = <A extends Piece, Z, E, R>(
   return {
     kind,
     borrows: false,
-    open: (scope, { mayBuffer, tag }) => withTag(new SinkTag(tag, mayBuffer), openExternalSink(sink, scope))
+    open: (scope) => openExternalSink(sink, scope)
   }
 }
 
 export const toSink = <A extends Piece, Z, E, R>(
   output: Output<A, Z, E, R>
 ): Sink.Sink<Z, A, never, E | IOException, R> => {
-  const sink = taggingSink(
-    (callerId) => new WriteTag(callerId),
-    (tag) =>
-      Sink.unwrap(
-        Effect.map(Scope.make(), (scope) => {
-          const { end, write } = openLazily(output, scope, { tag, origin: opaqueOrigin, mayBuffer: true })
-          const writeAll = (batch: ReadonlyArray<A>): Effect.Effect<number, E | IOException, R> =>
-            closingOnFailure(scope, writeBatch(output.kind, batch, write))
-          const commit = Effect.tap(closingOnFailure(scope, end), () => closeTyped(scope, Exit.void))
-          const giveUp = Effect.suspend(() =>
-            asFinalizer(closeTyped(scope, Exit.fail("The input failed or was interrupted")))
-          )
-          return onUnfinished(
-            Sink.mapEffect(forEachBatch(writeAll), () => commit),
-            giveUp
-          )
-        })
+  const sink = Sink.unwrap(
+    Effect.map(Scope.make(), (scope) => {
+      const writing = Effect.map(openLazily(output, scope), ({ end, write }) => {
+        const writeAll = (batch: ReadonlyArray<A>): Effect.Effect<number, E | IOException, R> =>
+          closingOnFailure(scope, writeBatch(output.kind, batch, write))
+        const commit = Effect.tap(closingOnFailure(scope, end), () => closeTyped(scope, Exit.void))
+        return Sink.mapEffect(forEachBatch(writeAll), () => commit)
+      })
+      const giveUp = Effect.suspend(() =>
+        asFinalizer(closeTyped(scope, Exit.fail("The input failed or was interrupted")))
       )
+      return onUnfinished(Sink.unwrap(writing), giveUp)
+    })
   )
   ownSinks.set(sink, output)
   return sink

@@ -59,3 +59,26 @@ export const oldSpaceLimit = (): number => {
   if (givenMiB !== undefined) return Math.min(givenMiB * MiB, heapLimit)
   return Math.min(0.9 * heapLimit, heapLimit - 3 * (nodeOption("max-semi-space-size") ?? 0) * MiB)
 }
+
+const exitTasks = /* @__PURE__ */ new Set<() => void>()
+
+const runExitTasks = (): void => {
+  for (const task of exitTasks) task()
+}
+
+/** One listener serves all tasks, and it is installed only while there is a task. */
+export const atExit = (task: () => void): (() => void) => {
+  if (exitTasks.size === 0) process.on("exit", runExitTasks)
+  exitTasks.add(task)
+  return () => {
+    if (exitTasks.delete(task) && exitTasks.size === 0) process.off("exit", runExitTasks)
+  }
+}
+
+export const removeNow = (path: string): void => {
+  try {
+    process.getBuiltinModule("node:fs").rmSync(path, { recursive: true })
+  } catch {
+    // The process is exiting, so there is no caller left to report this to.
+  }
+}

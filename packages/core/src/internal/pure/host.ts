@@ -41,3 +41,11 @@ export const nextTurn = (): Promise<void> =>
  * limit.
  */
 export const oldSpaceLimit = (): number => Infinity
+
+/** Runs `task` if the process exits before the returned function is called. There is no portable way to do that. */
+export const atExit = (_task: () => void): (() => void) => doNothing
+
+const doNothing = (): void => {}
+
+/** Removes a file or a folder of the real file system, synchronously. Only a task of `atExit` calls this. */
+export const removeNow = (_path: string): void => {}

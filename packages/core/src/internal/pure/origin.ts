@@ -12,20 +12,9 @@ export interface Origin {
   /** `start` and `end` are the range that is being read, as offsets into the result of `steps`. */
   readonly start?: number | undefined
   readonly end?: number | undefined
-  /**
-   * The identity of the source file, independent of its path. It is set only if the input is exactly that whole file.
-   */
-  readonly fileId?: string | undefined
-  /**
-   * Whether the data passes through a Stream that this library did not create. Such a Stream may open any file later.
-   */
-  readonly isOpaque?: boolean | undefined
   /** The charset that the source declares, for example in an HTTP `Content-Type` header. */
   readonly declared?: Charset | undefined
 }
-
-/** The origin of data that the library cannot trace. */
-export const opaqueOrigin: Origin = { isOpaque: true }
 
 const stepsOf = ({ end = Infinity, start = 0, steps = [] }: Origin): ReadonlyArray<string> =>
   end !== Infinity ? [...steps, `offsets ${start} to ${end}`] : start > 0 ? [...steps, `from offset ${start}`] : steps
@@ -38,11 +27,10 @@ export const nameOf = (origin: Origin): string => {
 
 export const partOf = (origin: Origin, offset: number, length: number = Infinity): Origin => {
   const start = (origin.start ?? 0) + offset
-  return { ...origin, fileId: undefined, start, end: Math.min(origin.end ?? Infinity, start + length) }
+  return { ...origin, start, end: Math.min(origin.end ?? Infinity, start + length) }
 }
 
 export const derivedFrom = (origin: Origin, step: string): Origin => ({
   path: origin.path,
-  isOpaque: origin.isOpaque,
   steps: [...stepsOf(origin), step]
 })

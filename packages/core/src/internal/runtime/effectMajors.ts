@@ -1,6 +1,5 @@
 /**
- * A compatibility layer over the differences between Effect 3 and Effect 4, with the type casts that this requires. The
- * remaining differences are handled in `tags.ts`.
+ * A compatibility layer over the differences between Effect 3 and Effect 4, with the type casts that this requires.
  *
  * This module uses only public Effect APIs. An export that exists in only one of Effect 3 and 4 is looked up with
  * `Reflect.get`, because bundlers reject an import of a missing name.
@@ -10,7 +9,7 @@ import * as Channel from "effect/Channel"
 import * as Chunk from "effect/Chunk"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import type * as Fiber from "effect/Fiber"
+import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import * as Sink from "effect/Sink"
@@ -191,6 +190,10 @@ export const notingLeftovers = <Z, A, E, R>(
           (hasLeftovers: boolean | undefined, result: Z) => [result, hasLeftovers === true]
         )
       )
+
+/** Returns a value that identifies the running fiber. Call this function only from inside a running Effect. */
+export const currentFiberId = (): unknown =>
+  isV4 ? (Reflect.get(Fiber, "getCurrent") as any)().id : (Reflect.get(Fiber, "getCurrentFiber") as any)().value.id()
 
 export const yieldNow = (): Effect.Effect<void> => (isV4 ? Effect.yieldNow : (Effect.yieldNow as any)()) as any
 

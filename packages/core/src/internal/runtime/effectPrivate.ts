@@ -4,8 +4,6 @@
  */
 import * as Cause from "effect/Cause"
 
-/* oxlint-disable typescript/no-explicit-any */
-
 export const isV4 = "reasons" in Cause.empty
 
 /**
@@ -15,19 +13,3 @@ export const isV4 = "reasons" in Cause.empty
  */
 export const hasTypeId = (value: unknown, name: "effect/Stream" | "effect/Sink"): boolean =>
   Object(value) === value && (isV4 ? `~${name}` : Symbol.for(name)) in (value as object)
-
-/**
- * Builds an Effect 3 `FiberRef` as a plain object. Shared code cannot import the `FiberRef` module, because Effect 4
- * has none. A child fiber starts with the value `onFork(parentsValue)`. Joining the child does not change the parent's
- * value.
- */
-export const makeFiberRef = <A>(initial: A, onFork: (parentsValue: A) => A): unknown => ({
-  initial,
-  fork: onFork,
-  diff: (_: A, next: A) => () => next,
-  patch: (change: (value: A) => A) => change,
-  join: (parentsValue: A) => parentsValue
-})
-
-/** Sets a `FiberRef` of an Effect 3 fiber synchronously. The public API for this is in a module that Effect 4 lacks. */
-export const setFiberRef = (fiber: any, fiberRef: unknown, value: unknown): void => fiber.setFiberRef(fiberRef, value)

@@ -69,23 +69,21 @@ export const claimBuffers = (scope: Scope.Scope, bufferCount: number): Effect.Ef
 
 /**
  * Opens, uses and closes one resource, much more cheaply than a scope would. A failed close is a typed error, and is
- * kept in the Cause even if `use` failed too. If `open` fails, `close` is called with `undefined`.
+ * kept in the Cause even if `use` failed too.
  */
 export const using = <H, A, E, R>(
   open: Effect.Effect<H, IOException>,
   use: (resource: H) => Effect.Effect<A, E, R>,
-  close: (resource: H | undefined) => Effect.Effect<void, IOException>
+  close: (resource: H) => Effect.Effect<void, IOException>
 ): Effect.Effect<A, E | IOException, R> =>
-  Effect.uninterruptibleMask((restore) => {
-    let resource: H | undefined
-    return Effect.matchCauseEffect(
-      Effect.flatMap(open, (opened) => restore(use((resource = opened)))),
-      {
+  Effect.uninterruptibleMask((restore) =>
+    Effect.flatMap(open, (resource) =>
+      Effect.matchCauseEffect(restore(Effect.suspend(() => use(resource))), {
         onSuccess: (value) => Effect.as(close(resource), value),
         onFailure: (cause) => Effect.ensuring(Effect.failCause(cause), asFinalizer(close(resource)))
-      }
+      })
     )
-  })
+  )
 
 export const closeFailed = (cause: unknown): IOException =>
   isIOException(cause)

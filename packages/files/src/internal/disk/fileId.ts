@@ -6,11 +6,12 @@
  * - `unsure INODE CREATED PATH` is used where the inode is rounded or missing. Effect 3 rounds the large inodes of NTFS
  *   to a `number`, and some network and FUSE file systems report the inode 0 for every file.
  */
+import type { FileInfo } from "../../Disk.js"
 import { isWindows } from "./windowsPaths.js"
 
 type Integer = number | bigint
 
-export const unsureId = (inode: Integer | string, createdMillis: Integer, path: string): string =>
+const unsureId = (inode: Integer | string, createdMillis: Integer, path: string): string =>
   `unsure ${Number(inode)} ${createdMillis} ${path}`
 
 /**
@@ -47,5 +48,8 @@ export const inodeOf = (id: string): string => {
 export const mayBeSameFile = (a: string, b: string): boolean =>
   a === b || (!(isExact(a) && isExact(b)) && inodeOf(a) === inodeOf(b))
 
-/** Returns the part of an id that describes the file itself. For an `unsure` id, this removes the path. */
-export const evidenceIn = (id: string): string => (isUnsure(id) ? id.split(" ", 3).join(" ") : id)
+/** Whether two results of `stat` describe one file. Where the ids are inexact, the size and the time must match too. */
+export const looksSame = (a: FileInfo, b: FileInfo): boolean =>
+  isExact(a.id) && isExact(b.id)
+    ? a.id === b.id
+    : mayBeSameFile(a.id, b.id) && a.size === b.size && a.times.modified === b.times.modified

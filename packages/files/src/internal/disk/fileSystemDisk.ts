@@ -43,6 +43,7 @@ export interface FileSystem {
   stat(path: string): Call<Info>
   readLink(path: string): Call<string>
   rename(from: string, to: string): Call<void>
+  link(from: string, to: string): Call<void>
   remove(path: string, options: { readonly recursive: boolean }): Call<void>
   makeDirectory(path: string, options: { readonly recursive: boolean }): Call<void>
   makeTempDirectory(options: { readonly prefix: string }): Call<string>
@@ -116,6 +117,7 @@ export const fileSystemDisk = (fs: FileSystem, openDescriptor: Disk["openDescrip
   stat: (path) => Effect.map(call("stat", path, fs.stat(path)), (info) => toFileInfo(path, info)),
   readLink: (path) => call("readlink", path, fs.readLink(path)),
   rename: (from, to) => call("replace", to, fs.rename(from, to)),
+  link: (from, to) => call("create", to, fs.link(from, to)),
   remove: (path) => call("remove", path, fs.remove(path, { recursive: true })),
   makeDirectory: (path) => call("create", path, fs.makeDirectory(path, { recursive: true })),
   makeTempDirectory: (prefix) => call("create", "a temporary folder", fs.makeTempDirectory({ prefix })),

@@ -1,9 +1,19 @@
 /** Opens files so that they are closed when a scope closes. */
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import { IOException, isIOException } from "effect-ioutils"
 import { closed } from "#core/pure"
-import { acquireIn, checked, Mutex, onClose, pollWhile, uninterruptibleExceptPolling } from "#core/runtime"
+import {
+  acquireIn,
+  checked,
+  childScope,
+  closeTyped,
+  Mutex,
+  onClose,
+  pollWhile,
+  uninterruptibleExceptPolling
+} from "#core/runtime"
 import type { Access, Disk, DiskFile, FileInfo } from "../../Disk.js"
 import type { Path } from "../../Files.js"
 import { fromSystemError } from "../../SystemError.js"
@@ -78,6 +88,26 @@ export const openHandle = (
   // Opening a named pipe for writing polls until the pipe has a reader.
   return access === "r" ? open : uninterruptibleExceptPolling(open)
 }
+
+/** An open file that can be closed before its scope is. */
+export interface ClosableFile {
+  readonly handle: Omit<DiskFile, "close">
+  readonly close: Effect.Effect<void, IOException>
+}
+
+export const openClosable = (
+  disk: Disk,
+  parent: Scope.Scope,
+  path: string,
+  access: Access,
+  mode?: number
+): Effect.Effect<ClosableFile, IOException> =>
+  Effect.flatMap(childScope(parent), (scope) =>
+    Effect.map(openHandle(disk, scope, path, access, mode), (handle) => ({
+      handle,
+      close: closeTyped(scope, Exit.void)
+    }))
+  )
 
 const described = (call: FileCall, handle: DiskFile, byName: boolean): Effect.Effect<OpenFile, IOException> =>
   Effect.flatMap(handle.stat, (info) =>

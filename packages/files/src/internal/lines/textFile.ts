@@ -7,7 +7,7 @@ import { detectLineFormat, lengthOf, read } from "#core/operators"
 import { blockSize } from "#core/pure"
 import type { Path } from "../../Files.js"
 import { type DiskOf, openSeekable, startCall } from "../disk/openFile.js"
-import { asReading } from "../sameFile/reading.js"
+import { startReading } from "../disk/register.js"
 import { type Seekable, seekableFile } from "../read/seekable.js"
 
 export interface TextFile<E = never> extends Seekable<E> {
@@ -33,7 +33,9 @@ export const openForLines = <R>(
   path: Path
 ): Effect.Effect<Seekable<never>, IOException, R> =>
   Effect.flatMap(startCall(disk, scope, name, path), (call) =>
-    Effect.map(asReading(scope, openSeekable(call, scope)), ({ file }) => seekableFile(file))
+    Effect.flatMap(openSeekable(call, scope), (opened) =>
+      Effect.map(startReading(scope, opened), ({ file }) => seekableFile(file))
+    )
   )
 
 /** Returns the number of bytes that can actually be read from the file, which may differ from its reported size. */

@@ -59,17 +59,28 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
   const handleOf = (path: string, access: Access, node: Node): DiskFile => {
     const use = <A>(operation: DiskOperation, isAllowed: boolean, run: () => A): Effect.Effect<A, IOException> =>
       call(operation, path, () => (isAllowed && handles.has(handle) ? run() : refuse("EBADF")))
-    const read: DiskFile["read"] = (buffer, position = 0) =>
-      use("read", access !== "w" && access !== "a", () => {
-        const bytes = node.data.subarray(position, position + Math.min(buffer.length, maxTransfer))
-        buffer.set(bytes)
-        return bytes.length
-      })
+    let cursor = 0
+    /** Runs a transfer at `position`, or at the handle's own position, which it then advances. */
+    const at = (position: number | undefined, transfer: (position: number) => number): number => {
+      const count = transfer(position ?? cursor)
+      if (position === undefined) cursor += count
+      return count
+    }
+    const read: DiskFile["read"] = (buffer, given) =>
+      use("read", access !== "w" && access !== "a", () =>
+        at(given, (position) => {
+          const bytes = node.data.subarray(position, position + Math.min(buffer.length, maxTransfer))
+          buffer.set(bytes)
+          return bytes.length
+        })
+      )
     const handle: DiskFile = {
       stat: use("stat", true, () => infoOf(node)),
       read: withAbilities(read, { isFull: maxTransfer === Infinity }),
-      write: (bytes, position) =>
-        use("write", access !== "r", () => writeTo(node, bytes, position ?? node.data.length, maxTransfer)),
+      write: (bytes, given) =>
+        use("write", access !== "r", () =>
+          at(access === "a" ? node.data.length : given, (position) => writeTo(node, bytes, position, maxTransfer))
+        ),
       truncate: (size) => use("truncate", access !== "r", () => node.resize(size)),
       sync: use("sync", true, () => node.sync()),
       close: Effect.ensuring(
@@ -88,7 +99,6 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
     calls,
     openHandles: () => [...handles.values()],
     files: () => Object.fromEntries(tree.files()),
-    link: (from, to) => addName(to, tree.get(from)),
     symlink: (target, path) => addName(path, Object.assign(new Node("File", 0o777), { target })),
     afterPowerCut: ({ keepsNames = false } = {}) => makeMemoryDisk(new Tree(tree.root.survivor(keepsNames)), {}),
 
@@ -99,10 +109,12 @@ export const makeMemoryDisk = (tree: Tree, options: Options): MemoryDisk => {
     rename: (from, to) =>
       call("rename", to, () => {
         const node = tree.entry(from) ?? refuse("ENOENT")
+        if (tree.entry(to) === node) return
         if (tree.entry(to)?.type === "Directory") refuse("EISDIR")
         tree.link(from, undefined)
         tree.link(to, node)
       }),
+    link: (from, to) => call("link", to, () => addName(to, tree.get(from))),
     remove: (path) =>
       call("remove", path, () => (tree.entry(path) === undefined ? refuse("ENOENT") : tree.link(path, undefined))),
     makeDirectory: (path) => call("mkdir", path, () => tree.makeFolders(path)),

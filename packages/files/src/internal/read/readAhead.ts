@@ -11,8 +11,7 @@ import { allocate, blockSize, type BufferClaim, bytes, fileBufferSize, noBytes }
 import { checked, claimBuffers, forkNow } from "#core/runtime"
 import type { Path } from "../../Files.js"
 import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/openFile.js"
-import { asReading } from "../sameFile/reading.js"
-import type { ReadProgress } from "../sameFile/register.js"
+import { startReading } from "../disk/register.js"
 
 /** The number of bytes to request at the reported end of a file, to confirm that the file really ends there. */
 const probeSize = 64
@@ -25,7 +24,7 @@ export const readAhead = (
   scope: Scope.Scope,
   start: number,
   hints: ReadHints
-): OpenInput<Uint8Array, never, never> & { readonly progress: ReadProgress } => {
+): OpenInput<Uint8Array, never, never> => {
   const end = start + (hints.limit ?? Infinity)
   const maxSize = Math.min(hints.bufferSize ?? (hints.borrows ? fileBufferSize : blockSize), maxReadSize)
   /** Two buffers that are used in turn: the consumer holds one buffer while the next read fills the other. */
@@ -81,7 +80,7 @@ export const readAhead = (
     if (hasEnded || position >= end) return atEnd
     return Effect.flatMap(ahead === undefined ? readPiece : Effect.flatten(Fiber.await(ahead)), (piece) => {
       ahead = undefined
-      if (hasEnded || advance(piece.length) === 0) return atEnd
+      if (advance(piece.length) === 0) return atEnd
       if (!isSeekable || position >= Math.min(info.size, end)) return Effect.succeed(piece)
       // Start the next read in the background. When the scope closes, it interrupts this fiber before closing the file,
       // and the interruption waits for the read to finish.
@@ -92,13 +91,8 @@ export const readAhead = (
     })
   })
 
-  const origin = { path, fileId: info.type === "File" ? info.id : undefined }
-  const progress: ReadProgress = {
-    hasEnded: () => hasEnded,
-    hasReached: (fileSize) => position >= end || (isSeekable && position >= fileSize),
-    stop: () => (hasEnded = true)
-  }
-  if (!isSeekable) return { next, origin, progress }
+  const origin = { path }
+  if (!isSeekable) return { next, origin }
 
   const hasByteAt = (at: number): Effect.Effect<boolean, IOException> =>
     Effect.map(readAt(new Uint8Array(1), at), (count) => count === 1)
@@ -106,7 +100,6 @@ export const readAhead = (
   return {
     next,
     origin,
-    progress,
     size: info.size === 0 ? undefined : Math.max(0, info.size - start),
     readInto: (buffer) => Effect.map(readAt(buffer.subarray(0, maxReadSize), position), advance),
     seek: (count) =>
@@ -130,19 +123,22 @@ export const inputAt = (file: OpenFile, start: number): Input<Uint8Array, never,
   makeInput(bytes, (scope, hints) => Effect.succeed(readAhead(file, scope, start, hints)))
 
 /**
- * Returns an input that gets a file from `open` and reads it from the offset `start`. While the input is open, the
- * same-file checks count the file as being read.
+ * Returns an input that gets a file from `open` and reads it from the offset `start`. The read is registered until
+ * it reaches the end of the file or its scope closes.
  */
 export const readingInput = <R>(
   open: (scope: Scope.Scope) => Effect.Effect<OpenFile, IOException, R>,
   start: number = 0
 ): Input<Uint8Array, never, R> =>
   makeInput<Uint8Array, never, R>(bytes, (scope, hints) =>
-    Effect.map(asReading(scope, open(scope)), ({ file, reading }) => {
-      const source = readAhead(file, scope, start, hints)
-      reading.progress = source.progress
-      return source
-    })
+    Effect.map(
+      Effect.flatMap(open(scope), (file) => startReading(scope, file)),
+      ({ file, finish }) => {
+        const source = readAhead(file, scope, start, hints)
+        const next = Effect.tap(source.next, (piece) => (piece === undefined ? finish : Effect.void))
+        return { ...source, next }
+      }
+    )
   )
 
 export const namedInput = <R>(disk: DiskOf<R>, name: string, path: Path): Input<Uint8Array, never, R> =>

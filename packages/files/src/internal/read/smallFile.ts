@@ -9,11 +9,11 @@ import type { Input, WholeOr } from "#core/ports"
 import { allocate, bufferSize } from "#core/pure"
 import { checked, using } from "#core/runtime"
 import type { Path } from "../../Files.js"
-import { awaitingLease, type DiskOf, type FileCall, isDirectory, type OpenFile } from "../disk/openFile.js"
+import { awaitingLease, type DiskOf, type FileCall, isDirectory, openFile, type OpenFile } from "../disk/openFile.js"
 import { descriptorOf, toPath } from "../disk/path.js"
 import { abilitiesOf } from "../disk/readAbilities.js"
+import { watchRewrites } from "../disk/register.js"
 import { withSpan } from "../disk/span.js"
-import { Reading } from "../sameFile/reading.js"
 import { namedInput, readingInput } from "./readAhead.js"
 
 /**
@@ -35,43 +35,31 @@ const readIfSizeIs = (handle: OpenFile["handle"], size: number): Effect.Effect<U
  * Reads a small regular file in one go, and returns `undefined` for any other file. A file that reports a size of 0
  * does not count as small, because the files in /proc report 0 even though they have content.
  */
-const readIfSmall = (
-  file: OpenFile,
-  reading: Reading,
-  maxLength: number
-): Effect.Effect<Uint8Array | undefined, IOException> => {
+const readIfSmall = (file: OpenFile, maxLength: number): Effect.Effect<Uint8Array | undefined, IOException> => {
   const { handle, info, path } = file
   if (info.type === "Directory") return Effect.fail(isDirectory("read", path))
   const isSmall = info.type === "File" && info.size > 0 && info.size <= Math.min(maxLength, bufferSize)
-  return isSmall
-    ? Effect.flatMap(reading.start(file), () => readIfSizeIs(handle, info.size))
-    : Effect.succeed(undefined)
+  return isSmall ? readIfSizeIs(handle, info.size) : Effect.succeed(undefined)
 }
 
 /** Opens the file, runs `use`, and closes the file. */
 const withFile = <A, E, R>(
   { disk, path, byteCounter }: FileCall,
-  use: (file: OpenFile, reading: Reading) => Effect.Effect<A, E, R>
-): Effect.Effect<A, E | IOException, R> => {
-  let reading: Reading
-  const run = using(
-    Effect.suspend(() => {
-      reading = new Reading()
-      return disk.open(path, "r")
-    }),
-    (handle) => {
-      abilitiesOf(handle.read).prefetch?.()
-      return Effect.flatMap(handle.stat, (info) =>
-        use({ disk, path, byteCounter, handle, info, isSeekable: info.type === "File" }, reading)
-      )
-    },
-    (handle) => {
-      reading.end()
-      return handle?.close ?? Effect.void
-    }
+  use: (file: OpenFile) => Effect.Effect<A, E, R>
+): Effect.Effect<A, E | IOException, R> =>
+  awaitingLease(
+    path,
+    using(
+      disk.open(path, "r"),
+      (handle) => {
+        abilitiesOf(handle.read).prefetch?.()
+        return Effect.flatMap(handle.stat, (info) =>
+          use({ disk, path, byteCounter, handle, info, isSeekable: info.type === "File" })
+        )
+      },
+      (handle) => handle.close
+    )
   )
-  return awaitingLease(path, run)
-}
 
 export const readSmallFile =
   <R>(diskOf: DiskOf<R>, name: string, given: Path): NonNullable<Input<Uint8Array, never, R>["readWhole"]> =>
@@ -83,22 +71,24 @@ export const readSmallFile =
     const inPieces = (input: Input<Uint8Array, never, never>): Read =>
       Effect.map(readInPieces(input), (result) => ({ _tag: "InPieces", result }))
 
-    const read = (file: OpenFile, reading: Reading): Read =>
-      Effect.flatMap(readIfSmall(file, reading, maxLength), (whole): Read => {
-        if (whole !== undefined) {
+    const read = (call: FileCall): Read => {
+      const wasRewritten = watchRewrites()
+      return withFile(call, (file) =>
+        Effect.flatMap(readIfSmall(file, maxLength), (whole): Read => {
+          // Open the file again after a rewrite, because the handle may hold bytes that it prefetched from the old content.
+          if (wasRewritten(file.info)) return inPieces(readingInput((scope) => openFile(call, scope)))
+          if (whole === undefined) return inPieces(readingInput(() => Effect.succeed(file)))
           file.byteCounter.bytes = whole.length
           return Effect.succeed({ _tag: "Whole", whole, origin: { path: file.path } })
-        }
-        // End this registration, because `readingInput` registers its own read of the file.
-        reading.end()
-        return inPieces(readingInput(() => Effect.succeed(file)))
-      })
+        })
+      )
+    }
 
     return Effect.flatMap(diskOf, (disk) =>
       checked(() => {
         const path = toPath(name, given)
         if (descriptorOf(path) !== undefined) return inPieces(namedInput(Effect.succeed(disk), name, path))
-        return withSpan(name, { "file.path": path }, (byteCounter) => withFile({ disk, path, byteCounter }, read))
+        return withSpan(name, { "file.path": path }, (byteCounter) => read({ disk, path, byteCounter }))
       })
     )
   }

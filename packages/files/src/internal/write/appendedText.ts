@@ -35,23 +35,23 @@ export const headOf = (disk: Disk, path: string): Effect.Effect<Uint8Array | und
 const firstWrites = /* @__PURE__ */ new Mutex()
 
 /**
- * Wraps an appending output so that its first write starts with a BOM. The BOM is added only if `getBom` returns a BOM
- * at the time of that write, and the file is still empty.
+ * Wraps an appending output so that its first write starts with a BOM. The BOM is added only if `setBom` was called
+ * before that write, and the file is still empty.
  */
 export const withBomIfEmpty = (
   target: OpenOutput<Uint8Array, number, never>,
-  stat: Effect.Effect<FileInfo, IOException>,
-  getBom: () => Uint8Array | undefined
+  stat: Effect.Effect<FileInfo, IOException>
 ): OpenOutput<Uint8Array, number, never> => {
+  let wanted: Uint8Array | undefined
   let hasWritten = false
   const write = (piece: Uint8Array): Effect.Effect<void, IOException> =>
     Effect.suspend(() => {
-      const bom = hasWritten ? undefined : getBom()
+      const bom = hasWritten ? undefined : wanted
       hasWritten = true
       if (bom === undefined) return piece.length === 0 ? Effect.void : target.write(piece)
       return firstWrites.run(
         Effect.flatMap(stat, ({ size }) => (size === 0 ? target.write(joinBytes([bom, piece])) : write(piece)))
       )
     })
-  return { ...target, write, end: Effect.andThen(write(noBytes), target.end) }
+  return { ...target, setBom: (bom) => void (wanted = bom), write, end: Effect.andThen(write(noBytes), target.end) }
 }

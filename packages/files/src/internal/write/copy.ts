@@ -5,25 +5,24 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
-import type { IOException } from "effect-ioutils"
+import { IOException } from "effect-ioutils"
 import { progress, transfer } from "#core/operators"
-import { makeInput, type OpenOutput, type Output, WriteTag } from "#core/ports"
+import { makeInput, type Output } from "#core/ports"
 import { blockSize, bytes } from "#core/pure"
 import { attempt, childScope, closeTyped, onClose, recover, withScope } from "#core/runtime"
 import type { FileCopyOptions, Path } from "../../Files.js"
 import { isOneOf, tolerating } from "../disk/errorCode.js"
-import { mayBeSameFile } from "../disk/fileId.js"
+import { looksSame, mayBeSameFile } from "../disk/fileId.js"
 import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/openFile.js"
 import { toPath } from "../disk/path.js"
-import { asReading } from "../sameFile/reading.js"
+import { startReading } from "../disk/register.js"
 import { readAhead } from "../read/readAhead.js"
-import { type Inherited, setTimes } from "./destination.js"
-import { checkWriteOptions, openFileOutput } from "./fileOutput.js"
-import { withTargetPath } from "./replace.js"
+import { openFileOutput, stagedOutput } from "./fileOutput.js"
+import { locate, type Place } from "./place.js"
+import { namingTarget, openTempFile } from "./tempFile.js"
+import { type Inherited, setTimes, startWrite, type Write, writeSettings } from "./write.js"
 
 const name = "Files.copy"
-
-type Target = OpenOutput<Uint8Array, number, never>
 
 const setIdBits = 0o6000
 
@@ -56,13 +55,14 @@ const realFailures = ["NoSpace", "EIO"] as const
  */
 const startBySystem = Effect.fnUntraced(function* (
   { disk, info, path }: OpenFile,
-  parent: Scope.Scope,
-  open: (scope: Scope.Scope) => ReturnType<typeof openFileOutput>
+  write: Write,
+  place: Place,
+  parent: Scope.Scope
 ) {
   const scope = yield* childScope(parent)
-  const target = yield* open(scope)
-  const { temp } = target
-  if (temp === undefined || (info.mode & 0o066 & ~temp.finalMode) !== 0) return { target, byteCount: 0 }
+  const temp = yield* openTempFile(write, place, scope)
+  const finalMode = write.settings.mode ?? (place.existing ?? temp.created).mode
+  if ((info.mode & 0o066 & ~finalMode) !== 0) return { target: stagedOutput(write, place, temp, scope), byteCount: 0 }
   const isCopied = yield* recover(Effect.as(disk.copyFile!(path, temp.path), true), (error) =>
     isOneOf(realFailures, error) ? Effect.fail(error) : Effect.succeed(false)
   )
@@ -70,16 +70,24 @@ const startBySystem = Effect.fnUntraced(function* (
   const source = isCopied ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
   if (source === undefined || !mayBeSameFile(source.id, info.id))
     return yield* Effect.as(closeTyped(scope, Exit.void), undefined)
-  const { size, times } = yield* temp.handle.stat
+  // The native copy may have changed the owner and the mode of the temporary file.
+  const current = yield* temp.handle.stat
   // On Windows, the native copy keeps the modification time of the source. Reset it to the current time.
-  if (times.modified === source.times.modified)
+  if (current.times.modified === source.times.modified)
     yield* tolerating(["PermissionDenied"], setTimes(disk, temp.path, { accessed: Date.now(), modified: Date.now() }))
-  target.startAt?.(size)
-  return { target, byteCount: size }
+  return { target: stagedOutput(write, place, { ...temp, current }, scope, current.size), byteCount: current.size }
 })
 
 const inheritedFrom = ({ info }: OpenFile, preservesTimes: boolean): Inherited =>
   info.type === "File" ? { mode: info.mode & 0o777, times: preservesTimes ? info.times : undefined } : {}
+
+const ontoItself = (from: string, path: string): IOException =>
+  new IOException({
+    reason: "SameFile",
+    operation: "copy",
+    path,
+    message: `Cannot copy ${from} to ${path}: they are the same file.`
+  })
 
 export const copy = <R, E, R2>(
   disk: DiskOf<R>,
@@ -90,22 +98,20 @@ export const copy = <R, E, R2>(
   withScope((scope) =>
     Effect.gen(function* () {
       const path = yield* attempt(() => toPath(name, to))
-      const writing = { ...options, atomic: options.atomic ?? true }
-      yield* attempt(() => checkWriteOptions(name, writing))
+      const settings = yield* attempt(() => writeSettings(name, options, "renameUnlessAcl"))
       const call = yield* startCall(disk, scope, name, from)
+      const started = yield* startWrite({ ...call, path }, scope, settings)
       const fileScope = yield* childScope(scope)
-      const { file } = yield* asReading(
-        fileScope,
-        openSequential({ ...call, byteCounter: { bytes: 0 } }, fileScope, "r")
-      )
-      const inherited = inheritedFrom(file, options.preserveTimestamps === true)
-      const destination = { ...call, path }
-      const request = { tag: new WriteTag(), origin: { path: file.path, fileId: file.info.id }, mayBuffer: false }
-      const open = (targetScope: Scope.Scope): ReturnType<typeof openFileOutput> =>
-        openFileOutput(destination, targetScope, writing, request, { inherited })
+      const opened = yield* openSequential({ ...call, byteCounter: { bytes: 0 } }, fileScope, "r")
+      const { file } = yield* startReading(fileScope, opened)
+      const write = { ...started, inherited: inheritedFrom(file, options.preserveTimestamps === true) }
+      const place = yield* locate(write)
+      if (place.existing?.type === "File" && looksSame(place.existing, file.info))
+        return yield* ontoItself(file.path, path)
 
-      const triesSystem = writing.atomic && options.onProgress === undefined && suitsSystemCopy(file)
-      const head = triesSystem ? yield* withTargetPath(path, startBySystem(file, scope, open)) : undefined
+      const isStaged = place.isRegular && settings.replacing !== "inPlace"
+      const triesSystem = isStaged && options.onProgress === undefined && suitsSystemCopy(file)
+      const head = triesSystem ? yield* namingTarget(path, startBySystem(file, write, place, scope)) : undefined
       const start = head?.byteCount ?? 0
       const rest = makeInput<Uint8Array, never, never>(bytes, (inputScope, hints) =>
         Effect.as(
@@ -116,7 +122,7 @@ export const copy = <R, E, R2>(
       const output: Output<Uint8Array, number, never, never> = {
         kind: bytes,
         borrows: true,
-        open: (targetScope) => (head === undefined ? open(targetScope) : Effect.succeed<Target>(head.target))
+        open: (targetScope) => (head === undefined ? openFileOutput(write, targetScope) : Effect.succeed(head.target))
       }
       return start + (yield* transfer(progress(rest, options.onProgress, {}), output))
     })

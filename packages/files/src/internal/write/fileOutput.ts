@@ -1,162 +1,169 @@
-/** Writing a file by its path. */
+/** Writing a file by its path. This module chooses between writing directly and writing to a temporary file. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { IOException } from "effect-ioutils"
-import type { OpenOutput, Output, WriteRequest } from "#core/ports"
-import { bytes, check } from "#core/pure"
-import { checked, childScope } from "#core/runtime"
+import { IOException } from "effect-ioutils"
+import type { OpenOutput, Output } from "#core/ports"
+import { bytes } from "#core/pure"
+import { checked } from "#core/runtime"
 import type { Disk } from "../../Disk.js"
 import type { Path, WriteOptions } from "../../Files.js"
-import { type DiskOf, type FileCall, openFile, openSequential, startCall, writeAll } from "../disk/openFile.js"
-import { isPipeName, toPath } from "../disk/path.js"
-import { guardOpenAppend, openGuarded, type UnguardedWrite } from "../sameFile/guardedWrite.js"
-import { identify } from "../sameFile/identity.js"
-import { refuseCopyOntoItself } from "../sameFile/writeGuard.js"
+import { tolerating } from "../disk/errorCode.js"
+import { type DiskOf, startCall } from "../disk/openFile.js"
+import { toPath } from "../disk/path.js"
+import { holdOpen, rewriting } from "../disk/register.js"
 import { headOf, withBomIfEmpty } from "./appendedText.js"
-import { checkWritable, type Destination, type WriteExtras, type WriteSettings } from "./destination.js"
-import { makeParents } from "./folders.js"
-import { openAsItIs, openInPlace } from "./inPlace.js"
-import { locate } from "./place.js"
-import { withTargetPath, openReplacement } from "./replace.js"
-import { writeSmallFile } from "./smallWrite.js"
+import { createExclusively, directTarget, openAsItIs, openInPlace } from "./inPlace.js"
+import { betweenPublications } from "./order.js"
+import { alreadyExists, locate, type Place } from "./place.js"
+import { stagedTarget } from "./publish.js"
+import { openTempFile, type TempFile } from "./tempFile.js"
+import { startWrite, type Target, type Write, writeSettings } from "./write.js"
 
-interface OpenFileOutput extends OpenOutput<Uint8Array, number, never> {
-  /** The file that will replace the target, if the write is atomic. */
-  readonly temp?: Pick<Destination, "handle"> & Destination["temp"]
-  /** Makes writing continue at offset `byteCount`, because the temporary file already contains that many bytes. */
-  readonly startAt?: (byteCount: number) => void
-}
+export type OpenFileOutput = OpenOutput<Uint8Array, number, never>
 
-export const checkWriteOptions = (operation: string, { append, atomic, mode }: WriteOptions): void => {
-  if (append && atomic) throw check.badArgument(operation, "append and atomic exclude each other; leave one out")
-  if (mode !== undefined && !(Number.isInteger(mode) && mode >= 0 && mode <= 0o7777)) {
-    throw check.badArgument(operation, `mode must be a number such as 0o644, but is ${check.show(mode)}`)
-  }
-}
-
-const writingTo = ({ path, byteCounter }: FileCall, destination: Destination): OpenFileOutput => {
-  const { appends, handle, neverBlocks, temp } = destination
-  let size = 0
+/** Makes `end` return the number of bytes written, counting from `start`. */
+const counting = (target: Target, start: number = 0): OpenFileOutput => {
+  let size = start
   return {
-    neverBlocks,
-    ...(temp && { temp: { ...temp, handle } }),
-    startAt: (byteCount) => {
-      byteCounter.bytes += size = byteCount
-    },
-    write: (piece) =>
-      Effect.suspend(() => {
-        const written = writeAll({ handle, path, byteCounter }, piece, appends ? undefined : size)
-        size += piece.length
-        return withTargetPath(path, written)
-      }),
-    sync: withTargetPath(path, destination.sync),
-    end: Effect.map(withTargetPath(path, destination.finish), () => size)
+    neverBlocks: true,
+    ...target,
+    write: (piece) => Effect.map(target.write(piece), () => void (size += piece.length)),
+    end: Effect.map(target.end, () => size)
   }
 }
 
-/**
- * Opens a descriptor, a pipe or a device for writing, without truncating or replacing it. If a descriptor refers to a
- * regular file, the write gets the same checks as any other append to a file.
- */
-const openUnchanged = Effect.fnUntraced(function* (
-  call: FileCall,
+const wasReplaced = (path: string): IOException =>
+  new IOException({
+    reason: "SameFile",
+    operation: "write",
+    path,
+    message: `Cannot write ${path}: a write that started after this writer was opened has replaced the file.`
+  })
+
+/** Runs `step` while no other write changes the file. An overtaken write skips the step, unless it may not overwrite. */
+const inTurn = <A>(
+  { path, settings, turn }: Write,
+  step: Effect.Effect<A, IOException>
+): Effect.Effect<A | void, IOException> =>
+  turn.exclusively(
+    Effect.suspend((): Effect.Effect<A | void, IOException> =>
+      !turn.isOvertaken ? step : settings.overwrite ? Effect.void : Effect.fail(alreadyExists(path))
+    )
+  )
+
+/** Makes a target obey the order of the writes that replace its file. */
+const ordered = (write: Write, target: Target, start?: number): OpenFileOutput => {
+  const steps: Target = {
+    write: (piece) => inTurn(write, target.write(piece)),
+    publish: inTurn(write, target.publish),
+    sync: inTurn(write, target.sync),
+    end: inTurn(write, target.end)
+  }
+  return {
+    ...counting(steps, start),
+    overtaken: () => (write.settings.overwrite && write.turn.isOvertaken ? wasReplaced(write.path) : undefined)
+  }
+}
+
+/** Returns an output that writes to `temp`, after the first `start` bytes, and publishes that file. */
+export const stagedOutput = (
+  write: Write,
+  place: Place,
+  temp: TempFile,
   scope: Scope.Scope,
-  settings: WriteSettings,
-  request: WriteRequest
-) {
-  const handleScope = yield* childScope(scope)
-  // Windows refuses to append to a named pipe.
-  const file = yield* isPipeName(call.path) ? openFile(call, handleScope, "w") : openSequential(call, handleScope, "a")
-  const target = writingTo(call, openAsItIs(file, handleScope, settings))
-  if (file.info.type !== "File") return target
-  const info = yield* identify(call.disk, call.path, file.info)
-  yield* refuseCopyOntoItself(call, info, request.origin)
-  return yield* guardOpenAppend(scope, request, { info, path: call.path }, target)
+  start: number = 0
+): OpenFileOutput => {
+  write.byteCounter.bytes += start
+  return ordered(write, stagedTarget(write, place, temp, scope, start), start)
+}
+
+const openAppending = Effect.fnUntraced(function* (write: Write, { existing, finalPath }: Place, scope: Scope.Scope) {
+  const open = Effect.tap(openInPlace(write, scope, existing, "a"), ({ handle }) =>
+    Effect.flatMap(handle.stat, (info) => holdOpen(scope, info))
+  )
+  const file = yield* betweenPublications(write.disk, finalPath, open)
+  return withBomIfEmpty(counting(directTarget(write, file, existing === undefined)), file.handle.stat)
 })
 
-const openRegularFile = (
-  call: FileCall,
-  scope: Scope.Scope,
-  settings: WriteSettings,
-  request: WriteRequest
-): Effect.Effect<OpenFileOutput, IOException> => {
-  const { disk, path } = call
-  const { append, existing } = settings
-  let bom: Uint8Array | undefined
-  const open: UnguardedWrite["open"] = (fileScope) =>
-    Effect.map(openInPlace(call, fileScope, settings), (destination) => {
-      const [target, { stat }] = [writingTo(call, destination), destination.handle]
-      return { target: append ? withBomIfEmpty(target, stat, () => bom) : target, stat }
-    })
-  const write = {
-    path,
-    appends: append,
-    existing,
-    checkWritable: Effect.suspend(() => checkWritable(disk, path)),
-    open
-  }
-  return Effect.map(openGuarded(scope, request, write), (target) => ({
-    ...target,
-    setBom: (given) => void (bom = given)
-  }))
+/**
+ * Creates or empties the file, which publishes the write. Returns `undefined` if a name that seemed free is taken,
+ * either by a symbolic link to a missing file or because another process has just created the file.
+ */
+const openDirectly = (
+  write: Write,
+  { existing, finalPath }: Place,
+  scope: Scope.Scope
+): Effect.Effect<Target | undefined, IOException> => {
+  const { path, settings } = write
+  if (!settings.overwrite) return createExclusively(write, scope)
+  const open = (access: "w" | "wx+"): Effect.Effect<Target, IOException> =>
+    Effect.map(openInPlace(write, scope, existing, access), (file) => directTarget(write, file, existing === undefined))
+  return existing === undefined && finalPath === path && settings.replacing !== "inPlace"
+    ? tolerating(["AlreadyExists"], open("wx+"))
+    : rewriting(path, existing, open("w"))
 }
 
-export const openFileOutput = (
-  call: FileCall,
-  scope: Scope.Scope,
-  options: WriteOptions,
-  request: WriteRequest,
-  { inherited = {}, staging }: WriteExtras = {}
-): Effect.Effect<OpenFileOutput, IOException> =>
-  Effect.gen(function* () {
-    const { disk, path } = call
-    const { append = false, atomic = false, mode, sync = atomic } = options
-    const { descriptor, existing, finalPath, isRegular } = yield* locate(call, atomic)
-    const makesFolders = isRegular && existing === undefined && options.createParents
-    const newFolders = makesFolders ? yield* makeParents(disk, path) : []
-    const settings: WriteSettings = { append, existing, inherited, mode, newFolders, staging, sync }
-    if (!isRegular) return yield* openUnchanged({ ...call, descriptor }, scope, settings, request)
+const doNothing: Target = { write: () => Effect.void, publish: Effect.void, sync: Effect.void, end: Effect.void }
 
-    if (existing !== undefined) yield* refuseCopyOntoItself(call, existing, request.origin)
-    if (!atomic) return yield* openRegularFile(call, scope, settings, request)
-    const target = writingTo(call, yield* withTargetPath(path, openReplacement(call, scope, settings, finalPath)))
-    target.startAt?.(staging?.length ?? 0)
-    return target
-  })
+export const openFileOutput: (
+  write: Write,
+  scope: Scope.Scope,
+  isNameTaken?: boolean
+) => Effect.Effect<OpenFileOutput, IOException> = Effect.fnUntraced(function* (write, scope, isNameTaken = false) {
+  const { settings, turn } = write
+  const isInPlace = settings.append || settings.replacing === "inPlace"
+  // This is decided before looking at the file, because an earlier write could still change it after that look.
+  const mayBeDirect = isInPlace || (settings.replacing === "renameOrCopy" && turn.isFirst)
+  const place = yield* locate(write, !mayBeDirect || isNameTaken)
+  if (!place.isRegular) return counting(yield* openAsItIs({ ...write, descriptor: place.descriptor }, scope))
+  const hasNothingToLose = !place.existing?.size && (!isNameTaken || place.finalPath !== write.path)
+  if (!isInPlace && !(mayBeDirect && turn.isFirst && hasNothingToLose))
+    return stagedOutput(write, place, yield* openTempFile(write, place, scope), scope)
+
+  if (place.existing === undefined) yield* write.makeParents
+  if (settings.append) return yield* openAppending(write, place, scope)
+  const open = Effect.tap(openDirectly(write, place, scope), (target) =>
+    Effect.sync(() => target && turn.notePublished())
+  )
+  const target = (yield* inTurn(write, open)) ?? (turn.isOvertaken ? doNothing : undefined)
+  return target === undefined ? yield* openFileOutput(write, scope, true) : ordered(write, target)
+})
+
+type FileOutput<R> = Output<Uint8Array, number, never, R>
+
+/** Makes an output from the function that starts its write. */
+const startedBy = <R>(
+  start: (scope: Scope.Scope) => Effect.Effect<Write, IOException, R>,
+  head?: FileOutput<R>["head"]
+): FileOutput<R> => ({
+  kind: bytes,
+  borrows: true,
+  head,
+  start: (scope) =>
+    Effect.map(start(scope), (write) => ({
+      kind: bytes,
+      borrows: true,
+      head,
+      open: (own) => openFileOutput(write, own)
+    })),
+  open: (scope) => Effect.flatMap(start(scope), (write) => openFileOutput(write, scope))
+})
 
 /**
  * Returns an output that writes to a file descriptor of this process. Error messages use `label` as the path. No
  * tracing span is opened.
  */
-export const descriptorOutput = (
-  disk: Disk,
-  descriptor: number,
-  label: string
-): Output<Uint8Array, number, never, never> => ({
-  kind: bytes,
-  borrows: true,
-  open: (scope, request) =>
-    openFileOutput({ disk, descriptor, path: label, byteCounter: { bytes: 0 } }, scope, {}, request)
-})
+export const descriptorOutput = (disk: Disk, descriptor: number, label: string): FileOutput<never> =>
+  startedBy((scope) =>
+    startWrite({ disk, descriptor, path: label, byteCounter: { bytes: 0 } }, scope, writeSettings(label, {}, "inPlace"))
+  )
 
-export const fileOutput = <R>(
-  disk: DiskOf<R>,
-  name: string,
-  path: Path,
-  options: WriteOptions
-): Output<Uint8Array, number, never, R> => ({
-  kind: bytes,
-  borrows: true,
-  head: options.append ? Effect.flatMap(disk, (found) => checked(() => headOf(found, toPath(name, path)))) : undefined,
-  open: (scope, request) =>
-    checked(() => {
-      checkWriteOptions(name, options)
-      return Effect.flatMap(startCall(disk, scope, name, path), (call) => openFileOutput(call, scope, options, request))
-    }),
-  writeWhole:
-    options.append || options.atomic || options.sync || options.mode !== undefined
-      ? undefined
-      : writeSmallFile(disk, name, path, options, (call, scope, request) =>
-          openFileOutput(call, scope, options, request)
-        )
-})
+export const fileOutput = <R>(disk: DiskOf<R>, name: string, path: Path, options: WriteOptions): FileOutput<R> =>
+  startedBy(
+    (scope) =>
+      checked(() => {
+        const settings = writeSettings(name, options, "renameOrCopy")
+        return Effect.flatMap(startCall(disk, scope, name, path), (call) => startWrite(call, scope, settings))
+      }),
+    options.append ? Effect.flatMap(disk, (found) => checked(() => headOf(found, toPath(name, path)))) : undefined
+  )

@@ -1,22 +1,27 @@
-/** Gives the temporary file of an atomic write the owner and the mode of the file that it will replace. */
+/** Gives a temporary file the owner and the mode of the file that it will replace. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { Disk, FileInfo } from "../../Disk.js"
 import { tolerating, unsupported } from "../disk/errorCode.js"
 
+export const privateMode = 0o600
+
+export const ownerWrite = 0o200
+
 /** The errors with which `chmod` and `chown` fail on FAT and on network mounts that have no modes or owners. */
 const refusals = ["PermissionDenied", "BadArgument", ...unsupported] as const
 
 /**
- * Sets the mode of a file. `isAsked` means that the user requested this mode, so every failure is reported. Otherwise,
- * the errors of a file system that does not support modes are ignored.
+ * Sets the mode of a file, and returns whether the system allowed that. `isAsked` means that the user requested this
+ * mode, so a refusal is an error.
  */
 export const setMode = (
   disk: Disk,
   path: string,
   mode: number,
   isAsked: boolean
-): Effect.Effect<unknown, IOException> => tolerating(isAsked ? [] : refusals, disk.chmod(path, mode))
+): Effect.Effect<boolean | undefined, IOException> =>
+  tolerating(isAsked ? [] : refusals, Effect.as(disk.chmod(path, mode), true))
 
 type Owner = Pick<FileInfo, "uid" | "gid">
 
@@ -36,6 +41,7 @@ export const keepOwner = Effect.fnUntraced(function* (disk: Disk, path: string, 
 const setUserId = 0o4000
 const setGroupId = 0o2000
 const groupBits = 0o070
+const othersRead = 0o004
 
 /**
  * Returns the mode for a file that belongs to `owner` and replaces `old`. This is the mode of `old`, with two
@@ -50,3 +56,11 @@ export const modeFor = (owner: Owner, old: FileInfo): number => {
   const lostWithGroup = owner.gid === old.gid ? 0 : setGroupId | (groupBits & ~(old.mode << 3))
   return old.mode & ~lostWithUser & ~lostWithGroup
 }
+
+/**
+ * Whether a file may have an ACL that a rename would lose. Node cannot read ACLs, but the rights that an ACL grants
+ * show in the group bits of the mode. A file that everyone may read and whose group is its owner's private group is
+ * taken to have none, because that is what the common umask 002 gives.
+ */
+export const mayHaveAcl = ({ gid, mode, uid }: FileInfo): boolean =>
+  (mode & groupBits & ~(mode << 3)) !== 0 && !(gid === uid && (mode & othersRead) !== 0)

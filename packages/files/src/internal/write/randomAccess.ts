@@ -18,10 +18,11 @@ import {
   writeAll
 } from "../disk/openFile.js"
 import { descriptorOf } from "../disk/path.js"
+import { endingOpenReads, holdOpen } from "../disk/register.js"
 import { withReadOptions } from "../read/fileInput.js"
 import { readingInput } from "../read/readAhead.js"
 import { offsetReads } from "../read/seekable.js"
-import { asOpening } from "../sameFile/reading.js"
+import { betweenPublications } from "./order.js"
 
 const openOrCreate = Effect.fnUntraced(function* (call: FileCall, scope: Scope.Scope) {
   return (
@@ -33,6 +34,7 @@ const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => 
   const { handle, path } = file
   const size = Effect.map(handle.stat, (info) => info.size)
   const whole = readingInput(() => Effect.map(handle.stat, (info) => ({ ...file, info })))
+  const endOpenReads = endingOpenReads(handle.stat)
   const changing = (
     operation: string,
     change: () => Effect.Effect<void, IOException>
@@ -44,7 +46,10 @@ const randomAccess = (file: OpenFile, isWritable: boolean): RandomAccessFile => 
     size,
     ...offsetReads({ path, at: (offset) => readingInput(() => Effect.succeed(file), offset) }, size),
     write: (offset, data) =>
-      changing("write", () => writeAll(file, bytes.accept("write", data), check.count("write", "offset", offset))),
+      changing("write", () => {
+        const [piece, position] = [bytes.accept("write", data), check.count("write", "offset", offset)]
+        return Effect.flatMap(endOpenReads, () => writeAll(file, piece, position))
+      }),
     truncate: (newSize) => changing("truncate", () => handle.truncate(check.count("truncate", "size", newSize))),
     // Windows refuses to sync a read-only handle. Such a handle has written nothing, so that error is ignored.
     sync: isWritable ? handle.sync : Effect.asVoid(tolerating(["EPERM", "EACCES"], handle.sync)),
@@ -65,7 +70,11 @@ export const openRandomAccess = <R>(
         return yield* new IOException({ reason: "NotSeekable", operation: "open", path: call.path, message })
       }
       const open = create ? openOrCreate(call, scope) : openSeekable(call, scope, write ? "r+" : "r")
-      const file = yield* asOpening(scope, open)
+      const file = yield* betweenPublications(
+        call.disk,
+        call.path,
+        Effect.tap(open, ({ info }) => holdOpen(scope, info))
+      )
       return randomAccess(yield* share(file, scope), write || create)
     })
   )

@@ -8,18 +8,19 @@ import type { IOException } from "effect-ioutils"
 import { replay } from "#core/operators"
 import { forEachPiece, fromStream, makeInput, toStream } from "#core/ports"
 import { ByteBacklog, bytes, check, closed } from "#core/pure"
-import { acquireIn, attempt, onClose, scopedResource } from "#core/runtime"
+import { attempt, onClose, scopedResource } from "#core/runtime"
 import type { Disk } from "../../Disk.js"
 import type { SpoolOptions } from "../../Files.js"
 import { type DiskOf, openFile, type OpenFile, share, writeAll } from "../disk/openFile.js"
 import { openSpan } from "../disk/span.js"
 import { inputAt } from "../read/readAhead.js"
-import { privateMode } from "./replace.js"
+import { privateMode } from "./ownership.js"
+import { Cleanup } from "./tempFile.js"
 
 const defaultThreshold = 8_388_608
 
 const openTemp = Effect.fnUntraced(function* (disk: Disk, scope: Scope.Scope) {
-  const folder = yield* acquireIn(scope, disk.makeTempDirectory("effect-ioutils-"), (made) => disk.remove(made))
+  const folder = yield* (yield* Cleanup.inScope(disk, scope)).makeFolder
   return yield* share(
     yield* openFile({ disk, path: `${folder}/spool`, byteCounter: { bytes: 0 } }, scope, "wx+", privateMode),
     scope

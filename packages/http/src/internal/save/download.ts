@@ -12,8 +12,8 @@ import { progress, transfer, verify } from "#core/operators"
 import { makeInput, type Output } from "#core/ports"
 import { bytes, keepingNothing, startChecksum } from "#core/pure"
 import { attempt, checked, recover, withScope } from "#core/runtime"
-import { type DiskOf, type FileCall, toPath } from "#files/disk"
-import { checkWriteOptions, locate, openFileOutput, withTargetPath } from "#files/write"
+import { type DiskOf, toPath } from "#files/disk"
+import { locate, namingTarget, openFileOutput, startWrite, type Write, writeSettings } from "#files/write"
 import type { DownloadOptions, HttpError } from "../../Http.js"
 import { checkRequest } from "../exchange/request.js"
 import { retrying, remedyOf } from "../exchange/retry.js"
@@ -36,6 +36,8 @@ const endings: Record<string, RegExp | undefined> = {
 
 type Failure<E> = E | HttpError | LimitExceededException
 
+const isTaken = (error: unknown): boolean => error instanceof IOException && error.reason === "AlreadyExists"
+
 const isMismatch = (error: unknown): boolean => error instanceof IOException && error.reason === "ChecksumMismatch"
 
 /**
@@ -50,7 +52,7 @@ interface Try {
 
 const save = <E, R>(
   http: HttpCall,
-  file: FileCall,
+  file: Write,
   options: DownloadOptions<E, R, E, R> & ByteLimit,
   { checksum, head, partial }: Try
 ): Effect.Effect<number, Failure<E>, R> =>
@@ -67,12 +69,11 @@ const save = <E, R>(
     const output: Output<Uint8Array, number, never, never> = {
       kind: bytes,
       borrows: true,
-      open: (scope, writeRequest) => {
-        const writing = { ...options, append: false, atomic: true }
+      open: (scope) => {
         const version = source?.version
         return partial === undefined || version?.validator === undefined
-          ? openFileOutput(file, scope, writing, writeRequest)
-          : partial.open(scope, writeRequest, writing, version, head)
+          ? openFileOutput(file, scope)
+          : partial.open(scope, version, head)
       }
     }
     const bounded = limited(name, body, options.maxBytes, doneBefore)
@@ -87,7 +88,7 @@ const save = <E, R>(
  */
 const saveResuming = <E, R>(
   http: HttpCall,
-  file: FileCall,
+  file: Write,
   options: DownloadOptions<E, R, E, R> & ByteLimit,
   partial: PartialFile
 ): Effect.Effect<number, Failure<E>, R> => {
@@ -96,11 +97,17 @@ const saveResuming = <E, R>(
     retrying(
       http.request,
       "restart",
-      Effect.andThen(keeping?.clear ?? Effect.void, save(http, file, options, { checksum, partial: keeping }))
+      Effect.andThen(
+        namingTarget(file.path, keeping?.clear ?? Effect.void),
+        save(http, file, options, { checksum, partial: keeping })
+      )
     )
   const run = Effect.gen(function* () {
     const hash = yield* attempt(() => (typeof checksum?.start === "function" ? startChecksum(checksum) : undefined))
-    const head = yield* partial.head((piece) => hash?.update(piece))
+    const head = yield* namingTarget(
+      file.path,
+      partial.head((piece) => hash?.update(piece))
+    )
     if (head === undefined) return yield* afresh(partial)
     http.request.seen.weakJoin = !head.isProven
     const started = checksum && hash ? { expected: checksum.expected, start: keepingNothing(() => hash) } : checksum
@@ -110,8 +117,8 @@ const saveResuming = <E, R>(
   })
   return recover(run, (error) => {
     if (isLoss(error)) return afresh(undefined)
-    const isWorthless = remedyOf(error) === "restart" || isMismatch(error)
-    return Effect.andThen(isWorthless ? partial.clear : Effect.void, Effect.fail(error))
+    const isWorthless = remedyOf(error) === "restart" || isMismatch(error) || isTaken(error)
+    return Effect.andThen(isWorthless ? namingTarget(file.path, partial.clear) : Effect.void, Effect.fail(error))
   })
 }
 
@@ -125,16 +132,16 @@ export const download = <R, RDisk, E, R2>(
   checked(() => {
     const asked = checkRequest(name, url, options)
     const path = toPath(name, to)
-    checkWriteOptions(name, { ...options, atomic: true })
+    const settings = writeSettings(name, { ...options, atomic: undefined }, "renameUnlessAcl")
     const keepsByName = (coding: string): boolean => endings[coding]?.test(path) === true
     const keeps = options.decompress === undefined ? keepsByName : asked.keeps
     return withScope((scope) =>
       Effect.gen(function* () {
         const { checksum, resume } = options
-        const file = { disk: yield* diskOf, path, byteCounter: { bytes: 0 } }
+        const file = yield* startWrite({ disk: yield* diskOf, path, byteCounter: { bytes: 0 } }, scope, settings)
         const call = yield* startHttpCall(transport, scope, name, asked)
         // Only a download to a regular file can restart, because bytes written to a pipe or a device cannot be undone.
-        const { finalPath, isRegular } = yield* locate(file, true)
+        const { finalPath, isRegular } = yield* locate(file)
         const request = { ...asked, keeps, isDownload: true, hasChecksum: checksum !== undefined && isRegular }
         const http = { ...call, request }
         const run = Effect.suspend(() =>
@@ -145,8 +152,7 @@ export const download = <R, RDisk, E, R2>(
         // If the body was resumed without proof that the version was the same, the file may mix two versions. In that
         // case, a checksum mismatch restarts the download once.
         const isWrongJoin = (error: unknown): boolean => isMismatch(error) && request.seen.weakJoin === true
-        const proven = Effect.catchIf(run, isWrongJoin, () => run)
-        return yield* withTargetPath(path, proven)
+        return yield* Effect.catchIf(run, isWrongJoin, () => run)
       })
     )
   })

@@ -10,17 +10,16 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { IOException } from "effect-ioutils"
-import type { WriteOptions } from "effect-ioutils/files"
 import { crc32 } from "#core/compression"
 import { read, take } from "#core/operators"
-import { forEachPiece, type OpenOutput, type WriteRequest } from "#core/ports"
+import { forEachPiece, type OpenOutput } from "#core/ports"
 import { onClose, recover, withScope } from "#core/runtime"
 import {
   baseName,
   beside,
-  type FileCall,
   folderOf,
   isOneOf,
+  openClosable,
   openFile,
   type OpenFile,
   openSeekable,
@@ -28,7 +27,19 @@ import {
   writeAll
 } from "#files/disk"
 import { inputAt } from "#files/read"
-import { hiddenName, makeParents, openFileOutput, syncFolders, privateMode, randomId } from "#files/write"
+import {
+  asTempFile,
+  Cleanup,
+  creationMode,
+  hiddenName,
+  locate,
+  namingTarget,
+  privateMode,
+  randomId,
+  stagedOutput,
+  syncFolders,
+  type Write
+} from "#files/write"
 import { isWeak } from "../exchange/protocol.js"
 import { labelOf, type Request } from "../exchange/request.js"
 import type { Version } from "../read/version.js"
@@ -74,7 +85,7 @@ export class PartialFile {
 
   /** `finalPath` is the download's target path with symbolic links resolved. */
   constructor(
-    private readonly call: FileCall,
+    private readonly call: Write,
     private readonly finalPath: string,
     private readonly request: Request
   ) {
@@ -249,46 +260,60 @@ export class PartialFile {
     )
   }
 
+  /** Opens the partial file at `path`, which already has `length` bytes, as the temporary file of the write. */
+  private openPart(
+    scope: Scope.Scope,
+    path: string,
+    length: number
+  ): Effect.Effect<{ part: Pick<OpenFile, "handle">; target: OpenOutput<Uint8Array, number, never> }, IOException> {
+    const write = this.call
+    return Effect.gen(function* () {
+      const place = yield* locate(write)
+      const mode = creationMode(write, place)
+      const file = yield* openClosable(write.disk, scope, path, length === 0 ? "wx+" : "r+", mode)
+      // This cleanup has no path, because the file must outlast a failure. For a new target the file also keeps the mode
+      // that it was created with, because a later download that resumes it can learn that mode only from the file.
+      const cleanup = new Cleanup(write.disk)
+      const part = yield* asTempFile(write, place, { ...file, path, isBeside: true, cleanup }, mode === privateMode)
+      return { part, target: stagedOutput(write, place, part, scope, length) }
+    })
+  }
+
   /**
    * Opens an output that writes to the partial file and updates the resume record after each chunk. Ending the output
    * atomically replaces the target with the partial file, and returns the size of the whole file.
    */
   open(
     scope: Scope.Scope,
-    writeRequest: WriteRequest,
-    options: WriteOptions,
     version: Version,
     head: Head | undefined
   ): Effect.Effect<OpenOutput<Uint8Array, number, never>, IOException> {
-    const { disk } = this.call
+    const { disk, newFolders, path, settings } = this.call
     const firstRecord =
       head === undefined
         ? this.newRecord(version)
         : head.isProven
           ? Effect.succeed(head.record)
           : this.takeOver(head, version)
-    return Effect.flatMap(firstRecord, (first) => {
+    const opened = Effect.flatMap(firstRecord, (first) => {
       let record = first
       let isDone = false
-      const staging = { path: this.pathOf(record.id), length: record.length }
+      const partPath = this.pathOf(record.id)
       // Fails if the partial file is gone. Another download may have completed it and renamed it to the target, and
       // then this download must not write to it any more.
-      const isStillThere = this.owning(disk.stat(staging.path))
+      const isStillThere = this.owning(disk.stat(partPath))
       const isGone = Effect.match(isStillThere, { onSuccess: () => false, onFailure: isLoss })
       const tidy = Effect.flatMap(Effect.zip(this.stored, isGone), ([stored, hasGone]) =>
         isDone || hasGone || record.length === 0 || stored?.id !== record.id ? this.discard(record.id) : Effect.void
       )
       const start = Effect.all([
-        options.createParents
-          ? Effect.flatMap(makeParents(disk, this.finalPath), (made) =>
-              syncFolders(disk, options.sync === false ? [] : made)
-            )
-          : Effect.void,
-        onClose(scope, () => tidy),
+        // Sync new folders now, because a download that resumes this one will not know that they are new.
+        Effect.flatMap(this.call.makeParents, () => syncFolders(disk, settings.sync ? newFolders : [])),
+        onClose(scope, () => namingTarget(path, tidy)),
         this.claim(scope, record, head),
-        this.owning(openFileOutput(this.call, scope, options, writeRequest, { staging }))
+        this.owning(this.openPart(scope, partPath, record.length))
       ])
-      return Effect.map(start, ([, , recordFile, target]) => {
+      return Effect.map(start, ([, , recordFile, { part, target }]) => {
         const note = (piece: Uint8Array): Effect.Effect<void, IOException> => {
           record = {
             ...record,
@@ -299,18 +324,23 @@ export class PartialFile {
           return writeAll(recordFile, encodeRecord(record), 0)
         }
         // Truncate the file to the recorded length, because after a power failure any bytes beyond it may be garbage.
-        const trim = Effect.suspend(() => target.temp?.handle.truncate(record.length) ?? Effect.void)
+        const trim = Effect.suspend(() => part.handle.truncate(record.length))
         return {
           neverBlocks: true,
-          write: (piece) =>
+          write: (piece: Uint8Array) =>
             Effect.uninterruptible(
-              Effect.flatMap(Effect.andThen(isStillThere, target.write(piece)), () => note(piece))
+              namingTarget(
+                path,
+                Effect.flatMap(Effect.andThen(isStillThere, target.write(piece)), () => note(piece))
+              )
             ),
-          end: Effect.tap(Effect.andThen(Effect.andThen(isStillThere, trim), this.owning(target.end)), () =>
-            Effect.sync(() => (isDone = true))
+          end: Effect.tap(
+            namingTarget(path, Effect.andThen(Effect.andThen(isStillThere, trim), this.owning(target.end))),
+            () => Effect.sync(() => (isDone = true))
           )
         }
       })
     })
+    return namingTarget(path, opened)
   }
 }

@@ -19,6 +19,7 @@ interface Results {
   readlink: string
   readdir: Array<string>
   rename: void
+  link: void
   rm: void
   mkdir: unknown
   mkdtemp: string
@@ -53,7 +54,9 @@ const withCallback = new Set<keyof Results>([
   "close",
   "stat",
   "lstat",
-  "readlink"
+  "readlink",
+  "rename",
+  "chmod"
 ])
 
 export const onThreadPool: SystemCall = (operation, path, name, ...args) => {

@@ -29,7 +29,11 @@ const step = fc.oneof(
     bytes: fc.uint8Array({ minLength: 1, maxLength: 8 })
   }),
   fc.record({ call: fc.constantFrom("read" as const, "truncate" as const), name, offset }),
-  fc.record({ call: fc.constantFrom("rename" as const, "copyFile" as const, "compare" as const), name, to: name }),
+  fc.record({
+    call: fc.constantFrom("rename" as const, "link" as const, "copyFile" as const, "compare" as const),
+    name,
+    to: name
+  }),
   fc.record({
     call: fc.constantFrom(
       "stat" as const,
@@ -94,7 +98,7 @@ const perform = (disk: Disk, root: string, action: Step, copies: boolean): Call 
     case "write":
       return withFile(disk, path, action.access, (file) =>
         Effect.andThen(
-          writeAll(file, action.bytes, action.access === "a" ? undefined : action.offset),
+          writeAll(file, action.bytes, action.access === "a" || action.offset === 0 ? undefined : action.offset),
           Effect.andThen(file.sync, Effect.map(file.stat, shape))
         )
       )
@@ -104,9 +108,15 @@ const perform = (disk: Disk, root: string, action: Step, copies: boolean): Call 
       return withFile(disk, path, "r+", (file) => Effect.asVoid(file.truncate(action.offset)))
     case "rename":
       return Effect.asVoid(disk.rename(path, `${root}/${action.to}`))
+    case "link":
+      return Effect.asVoid(disk.link(path, `${root}/${action.to}`))
     case "copyFile":
+      // The library copies only into a file of its own, never into another name of the source.
       return copies && action.to !== action.name
-        ? Effect.asVoid(disk.copyFile!(path, `${root}/${action.to}`))
+        ? Effect.andThen(
+            Effect.ignore(disk.remove(`${root}/${action.to}`)),
+            Effect.asVoid(disk.copyFile!(path, `${root}/${action.to}`))
+          )
         : Effect.void
     case "compare":
       return withFile(disk, path, "r", (file) =>

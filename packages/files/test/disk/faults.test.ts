@@ -107,7 +107,7 @@ test("after a short write the rest is tried, and then there is NoSpace", functio
 })
 
 test("a failed close fails a write whose every byte went through", function* () {
-  const disk = MemoryDisk.make({}, { faults: [{ call: 3 }] })
+  const disk = MemoryDisk.make({}, { faults: [{ call: 2 }] })
   expect(yield* Effect.flip(IOUtils.write("a", makeFiles(disk).sink("/out")))).toMatchObject({
     reason: "CloseFailed",
     operation: "close"

@@ -11,7 +11,7 @@ import * as fs from "node:fs"
 import { expect } from "vitest"
 import { system } from "#test/capabilities"
 import { FileModel, heading } from "#test/fileModel"
-import { failuresOf, property, test, utf8 } from "#test/run"
+import { failuresOf, property, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder } from "#test/system"
 import { idKinds, windowsDisk } from "#test/windows"
 

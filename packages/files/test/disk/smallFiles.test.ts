@@ -20,15 +20,15 @@ const calls = {
   write: (Files) => IOUtils.write("other", Files.sink("/a"))
 }
 
-test("a small file is read in four calls, created in four, and replaced in nine", function* () {
+test("a small file is read in four calls, created in three, and replaced in nine", function* () {
   const [reading, creating, replacing] = [{ "/a": "text" }, {}, { "/a": "text" }].map((files) => MemoryDisk.make(files))
   expect(yield* calls.toString(makeFiles(reading))).toBe("text")
   yield* calls.write(makeFiles(creating))
   yield* calls.write(makeFiles(replacing))
   expect([reading, creating, replacing].map((disk) => operationsOf(disk).join(" "))).toEqual([
     "open stat read close",
-    "stat open write close",
-    "stat readlink open stat write stat chmod close rename"
+    "open write close",
+    "open stat readlink open stat write chmod close rename"
   ])
 })
 

@@ -66,7 +66,7 @@ export const writeStarted = <A extends Piece, E, R>(
   value.length > smallSize
     ? write(fromValue(output.kind, value), output)
     : Effect.flatMap(
-        checked(() => output.open(scope)),
+        checked(() => output.open(scope, true)),
         (target) => Effect.andThen(value.length === 0 ? Effect.void : target.write(value), Effect.asVoid(target.end))
       )
 

@@ -58,7 +58,8 @@ export interface Output<A extends Piece, Z, E, R> {
    * open for that write. Call this as soon as the user's call is run, because `open` may come much later.
    */
   readonly start?: ((scope: Scope.Scope) => Effect.Effect<Output<A, Z, E, R>, IOException, R>) | undefined
-  readonly open: (scope: Scope.Scope) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
+  /** `isBrief` says that the caller has one small value, which it will write before ending the output at once. */
+  readonly open: (scope: Scope.Scope, isBrief?: boolean) => Effect.Effect<OpenOutput<A, Z, E>, E | IOException, R>
 }
 
 /** Starts a write, and runs `use` with the output for that write and the scope in which the write lasts. */

@@ -1,19 +1,9 @@
 /** Opens files so that they are closed when a scope closes. */
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 import { IOException, isIOException } from "effect-ioutils"
 import { closed } from "#core/pure"
-import {
-  acquireIn,
-  checked,
-  childScope,
-  closeTyped,
-  Mutex,
-  onClose,
-  pollWhile,
-  uninterruptibleExceptPolling
-} from "#core/runtime"
+import { acquireIn, checked, Mutex, onClose, pollWhile, uninterruptibleExceptPolling } from "#core/runtime"
 import type { Access, Disk, DiskFile, FileInfo } from "../../Disk.js"
 import type { Path } from "../../Files.js"
 import { fromSystemError } from "../../SystemError.js"
@@ -74,42 +64,32 @@ export const awaitingLease = <A, E, R>(path: string, open: Effect.Effect<A, E, R
     )
   )
 
-export const openHandle = (
-  disk: Disk,
-  scope: Scope.Scope,
-  path: string,
-  access: Access,
-  mode?: number
-): Effect.Effect<DiskFile, IOException> => {
-  const open = awaitingLease(
-    path,
-    acquireIn(scope, disk.open(path, access, mode), (handle) => handle.close)
-  )
-  // Opening a named pipe for writing polls until the pipe has a reader.
-  return access === "r" ? open : uninterruptibleExceptPolling(open)
-}
-
 /** An open file that can be closed before its scope is. */
 export interface ClosableFile {
   readonly handle: Omit<DiskFile, "close">
   readonly close: Effect.Effect<void, IOException>
 }
 
+const closingOnce = (handle: DiskFile): ClosableFile => {
+  let isOpen = true
+  const close = Effect.suspend(() => (isOpen ? ((isOpen = false), handle.close) : Effect.void))
+  return { handle, close: Effect.uninterruptible(close) }
+}
+
 export const openClosable = (
   disk: Disk,
-  parent: Scope.Scope,
+  scope: Scope.Scope,
   path: string,
   access: Access,
   mode?: number
-): Effect.Effect<ClosableFile, IOException> =>
-  Effect.flatMap(childScope(parent), (scope) =>
-    Effect.map(openHandle(disk, scope, path, access, mode), (handle) => ({
-      handle,
-      close: closeTyped(scope, Exit.void)
-    }))
-  )
+): Effect.Effect<ClosableFile, IOException> => {
+  const open = acquireIn(scope, Effect.map(disk.open(path, access, mode), closingOnce), ({ close }) => close)
+  // A file that is being created has no lease, and opening a named pipe for writing polls until the pipe has a reader.
+  if (access === "wx+") return open
+  return access === "r" ? awaitingLease(path, open) : uninterruptibleExceptPolling(awaitingLease(path, open))
+}
 
-const described = (call: FileCall, handle: DiskFile, byName: boolean): Effect.Effect<OpenFile, IOException> =>
+const described = (call: FileCall, handle: OpenFile["handle"], byName: boolean): Effect.Effect<OpenFile, IOException> =>
   Effect.flatMap(handle.stat, (info) =>
     info.type === "Directory"
       ? Effect.fail(isDirectory("read", call.path))
@@ -122,7 +102,7 @@ export const openFile = (
   access: Access = "r",
   mode?: number
 ): Effect.Effect<OpenFile, IOException> =>
-  Effect.flatMap(openHandle(call.disk, scope, call.path, access, mode), (handle) => described(call, handle, true))
+  Effect.flatMap(openClosable(call.disk, scope, call.path, access, mode), ({ handle }) => described(call, handle, true))
 
 /**
  * Opens a file for sequential reading or for appending. If the path names a file descriptor, such as `/dev/stdin`, the

@@ -31,17 +31,6 @@ class SpanByteCounter implements ByteCounter {
   }
 }
 
-/** Opens a span that ends when the scope closes. Returns a counter whose value is the span's `io.bytes` attribute. */
-export const openSpan = (
-  scope: Scope.Scope,
-  name: string,
-  attributes: Record<string, unknown>
-): Effect.Effect<ByteCounter> =>
-  Effect.map(
-    inScope(scope, Effect.makeSpanScoped(name, { attributes, ...withoutStack })),
-    (span) => new SpanByteCounter(span)
-  )
-
 /**
  * Whether a custom tracer is installed. This library's spans are never the parent of another span, so under the default
  * tracer nothing can observe them, and they can be skipped.
@@ -50,6 +39,21 @@ const isTraced: Effect.Effect<boolean> = /* @__PURE__ */ Effect.map(
   Effect.tracer,
   (tracer) => tracer !== defaultTracer()
 )
+
+/** Opens a span that ends when the scope closes. Returns a counter whose value is the span's `io.bytes` attribute. */
+export const openSpan = (
+  scope: Scope.Scope,
+  name: string,
+  attributes: Record<string, unknown>
+): Effect.Effect<ByteCounter> =>
+  Effect.flatMap(isTraced, (isWanted): Effect.Effect<ByteCounter> =>
+    isWanted
+      ? Effect.map(
+          inScope(scope, Effect.makeSpanScoped(name, { attributes, ...withoutStack })),
+          (span) => new SpanByteCounter(span)
+        )
+      : Effect.succeed({ bytes: 0 })
+  )
 
 /**
  * Runs `use` inside a span whose `io.bytes` attribute is the value of the counter. No span is created under the default

@@ -4,12 +4,12 @@ import type * as Scope from "effect/Scope"
 import { IOException } from "effect-ioutils"
 import type { OpenOutput, Output } from "#core/ports"
 import { bytes } from "#core/pure"
-import { checked } from "#core/runtime"
+import { checked, recover } from "#core/runtime"
 import type { Disk } from "../../Disk.js"
 import type { Path, WriteOptions } from "../../Files.js"
-import { tolerating } from "../disk/errorCode.js"
+import { isOneOf } from "../disk/errorCode.js"
 import { type DiskOf, startCall } from "../disk/openFile.js"
-import { toPath } from "../disk/path.js"
+import { descriptorOf, isPipeName, toPath } from "../disk/path.js"
 import { holdOpen, rewriting } from "../disk/register.js"
 import { headOf, withBomIfEmpty } from "./appendedText.js"
 import { createExclusively, directTarget, openAsItIs, openInPlace } from "./inPlace.js"
@@ -85,49 +85,63 @@ const openAppending = Effect.fnUntraced(function* (write: Write, { existing, fin
   return withBomIfEmpty(counting(directTarget(write, file, existing === undefined)), file.handle.stat)
 })
 
-/**
- * Creates or empties the file, which publishes the write. Returns `undefined` if a name that seemed free is taken,
- * either by a symbolic link to a missing file or because another process has just created the file.
- */
-const openDirectly = (
-  write: Write,
-  { existing, finalPath }: Place,
-  scope: Scope.Scope
-): Effect.Effect<Target | undefined, IOException> => {
-  const { path, settings } = write
-  if (!settings.overwrite) return createExclusively(write, scope)
-  const open = (access: "w" | "wx+"): Effect.Effect<Target, IOException> =>
-    Effect.map(openInPlace(write, scope, existing, access), (file) => directTarget(write, file, existing === undefined))
-  return existing === undefined && finalPath === path && settings.replacing !== "inPlace"
-    ? tolerating(["AlreadyExists"], open("wx+"))
-    : rewriting(path, existing, open("w"))
-}
-
 const doNothing: Target = { write: () => Effect.void, publish: Effect.void, sync: Effect.void, end: Effect.void }
 
-export const openFileOutput: (
+/** Runs `open`, which creates or empties the file and thereby publishes the write. */
+const openDirectly = (
+  write: Write,
+  open: Effect.Effect<Target, IOException>
+): Effect.Effect<OpenFileOutput, IOException> => {
+  const publishing = Effect.map(open, (target) => {
+    write.turn.notePublished()
+    return target
+  })
+  return Effect.map(inTurn(write, publishing), (target) => ordered(write, target ?? doNothing))
+}
+
+/** Looks at what the path names, and opens it in the way that suits it. */
+const openByPlace = Effect.fnUntraced(function* (write: Write, scope: Scope.Scope, isBrief: boolean) {
+  const { path, settings, turn } = write
+  // This is noted before looking at the file, because an earlier write could still change the file after that look.
+  const wasFirst = turn.isFirst
+  const place = yield* locate(write)
+  const { descriptor, existing } = place
+  if (!place.isRegular) return counting(yield* openAsItIs({ ...write, descriptor }, scope))
+  const isAlone = wasFirst && turn.isFirst
+  const hasNothingToLose = settings.replacing === "renameOrCopy" && isAlone && !existing?.size
+  if (!(settings.append || settings.replacing === "inPlace" || hasNothingToLose))
+    return stagedOutput(
+      write,
+      { ...place, isFinal: isBrief && isAlone },
+      yield* openTempFile(write, place, scope),
+      scope
+    )
+
+  if (existing === undefined) yield* write.makeParents
+  if (settings.append) return yield* openAppending(write, place, scope)
+  const empty = Effect.map(rewriting(path, existing, openInPlace(write, scope, existing, "w")), (file) =>
+    directTarget(write, file, existing === undefined)
+  )
+  return yield* openDirectly(write, settings.overwrite ? empty : createExclusively(write, scope))
+})
+
+export const openFileOutput = (
   write: Write,
   scope: Scope.Scope,
-  isNameTaken?: boolean
-) => Effect.Effect<OpenFileOutput, IOException> = Effect.fnUntraced(function* (write, scope, isNameTaken = false) {
-  const { settings, turn } = write
-  const isInPlace = settings.append || settings.replacing === "inPlace"
-  // This is decided before looking at the file, because an earlier write could still change it after that look.
-  const mayBeDirect = isInPlace || (settings.replacing === "renameOrCopy" && turn.isFirst)
-  const place = yield* locate(write, !mayBeDirect || isNameTaken)
-  if (!place.isRegular) return counting(yield* openAsItIs({ ...write, descriptor: place.descriptor }, scope))
-  const hasNothingToLose = !place.existing?.size && (!isNameTaken || place.finalPath !== write.path)
-  if (!isInPlace && !(mayBeDirect && turn.isFirst && hasNothingToLose))
-    return stagedOutput(write, place, yield* openTempFile(write, place, scope), scope)
-
-  if (place.existing === undefined) yield* write.makeParents
-  if (settings.append) return yield* openAppending(write, place, scope)
-  const open = Effect.tap(openDirectly(write, place, scope), (target) =>
-    Effect.sync(() => target && turn.notePublished())
+  isBrief: boolean = false
+): Effect.Effect<OpenFileOutput, IOException> => {
+  const { descriptor, path, settings, turn } = write
+  const isUsual = settings.replacing === "renameOrCopy" && settings.overwrite && !settings.append && turn.isFirst
+  if (!isUsual || (descriptor ?? descriptorOf(path)) !== undefined || isPipeName(path))
+    return openByPlace(write, scope, isBrief)
+  // Trying to create the file first saves a new file the system call that would look at its path.
+  const create = Effect.map(openInPlace(write, scope, undefined, "wx+"), (file) => directTarget(write, file, true))
+  return recover(openDirectly(write, create), (error) =>
+    error.operation === "open" && isOneOf(["AlreadyExists", "NotFound", "PermissionDenied", "IsDirectory"], error)
+      ? openByPlace(write, scope, isBrief)
+      : Effect.fail(error)
   )
-  const target = (yield* inTurn(write, open)) ?? (turn.isOvertaken ? doNothing : undefined)
-  return target === undefined ? yield* openFileOutput(write, scope, true) : ordered(write, target)
-})
+}
 
 type FileOutput<R> = Output<Uint8Array, number, never, R>
 
@@ -144,7 +158,7 @@ const startedBy = <R>(
       kind: bytes,
       borrows: true,
       head,
-      open: (own) => openFileOutput(write, own)
+      open: (own, isBrief) => openFileOutput(write, own, isBrief)
     })),
   open: (scope) => Effect.flatMap(start(scope), (write) => openFileOutput(write, scope))
 })

@@ -4,7 +4,7 @@ import type { IOException } from "effect-ioutils"
 import { withScope } from "#core/runtime"
 import type { Disk } from "../../Disk.js"
 import { tolerating, unsupported } from "../disk/errorCode.js"
-import { openHandle } from "../disk/openFile.js"
+import { openClosable } from "../disk/openFile.js"
 import { folderOf, parentOf } from "../disk/path.js"
 
 /**
@@ -36,7 +36,9 @@ export const syncFolders = (disk: Disk, entries: ReadonlyArray<string>): Effect.
     (entry) =>
       tolerating(
         cannotSync,
-        withScope((scope) => Effect.flatMap(openHandle(disk, scope, folderOf(entry), "r"), (folder) => folder.sync))
+        withScope((scope) =>
+          Effect.flatMap(openClosable(disk, scope, folderOf(entry), "r"), ({ handle }) => handle.sync)
+        )
       ),
     { discard: true }
   )

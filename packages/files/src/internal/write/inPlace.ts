@@ -46,17 +46,13 @@ export const openAsItIs = Effect.fnUntraced(function* (write: Write, parent: Sco
 export const directTarget = (write: Write, { close, handle }: ClosableFile, isNewEntry: boolean): Target => {
   const { disk, inherited, path, settings } = write
   let isNameDurable = !isNewEntry
-  const syncName = Effect.gen(function* () {
+  const syncName = Effect.fnUntraced(function* () {
     if (!isNameDurable) yield* syncFolders(disk, [yield* followLinks(disk, path), ...write.newFolders])
     isNameDurable = true
   })
-  const end = Effect.gen(function* () {
-    if (settings.sync) yield* handle.sync
-    yield* close
-    yield* setTimes(disk, path, inherited.times)
-    if (settings.sync) yield* syncName
-  })
-  return { write: writingTo(write, handle), publish: Effect.void, sync: Effect.andThen(handle.sync, syncName), end }
+  const finish = inherited.times === undefined ? close : Effect.andThen(close, disk.setTimes(path, inherited.times))
+  const end = settings.sync ? Effect.flatMap(Effect.andThen(handle.sync, finish), syncName) : finish
+  return { write: writingTo(write, handle), publish: Effect.void, sync: Effect.flatMap(handle.sync, syncName), end }
 }
 
 /**

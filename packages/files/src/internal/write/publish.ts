@@ -123,7 +123,8 @@ const publish: (publication: Publication) => Effect.Effect<Target, IOException> 
     const { place, size, staysOpen, temp, write } = publication
     const { disk, path, settings } = write
     // Look at the target again, because it may have changed while the data was being written.
-    const existing = settings.overwrite ? yield* tolerating(["NotFound"], disk.stat(path)) : undefined
+    const isStale = settings.overwrite && !place.isFinal
+    const existing = isStale ? yield* tolerating(["NotFound"], disk.stat(path)) : place.existing
     const mayCopy = existing?.type === "File" && mayCopyInto(write, existing)
     const keepsFile = mayCopy && (existing.links > 1 || mayHaveAcl(existing) || isHeldOpen(existing) || size === 0)
     const isAlike =

@@ -18,7 +18,7 @@ import type { Write } from "./write.js"
  * file's name, so that the result stays within the file system's limit on the length of a name.
  */
 export const hiddenName = (path: string, suffix: string): string =>
-  `.${[...baseName(path)].slice(0, 32).join("")}.${suffix}`
+  `.${/^.{0,32}/su.exec(baseName(path))![0]}.${suffix}`
 
 /** Returns a random id of 16 hex digits. */
 export const randomId = (): string => toHex(crypto.getRandomValues(new Uint8Array(8)))

@@ -5,8 +5,10 @@
  * @since 0.1.0
  */
 import type * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import type { Charset } from "./CharsetTypes.js"
 import type { IOException } from "./Errors.js"
+import { bomCharsetOf } from "./internal/charsets/choice.js"
 import * as registry from "./internal/charsets/registry.js"
 import * as tableCharset from "./internal/charsets/tableCharset.js"
 
@@ -25,8 +27,7 @@ export const names: ReadonlyArray<string> = /* @__PURE__ */ builtInNames()
 /**
  * Finds a built-in charset by its name or a common alias, ignoring letter case.
  *
- * An unknown name fails with an `IOException` whose reason is `"UnsupportedCharset"`. The message suggests a similar
- * name if there is one.
+ * An unknown name fails with an `IOException` whose reason is `"UnsupportedCharset"`.
  *
  * @example
  * ```ts
@@ -38,6 +39,22 @@ export const names: ReadonlyArray<string> = /* @__PURE__ */ builtInNames()
  * @since 0.1.0
  */
 export const forName: (name: string) => Effect.Effect<Charset, IOException> = registry.forName
+
+/**
+ * Returns the charset whose byte-order mark starts `bytes`, or `None`. Pass at least the first four bytes of a file.
+ *
+ * @example
+ * ```ts
+ * Option.map(Charset.fromBom(Uint8Array.of(0xff, 0xfe, 97, 0)), ({ name }) => name) // => Option.some("UTF-16LE")
+ * ```
+ *
+ * @category constructors
+ * @since 0.4.0
+ */
+export const fromBom = (bytes: Uint8Array): Option.Option<Charset> => {
+  const charset = bomCharsetOf(bytes)
+  return charset === undefined ? Option.none() : Option.some(charset)
+}
 
 /**
  * Creates a single-byte charset in which each byte decodes to the character `table[byte]`.

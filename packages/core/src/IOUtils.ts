@@ -170,7 +170,7 @@ export const toString = /* @__PURE__ */ dualStream<
  */
 export const readLines = /* @__PURE__ */ dualStream<
   <U extends Unterminated = never>(
-    options?: LineOptions<U> & ByteLimit & LinesLimit
+    options?: LineOptions<U> & Decoding & ByteLimit & LinesLimit
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
   ) => Effect.Effect<
@@ -180,16 +180,13 @@ export const readLines = /* @__PURE__ */ dualStream<
   >,
   <E, R, U extends Unterminated = never>(
     self: Stream.Stream<Uint8Array, E, R>,
-    options?: LineOptions<U> & ByteLimit & LinesLimit
+    options?: LineOptions<U> & Decoding & ByteLimit & LinesLimit
   ) => Effect.Effect<
     Array<string>,
     E | CharacterCodingException | LimitExceededException | IOException | UnterminatedError<U>,
     R
   >
->((self, options = {}) => {
-  const limited = decoding.withinMaxBytes("readLines", input(self), options)
-  return decoding.collectLines(decoding.linesOfBytes("readLines", limited, options), options)
-})
+>((self, options = {}) => decoding.readLines(input(self), options))
 
 /**
  * Decodes the stream and emits its lines, without their terminators.
@@ -315,13 +312,13 @@ export const locatedLines = /* @__PURE__ */ dualStream<
  */
 export const decode = /* @__PURE__ */ dualStream<
   (
-    options?: Decoding
+    options?: Omit<Decoding, "fallbackCharset">
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
   ) => Stream.Stream<string, E | CharacterCodingException | IOException, R>,
   <E, R>(
     self: Stream.Stream<Uint8Array, E, R>,
-    options?: Decoding
+    options?: Omit<Decoding, "fallbackCharset">
   ) => Stream.Stream<string, E | CharacterCodingException | IOException, R>
 >((self, options = {}) => toStream(decoding.decode("decode", input(self), options)))
 
@@ -793,14 +790,14 @@ export const mismatch = /* @__PURE__ */ dual<
 export const contentEqualsIgnoreEOL = /* @__PURE__ */ dualStreams<
   <E2, R2>(
     that: Stream.Stream<Uint8Array, E2, R2>,
-    options?: Decoding
+    options?: Omit<Decoding, "fallbackCharset">
   ) => <E, R>(
     self: Stream.Stream<Uint8Array, E, R>
   ) => Effect.Effect<boolean, E | E2 | CharacterCodingException | IOException, R | R2>,
   <E, R, E2, R2>(
     self: Stream.Stream<Uint8Array, E, R>,
     that: Stream.Stream<Uint8Array, E2, R2>,
-    options?: Decoding
+    options?: Omit<Decoding, "fallbackCharset">
   ) => Effect.Effect<boolean, E | E2 | CharacterCodingException | IOException, R | R2>
 >((self, that, options = {}) =>
   compare.contentEqualsIgnoreEOL(
@@ -814,7 +811,8 @@ export const contentEqualsIgnoreEOL = /* @__PURE__ */ dualStreams<
  * Passes the stream through unchanged, and writes each chunk to `sink` before emitting it.
  *
  * The Sink finishes when the stream ends. If the consumer stops early without failing, a `Files.sink` gets the data
- * that has passed, unless it has `atomic: true`. After a failure, a file that was being replaced keeps its old content.
+ * that has passed, unless it has `atomic: true`. After an earlier failure, a file that was being replaced keeps its old
+ * content. Put `verify` before `tee`, because a check that comes after it runs when the Sink has already finished.
  *
  * @example
  * ```ts

@@ -50,11 +50,14 @@ export type Splitter<A> = (bytes: Bytes, atEnd: boolean) => { readonly item: A; 
  */
 export interface Decoding {
   /**
-   * The charset of the input. If it is omitted, a byte-order mark determines the charset. Without a byte-order mark,
-   * input that starts with ASCII characters in 16-bit units is read as UTF-16, and other input as UTF-8.
+   * The charset of an input that has no byte-order mark. The default is UTF-8. A byte-order mark decides the charset,
+   * unless this is ISO-8859-1, your own `Charset`, or a non-Unicode charset together with `keepBom`.
    */
   readonly charset?: string | Charset | null | undefined
-  /** The charset to use instead of UTF-8 if the first run of non-ASCII bytes in the input is not valid UTF-8. */
+  /**
+   * The charset in which to decode the whole input if nothing selects a charset and the input is not valid UTF-8. Only
+   * calls that collect their input take this option.
+   */
   readonly fallbackCharset?: string | Charset | DetectCharset | null | undefined
   /** What to do with invalid bytes. `"replace"` decodes them as U+FFFD. The default is `"fail"`. */
   readonly onMalformed?: OnMalformed | undefined
@@ -66,15 +69,14 @@ export interface Decoding {
 }
 
 /**
- * A function that guesses the charset of a sample of bytes. It returns `null` or `undefined` if it cannot tell.
+ * A function that guesses the charset of some bytes. It returns `null` or `undefined` if it cannot tell.
  *
- * The function is called at most once, when the input turns out not to be UTF-8. The sample holds up to 64 KiB around
- * the first invalid bytes.
+ * The function is called at most once, when the input turns out not to be UTF-8. It receives the whole input.
  *
  * @category options
  * @since 0.2.0
  */
-export type DetectCharset = (sample: Uint8Array) => string | Charset | null | undefined
+export type DetectCharset = (bytes: Uint8Array) => string | Charset | null | undefined
 
 /**
  * Options for encoding text into bytes.
@@ -198,7 +200,8 @@ export type OnLine<E = never, R = never, X = void> =
  * @category options
  * @since 0.1.0
  */
-export interface LineOptions<U extends Unterminated = "emit" | "drop"> extends Decoding, LineLimit, LineEndOptions<U> {}
+export interface LineOptions<U extends Unterminated = "emit" | "drop">
+  extends Omit<Decoding, "fallbackCharset">, LineLimit, LineEndOptions<U> {}
 
 /**
  * An option that limits the length of one item, such as a frame or the data between two delimiters.
@@ -273,12 +276,13 @@ export interface LineEnding {
  */
 export interface CopyRange {
   /**
-   * The number of bytes or code units to skip before copying. A negative offset is ignored. An offset past the end of
+   * The number of bytes or code units to skip before copying. `copyLarge` ignores a negative offset. An offset past the end of
    * the input fails with `EOFException`.
    */
   readonly offset?: Count | undefined
   /**
-   * The maximum number of bytes or code units to copy. If it is negative or omitted, the rest of the input is copied.
+   * The maximum number of bytes or code units to copy. By default, the rest of the input is copied. `copyLarge` takes a
+   * negative length to mean the same.
    */
   readonly length?: Count | undefined
 }

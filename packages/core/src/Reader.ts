@@ -76,11 +76,14 @@ export interface Reader<A, E = never, Out extends A = A> {
    * Each run of the Stream consumes from the reader. Data that a run does not pull stays in the reader.
    */
   readonly take: (length: Count) => Stream.Stream<Out, E | EOFException | IOException>
-  /** The rest of the input as a Stream. Running the Stream consumes from the reader. */
+  /**
+   * The rest of the input as a Stream. Running the Stream consumes whole chunks from the reader. If an operator such as
+   * `lineIterator` stops in the middle of a chunk, later reads fail rather than skip data, until `position` is read.
+   */
   readonly rest: Stream.Stream<Out, E | IOException>
   /**
    * Copies the rest of the input, or a range of it, to a writer, and returns the number of bytes or code units copied.
-   * The range works as in `IOUtils.copyLarge`. The writer stays open.
+   * A negative offset or length fails with `"BadArgument"`. The writer stays open.
    */
   readonly copyTo: <E2>(
     writer: Writer<A, E2>,
@@ -128,8 +131,8 @@ export interface ByteReader<E = never> extends Reader<Uint8Array, E, Bytes>, Num
    */
   readonly readVarint: Effect.Effect<number, E | EOFException | IOException>
   /**
-   * Reads exactly `length` bytes and decodes them. NUL bytes are ordinary characters here, not a sign of a wrong
-   * charset.
+   * Reads exactly `length` bytes and decodes them in `charset`, which is UTF-8 by default. A byte-order mark has no
+   * special meaning here.
    */
   readonly readString: (
     length: Count,
@@ -138,7 +141,7 @@ export interface ByteReader<E = never> extends Reader<Uint8Array, E, Bytes>, Num
   /**
    * Reads the next line and consumes its terminator. Returns `None` at the end of the input.
    *
-   * Bytes after the terminator are not decoded, so binary data may follow the line. A charset that is detected at the
+   * Bytes after the terminator are not decoded, so binary data may follow the line. The charset of a line at the
    * start of the input also applies to later lines.
    */
   readonly readLine: <U extends Unterminated = never>(

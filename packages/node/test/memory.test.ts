@@ -144,8 +144,8 @@ test("writers that are closed, and readers that could not open, leave nothing in
   expect(growth).toBeLessThan(1_000_000)
 })
 
-describe("with a heap of 256 MiB", () => {
-  const smallHeap = ["--max-old-space-size=256"]
+describe.each([128, 256])("with a heap of %i MiB", (heapMiB) => {
+  const smallHeap = [`--max-old-space-size=${heapMiB}`]
 
   testOnce("collecting too much fails with OutOfMemory and advice", function* () {
     const bomb = brotliCompressSync(Buffer.alloc(400 * MiB, "a"), { params: { [constants.BROTLI_PARAM_QUALITY]: 1 } })
@@ -159,6 +159,9 @@ describe("with a heap of 256 MiB", () => {
         wide: IOUtils.toString(lines("x".repeat(78) + "€")),
         readLines: IOUtils.readLines(lines("x".repeat(79))),
         wideLines: IOUtils.readLines(lines("x".repeat(999) + "€")),
+        longLines: IOUtils.readLines(Stream.forever(Stream.concat(Stream.take(endless(utf8("€".repeat(65_536))), ${heapMiB} * 1.9), Stream.succeed(utf8("\\n"))))),
+        hugeLines: IOUtils.readLines(Stream.forever(Stream.concat(Stream.take(endless(utf8("x".repeat(65_536))), 960), Stream.succeed(utf8("\\n"))))),
+        withBom: IOUtils.toString(Stream.concat(Stream.succeed(utf8("\\ufeff")), Stream.take(endless(utf8("x".repeat(MiB))), 42))),
         shortLines: IOUtils.readLines(lines("ab")),
         emptyLines: IOUtils.readLines(lines("")),
         stringSink: Stream.run(IOUtils.decode(lines("x".repeat(79))), Text.stringSink()),
@@ -168,21 +171,25 @@ describe("with a heap of 256 MiB", () => {
       }`
     )
     for (const [name, error] of Object.entries(errors))
-      expect(error, name).toMatch(/^OutOfMemory: .*heap of 256 MiB.*forEachLine.*--max-old-space-size/)
+      expect(error, name).toMatch(RegExp(`^OutOfMemory: .*heap of ${heapMiB} MiB.*forEachLine.*--max-old-space-size`))
   })
 
-  testOnce("a result under a third of the heap succeeds", function* () {
+  testOnce("text under a quarter of the heap succeeds, at two bytes for each code unit", function* () {
+    const count = 2 * heapMiB - 1
     const lengths = yield* inChild(
       smallHeap,
       "const repeated = (line, count) => Stream.take(endless(utf8(line.repeat(1024))), count)",
       "return (yield* call).length",
       `{
-        ascii: IOUtils.toString(repeated("x".repeat(64), 85 * 16)),
-        wide: IOUtils.toString(repeated("€".repeat(32), 85 * 16)),
-        lines: IOUtils.readLines(repeated("x".repeat(63) + "\\n", 85 * 16))
+        ascii: IOUtils.toString(repeated("x".repeat(64), ${count})),
+        wide: IOUtils.toString(repeated("€".repeat(64), ${count})),
+        lines: IOUtils.readLines(repeated("€".repeat(48) + "\\n", ${count})),
+        readLine: Effect.map(Effect.flatMap(ByteReader.fromStream(repeated("€".repeat(64), ${count})), (it) => it.readLine()), (it) => it.value),
+        textLine: Effect.map(Effect.flatMap(TextReader.fromStream(IOUtils.decode(repeated("€".repeat(64), ${count}))), (it) => it.readLine()), (it) => it.value)
       }`
     )
-    expect(lengths).toEqual({ ascii: 85 * MiB, wide: 42.5 * MiB, lines: 85 * 16 * 1024 })
+    const length = count * 65_536
+    expect(lengths).toEqual({ ascii: length, wide: length, lines: count * 1024, readLine: length, textLine: length })
   })
 })
 

@@ -1,9 +1,11 @@
 /** The standard streams by name, through a real shell. */
 import * as Effect from "effect/Effect"
+import { IOUtils } from "effect-ioutils"
+import { Files } from "effect-ioutils/node"
 import * as fs from "node:fs"
 import { describe, expect } from "vitest"
 import { testIf } from "#test/capabilities"
-import { isSame, noise } from "#test/run"
+import { eventually, isSame, noise } from "#test/run"
 import { adapters, inShell, programArguments, start, tempFolder, textOf } from "#test/system"
 
 const test = testIf("has a Unix shell", "has /proc")
@@ -95,4 +97,32 @@ test("waiting on an inherited pipe can be interrupted", function* () {
   const path = yield* tempFolder()
   const { stdout } = yield* Effect.andThen(inShell(`mkfifo ${path("p")}`, ""), inShell(`"$@" 5<> ${path("p")}`, body))
   expect(stdout).toBe("None\n")
+})
+
+test("a second read of stdin gets the next line, or fails if the first has taken that line", function* () {
+  const firstLines = [
+    "Effect.scoped(Effect.flatMap(ByteReader.fromStream(NodeIO.stdin), (reader) => reader.readLine()))",
+    "Stream.runHead(IOUtils.lineIterator(NodeIO.stdin))"
+  ]
+  for (const line of firstLines) {
+    const body = `for (const _ of [1, 2]) console.log(yield* Effect.match(${line}, { onSuccess: (it) => it.value, onFailure: (it) => it.reason }))`
+    expect((yield* inShell(`printf 'a\\nb\\n' | "$@"`, body)).stdout).toBe("a\nClosed\n")
+    const { child, ended, output } = yield* start(process.execPath, programArguments(body))
+    child.stdin.write("a\n")
+    yield* eventually(() => output.stdout !== "")
+    child.stdin.end("b\n")
+    expect((yield* ended).stdout).toBe("a\nb\n")
+  }
+})
+
+test("a read of a named pipe takes no more than its length", function* () {
+  const fifo = (yield* tempFolder())("fifo")
+  yield* inShell(`mkfifo ${fifo}`, "")
+  const fd = fs.openSync(fifo, "r+")
+  const read = IOUtils.toString(Files.stream(fifo, { length: 4 }))
+  fs.writeSync(fd, "abcdefgh")
+  expect([yield* read, yield* read]).toEqual(["abcd", "efgh"])
+  setTimeout(() => fs.writeSync(fd, "ijklmnop"), 30)
+  expect([yield* read, yield* read]).toEqual(["ijkl", "mnop"])
+  fs.closeSync(fd)
 })

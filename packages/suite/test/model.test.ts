@@ -251,10 +251,10 @@ describe.each(kinds)("$name holds to the model", ({ api, content, empty, name, s
     buffer: api.buffer(4),
     split: api.split("\n", { maxLength: 9 }),
     lineIterator: api.lineIterator({ maxLineLength: 9 }),
-    keptEndings: api.lineIterator({ keepEndings: true, fallbackCharset: () => "latin1" }),
+    keptEndings: api.lineIterator({ keepEndings: true }),
     ...(name === "Text"
       ? { encode: api.encode({ charset: "UTF-16" }) }
-      : { decode: api.decode({ fallbackCharset: "latin1" }), frames: api.frames({ prefix: "varint" }) })
+      : { decode: api.decode(), frames: api.frames({ prefix: "varint" }) })
   }
   property(
     "when the source fails, the chunking still does not matter, and it is released once",

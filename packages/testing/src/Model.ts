@@ -30,7 +30,7 @@ import type {
 import { badArgument, exceeded, isCount, isLimit } from "./internal/model/basics.js"
 import { names } from "./internal/model/charsets.js"
 import { bounded, collected, mismatch, readFully } from "./internal/model/common.js"
-import { decode as decoded, decodeLocating } from "./internal/model/decoding.js"
+import { afterFallback, decode as decoded, decodeLocating } from "./internal/model/decoding.js"
 import { collectLines, counted, findLines } from "./internal/model/lines.js"
 import * as text from "./internal/model/text.js"
 import type { Delivery, Outcome } from "./Outcome.js"
@@ -118,10 +118,12 @@ export const decode = (input: Uint8Array, options?: Decoding): Delivery<string> 
  * @since 0.1.0
  */
 export const toString = (input: Uint8Array, options: Decoding & TextLimit = {}): Outcome<string> => {
-  const all = decode(input, options)
+  const all = decode(input, afterFallback(input, options))
   const limited = bounded(all.value, options.maxLength ?? Infinity)
   return collected(limited.error === undefined ? all : limited)
 }
+
+const dropsLastLine = ({ unterminated = "emit" }: LineOptions<Unterminated>): boolean => unterminated !== "emit"
 
 /**
  * Models `IOUtils.lineIterator`. Returns the decoded lines. If an error occurs, the outcome has both the error and the
@@ -143,9 +145,7 @@ export const locatedLines = (
   input: Uint8Array,
   options: LineOptions<Unterminated> = {}
 ): Delivery<Array<LocatedLine>> => {
-  const { error, isTruncated, offsets, value } = decodeLocating(input, options, {
-    allowsTruncation: (options.unterminated ?? "emit") !== "emit"
-  })
+  const { error, isTruncated, offsets, value } = decodeLocating(input, options, dropsLastLine(options))
   const line = value.split(options.splitOnCR === false ? "\n" : /\r\n|\r|\n/).length
   const found = findLines(value, options, {
     error: error?._tag === "CharacterCodingException" ? { ...error, line } : error,
@@ -183,8 +183,9 @@ export const forEachLine = (
  */
 export const readLines = (
   input: Uint8Array,
-  options: LineOptions<Unterminated> & LinesLimit = {}
-): Outcome<Array<string>> => collectLines(lineIterator(input, options), options)
+  options: LineOptions<Unterminated> & Decoding & LinesLimit = {}
+): Outcome<Array<string>> =>
+  collectLines(lineIterator(input, afterFallback(input, options, dropsLastLine(options))), options)
 
 /**
  * Models `IOUtils.contentEqualsIgnoreEOL`. Returns whether two inputs have the same lines, ignoring their line endings.

@@ -1,4 +1,5 @@
 /** Jobs that read lines. Each contender's answer is the number of lines and their total length. */
+import type { Stream } from "effect/Stream"
 import { once } from "node:events"
 import { createReadStream, writeFileSync } from "node:fs"
 import { createRequire } from "node:module"
@@ -138,6 +139,45 @@ const foreign: Job = {
   ]
 }
 
+/** Counts the lines of even length, in the way that an Effect user would write it first. */
+const filtering = (id: string, title: string, isFile: boolean): Job => ({
+  id: `lines-filter-${id}`,
+  title,
+  isPerMajor: true,
+  generate: isFile ? ofText("ascii") : () => {},
+  contenders: (["ours", "peer"] as const).flatMap((role) =>
+    perMajor(role === "ours" ? role : "splitLines", role, ({ Effect, Files, fs, IOUtils, Stream }, context) => {
+      const file = role === "ours" ? Files.stream(context.path("in")) : fs.stream(context.path("in"))
+      const bytes: Stream<Uint8Array, unknown> = isFile
+        ? file
+        : Stream.fromIteratorSucceed(chunksOf(context).values(), 1)
+      const lines = role === "ours" ? IOUtils.lineIterator(bytes) : Stream.splitLines(Stream.decodeText(bytes))
+      return Effect.map(Stream.runCount(Stream.filter(lines, (line) => line.length % 2 === 0)), Number)
+    })
+  )
+})
+
+const oneAtATime: Job = {
+  id: "lines-read-line",
+  title: "reader.readLine, 64 MiB",
+  generate: ({ path, scale }) => writeText(path("in"), "ascii", 64 * MiB * scale),
+  contenders: [
+    ...perMajor("ours", "ours", ({ Effect, Files }, { path }) =>
+      Effect.scoped(
+        Effect.gen(function* () {
+          const reader = yield* Files.reader(path("in"))
+          for (let line = yield* reader.readLine(); line._tag === "Some"; line = yield* reader.readLine())
+            use(line.value)
+          return answer()
+        })
+      )
+    ),
+    counting("readline, for await", "peer", async (path) => {
+      for await (const line of readline(createReadStream(path))) use(line)
+    })
+  ]
+}
+
 /**
  * Creates a job whose input would make a naive line splitter take quadratic time. Run these jobs with `--growth` to see
  * how the time grows when the input is ten times as large.
@@ -158,7 +198,10 @@ export const lineJobs: ReadonlyArray<Job> = [
   ofFile("mixed", "mixed UTF-8"),
   effectPerLine,
   gzipped,
-  foreign
+  foreign,
+  filtering("file", "lineIterator, filter and runCount on a file", true),
+  filtering("foreign", "the same on a Stream of 64 KiB chunks", false),
+  oneAtATime
 ]
 
 export const shapeJobs: ReadonlyArray<Job> = [

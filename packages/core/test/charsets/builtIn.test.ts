@@ -65,7 +65,7 @@ describe("built-in charsets", () => {
     }
   })
 
-  test("every WHATWG label is known, and an unknown name suggests the nearest", function* () {
+  test("every WHATWG label is known, and a similar name is not", function* () {
     const { default: labels } = yield* Effect.promise(
       () => import("../../../../node_modules/@exodus/bytes/fallback/encoding.labels.js")
     )
@@ -74,14 +74,8 @@ describe("built-in charsets", () => {
     yield* Effect.forEach(all, Charset.forName)
     expect(all.length).toBeGreaterThan(150)
     for (const label of replacement) yield* Effect.flip(Charset.forName(label))
-    for (const [typo, name] of [
-      ["windwos-1252", "windows-1252"],
-      ["uft-8", "UTF-8"],
-      ["shift-jiss", "Shift_JIS"]
-    ])
-      expect((yield* Effect.flip(Charset.forName(typo))).message).toContain(`Did you mean "${name}"?`)
     for (const other of ["cp857", "IBM860", "windows-1259", "ISO-8859-12", "latin11", "cp1026"])
-      expect((yield* Effect.flip(Charset.forName(other))).message).not.toContain("Did you mean")
+      expect((yield* Effect.flip(Charset.forName(other))).reason).toBe("UnsupportedCharset")
   })
 
   test("utf-8-sig writes a mark, and null is no charset", function* () {

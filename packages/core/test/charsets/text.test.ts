@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
-import { IOUtils, Text } from "effect-ioutils"
+import { ByteReader, IOUtils, Text } from "effect-ioutils"
 import { Check, Faulty, Model } from "effect-ioutils/testing"
 import { describe, expect } from "vitest"
 import { chunks, collect, hex, observeJoined, test, utf8 } from "#test/run"
@@ -21,33 +21,17 @@ describe("decoding", () => {
     expect(yield* IOUtils.toString(chunks("61 E2 82"), { onMalformed: "replace" })).toBe("a\ufffd")
   })
 
-  test("UTF-16 without a mark may start with a space, a tab or a line end, but not with DEL", function* () {
-    for (const first of [" ", "\t", "\n", "\r", "~"])
-      expect(yield* IOUtils.toString(Stream.make(Buffer.from(`${first}a`, "utf16le")))).toBe(`${first}a`)
-    expect(yield* Effect.flip(IOUtils.toString(chunks("7F 00 61 00")))).toMatchObject({ position: 1 })
-  })
-
-  test("a NUL after the first KiB is text, also at the front of a later chunk", function* () {
-    const parts = ["a".repeat(1030), `\0${"b".repeat(20)}`]
-    const stream = Stream.concat(Stream.make(utf8(parts[0])), Stream.make(utf8(parts[1])))
-    expect(yield* IOUtils.toString(stream)).toBe(parts.join(""))
-  })
-
   test("windows-1252 is not ISO-8859-1, and US-ASCII has seven bits", function* () {
     expect(yield* IOUtils.toString(chunks("80 92"), { charset: "windows-1252" })).toBe("\u20ac\u2019")
     expect(yield* IOUtils.toString(chunks("80 92"), { charset: "ISO-8859-1" })).toBe("\u0080\u0092")
     const error = yield* Effect.flip(IOUtils.toString(chunks("7F 80"), { charset: "US-ASCII" }))
-    expect(error.message).toMatch(
-      /^The input is not valid US-ASCII at byte 1 \(line 1\)\. Pass the charset .* "replace"/
-    )
+    expect(error.message).toMatch(/^The input is not valid US-ASCII at byte 1 \(line 1\)\. To read past .* "replace"/)
   })
 
   test("a legacy file read as UTF-8 names the byte, the line and the option", function* () {
     const error = yield* Effect.flip(IOUtils.readLines(chunks("63 61 66 E9 0A")))
     expect(error).toMatchObject({ charset: "UTF-8", position: 3, line: 1 })
-    expect(error.message).toMatch(
-      /not valid UTF-8 at byte 3 \(line 1\).*fallbackCharset.* charset: "windows-1252".*"replace"/
-    )
+    expect(error.message).toMatch(/not valid UTF-8 at byte 3 \(line 1\).* charset: "windows-1252".*"replace"/)
   })
 
   test("an error far into a large chunk has its exact byte and line", function* () {
@@ -57,30 +41,16 @@ describe("decoding", () => {
     }
   })
 
-  test("a NUL is refused in the first KiB of undeclared input only", function* () {
-    const nulAt = (offset) =>
-      Stream.make(utf8("a".repeat(1000)), utf8(`${"a".repeat(offset - 1000)}\0${"a".repeat(5000)}`))
-    expect((yield* Effect.flip(IOUtils.toString(nulAt(1023)))).message).toMatch(
-      /has a NUL at byte 1023 .*binary.*UTF-16/
-    )
-    expect(yield* IOUtils.toString(nulAt(1024))).toHaveLength(6025)
-    expect(yield* IOUtils.toString(nulAt(1023), { charset: "utf8" })).toHaveLength(6024)
-  })
-
-  test("a live source is not held up by detection", function* () {
+  test("a live source is not held up by the choice of a charset", function* () {
     expect(yield* Stream.runHead(IOUtils.decode(live("61")))).toEqual(Option.some("a"))
     expect(yield* Stream.runHead(IOUtils.lineIterator(live("0A")))).toEqual(Option.some(""))
     expect(yield* Stream.runHead(IOUtils.lineIterator(live("61 0D")))).toEqual(Option.some("a"))
-    expect(yield* Stream.runHead(IOUtils.lineIterator(live("E9 0A"), { fallbackCharset: "latin1" }))).toEqual(
-      Option.some("é")
-    )
-  })
-
-  test("the fallback judges the whole first run, whose first character may be UTF-8 by chance", function* () {
-    expect(yield* IOUtils.toString(chunks("D2 BB / B8 F6"), { fallbackCharset: "GBK" })).toBe("一个")
-    expect(yield* Effect.flip(IOUtils.toString(chunks("C3 A9 20 E9"), { fallbackCharset: "latin1" }))).toMatchObject({
-      position: 3
-    })
+    expect(yield* Stream.runHead(IOUtils.lineIterator(live("79 0A")))).toEqual(Option.some("y"))
+    for (const [bytes, line] of [
+      ["0A", ""],
+      ["79 0A", "y"]
+    ])
+      expect(yield* (yield* ByteReader.fromStream(live(bytes))).readLine()).toEqual(Option.some(line))
   })
 
   test("a charset that is passed as Java's overloads take it is refused, not ignored", function* () {
@@ -110,7 +80,8 @@ describe("lines", () => {
       for (const text of [lines.join(ending), lines.join(ending) + ending]) {
         const saved = (charset, bom) => Faulty.oneAtATime(Model.toInputStream(text, { charset, bom }).value).stream
         for (const charset of ["UTF-8", "UTF-16LE", "UTF-16BE"]) {
-          for (const bom of [true, false]) expect(yield* IOUtils.readLines(saved(charset, bom))).toEqual(lines)
+          expect(yield* IOUtils.readLines(saved(charset, true))).toEqual(lines)
+          expect(yield* IOUtils.readLines(saved(charset, false), { charset })).toEqual(lines)
         }
         const legacy = saved("windows-1252")
         expect(yield* IOUtils.readLines(legacy, { charset: "cp1252" })).toEqual(lines)

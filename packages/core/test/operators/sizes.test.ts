@@ -18,7 +18,9 @@ describe("default limits", () => {
 
   test("text that no string can hold is a typed error", function* () {
     const endless = Stream.forever(Stream.succeed("a".repeat(MiB)))
-    expect(yield* Effect.flip(Text.toString(endless))).toMatchObject({ option: "maxLength", limit: 2 ** 29 - 24 })
+    // Which of the two limits comes first depends on the size of the heap.
+    const { limit, reason } = yield* Effect.flip(Text.toString(endless))
+    expect([2 ** 29 - 24, "OutOfMemory"]).toContain(limit ?? reason)
     expect(yield* Effect.flip(Text.readFully(endless, 2 ** 29))).toMatchObject({ reason: "OutOfMemory" })
   })
 })

@@ -2,7 +2,7 @@
 import { describe, expect, onTestFinished, test } from "vitest"
 import { TextBacklog } from "../../src/internal/pure/backlog.js"
 import { BufferClaim } from "../../src/internal/pure/bufferBudget.js"
-import { checkFitsHeap, sizeInArray } from "../../src/internal/pure/heap.js"
+import { checkFitsHeap } from "../../src/internal/pure/heap.js"
 import { oldSpaceLimit } from "../../src/internal/pure/host.node.js"
 
 const KiB = 2 ** 10
@@ -51,9 +51,9 @@ describe("the shared budget for large buffers", () => {
 })
 
 describe("the check of the JavaScript heap", () => {
-  const usable = 0.75 * oldSpaceLimit()
+  const usable = oldSpaceLimit() / 8
 
-  test("allows three quarters of the heap, and says what to do about more", () => {
+  test("allows a quarter of the heap at two bytes for each code unit, and says what to do about more", () => {
     expect(() => checkFitsHeap(usable)).not.toThrow()
     const heapMiB = Math.round(oldSpaceLimit() / MiB)
     expect(() => checkFitsHeap(usable + 1)).toThrow(
@@ -65,27 +65,12 @@ describe("the check of the JavaScript heap", () => {
     )
   })
 
-  test("counts two bytes for each code unit if any string has a character above U+00FF", () => {
-    expect([[], [""], ["abÿ"], ["abĀ"], ["abc", "€"]].map(sizeInArray)).toEqual([0, 20, 51, 54, 104])
-  })
-
-  test("counts collected text twice, because joining the text copies it", () => {
+  test("applies to collected text", () => {
     // Appending the same string many times takes no memory.
-    const piece = "x".repeat(4 * MiB)
-    const lengthAtFailure = (backlog) => {
-      expect(() => {
-        while (backlog.length < usable) backlog.append(piece)
-      }).toThrow(expect.objectContaining({ reason: "OutOfMemory" }))
-      return backlog.length
-    }
-    const wholePieces = (length) => length - (length % piece.length)
-    expect(lengthAtFailure(new TextBacklog())).toBe(wholePieces(usable / 2))
-
-    const backlog = new TextBacklog()
-    backlog.append("a€")
-    backlog.drop(1)
-    expect(lengthAtFailure(backlog)).toBe(1 + wholePieces(usable / 4 - 1))
-    backlog.drop(backlog.length)
-    expect(lengthAtFailure(backlog)).toBe(wholePieces(usable / 2))
+    const [piece, backlog] = ["x".repeat(4 * MiB), new TextBacklog()]
+    expect(() => {
+      while (backlog.length <= usable) backlog.append(piece)
+    }).toThrow(expect.objectContaining({ reason: "OutOfMemory" }))
+    expect(backlog.length).toBe(Math.floor(usable / piece.length) * piece.length)
   })
 })

@@ -24,11 +24,9 @@ const saved = fc.tuple(
 
 const save = ([text, charset, bom]) => {
   const isMarked = bom && charset.startsWith("UTF")
-  const options = isMarked ? {} : charset === "windows-1252" && bom ? { fallbackCharset: charset } : { charset }
-  // In windows-1252, these three are also one valid character of UTF-8, and the fallback would not take over.
-  const clear = text.replaceAll("é€€", "é€ €")
+  const options = isMarked ? {} : { charset }
   return Effect.map(
-    IOUtils.toByteArray(IOUtils.toInputStream(clear, { charset, bom: isMarked, onMalformed: "replace" })),
+    IOUtils.toByteArray(IOUtils.toInputStream(text, { charset, bom: isMarked, onMalformed: "replace" })),
     (bytes) => [bytes, options]
   )
 }

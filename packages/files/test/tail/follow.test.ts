@@ -35,12 +35,7 @@ test("an idle follower makes one stat a poll", function* () {
   )
 })
 
-test("a function as the fallback gets what the file holds, and an unterminated line can be a failure", function* () {
-  expect(
-    yield* collect(
-      Stream.take(inMemory(hex("E9 0A")).follow("/file", { from: "start", fallbackCharset: () => "latin1" }), 1)
-    )
-  ).toEqual(["é"])
+test("an unterminated line can be a failure", function* () {
   const disk = MemoryDisk.make({ "/file": "a\nb" })
   const removing = Stream.tap(
     makeFiles(disk).follow("/file", { from: "start", pollInterval: 1, unterminated: "fail" }),
@@ -167,9 +162,9 @@ describe.each(fileAdapters)("following through $name", ({ Files }) => {
     expect(yield* after(() => fs.writeFileSync(path("log"), "e\n"))).toEqual(["e"])
   })
 
-  test("starts inside a character without taking it for a legacy charset", function* () {
+  test("starts inside a character", function* () {
     const log = (yield* tempFolder({ log: hex("61 0A C3") }))("log")
-    const { after } = yield* following(log, { fallbackCharset: "latin1" })
+    const { after } = yield* following(log)
     expect(yield* after(() => fs.appendFileSync(log, hex("A9 0A")))).toEqual(["é"])
   })
 

@@ -1,5 +1,6 @@
 /** Where the first line of a file starts: after a hole, a checkpoint, or the end of the file before. */
 import * as Effect from "effect/Effect"
+import { Charset, IOUtils } from "effect-ioutils"
 import { MemoryDisk } from "effect-ioutils/testing"
 import { expect } from "vitest"
 import { hex, test } from "#test/run"
@@ -26,9 +27,23 @@ test("a hole of any size is passed over, from the start, from the last lines and
 })
 
 test("the NULs that a wide charset starts with are no hole", function* () {
-  for (const log of [hex("00 61 00 0A 00 62 00 0A"), hex("0000FEFF 00000061 0000000A 00000062 0000000A")]) {
-    expect(textsOf(yield* linesOf(log, { from: "start" }))).toEqual(["a", "b"])
-    expect(textsOf(yield* linesOf(log, { last: 1 }))).toEqual(["b"])
+  const [utf16, utf32] = [hex("00 61 00 0A 00 62 00 0A"), hex("00000061 0000000A 00000062 0000000A")]
+  for (const [log, charset] of [[utf16, "UTF-16BE"], [utf32, "UTF-32BE"], [Buffer.concat([hex("0000FEFF"), utf32])]]) {
+    expect(textsOf(yield* linesOf(log, { from: "start", charset }))).toEqual(["a", "b"])
+    expect(textsOf(yield* linesOf(log, { last: 1, charset }))).toEqual(["b"])
+    if (charset) expect((yield* Effect.flip(linesOf(log, { from: "start" }))).message).toContain(charset)
+  }
+})
+
+test("a NUL inside a line is text", function* () {
+  expect(textsOf(yield* linesOf("ab\0c\nd\n", { from: "start" }))).toEqual(["ab\0c", "d"])
+})
+
+test("a checkpoint resumes in every charset that has line endings", function* () {
+  for (const charset of Charset.names.filter((name) => name !== "ISO-2022-JP")) {
+    const log = yield* IOUtils.toByteArray(IOUtils.toInputStream("one\r\ntwo\nthree\n", { charset }))
+    const [{ checkpoint }] = yield* linesOf(log, { from: "start", charset })
+    expect(textsOf(yield* linesOf(log, { after: checkpoint, charset })), charset).toEqual(["two", "three"])
   }
 })
 
@@ -49,8 +64,8 @@ test("a new file takes over from the old only what a cut has left open", functio
     ["a\r", "\nb\n", { splitOnCR: false }, ["", "b"]],
     [wide("\ufeffa\n"), "bc\n", {}, ["a", "bc"]],
     [wide("\ufeffa\n"), wide("\ufeffb\n").swap16(), {}, ["a", "b"]],
-    ["a\n", wide("b\n"), {}, ["a", "b"]],
-    ["a\n", latin, { fallbackCharset: "latin1" }, ["a", "©b"]],
+    ["a\n", wide("\ufeffb\n"), {}, ["a", "b"]],
+    [wide("\ufeffa\n"), wide("b\n"), {}, ["a", "b"]],
     ["a\nhalf", latin, { charset: "latin1" }, ["a", "©b"]]
   ]
   for (const [first, second, options, expected] of cases) {
@@ -59,8 +74,7 @@ test("a new file takes over from the old only what a cut has left open", functio
     yield* Effect.andThen(rotate(disk, "rename"), write(disk, "/log", "a", second))
     expect(textsOf(yield* poll)).toEqual(expected)
   }
-  for (const options of [{ charset: "latin1" }, { fallbackCharset: "latin1" }])
-    expect(textsOf(yield* linesOf(afterHole(3, latin), { from: "start", ...options }))).toEqual(["©b"])
+  expect(textsOf(yield* linesOf(afterHole(3, latin), { from: "start", charset: "latin1" }))).toEqual(["©b"])
 })
 
 test("bad bytes at the start of a file are an error that names it", function* () {

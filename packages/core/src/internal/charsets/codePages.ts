@@ -2,7 +2,6 @@
 import type { Charset } from "../../CharsetTypes.js"
 import { codePageTables } from "./codePageTables.js"
 import { tableCharset } from "./tableCharset.js"
-import { builtIn } from "./traits.js"
 
 /**
  * Builds a code page from its table. A table of 128 characters is the upper half of a DOS page, whose lower half is
@@ -13,6 +12,5 @@ export const codePage = (name: string): Charset => {
   const table = codePageTables[name]
   const isAsciiBased = table.length < 256
   const ascii = String.fromCharCode(...Array.from({ length: 128 }, (_, byte) => byte))
-  const charset = isAsciiBased ? tableCharset(name, ascii + table) : tableCharset(name, table, { "\x85": "\n" }, "\x1a")
-  return builtIn(charset, { family: "single-byte", isAsciiBased })
+  return isAsciiBased ? tableCharset(name, ascii + table) : tableCharset(name, table, { "\x85": "\n" }, "\x1a")
 }

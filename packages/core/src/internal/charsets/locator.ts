@@ -6,7 +6,7 @@ import type { Charset, Newline } from "../../CharsetTypes.js"
 import type { LineObserver } from "../pure/lineSplitter.js"
 import { noBytes } from "../pure/memory.js"
 import { findLineEnd } from "../pure/newline.js"
-import { traitsOf } from "./traits.js"
+import { isBuiltIn } from "./registry.js"
 
 export class Locator implements LineObserver {
   /**
@@ -47,8 +47,7 @@ export class Locator implements LineObserver {
     this.newline = charset.newline
     this.charIndex = this.byteIndex = 0
     const width = charset.newline?.lf.length
-    this.leastWidth =
-      traitsOf(charset) === undefined || width === 4 ? undefined : text.length === bytes.length ? 0 : width
+    this.leastWidth = !isBuiltIn(charset) || width === 4 ? undefined : text.length === bytes.length ? 0 : width
   }
 
   /**

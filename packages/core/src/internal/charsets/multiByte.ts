@@ -4,7 +4,6 @@ import type { Charset } from "../../CharsetTypes.js"
 import { iso2022jp } from "./iso2022jp.js"
 import { takingJisForms } from "./japanese.js"
 import { asciiNewline, stateless } from "./stateless.js"
-import { builtIn } from "./traits.js"
 
 /**
  * Returns the length of the byte sequence that starts at `at`: how many bytes the decoder consumes before it is ready
@@ -55,7 +54,7 @@ const wholeLength = (sequenceLength: SequenceLength, bytes: Uint8Array): number 
   return at
 }
 
-const make = (name: string): Charset => {
+export const multiByte = (name: string): Charset => {
   if (name === "ISO-2022-JP") return iso2022jp()
   const label = name.toLowerCase()
   return stateless({
@@ -71,5 +70,3 @@ const make = (name: string): Charset => {
         : createMultibyteEncoder(label)
   })
 }
-
-export const multiByte = (name: string): Charset => builtIn(make(name), { family: "multi-byte", isAsciiBased: true })

@@ -5,7 +5,7 @@
  * number, which also matches with a prefix such as `cp`, `ibm` or `windows`.
  */
 
-export const unicodeNames: Record<string, string> = {
+const unicodeNames: Record<string, string> = {
   "UTF-8": "unicode11utf8 unicode20utf8 xunicode20utf8 utf8mb3 utf8mb4 utf8nobom u8 utf utf8ucs2 utf8ucs4 65001",
   "UTF-16": "unicode unicodebig u16",
   "UTF-16BE": "unicodebigunmarked xutf16be iso10646ucs2 unicodefffe bigendianunicode 1201",
@@ -16,7 +16,7 @@ export const unicodeNames: Record<string, string> = {
 }
 
 /** Charset names that also request a BOM when encoding. Each key is the name of a charset followed by `-BOM`. */
-export const namesWithBom: Record<string, string> = {
+const namesWithBom: Record<string, string> = {
   "UTF-8-BOM": "utf8sig",
   "UTF-16LE-BOM": "xutf16lebom unicodelittle",
   "UTF-32BE-BOM": "xutf32bebom",
@@ -92,8 +92,8 @@ export const names = (): Array<string> => Object.keys(listed())
 const normalize = (name: string): string =>
   name
     .toLowerCase()
-    .replace(/^(iso.?(?:8859.\d+|646.irv)).\d{4}$/, "$1")
-    .replace(/:\d{4}$|[^a-z0-9]/g, "")
+    .replace(/^\W*(iso.?(?:8859.\d+|646.irv))\D\d{4}\W*$/, "$1")
+    .replace(/:\d{4}\W*$|[^a-z0-9]/g, "")
     .replace(/^cs/, "")
     .replace(/^8859/, "iso8859")
 
@@ -122,34 +122,3 @@ export const canonicalName = (name: string): string | undefined =>
         .map((key) => indexed().get(key))
         .find((found) => found !== undefined)
     : undefined
-
-/** The edit distance: the fewest insertions, deletions, substitutions and adjacent swaps that turn `a` into `b`. */
-const distance = (a: string, b: string): number => {
-  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)]
-  for (let i = 1; i <= a.length; i++) {
-    const row = (rows[i] = [i])
-    for (let j = 1; j <= b.length; j++) {
-      const swap = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] && i > 1 && j > 1 ? rows[i - 2][j - 2] + 1 : Infinity
-      row[j] = Math.min(swap, row[j - 1] + 1, rows[i - 1][j] + 1, rows[i - 1][j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1))
-    }
-  }
-  return rows[a.length][b.length]
-}
-
-const digitsOf = (name: string): string => name.replace(/\D/g, "")
-
-/**
- * Suggests the charset whose name is closest to a mistyped name, or returns `undefined` if none is close. The digits
- * must match exactly, because a different number means a different charset rather than a typo.
- */
-export const nearestName = (name: string): string | undefined => {
-  const keys = keysOf(String(name).slice(0, 40))
-  let best: { readonly name?: string; readonly distance: number } = { distance: Infinity }
-  for (const [alias, canonical] of indexed()) {
-    for (const key of keys) {
-      const apart = digitsOf(key) === digitsOf(alias) ? distance(key, alias) : Infinity
-      if (apart < best.distance && apart <= Math.min(3, key.length / 3)) best = { name: canonical, distance: apart }
-    }
-  }
-  return best.name
-}

@@ -4,20 +4,15 @@ import type { Charset } from "../../CharsetTypes.js"
 import { IOException } from "../../Errors.js"
 import { show } from "../pure/check.js"
 import { attempt } from "../runtime/effects.js"
-import { canonicalName, codePageNames, namesWithBom, multiByteNames, nearestName, unicodeNames } from "./names.js"
+import { canonicalName, codePageNames, multiByteNames } from "./names.js"
 import { singleByte } from "./singleByte.js"
-import { utf16, utf16be, utf16le, utf32, utf32be, utf32le, utf8, withBomImplied } from "./unicode.js"
+import { charsetsWithBom, isUnicode, unicodeCharsets } from "./unicode.js"
 
 const unsupported = (message: string, cause?: unknown): IOException =>
   new IOException({ reason: "UnsupportedCharset", operation: "Charset.forName", message, cause })
 
-const unknown = (name: string): IOException => {
-  const nearest = nearestName(name)
-  const hint = nearest === undefined ? "" : ` Did you mean "${nearest}"?`
-  return unsupported(
-    `The charset ${show(name)} is not known.${hint} Pass one of Charset.names, or a Charset of your own.`
-  )
-}
+const unknown = (name: string): IOException =>
+  unsupported(`The charset ${show(name)} is not known. Pass one of Charset.names, or a Charset of your own.`)
 
 type Make = (name: string) => Charset
 
@@ -44,10 +39,8 @@ const load = (group: Group | undefined): Effect.Effect<unknown, IOException> =>
 const make: Make = (name) => {
   const group = groupOf(name)
   if (group !== undefined) return makers[group]!(name)
-  if (name in namesWithBom) return withBomImplied(make(name.replace("-BOM", "")))
-  if (name in unicodeNames)
-    return [utf8, utf16, utf16be, utf16le, utf32, utf32be, utf32le].find((each) => each.name === name)!
-  return singleByte(name)
+  const family = name.endsWith("-BOM") ? charsetsWithBom : unicodeCharsets
+  return family.find((each) => each.name === name.replace("-BOM", "")) ?? singleByte(name)
 }
 
 /**
@@ -66,6 +59,8 @@ export const loadedCharset = (name: string): Charset => {
   if (made.size < maxRemembered) made.set(name, charset)
   return charset
 }
+
+export const isBuiltIn = (charset: Charset): boolean => isUnicode(charset) || made.get(charset.name) === charset
 
 /** Loads all the lazily imported tables, so that `loadedCharset` works for every built-in name. */
 export const loadAll: Effect.Effect<unknown, IOException> = /* @__PURE__ */ Effect.suspend(() =>

@@ -5,34 +5,23 @@ import type { IOException } from "../../Errors.js"
 import type { Decoding, Encoding, LineOptions, Unterminated } from "../../Options.js"
 import * as check from "../pure/check.js"
 import { lineRules } from "../pure/lineSplitter.js"
-import { undecided } from "../pure/signatures.js"
 import { attempt, checked } from "../runtime/effects.js"
-import { agrees, type DecodeSettings, type Fallback, bomCharsetOf } from "./detect.js"
+import { bomCharsetOf, type DecodeSettings } from "./choice.js"
 import type { EncodeSettings } from "./encoder.js"
 import { canonicalName } from "./names.js"
-import { forName, loadAll, loadedCharset } from "./registry.js"
+import { forName, isBuiltIn } from "./registry.js"
 import type { LineSettings } from "./textMachines.js"
-import { traitsOf } from "./traits.js"
-import { utf16, utf8 } from "./unicode.js"
+import { isUnicode, utf16, utf8, writesBom } from "./unicode.js"
 
-const isCharset = (value: string | Charset): value is Charset =>
+export const isCharset = (value: string | Charset): value is Charset =>
   typeof value === "object" && typeof value.decoder === "function"
 
-const resolve = (charset: string | Charset | null | undefined): Effect.Effect<Charset | undefined, IOException> =>
+export const resolve = (
+  charset: string | Charset | null | undefined
+): Effect.Effect<Charset | undefined, IOException> =>
   charset === undefined || charset === null || isCharset(charset)
     ? Effect.succeed(charset ?? undefined)
     : forName(charset)
-
-const fallbackOf = (given: Decoding["fallbackCharset"]): Effect.Effect<Fallback | undefined, IOException> => {
-  if (typeof given !== "function")
-    return Effect.map(resolve(given), (charset) => charset && { needsSample: false, pick: () => charset })
-  const pick: Fallback["pick"] = (sample) => {
-    const picked = given(sample) ?? undefined
-    return picked === undefined || isCharset(picked) ? picked : loadedCharset(picked)
-  }
-  // Load all tables now. `pick` runs synchronously during decoding, and cannot wait for an import.
-  return Effect.as(loadAll, { needsSample: true, pick })
-}
 
 const onMalformedOf = (operation: string, options: Decoding | Encoding): OnMalformed => {
   // Java's overloads take the charset name as this argument. Ignoring a string would silently use the wrong charset.
@@ -42,19 +31,25 @@ const onMalformedOf = (operation: string, options: Decoding | Encoding): OnMalfo
   return check.oneOf(operation, "onMalformed", options.onMalformed ?? "fail", ["fail", "replace"])
 }
 
+/** ISO-8859-1 overrides a BOM because programs use it to carry arbitrary bytes in a string. */
+const overridesBom = (charset: Charset, keepBom: boolean): boolean =>
+  !isUnicode(charset) && (keepBom || charset.name === "ISO-8859-1" || !isBuiltIn(charset))
+
+/** Checks the options of a call that decodes. A call that collects its input takes `fallbackCharset` out first. */
 export const decodeSettings = (operation: string, options: Decoding): Effect.Effect<DecodeSettings, IOException> =>
   checked(() => {
     const onMalformed = onMalformedOf(operation, options)
     const keepBom = options.keepBom ?? false
-    return Effect.flatMap(resolve(options.charset), (charset) =>
-      Effect.map(fallbackOf(options.fallbackCharset), (fallback) => ({
-        charset,
-        fallback,
-        onMalformed,
-        keepBom,
-        checksControlBytes: true
-      }))
-    )
+    if ((options.fallbackCharset ?? undefined) !== undefined) {
+      const problem = "fallbackCharset needs the whole input. Pass charset here, or use toString or readLines"
+      throw check.badArgument(operation, problem)
+    }
+    return Effect.map(resolve(options.charset), (charset) => ({
+      charset,
+      overridesBom: charset !== undefined && overridesBom(charset, keepBom),
+      onMalformed,
+      keepBom
+    }))
   })
 
 /**
@@ -97,10 +92,14 @@ export const encodeSettings = (
         throw check.badArgument(operation, `${charset.name} has no byte-order mark, so bom must be left out`)
       }
       const isImplied = options.bom === undefined && addsBomToUtf16 && charset === utf16
-      const bom = (options.bom ?? traitsOf(charset)?.writesBom) ? "always" : isImplied ? "withText" : "never"
+      const bom = (options.bom ?? writesBom(charset)) ? "always" : isImplied ? "withText" : "never"
       return { operation, charset, isNamed: named !== undefined, onMalformed, bom }
     })
   )
+
+/** Whether text in `named` may follow the BOM of `bomCharset`. "UTF-16" and its like leave the byte order to the BOM. */
+const agrees = (named: Charset, bomCharset: Charset): boolean =>
+  isUnicode(named) && bomCharset.name.startsWith(writesBom(named) ? named.name.slice(0, 6) : named.name)
 
 /**
  * Adapts encoding settings for appending to a file that starts with `head`. Returns the new settings, and the BOM to
@@ -110,8 +109,7 @@ export const appendSettings = (
   settings: EncodeSettings,
   head: Uint8Array
 ): readonly [EncodeSettings, bom: Uint8Array | undefined] => {
-  const found = bomCharsetOf(head, true, settings.charset)
-  const bomCharset = found === undecided ? undefined : found
+  const bomCharset = bomCharsetOf(head)
   if (bomCharset !== undefined && settings.isNamed && !agrees(settings.charset, bomCharset)) {
     const problem = `the file starts with the byte-order mark of ${bomCharset.name}, so text in ${settings.charset.name} cannot be appended. Leave charset out`
     throw check.badArgument(settings.operation, problem)
@@ -130,3 +128,10 @@ export const lineSettings = (
   Effect.flatMap(decodeSettings(operation, options), (decoding) =>
     attempt(() => ({ operation, decoding, rules: lineRules(operation, options, !decoding.keepBom) }))
   )
+
+/** The settings of a call that has no options. */
+export const plainLineSettings = (operation: string): LineSettings => ({
+  operation,
+  decoding: { charset: undefined, overridesBom: false, onMalformed: "fail", keepBom: false },
+  rules: lineRules(operation, {}, true)
+})

@@ -3,7 +3,6 @@ import { createSinglebyteDecoder, createSinglebyteEncoder } from "@exodus/bytes/
 import { isAscii } from "#host"
 import type { Charset } from "../../CharsetTypes.js"
 import { asciiNewline, type Routines, stateless } from "./stateless.js"
-import { builtIn } from "./traits.js"
 
 type Conversions = Pick<Routines, "decodeStrictly" | "decodeLoosely" | "encodeStrictly">
 
@@ -25,13 +24,10 @@ const lowerHalfOf = ({ decodeStrictly, encodeStrictly }: Conversions): Conversio
 })
 
 export const singleByte = (name: string): Charset =>
-  builtIn(
-    stateless({
-      name,
-      newline: asciiNewline,
-      replacement: "?",
-      wholeLength: (bytes) => bytes.length,
-      ...(name === "US-ASCII" ? lowerHalfOf(conversionsOf("iso-8859-1")) : conversionsOf(name.toLowerCase()))
-    }),
-    { family: "single-byte", isAsciiBased: true }
-  )
+  stateless({
+    name,
+    newline: asciiNewline,
+    replacement: "?",
+    wholeLength: (bytes) => bytes.length,
+    ...(name === "US-ASCII" ? lowerHalfOf(conversionsOf("iso-8859-1")) : conversionsOf(name.toLowerCase()))
+  })

@@ -1,13 +1,15 @@
 /** The synchronous state machines that decode chunks of bytes into text or into lines. */
+import type { Charset } from "../../CharsetTypes.js"
 import type { CharacterCodingException, EOFException, LimitExceededException } from "../../Errors.js"
 import { LineCounter } from "../pure/lineCounter.js"
 import { type LineRules, LineSplitter } from "../pure/lineSplitter.js"
 import type { Machine } from "../pure/machine.js"
 import { noBytes } from "../pure/memory.js"
 import type { Origin } from "../pure/origin.js"
+import type { DecodeSettings } from "./choice.js"
 import { Decoder, type Start } from "./decoder.js"
-import type { DecodeSettings, Detected } from "./detect.js"
 import { Locator } from "./locator.js"
+import { isBuiltIn } from "./registry.js"
 
 export const textDecoder = (
   settings: DecodeSettings,
@@ -22,7 +24,7 @@ export const textDecoder = (
   return {
     push: (piece, out) => decoder.push(piece, false, into(out)),
     end: (out) => decoder.push(noBytes, true, into(out)),
-    flushAfterError: (out) => decoder.settle(into(out))
+    heldLength: () => decoder.held.length
   }
 }
 
@@ -34,7 +36,7 @@ export interface LineSettings {
 }
 
 /** The position in the input at which a `LineDecoder` starts. It must be the start of a line. */
-export interface LineStart extends Pick<Start, "origin" | "position" | "detected"> {
+export interface LineStart extends Pick<Start, "origin" | "position" | "charset"> {
   /**
    * Whether the previous line ended in a CR just before this position. If so, an LF here is the rest of that
    * terminator.
@@ -51,22 +53,25 @@ export class LineDecoder implements Machine<Uint8Array, string, LineError> {
 
   constructor(
     { decoding, rules }: LineSettings,
-    { detected, isAfterCR, origin, position }: LineStart,
+    { charset, isAfterCR, origin, position }: LineStart,
     private readonly locator?: Locator
   ) {
     this.splitter = new LineSplitter(rules, origin, position === 0 ? "first line" : "later line", locator, isAfterCR)
     this.decoder = new Decoder(decoding, {
       origin,
       position,
-      detected,
+      charset,
       line: () => this.splitter.line,
-      purpose: locator && "locate",
       allowsTruncation: rules.unterminated !== "emit"
     })
   }
 
-  get detected(): Detected | undefined {
-    return this.decoder.detected
+  get charset(): Charset | undefined {
+    return this.decoder.charset
+  }
+
+  heldLength(): number {
+    return this.decoder.held.length + this.splitter.heldLength()
   }
 
   /** Whether the last line had no terminator. This is set by `end`. */
@@ -76,40 +81,31 @@ export class LineDecoder implements Machine<Uint8Array, string, LineError> {
     this.decoding(out, (emit) => this.decoder.push(piece, false, emit))
   }
 
-  /** Emits the lines that are held back only because charset detection is waiting for more bytes. */
-  settle(out: Array<string>): void {
-    this.decoding(out, (emit) => this.decoder.settle(emit))
-  }
-
   flushAfterError(out: Array<string>): void {
-    this.settle(out)
-    this.release(out)
+    this.locator?.showNothing()
+    this.splitter.flushAfterError(out)
   }
 
   end(out: Array<string>): void {
     this.decoding(out, (emit) => this.decoder.push(noBytes, true, emit))
-    this.release(out)
-    const { endPosition, isTruncated } = this.decoder
+    this.flushAfterError(out)
+    const { held, isTruncated, position } = this.decoder
+    const endPosition = position + held.length
     const count = out.length
     this.wasUnterminated = this.splitter.hasPartialLine || isTruncated
     this.splitter.end(out, endPosition, isTruncated)
     if (out.length > count) this.locator?.endedAt(endPosition)
   }
 
-  private release(out: Array<string>): void {
-    this.locator?.showNothing()
-    this.splitter.flushAfterError(out)
-  }
-
   private decoding(out: Array<string>, run: (emit: (text: string, bytes: Uint8Array) => void) => void): void {
     const { decoder, locator, splitter } = this
     try {
       run((text, bytes) => {
-        if (text !== "") locator?.show(text, bytes, decoder.position, decoder.detected!.charset)
+        if (text !== "") locator?.show(text, bytes, decoder.position, decoder.charset!)
         splitter.push(text, out)
       })
     } catch (error) {
-      this.release(out)
+      this.flushAfterError(out)
       throw error
     }
   }
@@ -134,11 +130,22 @@ export class LocatingDecoder<A> implements Machine<Uint8Array, A, LineError> {
   }
 
   push(piece: Uint8Array, out: Array<A>): void {
-    this.locating(out, (texts) => this.lines.push(piece, texts))
+    this.locating(out, (texts) => {
+      for (let at = 0; at < piece.length;) this.lines.push(piece.subarray(at, (at = this.stepEnd(piece, at))), texts)
+    })
   }
 
-  settle(out: Array<A>): void {
-    this.locating(out, (texts) => this.lines.settle(texts))
+  /**
+   * If a charset has no `newline`, line endings cannot be found in the raw bytes. Its bytes are then decoded in steps
+   * that each stop at a possible line ending, which in a user's charset is any byte.
+   */
+  private stepEnd(piece: Uint8Array, from: number): number {
+    const { charset } = this.lines
+    if (charset?.newline !== undefined) return piece.length
+    let at = from
+    if (charset !== undefined && isBuiltIn(charset))
+      while (at < piece.length && piece[at] !== 10 && piece[at] !== 13) at++
+    return at + 1
   }
 
   flushAfterError(out: Array<A>): void {

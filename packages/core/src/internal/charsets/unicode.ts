@@ -5,19 +5,11 @@ import { decodeUtf8 } from "#host"
 import type { Charset } from "../../CharsetTypes.js"
 import { isHighSurrogate } from "../pure/kind.js"
 import { dataView } from "../pure/memory.js"
-import { asciiNewline, type Routines, stateless } from "./stateless.js"
-import { builtIn, traitsOf } from "./traits.js"
+import { asciiNewline, stateless } from "./stateless.js"
 
 const replacement = "\ufffd"
 
-const unicode = (routines: Routines): Charset =>
-  builtIn(stateless(routines), {
-    family: "unicode",
-    isAsciiBased: routines.name === "UTF-8",
-    takesEitherOrder: /^UTF-(16|32)$/.test(routines.name)
-  })
-
-export const utf8: Charset = /* @__PURE__ */ unicode({
+export const utf8: Charset = /* @__PURE__ */ stateless({
   name: "UTF-8",
   newline: asciiNewline,
   replacement,
@@ -42,7 +34,7 @@ const makeUtf16 = (name: string, littleEndian: boolean): Charset => {
     const even = bytes.length - (bytes.length % 2)
     return even > 0 && isHighSurrogate(dataView(bytes).getUint16(even - 2, littleEndian)) ? even - 2 : even
   }
-  return unicode({
+  return stateless({
     name,
     newline: { lf: encodeStrictly("\n"), cr: encodeStrictly("\r") },
     replacement,
@@ -80,7 +72,7 @@ const makeUtf32 = (name: string, littleEndian: boolean): Charset => {
     )
     return bytes
   }
-  return unicode({
+  return stateless({
     name,
     newline: { lf: encodeStrictly("\n"), cr: encodeStrictly("\r") },
     replacement,
@@ -96,10 +88,15 @@ export const utf16le: Charset = /* @__PURE__ */ makeUtf16("UTF-16LE", true)
 export const utf32be: Charset = /* @__PURE__ */ makeUtf32("UTF-32BE", false)
 export const utf32le: Charset = /* @__PURE__ */ makeUtf32("UTF-32LE", true)
 
-/** `UTF-16` and `UTF-32` are big-endian by default. Charset detection switches to little-endian if the BOM says so. */
+/** `UTF-16` and `UTF-32` are big-endian by default. A BOM in the input overrides that. */
 export const utf16: Charset = /* @__PURE__ */ makeUtf16("UTF-16", false)
 export const utf32: Charset = /* @__PURE__ */ makeUtf32("UTF-32", false)
 
-/** Returns a copy of a Unicode charset that writes a BOM by default, for names such as `utf-8-sig`. */
-export const withBomImplied = (charset: Charset): Charset =>
-  builtIn({ ...charset }, { ...traitsOf(charset)!, writesBom: true, takesEitherOrder: charset !== utf8 })
+export const unicodeCharsets: ReadonlyArray<Charset> = [utf8, utf16, utf16be, utf16le, utf32, utf32be, utf32le]
+
+/** Copies of the Unicode charsets that write a BOM by default, for names such as `utf-8-sig`. */
+export const charsetsWithBom: ReadonlyArray<Charset> = /* @__PURE__ */ unicodeCharsets.map((each) => ({ ...each }))
+
+export const writesBom = (charset: Charset): boolean => charsetsWithBom.includes(charset)
+
+export const isUnicode = (charset: Charset): boolean => unicodeCharsets.includes(charset) || writesBom(charset)

@@ -3,29 +3,21 @@
  * `Reader`.
  */
 import * as Effect from "effect/Effect"
-import type * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
-import type { CharacterCodingException, EOFException, IOException } from "../../Errors.js"
-import type { Bytes, LineOptions, Unterminated } from "../../Options.js"
+import type { EOFException, IOException } from "../../Errors.js"
+import type { Bytes } from "../../Options.js"
 import type { ByteReader, NumberReads, Reader } from "../../Reader.js"
-import { decodeWhole } from "../charsets/decoder.js"
-import { decodeSettings, lineSettings } from "../charsets/settings.js"
-import type { LinesError } from "../operators/readText.js"
 import type { Input } from "../ports/input.js"
 import { ByteBacklog } from "../pure/backlog.js"
-import * as check from "../pure/check.js"
 import { bytes } from "../pure/kind.js"
 import { peekVarint, perFormat } from "../pure/numbers.js"
-import { checked } from "../runtime/effects.js"
 import { scopedResource } from "../runtime/scope.js"
-import { ByteLineReader } from "./byteLines.js"
+import { type ByteCursor, readLine, readString } from "./byteText.js"
 import { more, ReadCursor } from "./readCursor.js"
 import { exactly, makeReader, readsInto, shortRead } from "./reader.js"
-import type { ByteCursor } from "./readerCharset.js"
 
 const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
   const { backlog } = cursor
-  const lines = new ByteLineReader(cursor)
 
   return {
     // The cast to `Bytes` is safe, because the backlog returns newly allocated copies.
@@ -51,29 +43,8 @@ const makeByteReader = <E>(cursor: ByteCursor<E>): ByteReader<E> => {
       return varint.value
     }),
 
-    readString: (length, options = {}) =>
-      checked(() => {
-        const byteCount = check.count("readString", "length", length)
-        return Effect.flatMap(decodeSettings("readString", options), (decoding) =>
-          exactly<Uint8Array, E, string, CharacterCodingException>(cursor, byteCount, () => {
-            const start = { origin: cursor.origin, position: cursor.position, mayHaveBom: true }
-            // In a string field of a binary format, NUL bytes are padding. So they must not be taken as a sign of
-            // UTF-16.
-            const text = decodeWhole(
-              { ...decoding, checksControlBytes: false },
-              start,
-              backlog.view(0).subarray(0, byteCount)
-            )
-            cursor.drop(byteCount)
-            return text
-          })
-        )
-      }),
-
-    readLine: (options: LineOptions<Unterminated> = {}) =>
-      Effect.flatMap(lineSettings("readLine", options), (settings) =>
-        cursor.read<Option.Option<string>, LinesError<never>>(lines.step(settings))
-      )
+    readString: readString(cursor),
+    readLine: readLine(cursor)
   }
 }
 

@@ -41,10 +41,20 @@ const readsPerClockCheck = 1024
  */
 const fillSize = 4 * blockSize
 
+const lostPlace = ({ path }: Origin): IOException =>
+  closed(
+    "read",
+    "a Stream from take or rest was not read to its end, and has consumed more data than it delivered. " +
+      "To read one line and go on, use reader.readLine",
+    path
+  )
+
 export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   position = 0
   hasEnded = false
   origin: Origin = {}
+  /** Whether the last consumer of `take` or `rest` holds data that it has not passed on, which a read would skip. */
+  hasLentData: (() => boolean) | undefined
   /**
    * The encodings of an LF that must be skipped if it comes next. This is set after a line was returned at a CR,
    * without waiting to see whether the ending was CRLF.
@@ -58,6 +68,7 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   private version = 0
   private failure: Cause.Cause<E | IOException> | undefined
   private isClosed = false
+  private hadBacklogAtClose = false
   private readCount = 0
   private readonly pacer = new Pacer()
   private seek: OpenInput<A, E, unknown>["seek"]
@@ -99,6 +110,7 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
     const tryStep: Effect.Effect<Out, E | X | IOException> = Effect.suspend(() => {
       if (++this.readCount % readsPerClockCheck === 0) return this.pacer.paced(() => tryStep)
       try {
+        if (this.hasLentData?.()) throw lostPlace(this.origin)
         const result = this.isClosed || (this.pendingLF !== undefined && !this.resolveLF()) ? more : step()
         return result === more ? Effect.flatMap(this.fill(), () => tryStep) : Effect.succeed(result)
       } catch (thrown) {
@@ -135,11 +147,13 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
    * Returns the position. If the last line ended in CR, this first waits to see whether an LF follows, and counts that
    * LF.
    */
-  readonly settledPosition: Effect.Effect<number> = Effect.suspend(() =>
-    this.pendingLF === undefined
+  readonly settledPosition: Effect.Effect<number> = Effect.suspend(() => {
+    // A caller who has asked for the position knows what has been consumed, so reading on skips nothing silently.
+    this.hasLentData = undefined
+    return this.pendingLF === undefined
       ? Effect.succeed(this.position)
       : Effect.map(Effect.ignore(this.read(() => undefined)), () => this.position)
-  )
+  })
 
   /**
    * Skips up to `length` bytes or code units, by seeking where possible. Returns the number skipped, which is 0 only at
@@ -161,7 +175,8 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   private trySeek(length: number): Effect.Effect<number, IOException> {
     return Effect.uninterruptible(
       Effect.suspend(() => {
-        const isFree = this.state === "idle" && this.backlog.length === 0 && this.pendingLF === undefined
+        const isFree =
+          this.state === "idle" && !this.hasLentData?.() && this.backlog.length === 0 && this.pendingLF === undefined
         if (this.seek === undefined || !isFree || this.hasEnded || this.refusal() !== undefined)
           return Effect.succeed(0)
         this.state = "seeking"
@@ -222,7 +237,9 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
 
   private serve<R>(input: Input<A, E, R>, scope: Scope.Scope): Effect.Effect<void, never, R> {
     const wanted = this.signal.until(() => this.state === "filling")
-    const run = Effect.flatMap(input.open(scope, { borrows: true, bufferSize: fillSize }), ({ next, origin, seek }) => {
+    const hasLeftovers = (): boolean => this.backlog.length > 0 || this.hadBacklogAtClose
+    const hints = { borrows: true, bufferSize: fillSize, hasLeftovers }
+    const run = Effect.flatMap(input.open(scope, hints), ({ next, origin, seek }) => {
       this.origin = origin
       this.seek = seek
       const store = (piece: A | undefined): Effect.Effect<void, IOException> =>
@@ -244,6 +261,7 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
   private close(): Effect.Effect<void> {
     const refuse = this.publish(() => {
       this.isClosed = true
+      this.hadBacklogAtClose = this.backlog.length > 0
       this.backlog.drop(this.backlog.length)
     })
     return Effect.andThen(

@@ -127,18 +127,21 @@ export const makeReader = <A extends Piece, E>(cursor: ReadCursor<A, E>): Reader
   const pieces = <X>(
     length: number,
     pieceSize: number,
-    onShort: (actual: number) => Effect.Effect<undefined, X>
+    onShort: (actual: number) => Effect.Effect<undefined, X>,
+    hasLeftovers?: () => boolean
   ): OpenInput<A, E | X, never>["next"] => {
     let remaining = length
-    return Effect.suspend(() =>
-      remaining === 0
+    return Effect.suspend(() => {
+      if (cursor.hasLentData === hasLeftovers) cursor.hasLentData = undefined
+      return remaining === 0
         ? atEnd
         : Effect.flatMap(some(Math.min(remaining, pieceSize)), (piece): Effect.Effect<A | undefined, X> => {
             if (piece === undefined) return onShort(length - remaining)
             remaining -= piece.length
+            cursor.hasLentData = remaining > 0 ? hasLeftovers : undefined
             return Effect.succeed(piece)
           })
-    )
+    })
   }
 
   return {
@@ -171,8 +174,11 @@ export const makeReader = <A extends Piece, E>(cursor: ReadCursor<A, E>): Reader
       toStream(
         makeInput<A, E | EOFException, never>(kind, (_, hints) => {
           const size = check.count("take", "length", length)
-          const next = pieces(Math.min(size, hints.limit ?? size), hints.bufferSize ?? blockSize, (actual) =>
-            Effect.fail(shortRead(cursor, `${size} ${kind.unit}`, size, actual))
+          const next = pieces(
+            Math.min(size, hints.limit ?? size),
+            hints.bufferSize ?? blockSize,
+            (actual) => Effect.fail(shortRead(cursor, `${size} ${kind.unit}`, size, actual)),
+            hints.hasLeftovers
           )
           return Effect.succeed({ next, size, origin: partOf(cursor.origin, cursor.position, size) })
         })
@@ -181,7 +187,7 @@ export const makeReader = <A extends Piece, E>(cursor: ReadCursor<A, E>): Reader
     rest: toStream(
       makeInput<A, E, never>(kind, (_, hints) =>
         Effect.map(cursor.opened, () => ({
-          next: pieces(hints.limit ?? Infinity, hints.bufferSize ?? blockSize, () => atEnd),
+          next: pieces(hints.limit ?? Infinity, hints.bufferSize ?? blockSize, () => atEnd, hints.hasLeftovers),
           origin: partOf(cursor.origin, cursor.position)
         }))
       )
@@ -189,7 +195,8 @@ export const makeReader = <A extends Piece, E>(cursor: ReadCursor<A, E>): Reader
 
     copyTo: (writer, range = {}) =>
       checked(() => {
-        const { length, offset } = check.copyRange("copyTo", range)
+        const offset = check.count("copyTo", "offset", range.offset ?? 0)
+        const length = check.limit("copyTo", "length", range.length ?? Infinity)
         const copy = drain(
           pieces(length, bufferSize, () => atEnd),
           (piece) => writer.write(piece)

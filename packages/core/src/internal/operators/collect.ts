@@ -58,7 +58,7 @@ const readDirectly = <A extends Piece>(
  * Collects the input until it ends or the length reaches `most`. If the length reaches `most` and `onFull` is given,
  * fails with `onFull` instead of returning the data.
  */
-const gather = <A extends Piece, E, R, X>(
+export const gather = <A extends Piece, E, R, X>(
   kind: Kind<A>,
   source: OpenInput<A, E, R>,
   most: number,

@@ -13,22 +13,25 @@ import type {
   Unterminated,
   UnterminatedError
 } from "../../Options.js"
-import { Decoder, decodeWhole, isSettled } from "../charsets/decoder.js"
+import { bomCharsetOf, chooseCharset, headSize, wideShapeOf } from "../charsets/choice.js"
+import { decodeWhole } from "../charsets/decoder.js"
+import { wideWithoutBom } from "../charsets/decodingErrors.js"
+import { fallbackOf, withoutFallback } from "../charsets/fallback.js"
 import { LineFormat } from "../charsets/lineFormat.js"
 import { decodeSettings, lineSettings } from "../charsets/settings.js"
 import { LineDecoder, type LineSettings, LocatingDecoder, textDecoder } from "../charsets/textMachines.js"
-import { type Input, withOpenInput } from "../ports/input.js"
+import { type Input, makeInput, unread, withOpenInput } from "../ports/input.js"
 import * as check from "../pure/check.js"
 import { maxItemLength } from "../pure/defaults.js"
-import { checkFitsHeap, isTwoByte, sizeInArray } from "../pure/heap.js"
-import { text } from "../pure/kind.js"
+import { checkFitsHeap, unitsPerElement } from "../pure/heap.js"
+import { bytes, text } from "../pure/kind.js"
 import { lineRules, type LineRules, LineSplitter } from "../pure/lineSplitter.js"
 import type { Machine } from "../pure/machine.js"
-import { noBytes } from "../pure/memory.js"
+import { maxLineBytes } from "../pure/newline.js"
 import type { Origin } from "../pure/origin.js"
 import { attempt, checked, raise } from "../runtime/effects.js"
 import { withScope } from "../runtime/scope.js"
-import { byteLimit, readAll, textLimit } from "./collect.js"
+import { byteLimit, gather, readAll, textLimit } from "./collect.js"
 import { bounded } from "./slice.js"
 import { itemInput, type Items, transduce } from "./transduce.js"
 
@@ -39,17 +42,47 @@ export const decode = <E, R>(
 ): Input<string, E | CharacterCodingException, R> =>
   itemInput(text, "decoded", transduce(input, decodeSettings(operation, options), textDecoder))
 
-export const withinMaxBytes = <E, R>(
+const withinMaxBytes = <E, R>(
   operation: string,
   input: Input<Uint8Array, E, R>,
   options: ByteLimit
 ): Input<Uint8Array, E | LimitExceededException, R> => bounded(operation, input, "maxBytes", byteLimit(options).max)
+
+/**
+ * Applies `fallbackCharset`. The returned input holds its bytes, and declares the fallback as its charset if the usual
+ * rule ends at the default of UTF-8 and the bytes are not UTF-8. An input with more than `maxUnits` code units will
+ * exceed a limit in any charset, so it is held only that far.
+ */
+const withFallback = <E, R>(
+  input: Input<Uint8Array, E, R>,
+  options: Decoding & LineEndOptions<Unterminated>,
+  maxUnits: () => number
+): Input<Uint8Array, E, R> =>
+  options.fallbackCharset === undefined
+    ? input
+    : makeInput<Uint8Array, E, R>(bytes, (scope, hints) => {
+        const most = maxLineBytes(maxUnits())
+        return Effect.gen(function* () {
+          const fallback = yield* fallbackOf(options)
+          const source = yield* input.open(scope, hints)
+          if (fallback === undefined || source.origin.declared !== undefined) return source
+          const whole = yield* gather<Uint8Array, E, R, never>(bytes, source, most)
+          const isDefault = bomCharsetOf(whole) === undefined && wideShapeOf({}, {}, whole, true) === undefined
+          const allowsTruncation = whole.length === most || (options.unterminated ?? "emit") !== "emit"
+          const declared = isDefault ? yield* attempt(() => fallback(whole, allowsTruncation)) : undefined
+          return { ...unread(whole.length > 0 ? whole : undefined, source), origin: { ...source.origin, declared } }
+        })
+      })
 
 export const toString = <E, R>(
   input: Input<Uint8Array, E, R>,
   options: Decoding & ByteLimit & TextLimit
 ): Effect.Effect<string, E | CharacterCodingException | LimitExceededException | IOException, R> => {
   const name = "toString"
+  if (options.fallbackCharset !== undefined) {
+    const maxUnits = (): number => check.limit(name, "maxLength", textLimit(options).max)
+    return toString(withFallback(withinMaxBytes(name, input, options), options, maxUnits), withoutFallback(options))
+  }
   const { readWhole } = input
   if (readWhole === undefined)
     return readAll(name, decode(name, withinMaxBytes(name, input, options), options), textLimit(options))
@@ -81,12 +114,11 @@ export const toString = <E, R>(
 }
 
 /**
- * Splits a string into an array of code units, after checking that the array fits in the heap. The estimate counts an
- * array slot for each code unit. If any code unit is outside Latin-1, it also counts a separate string object for each.
+ * Splits a string into an array of code units, after checking that the array fits in the heap.
  */
 export const toCodeUnits = (all: string): Effect.Effect<Array<string>, IOException> =>
   attempt(() => {
-    checkFitsHeap(all.length * (isTwoByte(all) ? 34 : 9))
+    checkFitsHeap(all.length * unitsPerElement)
     return all.split("")
   })
 
@@ -142,11 +174,10 @@ export const collectLines = <E, R>(
     const maxLength = check.limit("readLines", "maxLength", textLimit(options).max)
     return withScope((scope) =>
       Effect.gen(function* () {
-        const { origin, pull } = yield* lines(scope)
+        const { heldLength, origin, pull } = yield* lines(scope)
         const { path } = origin
         const all: Array<string> = []
         let length = 0
-        let heapSize = 0
         for (let batch = yield* pull; batch !== undefined; batch = yield* pull) {
           for (const line of batch) {
             length += line.length
@@ -156,36 +187,41 @@ export const collectLines = <E, R>(
               return yield* new LimitExceededException({ limit: maxLength, option: "maxLength", path })
             all.push(line)
           }
-          heapSize += sizeInArray(batch)
-          yield* attempt(() => checkFitsHeap(heapSize))
+          yield* attempt(() => checkFitsHeap(length + all.length * unitsPerElement + heldLength()))
         }
         return all
       })
     )
   })
 
-/**
- * Reads the start of an input until its charset is certain. Returns a `LineFormat`, with which lines can then be read
- * from any offset.
- *
- * Malformed bytes are ignored here, and are reported later when their line is read. If the input ends before the choice
- * between UTF-8 and the fallback charset is made, the choice stays open in the result. `isLive` means that the input is
- * still growing, so its current end may be in the middle of a character.
- */
-export const detectLineFormat = <E, R>(
+export const readLines = <E, R, U extends Unterminated>(
   input: Input<Uint8Array, E, R>,
-  settings: LineSettings,
-  isLive: boolean = false
+  options: LineOptions<U> & Decoding & LinesLimit & ByteLimit
+): Effect.Effect<Array<string>, E | LinesError<U> | IOException, R> => {
+  const name = "readLines"
+  // A line ending and a BOM are not counted in `maxLength`, and nor is the part of a line that is cut off.
+  const maxUnits = (): number =>
+    options.onLongLine === "truncate"
+      ? Infinity
+      : check.limit(name, "maxLength", textLimit(options).max) +
+        3 * check.limit(name, "maxLines", options.maxLines ?? maxItemLength)
+  const held = withFallback(withinMaxBytes(name, input, options), options, maxUnits)
+  return collectLines(linesOfBytes(name, held, withoutFallback(options)), options)
+}
+
+/** Chooses the charset from the start of an input, and returns the format with which lines can be read from any offset. */
+export const lineFormatOf = <E, R>(
+  input: Input<Uint8Array, E, R>,
+  settings: LineSettings
 ): Effect.Effect<LineFormat, E | CharacterCodingException | IOException, R> =>
-  withOpenInput(input, { borrows: true }, ({ next, origin }) =>
-    Effect.gen(function* () {
-      const decoder = new Decoder(settings.decoding, { origin, position: 0, purpose: "probe" })
-      for (let isLast = false; !isLast && !isSettled(decoder);) {
-        const piece = yield* next
-        isLast = piece === undefined
-        const isPause = isLast && isLive && decoder.detected !== undefined
-        yield* attempt(() => (isPause ? decoder.settle(() => {}) : decoder.push(piece ?? noBytes, isLast, () => {})))
-      }
-      return yield* attempt(() => new LineFormat(settings, decoder.detected!, origin))
-    })
+  withOpenInput(input, { borrows: true, limit: headSize }, (source) =>
+    Effect.flatMap(gather<Uint8Array, E, R, never>(bytes, source, headSize), (head) =>
+      attempt(() => {
+        const { origin } = source
+        const shape = wideShapeOf(settings.decoding, origin, head, true)
+        if (typeof shape === "object")
+          throw wideWithoutBom(shape, { origin, position: head.indexOf(0), line: undefined })
+        return new LineFormat(settings, chooseCharset(settings.decoding, origin, head, true)!, origin)
+      })
+    )
   )

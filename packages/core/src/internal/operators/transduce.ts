@@ -6,7 +6,15 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { IOException } from "../../Errors.js"
-import { atEnd, type Input, makeInput, type OpenInput, piecesOf, streamOfBatches } from "../ports/input.js"
+import {
+  atEnd,
+  type Input,
+  makeInput,
+  type OpenInput,
+  piecesOf,
+  type ReadHints,
+  streamOfBatches
+} from "../ports/input.js"
 import { blockSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
 import type { Machine } from "../pure/machine.js"
@@ -55,16 +63,24 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
   kind: Kind<In>,
   next: OpenInput<In, E, R>["next"],
   machine: Machine<In, Out, X>
-): Pull<Out, E | X | IOException, R> => {
+): Pull<Out, E | X | IOException, R> => startMachine(kind, next, machine).pull
+
+const startMachine = <In extends Piece, Out, X, E, R>(
+  kind: Kind<In>,
+  next: OpenInput<In, E, R>["next"],
+  machine: Machine<In, Out, X>
+): { readonly pull: Pull<Out, E | X | IOException, R>; readonly hasLeftovers: () => boolean } => {
   type Step = Pull<Out, E | X | IOException, R>
   const maxSize = machine.maxPieceSize ?? blockSize
   const pacer = new Pacer()
   let size = maxSize
   let rest: In | undefined
   let ending: Step | undefined
+  let lastCount = 0
   const run = (step: (out: Array<Out>) => void): Array<Out> => {
     const [out, failure] = runStep<Out, X>(step)
     ending = failure ?? ending
+    lastCount = out.length
     if (out.length > maxBatchLength) size = Math.ceil((size * maxBatchLength) / out.length)
     else if (out.length < maxBatchLength / 4) size = Math.min(2 * size, maxSize)
     return out
@@ -90,7 +106,11 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
       return Effect.succeed(runStep<Out, X>((out) => machine.flushAfterError?.(out))[0])
     }
   })
-  return pacer.paced(() => ending ?? (rest === undefined ? refill : feed(rest)))
+  return {
+    pull: pacer.paced(() => ending ?? (rest === undefined ? refill : feed(rest))),
+    // A consumer that stops may have used only the first item of the last batch.
+    hasLeftovers: () => ending === undefined && (rest !== undefined || lastCount > 1 || machine.heldLength?.() !== 0)
+  }
 }
 
 /**
@@ -98,8 +118,16 @@ export const batchesOf = <In extends Piece, Out, X, E, R>(
  * batches.
  */
 export type Items<A, E, R> = (
-  scope: Scope.Scope
-) => Effect.Effect<{ readonly pull: Pull<A, E | IOException, R>; readonly origin: Origin }, E | IOException, R>
+  scope: Scope.Scope,
+  hints?: ReadHints
+) => Effect.Effect<OpenItems<A, E, R>, E | IOException, R>
+
+interface OpenItems<A, E, R> {
+  readonly pull: Pull<A, E | IOException, R>
+  readonly origin: Origin
+  /** Returns the length of the unfinished item. */
+  readonly heldLength: () => number
+}
 
 /**
  * Runs a state machine over an input to produce items. `settings` validates the options. It runs first, so that an
@@ -111,13 +139,17 @@ export const transduce =
     settings: Effect.Effect<S, IOException>,
     makeMachine: (settings: S, origin: Origin) => Machine<In, Out, X>
   ): Items<Out, E | X, R> =>
-  (scope) =>
-    Effect.flatMap(settings, (checkedSettings) =>
-      Effect.map(input.open(scope, { borrows: true }), ({ next, origin }) => ({
-        origin,
-        pull: batchesOf(input.kind, next, makeMachine(checkedSettings, origin))
-      }))
-    )
+  (scope, hints) =>
+    Effect.flatMap(settings, (checkedSettings) => {
+      let hasOwnLeftovers: (() => boolean) | undefined
+      const hasLeftovers = (): boolean => hasOwnLeftovers?.() === true || hints?.hasLeftovers?.() === true
+      return Effect.map(input.open(scope, { borrows: true, hasLeftovers }), ({ next, origin }) => {
+        const machine = makeMachine(checkedSettings, origin)
+        const started = startMachine(input.kind, next, machine)
+        hasOwnLeftovers = started.hasLeftovers
+        return { origin, pull: started.pull, heldLength: () => machine.heldLength?.() ?? 0 }
+      })
+    })
 
 /** Converts the items into a Stream with one element per item. */
 export const itemStream = <A, E, R>(items: Items<A, E, R>): Stream.Stream<A, E | IOException, R> =>
@@ -129,7 +161,7 @@ export const itemStream = <A, E, R>(items: Items<A, E, R>): Stream.Stream<A, E |
  */
 export const itemInput = <A extends Piece, E, R>(kind: Kind<A>, step: string, items: Items<A, E, R>): Input<A, E, R> =>
   makeInput(kind, (scope, hints) =>
-    Effect.map(items(scope), ({ origin, pull }) => ({
+    Effect.map(items(scope, hints), ({ origin, pull }) => ({
       origin: derivedFrom(origin, step),
       next: piecesOf(kind, pull, hints)
     }))

@@ -53,6 +53,11 @@ export interface ReadHints {
   readonly limit?: number | undefined
   /** The maximum length of a chunk that the consumer wants. */
   readonly bufferSize?: number | undefined
+  /**
+   * Whether the consumer may have taken data that it has not passed on. A source that cannot be rewound asks this before
+   * it serves anyone else, because that data would be skipped silently.
+   */
+  readonly hasLeftovers?: (() => boolean) | undefined
 }
 
 /**

@@ -3,7 +3,7 @@
  * consumed yet.
  */
 import { bufferSize } from "./defaults.js"
-import { checkFitsHeap, isTwoByte } from "./heap.js"
+import { checkFitsHeap } from "./heap.js"
 import { allocate, copyText, dataView, joinBytes, joinText, noBytes } from "./memory.js"
 
 interface Appendable<A> {
@@ -127,13 +127,10 @@ export class TextBacklog implements Backlog<string>, Collection<string> {
   length = 0
   private parts: Array<string> = []
   private looseCount = 0
-  private bytesPerUnit = 1
 
   append(piece: string): void {
     if (piece === "") return
-    if (this.bytesPerUnit === 1 && isTwoByte(piece)) this.bytesPerUnit = 2
-    // While the pieces are being joined, the text is on the heap twice.
-    checkFitsHeap(2 * this.bytesPerUnit * (this.length + piece.length))
+    checkFitsHeap(this.length + piece.length)
     this.parts.push(piece)
     this.length += piece.length
     // Join every 4,096 new chunks into one string, because tiny strings cost several times their size in overhead.
@@ -144,6 +141,7 @@ export class TextBacklog implements Backlog<string>, Collection<string> {
   }
 
   view(from: number): string {
+    if (this.parts.length === 1) return this.parts[0].slice(from)
     let first = this.parts.length
     let offset = this.length
     while (offset > from) offset -= this.parts[--first].length
@@ -159,7 +157,6 @@ export class TextBacklog implements Backlog<string>, Collection<string> {
     this.parts = length === this.length ? [] : [this.flatten().slice(length)]
     this.length -= length
     this.looseCount = 0
-    if (this.length === 0) this.bytesPerUnit = 1
   }
 
   take(length: number): string {

@@ -1,27 +1,27 @@
 /**
  * Refuses to collect more than the JavaScript heap can hold, because running out of heap kills the process.
  *
- * Each call compares its own estimated peak memory with the heap's limit. The check ignores how much of the heap is
- * currently in use, because most of that memory is usually garbage.
+ * A call counts all the text that it holds at two bytes for each code unit, however the engine stores it. The check
+ * ignores how much of the heap is currently in use, because most of that memory is usually garbage.
  */
 import { oldSpaceLimit } from "#host"
 import { IOException } from "../../Errors.js"
 
 const MiB = 2 ** 20
 
-/**
- * The fraction of the heap that one call may use at its peak. Joining text needs twice the size of the result, so this
- * allows a result that takes a third of the heap.
- */
-const usableShare = 0.75
+/** The fraction of the heap that one call's text may take. The rest is for the copies that joining text makes. */
+const usableShare = 0.25
 
-/** A peak of up to this many bytes is always accepted, without looking up the heap limit. */
-const alwaysFits = 8 * MiB
+/** This many bytes are always accepted, without looking up the heap limit. */
+const alwaysFits = 4 * MiB
+
+/** What a string in an array costs beside its text, in code units: its header, its slot and the array's spare room. */
+export const unitsPerElement = 16
 
 let limit: number | undefined
 
-export const checkFitsHeap = (peakByteCount: number): void => {
-  if (peakByteCount <= alwaysFits || peakByteCount <= usableShare * (limit ??= oldSpaceLimit())) return
+export const checkFitsHeap = (unitCount: number): void => {
+  if (2 * unitCount <= alwaysFits || 2 * unitCount <= usableShare * (limit ??= oldSpaceLimit())) return
   throw new IOException({
     reason: "OutOfMemory",
     operation: "allocate",
@@ -29,19 +29,4 @@ export const checkFitsHeap = (peakByteCount: number): void => {
       `This much text does not fit in the JavaScript heap of ${Math.round(limit / MiB)} MiB. Process it as a stream, ` +
       "for example with forEachLine, or start Node with a larger --max-old-space-size."
   })
-}
-
-/**
- * Whether V8 needs two bytes per code unit to store this string. The test takes constant time if V8 already stores the
- * string with one byte per code unit.
- */
-export const isTwoByte = (text: string): boolean => /[\u0100-\uffff]/.test(text)
-
-/**
- * Estimates the heap bytes that these strings take in a growing array. The fixed cost per string covers its array slot,
- * the array's spare capacity and the string's header.
- */
-export const sizeInArray = (strings: ReadonlyArray<string>): number => {
-  const width = strings.some(isTwoByte) ? 2 : 1
-  return strings.reduce((sum, { length }) => sum + (length === 0 ? 20 : 48 + width * length), 0)
 }

@@ -66,6 +66,10 @@ export const lineTooLong = (limit: number, path: string | undefined, line?: numb
  */
 export const unitsToKeep = ({ maxLineLength }: LineRules): number => maxLineLength + 3
 
+/** Whether the text of a complete line can be emitted as it is, because it has no BOM and is within the limit. */
+export const isPlainLine = (text: string, { maxLineLength }: LineRules): boolean =>
+  text.length <= maxLineLength && text[0] !== bom
+
 /** Receives the positions at which lines begin. Each position is an index into the text of the current `push` call. */
 export interface LineObserver {
   /** Called after a line has been emitted. The next line begins at `index`. */
@@ -110,6 +114,11 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
    */
   get line(): number | undefined {
     return this.start === "first line" ? this.lineCount + 1 : undefined
+  }
+
+  /** A CR at the end counts, because an LF that follows would belong to the line before. */
+  heldLength(): number {
+    return this.partial.length + (this.waiting?.length ?? (this.isAfterCR ? 1 : 0))
   }
 
   get hasPartialLine(): boolean {

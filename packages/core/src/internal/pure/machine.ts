@@ -16,4 +16,6 @@ export interface Machine<In, Out, E> {
    * Declares the errors that the machine throws, besides `IOException`. This field exists only for the type checker.
    */
   readonly throws?: E
+  /** Returns how many bytes or code units of its input the machine holds for later output, if it can tell. */
+  heldLength?(): number
 }

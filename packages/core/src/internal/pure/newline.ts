@@ -30,6 +30,12 @@ const isLineEndAt = (bytes: Uint8Array, newline: Newline, takesCR: boolean, at: 
 /** Returns the offset of the first LF at or after `from`, or -1. If `takesCR` is true, a CR also matches. */
 export const findLineEnd = (bytes: Uint8Array, newline: Newline, takesCR: boolean, from: number = 0): number => {
   const width = newline.lf.length
+  if (width === 1 && newline.otherLf === undefined) {
+    const lf = newline.lf[0]
+    const cr = takesCR ? newline.cr[0] : lf
+    for (let at = from; at < bytes.length; at++) if (bytes[at] === lf || bytes[at] === cr) return at
+    return -1
+  }
   for (let at = from; at + width <= bytes.length; at += width) if (isLineEndAt(bytes, newline, takesCR, at)) return at
   return -1
 }

@@ -36,24 +36,16 @@ const isDigit = (byte: number): boolean => byte >= 0x31 && byte <= 0x39
 export const gzipStart = [0x1f, 0x8b]
 export const zstdStart = [0x28, 0xb5, 0x2f, 0xfd]
 
-/** The magic bytes of common compression formats. Each signature is long enough that no real text starts with it. */
-export const commonPackings = [
-  ["gzip", gzipStart],
-  ["zstd", zstdStart],
-  ["xz", [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0]],
-  ["bzip2", [0x42, 0x5a, 0x68, isDigit, 0x31, 0x41, 0x59, 0x26, 0x53, 0x59]],
-  ["7z", [0x37, 0x7a, 0xbc, 0xaf, 0x27, 0x1c]]
-] as const satisfies Signatures<string>
-
 /** The magic bytes of a zstd skippable frame, which holds metadata and no compressed content. */
 export const skippableStart: Pattern = [(byte) => (byte & 0xf0) === 0x50, 0x2a, 0x4d, 0x18]
 
-/**
- * Returns the magic bytes of all recognized compression and archive formats. The list is separate from
- * `commonPackings`, which decoding errors use, so that bundles that only read text do not include the rare formats.
- */
+/** Returns the magic bytes of compression and archive formats. Each is long enough that no real text starts with it. */
 export const allPackings = (): Signatures<string> => [
-  ...commonPackings,
+  ["gzip", gzipStart],
+  ["zstd", zstdStart],
+  ["xz", [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0]],
+  ["7z", [0x37, 0x7a, 0xbc, 0xaf, 0x27, 0x1c]],
+  ["bzip2", [0x42, 0x5a, 0x68, isDigit, 0x31, 0x41, 0x59, 0x26, 0x53, 0x59]],
   ["zstd", skippableStart],
   ["bzip2", [0x42, 0x5a, 0x68, isDigit, 0x17, 0x72, 0x45, 0x38, 0x50, 0x90]],
   ["lz4", [0x04, 0x22, 0x4d, 0x18]],

@@ -6,8 +6,10 @@
  * section.
  */
 import { sharedSize } from "./defaults.js"
-import { isTwoByte } from "./heap.js"
 import { copyText } from "./memory.js"
+
+/** Whether V8 needs two bytes per code unit to store this string. The test is immediate for a one-byte string. */
+const isTwoByte = (text: string): boolean => /[\u0100-\uffff]/.test(text)
 
 export class Substrings {
   private readonly sectionLength: number

@@ -111,8 +111,8 @@ const stillBeingRead = (path: string): IOException =>
     operation: "write",
     path,
     message:
-      `Cannot write ${path} in place: it is still being read, so it was left unchanged. ` +
-      "Finish that read or close its scope first, or pass atomic: true to replace the file."
+      `Cannot write ${path}: it is still being read, and this write must change it in place. That is so with ` +
+      "atomic: false, and for a file with hard links or extra group rights. Finish that read or close its scope first."
   })
 
 /** Runs `rewrite`, which empties the file in place, unless the file has content that a read still needs. */

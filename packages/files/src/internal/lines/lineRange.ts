@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { EOFException, IOException, Unterminated } from "effect-ioutils"
-import { LineDecoder, lineSettings } from "#core/charsets"
+import { lineSettings } from "#core/charsets"
 import { batchesOf, itemStream, linesOfBytes } from "#core/operators"
 import { atEnd, streamOfBatches } from "#core/ports"
 import { bufferSize, bytes, check } from "#core/pure"
@@ -36,18 +36,15 @@ export const linesInRange = <E, R>(
       const [start, end] = yield* attempt(() => checkBounds(operation, options))
       const settings = yield* lineSettings(operation, options)
       const file = yield* asTextFile(yield* open(scope), settings)
-      const first = yield* nextLineStart(file, start, end)
-      if (first.start >= end) return atEnd
+      const from = yield* nextLineStart(file, start, end)
+      if (from >= end) return atEnd
       // The last line that begins in the range may extend past `end`, but the search for its end can stop at `most`. A
       // line that extends further is too long, and the decoder fails before reaching `most`. There is no such limit
       // when long lines are truncated.
-      const most = settings.rules.truncates ? Infinity : end + file.format.maxLineBytes
-      const following = yield* nextLineStart(file, end, most)
-      // If an edge of the range cuts through a UTF-16 line ending, include the whole ending, so that the decoder fails.
-      const from = first.followsWideEnd ? first.start - 2 : first.start
-      const to = following.followsWideEnd ? following.start + 1 : following.start
+      const most = settings.rules.truncates ? Infinity : end + file.format.maxLineSize
+      const to = yield* nextLineStart(file, end, most)
       const { next } = yield* file.at(from).open(scope, { borrows: true, bufferSize, limit: to - from })
-      return batchesOf(bytes, next, new LineDecoder(settings, file.format.startAt(from)))
+      return batchesOf(bytes, next, file.format.splitterAt(from))
     })
   )
 

@@ -2,10 +2,11 @@
 import * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import { EOFException, type LineOptions, type Unterminated } from "effect-ioutils"
-import { lineSettings, type Window } from "#core/charsets"
-import { runStep } from "#core/operators"
-import { atEnd, streamOfBatches } from "#core/ports"
-import type { Pull } from "#core/runtime"
+import { type LineDecoder, lineSettings } from "#core/charsets"
+import { runStep, take } from "#core/operators"
+import { atEnd, forEachPiece, streamOfBatches } from "#core/ports"
+import { blockSize } from "#core/pure"
+import { attempt, type Pull } from "#core/runtime"
 import type { Path, TextError } from "../../Files.js"
 import type { DiskOf } from "../disk/openFile.js"
 import {
@@ -16,11 +17,15 @@ import {
   scanBackwards,
   type TextFile,
   trueSize,
-  windowAt,
+  type Window,
   windowBefore
 } from "./textFile.js"
 
 const name = "Files.linesReversed"
+
+const feed = (splitter: LineDecoder, bytes: Uint8Array, out: Array<string>): void => {
+  for (let at = 0; at < bytes.length; at += blockSize) splitter.push(bytes.subarray(at, at + blockSize), out)
+}
 
 /**
  * Returns a pull that emits the lines of a file of `size` bytes, last line first. Text after the final line terminator
@@ -36,10 +41,9 @@ const pullBackwards = (file: TextFile, size: number): Pull<string, TextError | E
   let ending: Pull<string, TextError | EOFException, never> | undefined
   let atStart: NonNullable<typeof ending> = atEnd
 
-  const take = (decode: () => string | undefined, out: Array<string>): void => {
+  const finish = (splitter: LineDecoder, out: Array<string>): void => {
     try {
-      const line = decode()
-      if (line !== undefined) out.push(line)
+      splitter.end(out)
     } catch (error) {
       if (!(error instanceof EOFException)) throw error
       atStart = Effect.fail(error)
@@ -57,7 +61,15 @@ const pullBackwards = (file: TextFile, size: number): Pull<string, TextError | E
       const found = format.findLastEnd(bytes, textEnd - start)
       if (found < lookBehind(format) && start > 0) return
       const from = found === -1 ? 0 : found + width
-      take(() => format.decodeLine(window, from, end - start), out)
+      const line = bytes.subarray(from, end - start)
+      const plain =
+        textEnd < end ? format.plainLine(line, (format.rules.keepsEndings ? end : textEnd) - start - from) : undefined
+      if (plain !== undefined) out.push(plain)
+      else {
+        const splitter = format.splitterAt(start + from)
+        feed(splitter, line, out)
+        finish(splitter, out)
+      }
       const previousEnd = start + (format.isCRLFAt(bytes, found - width) ? found - width : found)
       moveBefore(found === -1 ? undefined : { start: start + from, previousEnd })
     }
@@ -69,14 +81,15 @@ const pullBackwards = (file: TextFile, size: number): Pull<string, TextError | E
     return out
   }
 
-  /** Emits the next line when it is too long and has to be truncated. Only the line's start and end are decoded. */
+  /** Emits the next line when it is too long to hold. Its start is found first, and then it is read forwards. */
   const truncatedLine = Effect.gen(function* () {
     const boundary = yield* scanBackwards(file, textEnd, () => true)
     const start = boundary?.start ?? 0
-    const first = yield* windowAt(file, start, start + format.maxLineBytes)
-    const last = yield* windowAt(file, textEnd - (textEnd % width) - width, end)
+    const [splitter, line] = [format.splitterAt(start), new Array<string>()]
+    yield* forEachPiece(take(file.at(start), end - start), (piece) => attempt(() => feed(splitter, piece, line)))
     return linesOf((out) => {
-      take(() => format.finishLongLine(format.decodeStart(first), start, last), out)
+      out.push(...line)
+      finish(splitter, out)
       moveBefore(boundary)
     })
   })

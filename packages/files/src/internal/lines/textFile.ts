@@ -2,25 +2,30 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type CharacterCodingException, IOException } from "effect-ioutils"
-import type { LineFormat, LineSettings, Window } from "#core/charsets"
-import { detectLineFormat, lengthOf, read } from "#core/operators"
+import type { LineFormat, LineSettings } from "#core/charsets"
+import { lengthOf, lineFormatOf, read } from "#core/operators"
 import { blockSize } from "#core/pure"
 import type { Path } from "../../Files.js"
 import { type DiskOf, openSeekable, startCall } from "../disk/openFile.js"
 import { startReading } from "../disk/register.js"
 import { type Seekable, seekableFile } from "../read/seekable.js"
 
+/** A range of a text's bytes that starts at a character boundary. `start` is the offset of `bytes[0]`. */
+export interface Window {
+  readonly start: number
+  readonly bytes: Uint8Array
+}
+
 export interface TextFile<E = never> extends Seekable<E> {
-  /** The charset and line rules of the file, as they would be detected by reading the file from its start. */
+  /** The charset and line rules of the file, which its first bytes and the options fix. */
   readonly format: LineFormat
 }
 
 export const asTextFile = <E>(
   file: Seekable<E>,
-  settings: LineSettings,
-  isLive: boolean = false
+  settings: LineSettings
 ): Effect.Effect<TextFile<E>, E | CharacterCodingException | IOException> =>
-  Effect.map(detectLineFormat(file.at(0), settings, isLive), (format) => ({ ...file, format }))
+  Effect.map(lineFormatOf(file.at(0), settings), (format) => ({ ...file, format }))
 
 /**
  * Opens a file for reading at offsets. Until the scope closes, the file is registered as being read, so that a write
@@ -42,27 +47,22 @@ export const openForLines = <R>(
 export const trueSize = (file: Seekable<never>): Effect.Effect<number, IOException> => lengthOf(file.at(0))
 
 /**
- * Finds the first line that begins at or after `offset`, and returns the offset of its `start`. The search stops at the
- * offset `most`. If no line begins before `most`, `start` is `most` or greater. `followsWideEnd` says whether the line
- * ending before `start` looks like UTF-16.
+ * Returns the offset of the first line that begins at or after `offset`. The search stops at the offset `most`. If no
+ * line begins before `most`, the result is `most` or greater.
  */
 export const nextLineStart = Effect.fnUntraced(function* <E>(file: TextFile<E>, offset: number, most: number) {
-  if (offset === 0 || offset === Infinity) return { start: offset, followsWideEnd: false }
+  if (offset === 0 || offset === Infinity) return offset
   const { format } = file
   const { width } = format
   // Start one code unit before `offset`, because a line begins at `offset` if a terminator ends there. Each block
-  // overlaps its neighbours, so that a terminator on the boundary is seen together with the bytes around it.
+  // overlaps the next, so that a CRLF on the boundary is seen whole.
   for (let at = Math.ceil(offset / width) * width - width; at < most; at += blockSize) {
-    const behind = Math.min(at, lookBehind(format))
-    const block = yield* read(file.at(at - behind), behind + blockSize + width)
-    const found = format.findEnd(block.subarray(behind, behind + blockSize))
-    if (found !== -1) {
-      const start = at + found + (format.isCRLFAt(block, behind + found) ? 2 * width : width)
-      return { start, followsWideEnd: format.isWideEndAt(block, behind + found) }
-    }
-    if (block.length <= behind + blockSize) break
+    const block = yield* read(file.at(at), blockSize + width)
+    const found = format.findEnd(block.subarray(0, blockSize))
+    if (found !== -1) return at + found + (format.isCRLFAt(block, found) ? 2 * width : width)
+    if (block.length <= blockSize) break
   }
-  return { start: most, followsWideEnd: false }
+  return most
 })
 
 /**
@@ -75,7 +75,7 @@ export const lookBehind = ({ width }: LineFormat): number => 2 * width
  * Reads the bytes from `start` to `end`. The file was at least `end` bytes long earlier, so a short result means that
  * the file has shrunk, and this function fails with `ResourceChanged`.
  */
-export const windowAt = (file: TextFile, start: number, end: number): Effect.Effect<Window, IOException> =>
+const windowAt = (file: TextFile, start: number, end: number): Effect.Effect<Window, IOException> =>
   Effect.flatMap(read(file.at(start), end - start), (bytes) => {
     if (bytes.length === end - start) return Effect.succeed({ start, bytes })
     const message = `${file.path} shrank while it was being read backwards. Read it again.`
@@ -98,7 +98,7 @@ export const windowBefore = (
       const window = yield* windowAt(file, Math.max(0, end - (end % format.width) - size), to)
       const { bytes, start } = window
       if (start === 0 || format.findLastEnd(bytes, end - start) >= lookBehind(format)) return window
-      if (size > format.maxLineBytes + lookBehind(format) + format.width) return undefined
+      if (size > format.maxLineSize + lookBehind(format) + format.width) return undefined
     }
   })
 

@@ -143,9 +143,8 @@ export class Follower<A, E, R> {
     const finish = this.setup.finish()
     const limit = finish?.log?.id === content.source.info.id && finish.log.size > 0 ? finish.log.size : Infinity
     return Effect.flatMap(content.read(limit), (result) => {
-      if (result === "at the end") return this.give(content.settle(), phase.atEnd)
-      if (result === "at the limit")
-        return this.give(content.settle(), { _tag: "Run", step: Effect.suspend(() => this.end(finish!)) })
+      if (result === "at the end") return this.goTo(phase.atEnd)
+      if (result === "at the limit") return this.goTo({ _tag: "Run", step: Effect.suspend(() => this.end(finish!)) })
       if (result !== "gone" && result !== "damaged") return this.give(result, phase)
       if (result === "damaged") this.setup.family.noteDamaged(content.source.info)
       const unused = phase.atEnd._tag === "Move" ? phase.atEnd.move.to?.close : undefined

@@ -2,14 +2,14 @@
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { LineSettings, LineStart } from "#core/charsets"
-import { read, take } from "#core/operators"
+import { read } from "#core/operators"
 import { bufferSize } from "#core/pure"
 import type { TextError } from "../../Files.js"
 import type { OpenFile } from "../disk/openFile.js"
 import { asTextFile, scanBackwards, type TextFile, trueSize } from "../lines/textFile.js"
 import { inputAt } from "../read/readAhead.js"
-import { bytesAt, headSize, tailSize } from "./checkpoint.js"
-import { charsetAtStart, findNulAtLineStart, holeSize } from "./nuls.js"
+import { bytesAt, tailSize } from "./checkpoint.js"
+import { holeSize } from "./nuls.js"
 
 /**
  * Skips the NUL bytes at the start of a file. Returns `base`, the offset at which the text begins, and `text`, a view
@@ -22,12 +22,7 @@ const afterHole = Effect.fnUntraced(function* (file: OpenFile, settings: LineSet
     skipped = holeSize(yield* bytesAt(file, base, base + size), settings.decoding.charset, base === 0)
   }
   const at: TextFile["at"] = (offset) => inputAt(file, base + offset)
-  // Charset detection would take NULs at the start of a later line as a sign of a binary file, so give it only the
-  // bytes before such NULs.
-  const head = yield* bytesAt(file, base, base + headSize)
-  const nulAt = findNulAtLineStart(head, 0, 0, charsetAtStart(head, settings))
-  const sample = (offset: number): ReturnType<typeof at> => (nulAt === -1 ? at(offset) : take(at(offset), nulAt))
-  return { base, text: { ...(yield* asTextFile({ path: file.path, at: sample }, settings, true)), at } }
+  return { base, text: yield* asTextFile({ path: file.path, at }, settings) }
 })
 
 const startAt = (text: TextFile, base: number, offset: number): Effect.Effect<LineStart, IOException> => {

@@ -5,15 +5,7 @@
  */
 import * as Effect from "effect/Effect"
 import type { Charset, IOException } from "effect-ioutils"
-import {
-  bomCharsetOf,
-  choose,
-  type Detected,
-  type LineError,
-  type LineSettings,
-  type LineStart,
-  LocatingDecoder
-} from "#core/charsets"
+import { bomCharsetOf, type LineError, type LineSettings, type LineStart, LocatingDecoder } from "#core/charsets"
 import { crc32 } from "#core/compression"
 import { runStep } from "#core/operators"
 import { blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"
@@ -36,7 +28,7 @@ export type Lines<A> = readonly [items: Array<A>, failure?: Effect.Effect<never,
  * truncated the log in the middle of a character or of a CRLF, the next file starts with the remaining bytes.
  */
 export interface Ending {
-  readonly detected: Detected | undefined
+  readonly charset: Charset.Charset | undefined
   readonly isInLine: boolean
   readonly isAfterCR: boolean
 }
@@ -111,14 +103,18 @@ export class LogContent<A> {
     this.encode = checkpointsAfter(source.previous)
   }
 
+  private get charset(): Charset.Charset | undefined {
+    return this.decoder?.lines.charset ?? this.nextStart?.charset
+  }
+
   get ending(): Ending {
-    const detected = this.decoder?.lines.detected ?? this.nextStart?.detected
-    const cr = detected?.charset.newline?.cr
+    const { charset } = this
+    const cr = charset?.newline?.cr
     const isAfterCR =
       cr !== undefined &&
       this.settings.rules.splitsOnCR &&
       holdsAt(this.recent.view(0), cr, this.recent.length - cr.length)
-    return { detected, isAfterCR, isInLine: this.decoder?.lines.wasUnterminated === true }
+    return { charset, isAfterCR, isInLine: this.decoder?.lines.wasUnterminated === true }
   }
 
   get hasStarted(): boolean {
@@ -201,11 +197,10 @@ export class LogContent<A> {
   }
 
   private charsetFor(piece: Uint8Array): Charset.Charset {
-    const detected = this.decoder?.lines.detected ?? this.nextStart?.detected
-    if (detected !== undefined) return detected.charset
-    const { detected: inherited, position } = this.firstLineIn(piece, this.position)
+    if (this.charset !== undefined) return this.charset
+    const { charset: inherited, position } = this.firstLineIn(piece, this.position)
     const text = this.decoder === undefined ? piece.subarray(position - this.position) : joinBytes([this.head, piece])
-    return inherited?.charset ?? charsetAtStart(text, this.settings)
+    return inherited ?? charsetAtStart(text, this.settings)
   }
 
   private take(piece: Uint8Array, out: Array<A>): void {
@@ -239,9 +234,7 @@ export class LogContent<A> {
     this.decoder.push(bytes.subarray(from - base, nulAt === -1 ? undefined : nulAt), out)
     if (nulAt === -1) return this.position
     this.decoder.flushAfterError(out)
-    const detected =
-      this.decoder.lines.detected ?? choose(this.settings.decoding, undefined, bytes.subarray(0, nulAt), true)
-    this.nextStart = { origin: this.start.origin, position: base + nulAt, detected }
+    this.nextStart = { origin: this.start.origin, position: base + nulAt, charset }
     this.decoder = undefined
     return base + nulAt
   }
@@ -249,7 +242,7 @@ export class LogContent<A> {
   private startAfterNuls(bytes: Uint8Array, offset: number): LineStart {
     const { nextStart } = this
     if (nextStart === undefined) return this.firstLineIn(bytes, offset)
-    const position = offset + holeSize(bytes, nextStart.detected?.charset, false)
+    const position = offset + holeSize(bytes, nextStart.charset, false)
     return { ...nextStart, position, isAfterCR: nextStart.isAfterCR && position === nextStart.position }
   }
 
@@ -259,24 +252,13 @@ export class LogContent<A> {
    * as long as `piece` contains a NUL and has no BOM of its own.
    */
   private firstLineIn(piece: Uint8Array, position: number): LineStart {
-    const { detected, isAfterCR, isInLine } = this.before ?? {}
-    const { charset, fallback } = this.settings.decoding
-    const isWide =
-      (detected?.charset.newline?.lf.length ?? 1) > 1 && piece.includes(0) && bomCharsetOf(piece, true) === undefined
-    let skipped = holeSize(piece, isWide ? detected?.charset : charset, position === 0)
-    const isUtf8 = (detected?.charset ?? charset)?.name === "UTF-8" || (detected ?? charset ?? fallback) === undefined
+    const { charset: previous, isAfterCR, isInLine } = this.before ?? {}
+    const named = this.settings.decoding.charset
+    const inherited = widthOf(previous) > 1 && piece.includes(0) && !bomCharsetOf(piece) ? previous : undefined
+    let skipped = holeSize(piece, inherited ?? named, position === 0)
+    const isUtf8 = ((previous ?? named)?.name ?? "UTF-8") === "UTF-8"
     if (isUtf8 && (isInLine || position + skipped > 0)) while ((piece[skipped] & 0xc0) === 0x80) skipped++
-    return {
-      origin: this.start.origin,
-      position: position + skipped,
-      detected: isWide ? detected : undefined,
-      isAfterCR
-    }
-  }
-
-  /** Returns the lines that the decoder was holding back only because it wanted more bytes to detect the charset. */
-  settle(): Lines<A> {
-    return runStep<A, LineError>((out) => this.decoder?.settle(out))
+    return { origin: this.start.origin, position: position + skipped, charset: inherited, isAfterCR }
   }
 
   /**

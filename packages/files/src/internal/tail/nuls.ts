@@ -5,7 +5,7 @@
  */
 import * as Effect from "effect/Effect"
 import type { Charset, IOException } from "effect-ioutils"
-import { choose, type LineSettings } from "#core/charsets"
+import { chooseCharset, type LineSettings } from "#core/charsets"
 import { blockSize } from "#core/pure"
 import type { OpenFile } from "../disk/openFile.js"
 import { bytesAt } from "./checkpoint.js"
@@ -23,13 +23,14 @@ export const widthOf = (charset: Charset.Charset | undefined): number => charset
 export const holeSize = (bytes: Uint8Array, charset: Charset.Charset | undefined, isAtStart: boolean): number => {
   const found = bytes.findIndex(isData)
   const count = found === -1 ? bytes.length : found
-  const isWide = (count === 1 && bytes[2] === 0) || (count === 2 && bytes[2] === 0xfe)
+  const isWide =
+    (count === 1 && bytes[2] === 0) || (count === 2 && bytes[2] === 0xfe) || (count === 3 && bytes[4] === 0)
   return charset === undefined && isAtStart && isWide ? 0 : count - (count % widthOf(charset))
 }
 
-/** Returns the charset that is detected from `head`, the first bytes of a text. */
+/** Returns the charset of a text that starts with `head`. */
 export const charsetAtStart = (head: Uint8Array, { decoding }: LineSettings): Charset.Charset =>
-  choose(decoding, undefined, head, true)!.charset
+  chooseCharset(decoding, {}, head, true)!
 
 /**
  * Returns the length of `bytes` without its trailing NUL code units. `position` is the file offset of `bytes[0]`, and

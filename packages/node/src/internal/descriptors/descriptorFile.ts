@@ -3,11 +3,10 @@ import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { type DiskFile, type FileInfo, fromSystemError } from "effect-ioutils/files"
 import type * as fs from "node:fs"
-import { Socket } from "node:net"
 import { pollWhile } from "#core/runtime"
 import { codeOf, fileId, withAbilities } from "#files/disk"
+import { NamedPipe } from "./namedPipe.js"
 import { Prefetch } from "./prefetch.js"
-import { readInto } from "./streams.js"
 import { onThreadPool, type SystemCall } from "./systemCalls.js"
 
 const wouldBlock = (error: IOException): Effect.Effect<boolean> => Effect.succeed(codeOf(error) === "EAGAIN")
@@ -82,18 +81,17 @@ const pollingPipe = (
  * Wraps a descriptor that was opened by path as a `DiskFile`, with special handling for named pipes.
  *
  * A plain read of a named pipe returns 0 bytes both before a writer has connected and after the writer has left. On
- * Linux the event loop can tell these cases apart, so the pipe is read through a `Socket`. On macOS it is read with
+ * Linux the event loop can tell these cases apart, so the pipe is read through `NamedPipe`. On macOS it is read with
  * `pollingPipe`. On Windows plain reads are enough, because a pipe can be opened only if it has a writer.
  */
 export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile => {
   const file = descriptorFile(call, fd, path)
-  let pipe: Socket | undefined
+  let pipe: NamedPipe | undefined
   let readSequentially: ((buffer: Uint8Array) => Effect.Effect<number, IOException>) | undefined
   const chooseReader = (stats: fs.BigIntStats): NonNullable<typeof readSequentially> => {
     if (!stats.isFIFO() || process.platform === "win32") return (buffer) => file.read(buffer, undefined)
     if (process.platform === "darwin") return pollingPipe(call, fd, path)
-    const socket = (pipe = new Socket({ fd, readable: true, writable: false }).on("error", () => {}))
-    return (buffer) => readInto(socket, path, buffer)
+    return (pipe = new NamedPipe(call, fd, path)).read
   }
   const readNext = (buffer: Uint8Array): Effect.Effect<number, IOException> =>
     Effect.gen(function* () {
@@ -102,8 +100,7 @@ export const namedFile = (call: SystemCall, fd: number, path: string): DiskFile 
     })
   const readOn: DiskFile["read"] = (buffer, position) =>
     position === undefined ? readNext(buffer) : file.read(buffer, position)
-  // If a `Socket` was created for the pipe, it owns the descriptor, and closes it before `destroy` returns.
-  const close = (): DiskFile["close"] => (pipe === undefined ? file.close : Effect.sync(() => void pipe?.destroy()))
+  const close = (): DiskFile["close"] => pipe?.close ?? file.close
   let first: Prefetch | undefined
   // Prefetching is off on macOS, because the file may be a named pipe. `pollingPipe` must see the result of every read
   // of such a pipe to know whether a writer has connected.

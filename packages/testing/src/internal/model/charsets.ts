@@ -8,6 +8,8 @@ export interface ModelCharset {
    * malformed, returns only the size of the malformed sequence.
    */
   readonly read: (bytes: Uint8Array, at: number) => readonly [size: number, codePoint?: number]
+  /** Whether `rest`, which ends the input, is shorter than the character that its first unit announces. */
+  readonly isTruncated?: (rest: Uint8Array) => boolean
   /** Returns the bytes that encode a character, or `undefined` if the charset cannot encode it. */
   readonly write: (codePoint: number) => Array<number> | undefined
 }
@@ -41,6 +43,8 @@ export const utf8: ModelCharset = {
     const [lead, ...rest] = bytes.slice(at, at + ranges.length)
     return [ranges.length, rest.reduce((sum, byte) => sum * 64 + (byte % 64), lead % [128, 32, 16, 8][rest.length])]
   },
+  isTruncated: ([lead, ...tail]) =>
+    tail.length < (lead >= 0xf0 ? 3 : lead >= 0xe0 ? 2 : lead >= 0xc0 ? 1 : 0) && tail.every((byte) => byte >> 6 === 2),
   write: (codePoint) =>
     isScalar(codePoint) ? [...new TextEncoder().encode(String.fromCodePoint(codePoint))] : undefined
 }
@@ -63,6 +67,7 @@ const wide = (width: 2 | 4, order: "BE" | "LE"): ModelCharset => {
       const codePoint = String.fromCharCode(unit, unitAt(bytes, at + 2)).codePointAt(0)!
       return codePoint > 0xffff ? [4, codePoint] : [2]
     },
+    isTruncated: (rest) => rest.length < (width === 4 || (rest.length >= 2 && unitAt(rest, 0) >> 10 === 0x36) ? 4 : 2),
     write: (codePoint) => {
       const units =
         width === 4

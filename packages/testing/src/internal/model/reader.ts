@@ -15,9 +15,9 @@ import {
   part,
   varintAt
 } from "./basics.js"
-import { named } from "./charsets.js"
+import { named, utf8 } from "./charsets.js"
 import { copyLarge } from "./common.js"
-import { decode, type Decoded, decodeLocating, evidentCharset, wrongCharsetAt } from "./decoding.js"
+import { decodeAs, type Decoded, fallbackFor, isWide, selected } from "./decoding.js"
 import { splitLines, type Splitting } from "./lines.js"
 import { type Format, numberOf, sizeOf } from "./numbers.js"
 
@@ -29,10 +29,8 @@ import { type Format, numberOf, sizeOf } from "./numbers.js"
 export interface ReaderState<A extends Data> {
   readonly input: A
   readonly position: number
-  /** The charset that `readLine` detected. It is set only if `readLine` was called at position 0 of a byte input. */
+  /** The charset of the lines. It is set only if `readLine` was called at position 0 of a byte input. */
   readonly charset?: string
-  /** Whether `charset` was detected from a BOM. */
-  readonly isMarked?: boolean
 }
 
 /**
@@ -76,13 +74,14 @@ type Move = readonly [Outcome<unknown>, number?]
  * Converts the position of a decoding error from an offset within a string field to an offset within the whole input.
  * `position` is the offset of the field.
  */
-const located = (error: Failure, position: number): Failure =>
+const located = (error: Failure, position: number, line?: number): Failure =>
   error._tag === "CharacterCodingException"
-    ? { _tag: error._tag, charset: error.charset, position: error.position + position }
+    ? { _tag: error._tag, charset: error.charset, position: error.position + position, ...(line && { line }) }
     : error
 
-const readLine = ({ charset = "UTF-8", input, isMarked, position }: ReaderState<Data>, options: Splitting): Move => {
-  const { maxLineLength: max = maxItem, splitOnCR = true, unterminated = "emit" } = options
+const readLine = ({ charset: chosen, input, position }: ReaderState<Data>, options: Splitting): Move => {
+  const { splitOnCR = true, unterminated = "emit" } = options
+  const charset = chosen ?? "UTF-8"
   const rest = part(input, position)
   const encoded = (text: string): Data =>
     typeof rest === "string"
@@ -95,42 +94,19 @@ const readLine = ({ charset = "UTF-8", input, isMarked, position }: ReaderState<
   let end = 0
   while (end < rest.length && terminatorAt(end) === undefined) end += width
   const whole = part(rest, 0, end + (terminatorAt(end)?.length ?? 0))
-  // A character takes at most four bytes in any charset. A line with more than `mostBytes` bytes must therefore exceed
-  // the length limit, and the reader can tell so without decoding the line.
-  const mostBytes = (Number(max) + 3) * 4
-  const isLong = Math.min(end, rest.length) > mostBytes
-  if (isLong && options.onLongLine !== "truncate") return [{ error: exceeded("maxLineLength", max) }]
+  // The error for a wide shape is at the first NUL, so only an empty first line comes before it.
+  if (typeof input !== "string" && chosen !== undefined && position <= 1 && isWide(input) && position + end > 0)
+    return [{ error: { _tag: "CharacterCodingException", charset, position: input.indexOf(0) } }]
 
-  let decoded: Decoded = { value: whole as string, offsets: [] }
-  if (typeof whole !== "string") {
-    const context = {
-      checksControlBytes: false,
-      allowsTruncation: unterminated !== "emit",
-      evident: { charset: named(charset), by: "name" }
-    } as const
-    // When the reader truncates a very long line, it decodes only the first `mostBytes` bytes and the line ending.
-    const seen = isLong ? part(whole, 0, mostBytes) : whole
-    decoded = decodeLocating(seen, { keepBom: position > 0 }, isLong ? { ...context, allowsTruncation: true } : context)
-    const terminator = ["\r\n", "\r", "\n"].find((each) => {
-      const bytes = encoded(each)
-      return end < rest.length && find(whole, bytes, whole.length - bytes.length) !== -1
-    })
-    if (isLong) decoded = { ...decoded, value: decoded.value + (terminator ?? ""), isTruncated: false }
-    const earlyNul = isMarked ? -1 : seen.slice(0, Math.max(0, 1024 - position)).indexOf(0)
-    const wrongAt = [earlyNul, wrongCharsetAt(isLong ? seen : part(rest as Uint8Array, 0, end + 2))].filter(
-      (at) => charset === "UTF-8" && at !== -1 && at <= end
-    )
-    const at = Math.min(
-      ...wrongAt,
-      decoded.error?._tag === "CharacterCodingException" ? decoded.error.position : Infinity
-    )
-    if (at !== Infinity) return [{ error: { _tag: "CharacterCodingException", charset, position: position + at } }]
-  }
-  const bomsFrom = typeof whole === "string" || position === 0 ? undefined : 0
+  const decoded: Decoded =
+    typeof whole === "string"
+      ? { value: whole, offsets: [] }
+      : decodeAs(whole, named(charset), { keepBom: position > 0 }, unterminated !== "emit")
   const { error, value } = splitLines(decoded.value, options, {
+    error: decoded.error && located(decoded.error, position, position === 0 ? 1 : undefined),
     isTruncated: decoded.isTruncated,
     end: input.length,
-    bomsFrom
+    bomsFrom: typeof whole === "string" || position === 0 ? undefined : 0
   })
   return error === undefined
     ? [{ value: value.length === 0 ? Option.none() : Option.some(value[0]) }, whole.length]
@@ -174,11 +150,10 @@ const move = (state: ReaderState<Data>, command: ReaderCommand | ByteReaderComma
     case "position":
       return [{ value: position }]
     case "copyTo": {
+      if (Number(command.offset) < 0 || Number(command.length) < 0) return [{ error: badArgument }]
       const { error, value } = copyLarge(rest, command)
       if (error?._tag === "EOFException") return [{ error: short(error.expected) }, rest.length]
-      return value === undefined
-        ? [{ error: badArgument }]
-        : [{ value }, Math.max(0, Number(command.offset ?? 0)) + value.length]
+      return value === undefined ? [{ error: badArgument }] : [{ value }, Number(command.offset ?? 0) + value.length]
     }
     case "readUntil": {
       const { maxLength = maxItem } = command
@@ -196,7 +171,8 @@ const move = (state: ReaderState<Data>, command: ReaderCommand | ByteReaderComma
       return isShort ? [{ error: short(length) }] : [{ value: numberOf(command.format, head as Uint8Array) }, length]
     case "readString": {
       if (isShort) return [{ error: short(length) }]
-      const { error, value } = decode(head as Uint8Array, command, { checksControlBytes: false })
+      const charset = named(command.charset ?? fallbackFor(head as Uint8Array, command) ?? "UTF-8")
+      const { error, value } = decodeAs(head as Uint8Array, charset, { ...command, keepBom: true })
       return error === undefined ? [{ value }, length] : [{ error: located(error, position) }]
     }
     case "readVarint": {
@@ -219,13 +195,7 @@ export const stepReader = <A extends Data>(
   const { input, position } = state
   const detects =
     command.call === "readLine" && position === 0 && typeof input !== "string" && isLimit(command.maxLineLength ?? 0)
-  const informed = detects
-    ? {
-        ...state,
-        charset: evidentCharset(input, {}, true).charset.name,
-        isMarked: evidentCharset(input, {}, true).by === "bom"
-      }
-    : state
+  const informed = detects ? { ...state, charset: (selected(input, {}) ?? utf8).name } : state
   const [outcome, consumed = 0] = move(informed, command)
   return [outcome, { ...informed, position: position + consumed }]
 }

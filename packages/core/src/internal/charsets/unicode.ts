@@ -90,7 +90,7 @@ export const utf32le: Charset = /* @__PURE__ */ makeUtf32("UTF-32LE", true)
 
 /** `UTF-16` and `UTF-32` are big-endian by default. A BOM in the input overrides that. */
 export const utf16: Charset = /* @__PURE__ */ makeUtf16("UTF-16", false)
-export const utf32: Charset = /* @__PURE__ */ makeUtf32("UTF-32", false)
+const utf32: Charset = /* @__PURE__ */ makeUtf32("UTF-32", false)
 
 export const unicodeCharsets: ReadonlyArray<Charset> = [utf8, utf16, utf16be, utf16le, utf32, utf32be, utf32le]
 

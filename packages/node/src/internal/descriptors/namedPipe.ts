@@ -29,7 +29,8 @@ export class NamedPipe {
       return false
     }
     const onread = { buffer: this.first, callback: () => arrive(Effect.succeed(1)) }
-    this.socket = new Socket({ fd, readable: true, writable: false, ...{ onread } })
+    const options = { fd, readable: true, writable: false, onread }
+    this.socket = new Socket(options)
       .on("end", () => arrive(Effect.succeed(0)))
       .on("error", (cause) => arrive(Effect.fail(fromSystemError("read", path, cause))))
       .pause()

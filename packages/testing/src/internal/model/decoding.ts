@@ -6,7 +6,7 @@ import { type ModelCharset, named, utf8 } from "./charsets.js"
 
 const BOM = 0xfeff
 
-export const bomCharset = (bytes: Uint8Array): ModelCharset | undefined =>
+const bomCharset = (bytes: Uint8Array): ModelCharset | undefined =>
   ["UTF-8", "UTF-32LE", "UTF-32BE", "UTF-16LE", "UTF-16BE"].map(named).find(({ read }) => read(bytes, 0)[1] === BOM)
 
 /** Returns the charset that a BOM or the options select. It is `undefined` if only the default of UTF-8 is left. */

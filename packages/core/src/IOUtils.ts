@@ -835,8 +835,8 @@ export const tee = /* @__PURE__ */ dualSink<
 /**
  * Passes the stream through unchanged, and checks its checksum at the end.
  *
- * If the checksum differs, the stream fails with an `IOException` whose reason is `"ChecksumMismatch"`, so an atomic
- * Sink commits nothing. If the consumer stops before the end, the checksum is not checked.
+ * If the checksum differs, the stream fails with an `IOException` whose reason is `"ChecksumMismatch"`. The last
+ * byte is held back until the check has passed, so whoever reads all the bytes gets the check.
  *
  * @example
  * ```ts

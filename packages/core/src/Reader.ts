@@ -77,8 +77,9 @@ export interface Reader<A, E = never, Out extends A = A> {
    */
   readonly take: (length: Count) => Stream.Stream<Out, E | EOFException | IOException>
   /**
-   * The rest of the input as a Stream. Running the Stream consumes whole chunks from the reader. If an operator such as
-   * `lineIterator` stops in the middle of a chunk, later reads fail rather than skip data, until `position` is read.
+   * The rest of the input as a Stream. Running the Stream consumes whole chunks from the reader. If an operator of this
+   * library, such as `lineIterator`, stops in the middle of a chunk, later reads fail rather than skip data, until
+   * `position` is read. A chunk that reaches any other code counts as read.
    */
   readonly rest: Stream.Stream<Out, E | IOException>
   /**

@@ -1,5 +1,6 @@
 /** The standard streams by name, through a real shell. */
 import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
 import { IOUtils } from "effect-ioutils"
 import { Files } from "effect-ioutils/node"
 import * as fs from "node:fs"
@@ -124,5 +125,19 @@ test("a read of a named pipe takes no more than its length", function* () {
   expect([yield* read, yield* read]).toEqual(["abcd", "efgh"])
   setTimeout(() => fs.writeSync(fd, "ijklmnop"), 30)
   expect([yield* read, yield* read]).toEqual(["ijkl", "mnop"])
+  fs.closeSync(fd)
+})
+
+test("a second read of a named pipe fails if the first took more than it delivered", function* () {
+  const fifo = (yield* tempFolder())("fifo")
+  yield* inShell(`mkfifo ${fifo}`, "")
+  const fd = fs.openSync(fifo, "r+")
+  const firstLine = Effect.map(Stream.runHead(Files.lines(fifo)), (line) => line.value)
+  fs.writeSync(fd, "a\n")
+  expect(yield* firstLine).toBe("a")
+  fs.writeSync(fd, "b\nc\n")
+  expect(yield* firstLine).toBe("b")
+  fs.writeSync(fd, "d\n")
+  expect((yield* Effect.flip(firstLine)).reason).toBe("Closed")
   fs.closeSync(fd)
 })

@@ -237,8 +237,8 @@ export const writeLines = (
 ): Delivery<Uint8Array> => text.encode(text.joinLines(lines ?? [], options), { ...options, bom: options.bom ?? false })
 
 /**
- * Models `IOUtils.verify`. Returns the input unchanged. If the input's checksum differs from `expected`, the outcome
- * also has a `ChecksumMismatch` error.
+ * Models `IOUtils.verify`. Returns the input unchanged. If the input's checksum differs from `expected`, a
+ * `ChecksumMismatch` error takes the place of the last byte.
  *
  * @since 0.2.0
  */
@@ -247,7 +247,7 @@ export const verify = (input: Uint8Array, { expected, start }: Checksum): Delive
   hash.update(input)
   return hash.digest() === expected
     ? { value: input }
-    : { value: input, error: { _tag: "IOException", reason: "ChecksumMismatch" } }
+    : { value: input.slice(0, -1), error: { _tag: "IOException", reason: "ChecksumMismatch" } }
 }
 
 /**

@@ -1,5 +1,6 @@
 import type { Job } from "../job.js"
 import { fileJobs } from "./files.js"
+import { firstWayJobs } from "./firstWay.js"
 import { itemJobs } from "./items.js"
 import { lineJobs, shapeJobs } from "./lines.js"
 import { memoryJobs } from "./memory.js"
@@ -9,6 +10,7 @@ export const jobs: ReadonlyArray<Job> = [
   ...lineJobs,
   ...fileJobs,
   ...smallFileJobs,
+  ...firstWayJobs,
   ...itemJobs,
   ...memoryJobs,
   ...shapeJobs

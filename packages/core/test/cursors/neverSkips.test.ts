@@ -74,3 +74,21 @@ property(
     })
   }
 )
+
+test("the last chunk of a section is guarded like the others", function* () {
+  const reader = yield* ByteReader.fromStream(chunks("30 0A 31 0A 32 0A"))
+  yield* Stream.runHead(IOUtils.lineIterator(reader.take(4)))
+  expect(yield* outcomeOf(reader.readLine())).toMatch("reader.readLine")
+})
+
+test("the rest of a text keeps the charset of the BOM that readLine has consumed", function* () {
+  const reader = yield* ByteReader.fromStream(Stream.make(Buffer.from("\ufeffname\r\n山田\r\n", "utf16le")))
+  expect(yield* reader.readLine()).toEqual(Option.some("name"))
+  expect(yield* IOUtils.readLines(reader.rest)).toEqual(["山田"])
+})
+
+test("the advice for invalid text does not offer a charset that the BOM would override", function* () {
+  const { message } = yield* Effect.flip(IOUtils.toString(chunks("EF BB BF 61 E9 0A"), { charset: "windows-1252" }))
+  expect(message).toMatch("Its BOM decides")
+  expect(message).not.toMatch("pass charset")
+})

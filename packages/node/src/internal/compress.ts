@@ -4,7 +4,7 @@ import { IOException } from "effect-ioutils"
 import type { BrotliOptions, ZlibOptions } from "node:zlib"
 import { type CompressionFormat, compressionFormats, engineFor, findZlib, lacksZstd, Pump } from "#core/compression"
 import { inBlocks } from "#core/operators"
-import { type Input, makeInput, piecesOf } from "#core/ports"
+import { type Input, Joiner, makeInput, piecesOf } from "#core/ports"
 import { blockSize, bytes, check, derivedFrom } from "#core/pure"
 import type { CompressOptions } from "../CompressionTypes.js"
 import { parallelGzip } from "./parallelGzip.js"
@@ -61,9 +61,11 @@ export const compress = <E, R>(
     // chunks do not each need a round trip to the thread pool.
     const isRegrouped = !flush && concurrency === 1
     return Effect.gen(function* () {
-      const { next, origin } = yield* isRegrouped
+      const source = yield* isRegrouped
         ? inBlocks(input, blockSize, step).open(scope, {})
         : input.open(scope, { borrows: !flush })
+      const { origin } = source
+      const { next } = flush ? yield* Joiner.reading(bytes, source.next, scope) : source
       const pull =
         concurrency > 1
           ? yield* parallelGzip(scope, next, { concurrency, level }, failed)

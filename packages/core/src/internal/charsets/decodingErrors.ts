@@ -3,6 +3,7 @@ import type { Charset } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
 import { nameOf, type Origin } from "../pure/origin.js"
 import { couldStart, gzipStart } from "../pure/signatures.js"
+import { bomCharsetOf } from "./choice.js"
 
 export interface Where {
   readonly origin: Origin
@@ -41,7 +42,9 @@ export const malformed = (
       ? ["It is compressed with gzip: pass it through NodeIO.decompress first."]
       : [
           isTruncated && "It ends in the middle of a character, so it may be truncated.",
-          name === "UTF-8" && 'If it came from Excel on Windows, pass charset: "windows-1252".',
+          bomCharsetOf(head)?.name === name
+            ? "Its BOM decides the charset, so other text may have been appended to it."
+            : name === "UTF-8" && 'If it came from Excel on Windows, pass charset: "windows-1252".',
           'To read past invalid bytes, pass onMalformed: "replace".'
         ]
   return error(name, where, `is not valid ${name}`, advice.filter(Boolean).join(" "))

@@ -4,7 +4,6 @@
  */
 import type { Charset, Encode, OnMalformed } from "../../CharsetTypes.js"
 import { CharacterCodingException } from "../../Errors.js"
-import { blockSize } from "../pure/defaults.js"
 import { isHighSurrogate } from "../pure/kind.js"
 import { LineCounter } from "../pure/lineCounter.js"
 import type { Machine } from "../pure/machine.js"
@@ -30,10 +29,7 @@ export class Encoder implements Machine<string, Uint8Array, CharacterCodingExcep
   private position = 0
   private readonly counter = new LineCounter()
 
-  constructor(
-    private readonly settings: EncodeSettings,
-    readonly maxPieceSize: number = blockSize
-  ) {
+  constructor(private readonly settings: EncodeSettings) {
     this.encode = settings.charset.encoder(settings.onMalformed)
     this.bom = settings.bom
   }

@@ -20,6 +20,7 @@ import {
 import { claimBuffers } from "../runtime/scope.js"
 import type { Pull } from "../runtime/effectMajors.js"
 import { GzipTrailer, skipGzipHeader } from "./gzipMember.js"
+import { holdingLastByte } from "./holdBack.js"
 import { Intake } from "./intake.js"
 import { Pump } from "./pump.js"
 import { type CompressionFormat, engineFor, lacksZstd } from "./zlib.js"
@@ -32,6 +33,9 @@ import { zstdFrame } from "./zstdFrame.js"
 export type InputFormat = CompressionFormat | "auto" | "any deflate"
 
 export const hasZlibWrapper = (deflated: Uint8Array): boolean => (deflated[0] & 0x0f) === 8
+
+/** An input counts as large if its size, or else its first chunk, has this many bytes. */
+const largeInputSize = 8192
 
 type Content<E, R> = Pull<Uint8Array, E | EOFException | IOException, R>
 
@@ -53,6 +57,7 @@ const partsOf = <E, R>(
     return Effect.fail(new IOException({ reason: "BadArgument", operation: "decompress", message }))
   }
   let count = 0
+  let engineState: "running" | "ended" | "failed" = "running"
   const inflate = <X>(
     next: OpenInput<Uint8Array, E | X, R>["next"],
     onEnd?: (unused: Uint8Array) => void
@@ -63,13 +68,20 @@ const partsOf = <E, R>(
       makeEngine({ chunkSize: count++ === 0 ? outputSize : blockSize }),
       next,
       (cause) => {
+        engineState = "failed"
         if (cause.code === "Z_BUF_ERROR") return intake.cut(format)
         const needsMore = format === "zstd" && cause.message.includes("too much memory")
         return needsMore ? intake.windowTooLarge(cause) : intake.invalid(format, cause.message, cause)
       },
-      { onEnd, probesEnd: format === "brotli" }
+      { onEnd, probesEnd: format === "brotli", mayWait: intake.mayWait }
     )
-  const inflateToItsEnd = (): Content<E, R> => inflate<never>(intake.next, (unused) => intake.putBack(unused))
+  const inflateToItsEnd = (): Content<E, R> => {
+    engineState = "running"
+    return inflate<never>(intake.next, (unused) => {
+      engineState = "ended"
+      intake.putBack(unused)
+    })
+  }
   const surplus = Effect.failSync(() => intake.invalid(format, "extra bytes follow the compressed data"))
 
   if (format === "gzip") {
@@ -80,21 +92,25 @@ const partsOf = <E, R>(
         return yield* Effect.as(onlyZeros, undefined)
       yield* skipGzipHeader(intake)
       const trailer = new GzipTrailer()
-      return Effect.tap(inflateToItsEnd(), (pieces) =>
+      const content = Effect.tap(inflateToItsEnd(), (pieces) =>
         pieces === undefined ? trailer.check(intake) : Effect.sync(() => pieces.forEach((piece) => trailer.add(piece)))
       )
+      // zlib tells that it has seen the final block only when it receives a byte of the trailer.
+      return holdingLastByte(content, () => (engineState === "running" ? !intake.endsWithFlush : engineState === "ended"))
     })
   }
   if (format === "zstd") {
     return Effect.flatMap(intake.peek(4), (head): Parts<E, R> => {
       if (count > 0 && head.length === 0) return atEnd
-      if (couldStart(zstdStart, head)) return Effect.succeed(inflate<EOFException>(zstdFrame(intake)))
+      const frame = zstdFrame(intake)
+      if (couldStart(zstdStart, head))
+        return Effect.succeed(holdingLastByte(inflate<EOFException>(frame.next), frame.hasReachedLastBlock))
       if (!couldStart(skippableStart, head))
         return count > 0 ? surplus : Effect.fail(intake.invalid(format, "it does not start with the zstd magic bytes"))
       count++
       return Effect.succeed(
         Effect.as(
-          drain(zstdFrame(intake), () => Effect.void),
+          drain(frame.next, () => Effect.void),
           undefined
         )
       )
@@ -102,7 +118,10 @@ const partsOf = <E, R>(
   }
   return Effect.flatMap(intake.peek(1), ({ length }): Parts<E, R> => {
     if (count > 0) return length === 0 ? atEnd : surplus
-    return length === 0 ? Effect.fail(intake.cut(format)) : Effect.succeed(inflateToItsEnd())
+    if (length === 0) return Effect.fail(intake.cut(format))
+    // Brotli and raw deflate have no checksum.
+    if (format !== "deflate") return Effect.succeed(inflateToItsEnd())
+    return Effect.succeed(holdingLastByte(inflateToItsEnd(), () => engineState === "failed" || !intake.endsWithFlush))
   })
 }
 
@@ -168,13 +187,11 @@ export const decompress = <E, R>(
         return { next, origin, size: source.size }
       }
       // Large output buffers let the engine decompress the next block while the consumer works on the current block.
-      const claim = yield* claimBuffers(scope, 3)
-      const parts = partsOf(
-        format,
-        intake,
-        yield* Pump.open(scope, hints.borrows),
-        hints.borrows ? claim.enlarge(bufferSize) : blockSize
-      )
+      // They cannot grow later, and allocating them would take longer than decompressing a small input.
+      yield* intake.peek(1)
+      const isLarge = hints.borrows && (source.size ?? intake.available) >= largeInputSize
+      const outputSize = isLarge ? (yield* claimBuffers(scope, 3)).enlarge(bufferSize) : blockSize
+      const parts = partsOf(format, intake, yield* Pump.open(scope, hints.borrows), outputSize)
       return {
         next: piecesOf(bytes, joined(parts), hints),
         origin: derivedFrom(origin, format === "gzip" ? "gunzipped" : "decompressed")

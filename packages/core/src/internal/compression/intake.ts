@@ -12,6 +12,7 @@ export class Intake<E, R> {
   /** How many bytes have come from the source. */
   private received = 0
   private unread = noBytes
+  private lastFourBytes = -1
 
   /** The source may reuse a chunk's memory on its next read, so any bytes that are kept across reads are copied. */
   constructor(private readonly source: OpenInput<Uint8Array, E, R>) {}
@@ -19,6 +20,7 @@ export class Intake<E, R> {
   private readonly fetch: OpenInput<Uint8Array, E, R>["next"] = Effect.suspend(() =>
     Effect.map(this.source.next, (piece) => {
       this.received += piece?.length ?? 0
+      for (const byte of piece?.subarray(-4) ?? []) this.lastFourBytes = (this.lastFourBytes << 8) | byte
       return piece
     })
   )
@@ -28,6 +30,22 @@ export class Intake<E, R> {
     this.unread = noBytes
     return unread.length === 0 ? this.fetch : Effect.succeed(unread)
   })
+
+  /** The number of bytes that have arrived and have not been consumed. */
+  get available(): number {
+    return this.unread.length
+  }
+
+  /** Whether `next` may have to wait for a writer. */
+  readonly mayWait = (): boolean => this.available === 0 && !this.source.origin.isStored
+
+  /**
+   * Whether the input so far ends with `00 00 FF FF`. A deflate stream is flushed with these bytes, when its writer
+   * wants the content delivered before any more is sent.
+   */
+  get endsWithFlush(): boolean {
+    return this.lastFourBytes === 0xffff
+  }
 
   /** Pushes back the unused end of the chunk that `next` just returned, so that it is read again. */
   putBack(rest: Uint8Array): void {

@@ -19,6 +19,8 @@ export interface Ending {
    * if its data is incomplete. This is needed because Deno's brotli decoder does not report truncated data.
    */
   readonly probesEnd?: boolean | undefined
+  /** Whether asking for the next input chunk may wait. If so, the pull first returns an empty batch. */
+  readonly mayWait?: (() => boolean) | undefined
 }
 
 /** Creates the same error that zlib's engines report for truncated data. */
@@ -52,7 +54,7 @@ export class Pump {
     engine: Engine,
     next: OpenInput<Uint8Array, E, R>["next"],
     onError: (cause: Error & { readonly code?: string }) => X,
-    { onEnd, probesEnd }: Ending = {}
+    { mayWait, onEnd, probesEnd }: Ending = {}
   ): Pull<Uint8Array, E | X | IOException, R> {
     this.engine?.destroy()
     this.engine = engine
@@ -61,6 +63,7 @@ export class Pump {
     let fedCount = 0
     let isBusy = false
     let hasEnded = false
+    let hasAnnouncedWait = false
     let failure: Error | undefined
     let wake: (() => void) | undefined
     const update = (change: () => void): void => {
@@ -97,7 +100,10 @@ export class Pump {
       }
       // Feed the engine only if it consumed all earlier input. An engine that left input unconsumed is about to end.
       const isHungry = !isBusy && engine.readableLength === 0 && engine.bytesWritten === fedCount
-      if (isHungry) return Effect.andThen(feed, step)
+      if (isHungry) {
+        hasAnnouncedWait = !hasAnnouncedWait && mayWait?.() === true
+        return hasAnnouncedWait ? Effect.succeed([]) : Effect.andThen(feed, step)
+      }
       const change = new Promise<void>((resolve) => (wake = resolve))
       engine.resume()
       return Effect.andThen(

@@ -11,10 +11,13 @@ import type { Intake } from "./intake.js"
 
 const repeatBlock = 1
 
-/**
- * Returns an Effect that reads the raw bytes of the next zstd frame chunk by chunk, and stops at the end of that frame.
- */
-export const zstdFrame = <E, R>(intake: Intake<E, R>): OpenInput<Uint8Array, E | EOFException, R>["next"] => {
+interface ZstdFrame<E, R> {
+  /** Reads the raw bytes of the frame chunk by chunk, and stops at its end. */
+  readonly next: OpenInput<Uint8Array, E | EOFException, R>["next"]
+  readonly hasReachedLastBlock: () => boolean
+}
+
+export const zstdFrame = <E, R>(intake: Intake<E, R>): ZstdFrame<E, R> => {
   type Next<A> = Effect.Effect<A, E | EOFException | IOException, R>
   const peek = (length: number): Next<Uint8Array> =>
     Effect.flatMap(intake.peek(length), (head) =>
@@ -58,5 +61,5 @@ export const zstdFrame = <E, R>(intake: Intake<E, R>): OpenInput<Uint8Array, E |
       return Effect.succeed(part)
     })
   })
-  return next
+  return { next, hasReachedLastBlock: () => measure === undefined }
 }

@@ -60,6 +60,8 @@ export const readLine = <E>(cursor: ByteCursor<E>): ByteReader<E>["readLine"] =>
       const charset = chooseCharset(decoding, {}, head, hasEnded)
       if (charset === undefined) return undefined
       start = { head, charset }
+      // The text that `take` and `rest` return later no longer starts with the BOM.
+      if (bomCharsetOf(head) === charset) cursor.origin = { ...origin, declared: charset }
     }
     const bom = start !== undefined && bomCharsetOf(start.head) === start.charset ? start.head : noBytes
     const format = new LineFormat(settings, chooseCharset(decoding, { declared: start?.charset }, bom, true)!, origin)

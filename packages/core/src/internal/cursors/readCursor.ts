@@ -4,7 +4,7 @@
  *
  * A dedicated fiber does all the pulling from the source. So interrupting a read never interrupts the source or loses
  * data in flight. Each read is one synchronous function over the backlog, called a step, which consumes either all that
- * it needs or nothing. This makes reads atomic between fibers without a lock.
+ * it needs or nothing. This makes reads atomic between fibers.
  */
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -18,6 +18,7 @@ import type { Kind, Piece } from "../pure/kind.js"
 import type { Origin } from "../pure/origin.js"
 import { childScope, forkNow, hasFailure } from "../runtime/effectMajors.js"
 import { attempt, raise } from "../runtime/effects.js"
+import { Mutex } from "../runtime/mutex.js"
 import { Pacer } from "../runtime/pacer.js"
 import { Signal } from "../runtime/signal.js"
 import { onClose } from "../runtime/typedClose.js"
@@ -61,6 +62,8 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
    */
   private pendingLF: ReadonlyArray<A> | undefined
   private readonly signal = new Signal()
+  /** Reads that need more input take turns, so that each new chunk wakes one fiber instead of all of them. */
+  private readonly waitingReads = new Mutex()
   private state: "opening" | "idle" | "filling" | "seeking" = "opening"
   /**
    * Incremented on every state change that could let a waiting read proceed, such as new data, the end or a failure.
@@ -107,17 +110,29 @@ export class ReadCursor<A extends Piece, E, B extends Backlog<A> = Backlog<A>> {
    * it throws.
    */
   read<Out, X = never>(step: Step<Out>): Effect.Effect<Out, E | X | IOException> {
-    const tryStep: Effect.Effect<Out, E | X | IOException> = Effect.suspend(() => {
-      if (++this.readCount % readsPerClockCheck === 0) return this.pacer.paced(() => tryStep)
-      try {
-        if (this.hasLentData?.()) throw lostPlace(this.origin)
-        const result = this.isClosed || (this.pendingLF !== undefined && !this.resolveLF()) ? more : step()
-        return result === more ? Effect.flatMap(this.fill(), () => tryStep) : Effect.succeed(result)
-      } catch (thrown) {
-        return raise<X>(thrown)
-      }
-    })
-    return tryStep
+    const tryAtOnce = (): Effect.Effect<Out, E | X | IOException> =>
+      this.tryStep<Out, X>(step) ?? this.waitingReads.run(this.fillUntilDone<Out, X>(step))
+    return Effect.suspend(() =>
+      ++this.readCount % readsPerClockCheck === 0 ? this.pacer.paced(tryAtOnce) : tryAtOnce()
+    )
+  }
+
+  /** Returns the result of `step`, or `undefined` if it needs more input. */
+  private tryStep<Out, X>(step: Step<Out>): Effect.Effect<Out, X> | undefined {
+    try {
+      if (this.hasLentData?.()) throw lostPlace(this.origin)
+      const result = this.isClosed || (this.pendingLF !== undefined && !this.resolveLF()) ? more : step()
+      return result === more ? undefined : Effect.succeed(result)
+    } catch (thrown) {
+      return raise<X>(thrown)
+    }
+  }
+
+  private fillUntilDone<Out, X>(step: Step<Out>): Effect.Effect<Out, E | X | IOException> {
+    const loop: Effect.Effect<Out, E | X | IOException> = Effect.suspend(
+      () => this.tryStep<Out, X>(step) ?? Effect.flatMap(this.fill(), () => loop)
+    )
+    return loop
   }
 
   has(length: number): boolean {

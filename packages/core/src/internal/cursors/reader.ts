@@ -138,7 +138,7 @@ export const makeReader = <A extends Piece, E>(cursor: ReadCursor<A, E>): Reader
         : Effect.flatMap(some(Math.min(remaining, pieceSize)), (piece): Effect.Effect<A | undefined, X> => {
             if (piece === undefined) return onShort(length - remaining)
             remaining -= piece.length
-            cursor.hasLentData = remaining > 0 ? hasLeftovers : undefined
+            cursor.hasLentData = hasLeftovers
             return Effect.succeed(piece)
           })
     })

@@ -5,6 +5,7 @@ import type * as Scope from "effect/Scope"
 import type { EOFException, IOException } from "../../Errors.js"
 import type { CopyOptions } from "../../Options.js"
 import { drain, fromValue, type Input } from "../ports/input.js"
+import { Joiner } from "../ports/joiner.js"
 import { openLazily, type Output, withStarted } from "../ports/output.js"
 import * as check from "../pure/check.js"
 import { bufferSize as smallSize } from "../pure/defaults.js"
@@ -30,7 +31,10 @@ export const transfer = <A extends Piece, E, R, E2, R2>(
       const target = yield* openLazily(output, scope)
       const inputScope = yield* childScope(scope)
       const source = yield* input.open(inputScope, { borrows: output.borrows, bufferSize })
-      const count = yield* drain(source.next, target.write)
+      // An input that knows its size, such as a file, already has large chunks.
+      const count = yield* output.joins && bufferSize === undefined && source.size === undefined
+        ? Effect.flatMap(Joiner.reading(input.kind, source.next, inputScope), target.writeFrom)
+        : drain(source.next, target.write)
       // Close the input before ending the output, so that the output commits nothing if closing the input fails.
       yield* closeTyped(inputScope, Exit.void)
       yield* target.end

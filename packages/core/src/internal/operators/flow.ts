@@ -10,6 +10,7 @@ import * as check from "../pure/check.js"
 import { bufferSize } from "../pure/defaults.js"
 import { startChecksum } from "../pure/checksum.js"
 import { bytes, type Piece } from "../pure/kind.js"
+import { joinBytes, noBytes } from "../pure/memory.js"
 import { nameOf } from "../pure/origin.js"
 import { childScope, hasFailure } from "../runtime/effectMajors.js"
 import { attempt, millis, pendingWork } from "../runtime/effects.js"
@@ -99,7 +100,20 @@ export const progress = <A extends Piece, E, R, E2, R2>(
         })
       })
 
-/** Passes the input through, and fails at its end if its digest differs from `checksum.expected`. */
+/** Delays the last byte of a source until the source has ended. A source that knows its size is not delayed before it. */
+const withLastByteDelayed = <E, R>(source: OpenInput<Uint8Array, E, R>): OpenInput<Uint8Array, E, R> => {
+  let held = noBytes
+  let count = 0
+  const next: typeof source.next = Effect.flatMap(source.next, (piece) => {
+    if (piece !== undefined && (count += piece.length) < (source.size ?? 0)) return Effect.succeed(piece)
+    const ready = joinBytes([held, piece?.subarray(0, -1) ?? noBytes])
+    held = joinBytes([piece?.subarray(-1) ?? noBytes])
+    return ready.length > 0 ? Effect.succeed(ready) : piece === undefined ? atEnd : next
+  })
+  return { ...source, next }
+}
+
+/** Passes the input through, and fails in place of its last byte if its digest differs from `checksum.expected`. */
 export const verify = <E, R>(
   operation: string,
   input: Input<Uint8Array, E, R>,
@@ -113,30 +127,16 @@ export const verify = <E, R>(
       )
     }
     const hash = startChecksum(checksum)
-    const { limit = Infinity } = hints
-    return Effect.map(
-      input.open(scope, { ...hints, borrows: hints.borrows && limit === Infinity, limit: limit + 1 }),
-      (source) => {
-        const compare = attempt(() => {
-          const actual = hash.digest()
-          if (actual === checksum.expected) return
-          const message = `${nameOf(source.origin)} has the checksum ${actual}, not ${checksum.expected}. It is damaged or another version.`
-          throw new IOException({ reason: "ChecksumMismatch", operation, path: source.origin.path, message })
-        })
-        const checking = watched<Uint8Array, E, R, never, never>(
-          source,
-          (piece) => Effect.sync(() => hash.update(piece)),
-          compare
-        )
-        let count = 0
-        // A consumer with a `limit` does not pull again after reaching it, so it would never trigger the comparison.
-        // Pull once more before returning its last chunk. If the input ends there, the checksum is compared.
-        const next = Effect.tap(checking.next, (piece): Effect.Effect<unknown, E | IOException, R> =>
-          piece !== undefined && (count += piece.length) === limit ? checking.next : Effect.void
-        )
-        return { ...checking, next }
-      }
-    )
+    return Effect.map(input.open(scope, { ...hints, limit: (hints.limit ?? Infinity) + 1 }), (source) => {
+      const compare = attempt(() => {
+        const actual = hash.digest()
+        if (actual === checksum.expected) return
+        const message = `${nameOf(source.origin)} has the checksum ${actual}, not ${checksum.expected}. It is damaged or another version.`
+        throw new IOException({ reason: "ChecksumMismatch", operation, path: source.origin.path, message })
+      })
+      const update = (piece: Uint8Array): Effect.Effect<void> => Effect.sync(() => hash.update(piece))
+      return withLastByteDelayed(watched<Uint8Array, E, R, never, never>(source, update, compare))
+    })
   })
 
 /**

@@ -10,7 +10,7 @@ import { atEnd, fromBatches, fromValue, type Input, makeInput, pullOf } from "..
 import { type Output, withStarted } from "../ports/output.js"
 import { badArgument, show } from "../pure/check.js"
 import { blockSize, wholeWriteSize } from "../pure/defaults.js"
-import { blocksOf, lineEndingOf } from "../pure/joinLines.js"
+import { blocksOf, lineEndingOf, terminated } from "../pure/joinLines.js"
 import { bytes, type Piece, text } from "../pure/kind.js"
 import { isStream, type Pull, toPull } from "../runtime/effectMajors.js"
 import { attempt, checked } from "../runtime/effects.js"
@@ -19,13 +19,12 @@ import { itemInput, runStep, stepping, transduce } from "./transduce.js"
 
 const encodeWith = <E, R>(
   input: Input<string, E, R>,
-  settings: Effect.Effect<EncodeSettings, IOException>,
-  maxPieceSize?: number
+  settings: Effect.Effect<EncodeSettings, IOException>
 ): Input<Uint8Array, E | CharacterCodingException, R> =>
   itemInput(
     bytes,
     "encoded",
-    transduce(input, settings, (loaded) => new Encoder(loaded, maxPieceSize))
+    transduce(input, settings, (loaded) => new Encoder(loaded))
   )
 
 export const encode = <E, R>(
@@ -102,39 +101,29 @@ export const joinLines = <E, R>(lines: Lines<E, R>, options: LineEnding): Input<
     const ending = lineEndingOf("writeLines", options)
     if (!isStream(lines)) return pullIterable(lines, ending, scope)
     const join = (batch: ReadonlyArray<Line>, out: Array<string>): void => {
-      for (const [block] of blocksOf(batch, ending)) out.push(block)
+      if (batch.length === 1) out.push(terminated(batch[0], ending))
+      else for (const [block] of blocksOf(batch, ending)) out.push(block)
     }
     return Effect.map(toPull(lines, scope), (pull) => stepping<Line, string, IOException, E, R>(pull, join))
   }
   return uncut(fromBatches(text, open))
 }
 
-/** Encodes lines and writes them to an output. Each write holds whole lines, unless it exceeds `wholeWriteSize`. */
-export const writeEncodedLines = <E, R, E2, R2>(
-  lines: Lines<E, R>,
-  output: Output<Uint8Array, unknown, E2, R2>,
-  options: Encoding & LineEnding
-): Effect.Effect<void, E | E2 | CharacterCodingException | IOException, R | R2> =>
-  withStarted(output, (started) =>
-    Effect.flatMap(fitted(started, encodeSettings("writeLines", options, false)), ([settings, target]) =>
-      write(uncut(encodeWith(joinLines(lines, options), Effect.succeed(settings), wholeWriteSize)), target)
-    )
-  )
-
 /**
  * Wraps an output of bytes in an output of text that encodes each chunk. If a character cannot be encoded, the text
  * before it is written, and then the write fails.
  */
-export const encodingOutput = <Z, E, R>(
+const encodingWith = <Z, E, R>(
   output: Output<Uint8Array, Z, E, R>,
-  options: Encoding
+  loading: Effect.Effect<EncodeSettings, IOException>
 ): Output<string, Z, E | CharacterCodingException, R> => ({
   kind: text,
   borrows: true,
-  start: output.start && ((scope) => Effect.map(output.start!(scope), (started) => encodingOutput(started, options))),
+  joins: output.joins,
+  start: output.start && ((scope) => Effect.map(output.start!(scope), (started) => encodingWith(started, loading))),
   open: (scope) =>
     Effect.gen(function* () {
-      const [settings, fitting] = yield* fitted(output, encodeSettings("encodingSink", options, true))
+      const [settings, fitting] = yield* fitted(output, loading)
       const encoder = new Encoder(settings)
       const target = yield* checked(() => fitting.open(scope))
       const send = (
@@ -160,3 +149,20 @@ export const encodingOutput = <Z, E, R>(
       }
     })
 })
+
+export const encodingOutput = <Z, E, R>(
+  output: Output<Uint8Array, Z, E, R>,
+  options: Encoding
+): Output<string, Z, E | CharacterCodingException, R> => encodingWith(output, encodeSettings("encodingSink", options, true))
+
+/** Encodes lines and writes them to an output. Each write holds whole lines, unless it exceeds `wholeWriteSize`. */
+export const writeEncodedLines = <E, R, E2, R2>(
+  lines: Lines<E, R>,
+  output: Output<Uint8Array, unknown, E2, R2>,
+  options: Encoding & LineEnding
+): Effect.Effect<void, E | E2 | CharacterCodingException | IOException, R | R2> =>
+  withStarted(output, (started) =>
+    Effect.flatMap(encodeSettings("writeLines", options, false), (settings) =>
+      write(joinLines(lines, options), encodingWith(started, Effect.succeed(settings)))
+    )
+  )

@@ -14,6 +14,7 @@ export {
   unread,
   type WholeOr
 } from "./input.js"
+export { Joiner } from "./joiner.js"
 export { type OpenOutput, type Output } from "./output.js"
 export { Pipe } from "./pipe.js"
 export { toSink } from "./sink.js"

@@ -13,7 +13,7 @@ import type { IOException } from "../../Errors.js"
 import { bufferSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
 import type { Origin } from "../pure/origin.js"
-import { evenOut } from "../pure/pieces.js"
+import { evenOut, isOnePiece } from "../pure/pieces.js"
 import { notAStream } from "../runtime/wrongArgument.js"
 import { childScope, fromPull, isStream, type Pull, toPull } from "../runtime/effectMajors.js"
 import { attempt, checked } from "../runtime/effects.js"
@@ -105,15 +105,18 @@ export const piecesOf = <A extends Piece, E, R>(
   pull: Pull<A, E, R>,
   hints: ReadHints
 ): OpenInput<A, E, R>["next"] => {
-  let pieces: Iterator<A, void> = [].values()
+  const maxSize = hints.bufferSize ?? bufferSize
+  let pieces: Iterator<A, void> | undefined
   const take: OpenInput<A, E, R>["next"] = checked(() => {
-    const { done, value } = pieces.next()
+    const { done, value } = pieces!.next()
+    if (done) pieces = undefined
     return done ? more : Effect.succeed(value)
   })
-  const next = new Pacer().paced(() => take)
+  const next: typeof take = new Pacer().paced(() => (pieces === undefined ? more : take))
   let more: typeof next = Effect.flatMap(pull, (batch) => {
     if (batch === undefined) return (more = atEnd)
-    pieces = evenOut(kind, batch, hints.bufferSize ?? bufferSize)
+    if (isOnePiece(kind, batch, maxSize)) return Effect.succeed(batch[0])
+    pieces = evenOut(kind, batch, maxSize)
     return next
   })
   return next
@@ -203,7 +206,8 @@ export const drain = <A extends Piece, E, R, E2, R2>(
     const loop: Effect.Effect<number, E | E2, R | R2> = Effect.flatMap(next, (piece) => {
       if (piece === undefined) return Effect.succeed(count)
       count += piece.length
-      return Effect.flatMap(use(piece), () => loop)
+      const used = use(piece)
+      return used === (Effect.void as unknown) ? loop : Effect.flatMap(used, () => loop)
     })
     return loop
   })

@@ -4,9 +4,12 @@ import type * as Scope from "effect/Scope"
 import type { IOException } from "../../Errors.js"
 import { wholeWriteSize } from "../pure/defaults.js"
 import type { Kind, Piece } from "../pure/kind.js"
+import { isOnePiece } from "../pure/pieces.js"
+import { asFinalizer } from "../runtime/effectMajors.js"
 import { checked } from "../runtime/effects.js"
 import { withScope } from "../runtime/scope.js"
 import { drain, piecesOf, pullOf } from "./input.js"
+import type { Joiner } from "./joiner.js"
 
 /**
  * An output that has been opened. If its scope closes before `end` has succeeded, the write counts as failed, and a
@@ -48,6 +51,8 @@ export interface Output<A extends Piece, Z, E, R> {
    * Whether the output is finished with a chunk when `write` returns. If so, the caller may reuse the chunk's memory.
    */
   readonly borrows: boolean
+  /** Whether each write has a high fixed cost, so that small chunks should pass through a `Joiner`. */
+  readonly joins?: boolean | undefined
   /**
    * Reads the first bytes of the file, if this output appends to a file. If those bytes are a BOM, appended text must
    * use the BOM's charset. A caller that wants to add a BOM must pass it to `setBom` instead of writing it.
@@ -69,8 +74,32 @@ export const withStarted = <A extends Piece, Z, E, R, B, E2, R2>(
 ): Effect.Effect<B, E2 | IOException, R | R2> =>
   withScope((scope) => Effect.flatMap(output.start?.(scope) ?? Effect.succeed(output), (own) => use(own, scope)))
 
-interface LazyOutput<A, Z, E, R> {
+/**
+ * Writes what a joiner receives. The source has already given up the waiting chunks, so an interruption first writes
+ * them, unless the output could then wait for a peer.
+ */
+const writeJoined = <A extends Piece, E, E2>(
+  joiner: Joiner<A, E2>,
+  { neverBlocks, write }: OpenOutput<A, unknown, E>
+): Effect.Effect<number, E | E2 | IOException> => {
+  let count = 0
+  let isWriting = false
+  const writeWaiting = Effect.flatMap(joiner.take, (piece) => {
+    count += piece.length
+    isWriting = true
+    return Effect.map(write(piece), () => (isWriting = false))
+  })
+  const step = neverBlocks ? Effect.uninterruptible(writeWaiting) : writeWaiting
+  const loop: Effect.Effect<number, E | E2 | IOException> = Effect.flatMap(joiner.arrival, (hasData) =>
+    hasData ? Effect.flatMap(step, () => loop) : Effect.succeed(count)
+  )
+  return Effect.onInterrupt(loop, () => (neverBlocks && !isWriting && joiner.hasData ? asFinalizer(step) : Effect.void))
+}
+
+interface LazyOutput<A extends Piece, Z, E, R> {
   readonly write: (piece: A) => Effect.Effect<void, E | IOException, R>
+  /** Writes what a joiner receives until it ends, and returns the length written. */
+  readonly writeFrom: <E2>(joiner: Joiner<A, E2>) => Effect.Effect<number, E | E2 | IOException, R>
   readonly end: Effect.Effect<Z, E | IOException, R>
   /** Publishes what has been written, and does nothing if the output has not been opened. */
   readonly publish: Effect.Effect<void, E | IOException>
@@ -92,6 +121,10 @@ export const openLazily = <A extends Piece, Z, E, R>(
     )
     return {
       write: (piece) => target?.write(piece) ?? Effect.flatMap(open, ({ write }) => write(piece)),
+      writeFrom: (joiner) =>
+        Effect.flatMap(joiner.arrival, (hasData) =>
+          hasData ? Effect.flatMap(open, (opened) => writeJoined(joiner, opened)) : Effect.succeed(0)
+        ),
       end: Effect.suspend(() => target?.end ?? Effect.flatMap(open, ({ end }) => end)),
       publish: Effect.suspend(() => target?.publish ?? Effect.void)
     }
@@ -105,5 +138,7 @@ export const writeBatch = <A extends Piece, E, R>(
   kind: Kind<A>,
   batch: ReadonlyArray<A>,
   write: (piece: A) => Effect.Effect<unknown, E, R>
-): Effect.Effect<number, E | IOException, R> =>
-  drain(piecesOf(kind, pullOf([batch]), { bufferSize: wholeWriteSize }), write)
+): Effect.Effect<unknown, E | IOException, R> =>
+  isOnePiece(kind, batch, wholeWriteSize)
+    ? write(batch[0])
+    : drain(piecesOf(kind, pullOf([batch]), { bufferSize: wholeWriteSize }), write)

@@ -27,6 +27,6 @@ export const checkFitsHeap = (unitCount: number): void => {
     operation: "allocate",
     message:
       `This much text does not fit in the JavaScript heap of ${Math.round(limit / MiB)} MiB. Process it as a stream, ` +
-      "for example with forEachLine, or start Node with a larger --max-old-space-size."
+      'shorten long lines with maxLineLength and onLongLine: "truncate", or start Node with a larger --max-old-space-size.'
   })
 }

@@ -8,6 +8,7 @@ export type Piece = Uint8Array | string
 
 export interface Kind<A extends Piece> {
   readonly unit: "bytes" | "characters"
+  is(value: unknown): boolean
   /** Checks that a value from user code has the right chunk type, and returns it in a form that is safe to use. */
   accept(operation: string, value: A): A
   /** Converts a string delimiter to the chunk type. For bytes, the string is encoded as UTF-8. */
@@ -26,6 +27,7 @@ export interface Kind<A extends Piece> {
 
 export const bytes: Kind<Uint8Array> = {
   unit: "bytes",
+  is: (value) => value instanceof Uint8Array,
   accept: (operation, value) => {
     if (value instanceof Uint8Array) return value
     // A Uint8Array from another realm, as under Jest, fails `instanceof` here and in the codecs. Rewrap its memory.
@@ -46,6 +48,7 @@ export const bytes: Kind<Uint8Array> = {
 
 export const text: Kind<string> = {
   unit: "characters",
+  is: (value) => typeof value === "string",
   accept: (operation, value) => {
     if (typeof value === "string") return value
     throw badArgument(operation, `expected a string, but got ${show(value)}. For bytes, use the IOUtils module`)

@@ -14,6 +14,8 @@ export interface Origin {
   readonly end?: number | undefined
   /** The charset that the source declares, for example in an HTTP `Content-Type` header. */
   readonly declared?: Charset | undefined
+  /** Whether all the data already exists, as in a regular file, so that asking for more never waits for a writer. */
+  readonly isStored?: boolean | undefined
 }
 
 const stepsOf = ({ end = Infinity, start = 0, steps = [] }: Origin): ReadonlyArray<string> =>
@@ -32,5 +34,6 @@ export const partOf = (origin: Origin, offset: number, length: number = Infinity
 
 export const derivedFrom = (origin: Origin, step: string): Origin => ({
   path: origin.path,
+  isStored: origin.isStored,
   steps: [...stepsOf(origin), step]
 })

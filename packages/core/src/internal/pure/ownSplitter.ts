@@ -21,6 +21,8 @@ export const ownSplitter = <A>(
   let start = 0
   let end = 0
   let position = 0
+  /** The length of the unfinished item when `split` last saw it. */
+  let shownLength = 0
 
   const takeItems = (isLast: boolean, out: Array<A>): void => {
     while (start < end) {
@@ -34,6 +36,7 @@ export const ownSplitter = <A>(
         )
       if ((found ?? view).length > maxLength)
         throw new LimitExceededException({ limit: maxLength, option: "maxLength", path: origin.path })
+      shownLength = found === undefined ? view.length : 0
       if (found === undefined) return
       out.push(found.item)
       start += found.length
@@ -60,14 +63,19 @@ export const ownSplitter = <A>(
   }
 
   /**
-   * Appends a chunk to the buffer in steps, and extracts items after each step. A step is at least as long as the
-   * unfinished item, because `split` may rescan that whole item on every call. This keeps the total work linear.
+   * Appends a chunk to the buffer in steps, and extracts items after each step. `split` may rescan the unfinished item
+   * on every call, so to keep the total work linear it is called again only when that item has doubled. A live source
+   * may have nothing more to send, so there `split` is also called at the end of each chunk.
    */
   const feed = (piece: Uint8Array, out: Array<A>): void => {
     for (let at = 0; at < piece.length;) {
       append(piece.subarray(at, (at += Math.max(sharedSize, end - start))))
-      takeItems(false, out)
+      if (!origin.isStored || end - start >= Math.min(2 * shownLength, maxLength + 1)) takeItems(false, out)
     }
+  }
+
+  const catchUp = (out: Array<A>): void => {
+    if (end - start > shownLength) takeItems(false, out)
   }
 
   return {
@@ -75,7 +83,9 @@ export const ownSplitter = <A>(
       position += piece.length
       feed(piece, out)
     },
+    flushAfterError: catchUp,
     end: (out) => {
+      catchUp(out)
       takeItems(true, out)
       if (start < end)
         throw endedEarly(origin, "a whole item", { expected: end - start + 1, actual: end - start, position })

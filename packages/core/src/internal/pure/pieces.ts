@@ -14,6 +14,10 @@ const smallSize = 4096
 const cutPoint = (piece: Piece, size: number): number =>
   size > 1 && typeof piece === "string" && isHighSurrogate(piece.charCodeAt(size - 1)) ? size - 1 : size
 
+/** Whether `evenOut` would yield the batch's only element as it is. */
+export const isOnePiece = <A extends Piece>(kind: Kind<A>, batch: ReadonlyArray<A>, maxSize: number): boolean =>
+  batch.length === 1 && kind.is(batch[0]) && batch[0].length > 0 && batch[0].length <= maxSize
+
 /** Yields the content of `batch` as non-empty chunks of at most `maxSize`. Small neighbouring chunks are joined. */
 export function* evenOut<A extends Piece>(kind: Kind<A>, batch: ReadonlyArray<A>, maxSize: number): Generator<A, void> {
   for (let from = 0, to = 0; from < batch.length; from = to) {

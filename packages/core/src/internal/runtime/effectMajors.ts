@@ -12,7 +12,6 @@ import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
-import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { nextTurn } from "#host"
 import { hasTypeId, isV4 } from "./effectPrivate.js"
@@ -76,9 +75,12 @@ export const toPull = <A, E, R>(
     Effect.flatMap(withCallersScope(stream), (own) => inScope(scope, Channel.toPull(Stream.toChannel(own)))),
     (pull: Effect.Effect<any, any, any>) =>
       isV4
-        ? Effect.matchCauseEffect(pull, { onSuccess: Effect.succeed, onFailure: endOrFail })
+        ? adaptV4Pull(pull)
         : Effect.map(pull, (either) => (either._tag === "Right" ? Chunk.toReadonlyArray(either.right) : undefined))
   ) as any
+
+export const adaptV4Pull = <A>(pull: Effect.Effect<ReadonlyArray<A>, any, any>): Pull<A, any, any> =>
+  Effect.matchCauseEffect(pull, { onSuccess: Effect.succeed, onFailure: endOrFail })
 
 /**
  * Turns the Cause that ends an Effect 4 pull into `undefined` for a normal end, or into a failure. Effect 4 signals the
@@ -146,50 +148,6 @@ const fromPullV3 = (acquire: Acquire): unknown =>
       Stream.suspend(() => ending)
     )
   })
-
-export const forEachBatch = <A, E, R>(
-  f: (batch: ReadonlyArray<A>) => Effect.Effect<unknown, E, R>
-): Sink.Sink<void, A, never, E, R> =>
-  isV4
-    ? Reflect.get(Sink, "forEachArray")(f)
-    : (Reflect.get(Sink, "forEachChunk") as any)((chunk: Chunk.Chunk<A>) => f(Chunk.toReadonlyArray(chunk)))
-
-/**
- * Adds a cleanup, `giveUp`, that runs if the Sink fails or is interrupted. On Effect 3 it also runs after a success.
- *
- * Inside a Sink, Effect 4 represents the Stream's failure as a defect, and would turn an error from `giveUp` into a
- * defect too. So on Effect 4, `giveUp` is added as a finalizer of the scope around the Sink.
- */
-export const onUnfinished = <Z, A, E, R>(
-  sink: Sink.Sink<Z, A, never, E, R>,
-  giveUp: Effect.Effect<void>
-): Sink.Sink<Z, A, never, E, R> =>
-  isV4
-    ? Reflect.get(
-        Sink,
-        "fromTransform"
-      )((upstream: unknown, scope: Scope.Scope) =>
-        Effect.onError((sink as any).transform(upstream, scope), () => Scope.addFinalizer(scope, giveUp))
-      )
-    : Sink.ensuring(sink, giveUp)
-
-/**
- * Pairs a Sink's result with a flag that says whether the Sink left any input unconsumed. This avoids Effect 3's
- * `Sink.collectLeftover`, which would drop the error of a failed close.
- */
-export const notingLeftovers = <Z, A, E, R>(
-  sink: Sink.Sink<Z, A, unknown, E, R>
-): Sink.Sink<readonly [result: Z, hasLeftovers: boolean], A, never, E, R> =>
-  isV4
-    ? Reflect.get(Sink, "mapEnd")(sink, ([result, leftovers]: any) => [[result, leftovers?.length > 0]])
-    : (Sink.fromChannel as any)(
-        (Reflect.get(Channel, "concatMapWith") as any)(
-          Sink.toChannel(sink),
-          (leftovers: Chunk.Chunk<unknown>) => Channel.succeed(leftovers.length > 0),
-          (earlier: boolean, later: boolean) => earlier || later,
-          (hasLeftovers: boolean | undefined, result: Z) => [result, hasLeftovers === true]
-        )
-      )
 
 /** Returns a value that identifies the running fiber. Call this function only from inside a running Effect. */
 export const currentFiberId = (): unknown =>

@@ -18,12 +18,13 @@ export class Signal {
   }
 
   until(condition: () => boolean): Effect.Effect<void> {
-    const wait: Effect.Effect<void> = Effect.suspend(() => (condition() ? Effect.void : sleep))
+    // Resuming with `wait` itself would nest each sleep in the previous one, and the fiber's stack would grow.
+    const wait: Effect.Effect<void> = Effect.suspend(() => (condition() ? Effect.void : Effect.flatMap(sleep, () => wait)))
     // Check the condition again in the same step that registers the waiter. The fiber may have yielded since the first
     // check, and would otherwise miss an update.
     const sleep = fromCallback<void, never>((resume) => {
       if (condition()) return resume(Effect.void)
-      const wake = (): void => resume(wait)
+      const wake = (): void => resume(Effect.void)
       this.waiters.add(wake)
       return Effect.sync(() => void this.waiters.delete(wake))
     })

@@ -5,14 +5,14 @@
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type * as Scope from "effect/Scope"
-import { IOException } from "effect-ioutils"
+import type { IOException } from "effect-ioutils"
 import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "#core/ports"
 import { allocate, blockSize, type BufferClaim, bytes, fileBufferSize, noBytes } from "#core/pure"
 import { checked, claimBuffers, forkNow } from "#core/runtime"
 import type { Path } from "../../Files.js"
 import { type DiskOf, type OpenFile, openSequential, startCall } from "../disk/openFile.js"
-import { descriptorOf } from "../disk/path.js"
 import { startReading } from "../disk/register.js"
+import { takeOverPipe } from "./leftovers.js"
 
 /** The number of bytes to request at the reported end of a file, to confirm that the file really ends there. */
 const probeSize = 64
@@ -92,7 +92,7 @@ export const readAhead = (
     })
   })
 
-  const origin = { path }
+  const origin = { path, isStored: isSeekable }
   if (!isSeekable) return { next, origin }
 
   const hasByteAt = (at: number): Effect.Effect<boolean, IOException> =>
@@ -123,21 +123,6 @@ export const readAhead = (
 export const inputAt = (file: OpenFile, start: number): Input<Uint8Array, never, never> =>
   makeInput(bytes, (scope, hints) => Effect.succeed(readAhead(file, scope, start, hints)))
 
-/** For each inherited descriptor, whether its last consumer holds data that it has not passed on. */
-const lastConsumers = /* @__PURE__ */ new Map<number, ReadHints["hasLeftovers"]>()
-
-/** Fails if reading an inherited descriptor would skip data that an earlier read of it has taken. */
-const takeOverDescriptor = (file: OpenFile, { hasLeftovers }: ReadHints): Effect.Effect<void, IOException> => {
-  const { isSeekable, path } = file
-  const descriptor = isSeekable ? undefined : (file.descriptor ?? descriptorOf(path))
-  if (descriptor === undefined) return Effect.void
-  if (!lastConsumers.get(descriptor)?.()) return Effect.sync(() => void lastConsumers.set(descriptor, hasLeftovers))
-  const message =
-    `Cannot read ${path} again: an earlier read has taken more data from it than it delivered. ` +
-    "To read it in parts, open one reader and use its readLine."
-  return Effect.fail(new IOException({ reason: "Closed", operation: "read", path, message }))
-}
-
 /**
  * Returns an input that gets a file from `open` and reads it from the offset `start`. The read is registered until
  * it reaches the end of the file or its scope closes.
@@ -148,7 +133,7 @@ export const readingInput = <R>(
 ): Input<Uint8Array, never, R> =>
   makeInput<Uint8Array, never, R>(bytes, (scope, hints) =>
     Effect.map(
-      Effect.flatMap(open(scope), (file) => Effect.andThen(takeOverDescriptor(file, hints), startReading(scope, file))),
+      Effect.flatMap(open(scope), (file) => Effect.andThen(takeOverPipe(scope, file, hints), startReading(scope, file))),
       ({ file, finish }) => {
         const source = readAhead(file, scope, start, hints)
         const next = Effect.tap(source.next, (piece) => (piece === undefined ? finish : Effect.void))

@@ -14,7 +14,7 @@ export const buildCommit = (commit: string): string => {
   execFileSync("git", ["clone", "--quiet", "--shared", "--no-checkout", thisCheckout, folder])
   execFileSync("git", ["checkout", "--quiet", commit], { cwd: folder })
   execFileSync("npm", ["ci", "--loglevel=error"], { cwd: folder })
-  execFileSync("npx", ["tsc", "-b"], { cwd: folder })
+  execFileSync("npm", ["run", "build"], { cwd: folder })
   for (const part of ["packages/bench/dist", "scripts/effect4.mjs"])
     cpSync(join(thisCheckout, part), join(folder, part), { recursive: true })
   return folder

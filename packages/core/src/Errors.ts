@@ -155,7 +155,18 @@ export class CharacterCodingException extends Data.TaggedError("CharacterCodingE
   /** The file or URL, where known. */
   readonly path?: string | undefined
   readonly message: string
-}> {}
+}> {
+  constructor(fields: {
+    readonly charset: string
+    readonly position: number
+    readonly line?: number | undefined
+    readonly path?: string | undefined
+    readonly message?: string | undefined
+  }) {
+    const { charset, path, position } = fields
+    super({ ...fields, message: fields.message ?? `${subject(path)} does not fit ${charset} at position ${position}.` })
+  }
+}
 
 /**
  * Creates a type guard for one error class. The guard checks the tag and the field types instead of using `instanceof`,

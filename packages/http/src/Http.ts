@@ -69,13 +69,16 @@ export type OnResponse<E = never, R = never, X = void> =
  */
 export interface RequestOptions<E = never, R = never, X = void> extends ByteRange {
   /**
-   * Extra request headers. If a header's name suggests a credential, such as `Authorization` or `X-Api-Key`, the header
-   * is removed when a redirect leads to another origin.
+   * Extra request headers. After a redirect to another origin, only `Accept*`, `User-Agent`, `If-*`, `Cache-Control` and
+   * the headers in `forwardHeaders` are sent.
    */
   readonly headers?: Readonly<Record<string, string>> | undefined
-  /** The names of credential headers that should still be sent after a redirect to another origin. */
+  /** The names of further headers to send after a redirect to another origin. */
   readonly forwardHeaders?: ReadonlyArray<string> | undefined
-  /** If `true`, the call fails when its URL, or the target of a redirect, uses `http:` instead of `https:`. */
+  /**
+   * Whether the call fails when its URL, or the target of a redirect, uses `http:`. The default is `true` for an
+   * `https:` URL, except in a browser, which applies its own rule.
+   */
   readonly httpsOnly?: boolean | undefined
   /**
    * Whether to decompress a body that has a `Content-Encoding`. With `false`, you get the compressed bytes as sent.

@@ -36,6 +36,7 @@ export interface SendRules {
   readonly isSecret: (name: string) => boolean
   /** `true` if a redirect to another origin led to this request, so secret headers must not be added to it. */
   readonly isAway: boolean
+  /** `true` if a redirect to an `http:` URL must not be followed. */
   readonly httpsOnly: boolean
 }
 
@@ -55,12 +56,6 @@ export interface Reply {
   readonly decompresses: boolean
   /** The final URL, if the client followed redirects by itself. */
   readonly url?: string | undefined
-  /**
-   * `true` if the client may add credentials that the library cannot remove, as a wrapper around `fetch` might. To
-   * resume a body that was redirected to another origin, the library then requests the original URL again instead of
-   * sending a request directly to the other origin.
-   */
-  readonly mayAddSecrets?: boolean | undefined
   /**
    * `true` if the response may have a `Content-Encoding` header that the client does not reveal. Browsers hide this
    * header in cross-origin responses.

@@ -69,9 +69,9 @@ export const stderr: Sink.Sink<number, Uint8Array, never, IOException> = /* @__P
  *
  * A connection reset fails with the reason `Closed`, and a refused connection with the reason `ConnectionFailed`.
  *
- * If anything was written and the scope ends successfully, closing the scope waits up to two seconds for the peer to
- * end its side. Closing the socket earlier could drop bytes that are still in transit. Bytes that have not been
- * delivered after those two seconds may be lost.
+ * If anything was written and the scope ends successfully, closing the scope waits up to 30 seconds for the peer to end
+ * its side, because closing earlier could drop bytes in transit. The wait can be interrupted. If the peer has by then
+ * neither ended nor answered the last write, the scope fails with the reason `TimedOut`.
  *
  * @category sockets
  * @since 0.2.0

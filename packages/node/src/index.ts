@@ -67,8 +67,8 @@ export const Files: FilesOf = /* @__PURE__ */ makeFiles(disk)
 /**
  * HTTP downloads that resume after a broken connection, and fail if the body cannot be completed.
  *
- * Requests use `node:http` and `node:https`. If the program has replaced the global `fetch` or customized its global
- * dispatcher, requests use `fetch` instead.
+ * On Node, requests use `node:http` and `node:https`, whatever the program has done to `fetch`. Bun and Deno use
+ * `fetch`.
  *
  * @category http
  * @since 0.1.0

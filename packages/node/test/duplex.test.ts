@@ -1,12 +1,14 @@
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import { Closeable, IOUtils } from "effect-ioutils"
 import { NodeIO } from "effect-ioutils/node"
 import { connect, createServer } from "node:net"
 import { Duplex, PassThrough } from "node:stream"
 import * as tls from "node:tls"
-import { expect } from "vitest"
-import { eventually, isSame, noise, test } from "#test/run"
+import { expect, vi } from "vitest"
+import { eventually, fork, isSame, noise, test } from "#test/run"
 import { listening } from "#test/server"
 
 const connected = (handle) =>
@@ -102,7 +104,7 @@ test("a small write reaches a slow peer that then sends something", function* ()
     setTimeout(() => {
       peer.write("hi")
       setTimeout(() => peer.on("data", ({ length }) => (count += length)).on("end", () => peer.end()), 50)
-    }, 50)
+    }, 2500)
   const port = yield* listening(createServer({ allowHalfOpen: true }, slow))
   yield* Closeable.scoped(
     Effect.flatMap(NodeIO.duplex(connect(port, "127.0.0.1")), ({ writer }) => writer.write(new Uint8Array(60_000)))
@@ -148,4 +150,29 @@ test("a reset while the scope waits for the other side fails it, unless an answe
     return yield* Effect.match(Closeable.scoped(send), { onSuccess: () => "sent", onFailure: ({ reason }) => reason })
   })
   expect([yield* outcome(""), yield* outcome("ok")]).toEqual(["Closed", "sent"])
+})
+
+/** Writes to a peer that sends `answer` and never ends, and returns the fiber once its scope is waiting. */
+const writeToSilentPeer = Effect.fnUntraced(function* (answer) {
+  let hasEnded = false
+  const peer = (socket) => socket.once("data", () => socket.write(answer)).on("end", () => (hasEnded = true))
+  const socket = connect(yield* listening(createServer({ allowHalfOpen: true }, peer)), "127.0.0.1")
+  const fiber = yield* fork(Closeable.scoped(Effect.flatMap(NodeIO.duplex(socket), ({ writer }) => writer.writeLine("a"))))
+  yield* eventually(() => hasEnded && socket.bytesRead === answer.length)
+  return { fiber, socket }
+})
+
+test("a peer that neither ends nor answers within 30 seconds fails the scope", function* () {
+  const real = setTimeout
+  const timers = vi.spyOn(globalThis, "setTimeout").mockImplementation((run, ms) => real(run, ms === 30_000 ? 300 : ms))
+  yield* Effect.addFinalizer(() => Effect.sync(() => timers.mockRestore()))
+  expect((yield* Effect.flip(Fiber.join((yield* writeToSilentPeer("")).fiber))).reason).toBe("TimedOut")
+  expect(Exit.isSuccess(yield* Fiber.await((yield* writeToSilentPeer("ok")).fiber))).toBe(true)
+})
+
+test("the wait for the peer's end can be interrupted, which closes the socket", function* () {
+  const { fiber, socket } = yield* writeToSilentPeer("")
+  yield* Fiber.interrupt(fiber)
+  const exit = yield* Fiber.await(fiber)
+  expect([Exit.isFailure(exit), JSON.stringify(exit).includes("TimedOut"), socket.destroyed]).toEqual([true, false, true])
 })

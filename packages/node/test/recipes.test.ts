@@ -411,8 +411,8 @@ describe("the HTTP servers", () => {
 
   storesNothing("a client that disconnects leaves no temporary file", function* () {
     const count = listing().length
-    const request = begin(uploads, "PUT", "/files/old", { "x-sha256": sha256("a"), "content-length": 2 })
-    request.write("a")
+    const request = begin(uploads, "PUT", "/files/old", { "x-sha256": sha256("abc"), "content-length": 3 })
+    request.write("ab")
     yield* eventually(() => listing().length > count)
     request.destroy()
     yield* eventually(() => listing().length === count)

@@ -41,7 +41,7 @@ const errors = [
   new CharacterCodingException({ charset: "UTF-8", position: 1, line: 2, message: "bad" }),
   ...reasons.map((reason) => new IOException({ reason, operation: "GET", status: 404, cause: "SECRET" }))
 ]
-const fieldsOf = (error) => [error.constructor, error.message, { ...error, cause: undefined }]
+const fieldsOf = (error) => [error.constructor, { ...error, cause: undefined, path: undefined, message: undefined }]
 
 test("an error comes through JSON as an instance of its class, without its cause", function* () {
   for (const error of errors) {
@@ -50,6 +50,15 @@ test("an error comes through JSON as an instance of its class, without its cause
       const back = Schema.decodeUnknownSync(schema)(JSON.parse(json))
       expect([fieldsOf(back), back.cause, json.includes("SECRET")]).toEqual([fieldsOf(error), undefined, false])
     }
+  }
+})
+
+test("no path or URL is encoded, in a field or in the message", function* () {
+  const [path, message] = ["/srv/SECRET/a", "Cannot copy /srv/SECRET/a to https://SECRET.example/b."]
+  for (const error of errors.map((each) => new each.constructor({ ...each, path, message }))) {
+    const encoded = Schema.encodeSync(isV4 ? Schema.toCodecJson(ErrorSchema.Any) : ErrorSchema.Any)(error)
+    expect(JSON.stringify(encoded)).not.toContain("SECRET")
+    expect(Schema.decodeUnknownSync(ErrorSchema.Any)(encoded).message).toMatch(/^(The input|GET failed)/)
   }
 })
 

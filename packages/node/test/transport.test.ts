@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { makeHttp } from "effect-ioutils/http"
+import { fetchTransport, makeHttp } from "effect-ioutils/http"
 import { disk, Http, makeTransport } from "effect-ioutils/node"
 import { HttpsProxyAgent } from "https-proxy-agent"
 import { subscribe, unsubscribe } from "node:diagnostics_channel"
@@ -31,37 +31,23 @@ test("requests go through node:http, with the headers of fetch, on one kept conn
   expect(new Set(requests.map(({ socket }) => socket)).size).toBe(1)
 })
 
-test("a program that has replaced fetch, or its dispatcher, goes on through it", function* () {
-  const { requests, url } = yield* serve(hello)
+test("a replaced fetch or dispatcher changes nothing, and is used only through fetchTransport", function* () {
+  const { url } = yield* serve(hello)
   const keys = [1, 2].map((version) => Symbol.for(`undici.globalDispatcher.${version}`))
   const before = keys.map((key) => globalThis[key])
   yield* Effect.addFinalizer(() =>
-    Effect.sync(() => keys.forEach((key, i) => Reflect.set(globalThis, key, before[i] ?? new Agent())))
+    Effect.sync(() => {
+      keys.forEach((key, i) => Reflect.set(globalThis, key, before[i] ?? new Agent()))
+      vi.unstubAllGlobals()
+    })
   )
+  const both = Effect.all([Http.toString(url), makeHttp(fetchTransport, disk).toString(url)])
   const mock = new MockAgent()
   mock.get(new URL(url).origin).intercept({ path: "/file" }).reply(200, "mocked")
   setGlobalDispatcher(mock)
-  expect(yield* Http.toString(url)).toBe("mocked")
-  for (const agent of [
-    new Agent({ connect: { timeout: 999 } }),
-    new Agent().compose(
-      (dispatch) =>
-        (...args) =>
-          dispatch(...args)
-    ),
-    new Agent()
-  ]) {
-    setGlobalDispatcher(agent)
-    yield* Http.toString(url)
-  }
-  expect(requests.map(({ headers }) => headers["sec-fetch-mode"])).toEqual(["cors", "cors", undefined])
+  expect(yield* both).toEqual(["hello", "mocked"])
   vi.stubGlobal("fetch", async () => new Response("replaced"))
-  expect(
-    yield* Effect.ensuring(
-      Http.toString(url),
-      Effect.sync(() => vi.unstubAllGlobals())
-    )
-  ).toBe("replaced")
+  expect(yield* both).toEqual(["hello", "replaced"])
 })
 
 const secureServer = (handle) =>
@@ -94,10 +80,10 @@ testIf("has openssl")(
       disk
     )
     expect(yield* Secure.toString(url, { httpsOnly: true })).toBe("hello")
-    expect([(yield* Effect.flip(Secure.toString(`${url}?down`, { httpsOnly: true }))).message, plain.requests]).toEqual(
+    expect([(yield* Effect.flip(Secure.toString(`${url}?down`))).message, plain.requests]).toEqual(
       [expect.stringContaining("httpsOnly"), []]
     )
-    expect(yield* Secure.toString(`${url}?down`)).toBe("hello")
+    expect(yield* Secure.toString(`${url}?down`, { httpsOnly: false })).toBe("hello")
   }
 )
 

@@ -1,6 +1,6 @@
 /**
- * Effect 4 Schemas for the library's four error classes. Decoding returns an instance of the original class, with the
- * same fields and message. The `cause` field is not encoded.
+ * Effect 4 Schemas for the library's four error classes. Decoding returns an instance of the original class. No path or
+ * URL is encoded: `path` and `cause` are left out, and the message is rebuilt from the other fields.
  *
  * @since 0.2.0
  */
@@ -18,12 +18,10 @@ const schemaOf = <A extends Error, I extends object, Encoded>(
       Schema.instanceOf(ErrorClass) as Schema.Codec<A>,
       SchemaTransformation.transform({
         decode: (fields) => new ErrorClass(fields),
-        encode: (error) => sentFields(error) as I
+        encode: (error) => sentFields(error, ErrorClass)
       })
     )
   )
-
-const common = { path: /* @__PURE__ */ Schema.optional(Schema.String), message: Schema.String }
 
 /**
  * The Schema of `EOFException`.
@@ -37,7 +35,7 @@ export const EOFException = /* @__PURE__ */ schemaOf(
     expected: Schema.Number,
     actual: Schema.Number,
     position: Schema.Number,
-    ...common
+    message: Schema.String
   })
 )
 
@@ -53,7 +51,7 @@ export const IOException = /* @__PURE__ */ schemaOf(
     reason: Schema.Literals(Errors.reasons),
     operation: Schema.String,
     status: Schema.optional(Schema.Number),
-    ...common
+    message: Schema.String
   })
 )
 
@@ -68,7 +66,7 @@ export const LimitExceededException = /* @__PURE__ */ schemaOf(
   /* @__PURE__ */ Schema.TaggedStruct("LimitExceededException", {
     limit: Schema.Number,
     option: Schema.String,
-    ...common
+    message: Schema.String
   })
 )
 
@@ -84,7 +82,7 @@ export const CharacterCodingException = /* @__PURE__ */ schemaOf(
     charset: Schema.String,
     position: Schema.Number,
     line: Schema.optional(Schema.Number),
-    ...common
+    message: Schema.String
   })
 )
 

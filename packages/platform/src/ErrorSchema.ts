@@ -1,6 +1,6 @@
 /**
- * Effect 3 Schemas for the library's four error classes. Decoding returns an instance of the original class, with the
- * same fields and message. The `cause` field is not encoded.
+ * Effect 3 Schemas for the library's four error classes. Decoding returns an instance of the original class. No path or
+ * URL is encoded: `path` and `cause` are left out, and the message is rebuilt from the other fields.
  *
  * @since 0.2.0
  */
@@ -15,10 +15,8 @@ const schemaOf = <A extends Error, I extends object, Encoded>(
   Schema.transform(wire, Schema.instanceOf(ErrorClass) as Schema.Schema<A>, {
     strict: false,
     decode: (fields) => new ErrorClass(fields),
-    encode: (error) => sentFields(error)
+    encode: (error) => sentFields(error, ErrorClass)
   }).annotations({ identifier: ErrorClass.name })
-
-const common = { path: /* @__PURE__ */ Schema.optional(Schema.String), message: Schema.String }
 
 /**
  * The Schema of `EOFException`.
@@ -32,7 +30,7 @@ export const EOFException = /* @__PURE__ */ schemaOf(
     expected: Schema.Number,
     actual: Schema.Number,
     position: Schema.Number,
-    ...common
+    message: Schema.String
   })
 )
 
@@ -48,7 +46,7 @@ export const IOException = /* @__PURE__ */ schemaOf(
     reason: Schema.Literal(...Errors.reasons),
     operation: Schema.String,
     status: Schema.optional(Schema.Number),
-    ...common
+    message: Schema.String
   })
 )
 
@@ -63,7 +61,7 @@ export const LimitExceededException = /* @__PURE__ */ schemaOf(
   /* @__PURE__ */ Schema.TaggedStruct("LimitExceededException", {
     limit: Schema.Number,
     option: Schema.String,
-    ...common
+    message: Schema.String
   })
 )
 
@@ -79,7 +77,7 @@ export const CharacterCodingException = /* @__PURE__ */ schemaOf(
     charset: Schema.String,
     position: Schema.Number,
     line: Schema.optional(Schema.Number),
-    ...common
+    message: Schema.String
   })
 )
 

@@ -60,7 +60,7 @@ describe("the check of the JavaScript heap", () => {
       expect.objectContaining({
         reason: "OutOfMemory",
         operation: "allocate",
-        message: expect.stringMatching(`heap of ${heapMiB} MiB.*forEachLine.*--max-old-space-size`)
+        message: expect.stringMatching(`heap of ${heapMiB} MiB.*stream.*maxLineLength.*--max-old-space-size`)
       })
     )
   })

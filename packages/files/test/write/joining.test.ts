@@ -84,13 +84,13 @@ describe.each([
 test("a source runs only a bounded distance ahead of a write that is stuck", function* () {
   const disk = MemoryDisk.make()
   let release
+  let count = 0
   const gate = new Promise((resolve) => (release = resolve))
   const open = (...args) =>
     Effect.map(disk.open(...args), (file) => ({
       ...file,
-      write: (...given) => Effect.andThen(Effect.promise(() => gate), file.write(...given))
+      write: (...given) => Effect.andThen(Effect.promise(async () => count > 1 && gate), file.write(...given))
     }))
-  let count = 0
   const source = Stream.mapEffect(Stream.range(1, 1000), () => Effect.sync(() => (count++, utf8("x".repeat(1000)))))
   const fiber = yield* fork(Stream.run(source, makeFiles({ ...disk, open }).sink("/a")))
   yield* eventually(() => count > 60)

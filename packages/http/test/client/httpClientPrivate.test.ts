@@ -18,8 +18,8 @@ const changed = (changeHook) => (fetch) => (url, headers, hook, dropsParameters)
 
 const brokenVersions = {
   "never calls the hook": changed(() => () => undefined),
-  "gives the hook a copy of the request": changed((hook) => (request) => hook({ ...request })),
-  "has chosen its fetch before the hook": changed((hook) => (request) => void hook(request)),
+  "gives the hook a copy of the request": changed((hook) => (request, headers) => hook({ ...request }, headers)),
+  "has chosen its fetch before the hook": changed((hook) => (request, headers) => void hook(request, headers)),
   "hides the Response":
     (fetch) =>
     (...args) =>

@@ -26,22 +26,14 @@ const sentIn = ({ requests }, names) =>
 
 onEachClient((Http, onClient) => {
   onClient(
-    "no credential follows a redirect to another origin, nor the resuming there, unless it is named",
+    "only a few harmless headers, and those that are named, go to another origin, when resuming too",
     function* () {
       const { far, near } = yield* twoOrigins
-      const names = [
-        "Authorization",
-        "Cookie",
-        "X-API-Key",
-        "Private-Token",
-        "X-Client-Secret",
-        "X-Session-Id",
-        "X-Auth",
-        "X-Trace"
-      ]
-      const headers = Object.fromEntries(names.map((name) => [name, "1"]))
+      const crossing = ["X-Auth", "Accept-Datetime", "If-Match", "Cache-Control", "User-Agent"]
+      const names = ["Authorization", "Cookie", "X-API-Key", "X-JFrog-Art-Api", "X-Trace", "Referer", ...crossing]
+      const headers = Object.fromEntries(names.map((name) => [name, name === "Referer" ? near.url : "1"]))
       expect(yield* Http.toString(near.url, { headers, forwardHeaders: ["X-AUTH"] })).toBe("there")
-      expect([sentIn(near, names), sentIn(far, names)]).toEqual([[names], [names.slice(-2), names.slice(-2)]])
+      expect([sentIn(near, names), sentIn(far, names)]).toEqual([[names], [crossing, crossing]])
     }
   )
 
@@ -60,9 +52,9 @@ describe.each([["fetch", layers.fetch], ...(layers.nodeHttp ? [["node:http", lay
     const through = (change, effect) =>
       Effect.provide(Effect.updateService(effect, HttpClient.HttpClient, change), layer)
     const withTokens = HttpClient.mapRequest(
-      HttpClientRequest.setHeaders({ authorization: "Bearer 1", "x-api-key": "1", "x-trace": "1" })
+      HttpClientRequest.setHeaders({ authorization: "Bearer 1", "x-vendor": "1", "if-match": "1" })
     )
-    const names = ["authorization", "x-api-key", "x-trace"]
+    const names = ["authorization", "x-vendor", "if-match"]
     const middleware = {
       "adds tokens": withTokens,
       "follows redirects": (client) => HttpClient.followRedirects(withTokens(client)),
@@ -74,6 +66,7 @@ describe.each([["fetch", layers.fetch], ...(layers.nodeHttp ? [["node:http", lay
               Effect.provideService(HttpClient.TracerDisabledWhen, () => true)
             )
           : HttpClient.withTracerDisabledWhen(withTokens(client), () => true),
+      "wraps another": (client) => HttpClient.make((request) => withTokens(client).execute(request)),
       "transforms requests": (client) => HttpClient.transform(withTokens(client), (effect) => effect)
     }
 
@@ -85,7 +78,7 @@ describe.each([["fetch", layers.fetch], ...(layers.nodeHttp ? [["node:http", lay
           "there",
           1,
           [names],
-          [["x-trace"], ["x-trace"]]
+          [["if-match"], ["if-match"]]
         ])
       })
     }
@@ -97,6 +90,35 @@ describe.each([["fetch", layers.fetch], ...(layers.nodeHttp ? [["node:http", lay
       const { url } = yield* serve((_, response) => response.write("a", () => response.end()))
       const reading = HttpClient.tap((response) => response.text)
       expect((yield* Effect.flip(through(reading, PlatformHttp.toString(url)))).message).toContain("middleware")
+    })
+
+    test("that wraps another, or edits the URL, never sends its query to another origin", function* () {
+      const withKey = HttpClientRequest.setUrlParam("api_key", "1")
+      const wrapping = (client) => HttpClient.make((request) => client.execute(withKey(request)))
+      const editing = HttpClient.mapRequest(HttpClientRequest.updateUrl((url) => `${url}?api_key=1`))
+      for (const change of [wrapping, editing, (client) => HttpClient.followRedirects(wrapping(client))]) {
+        const { far, near } = yield* twoOrigins
+        const read = through(change, PlatformHttp.toString(near.url))
+        const outcome = yield* Effect.match(read, { onSuccess: (text) => text, onFailure: ({ message }) => message })
+        expect(outcome).toMatch(layer === layers.fetch ? /^there$/ : /query parameters/)
+        expect([near.requests[0].url, far.requests.filter(({ url }) => url !== "/file")]).toEqual(["/file?api_key=1", []])
+      }
+    })
+
+    test("continues the caller's trace at the first origin, unless it is set not to", function* () {
+      const { far, near } = yield* twoOrigins
+      const span = yield* Effect.makeSpanScoped("caller")
+      const read = Effect.withParentSpan(PlatformHttp.toString(near.url), span)
+      yield* through((client) => client, read)
+      const silent = (client) =>
+        isV4
+          ? HttpClient.transformResponse(client, Effect.provideService(HttpClient.TracerPropagationEnabled, false))
+          : HttpClient.withTracerPropagation(client, false)
+      yield* through(silent, read)
+      yield* through(middleware["decides on tracing"], read)
+      const parents = ({ requests }) => requests.map(({ headers }) => headers.traceparent)
+      expect(parents(near)).toEqual([`00-${span.traceId}-${span.spanId}-01`, undefined, undefined])
+      expect(parents(far).filter(Boolean)).toEqual([])
     })
 
     test("that filters statuses gives HttpStatus, and is retried as any other", function* () {
@@ -121,23 +143,17 @@ test("the user's Fetch and RequestInit apply, from the layer or from around the 
       FetchHttpClient.Fetch,
       (url, init) => (count += init.cache === "no-store" ? 1 : 100) && fetch(url, init)
     ),
-    Layer.succeed(FetchHttpClient.RequestInit, { cache: "no-store", headers: { "x-api-key": "1", "x-trace": "1" } })
+    Layer.succeed(FetchHttpClient.RequestInit, { cache: "no-store", headers: { "x-api-key": "1", "if-match": "1" } })
   )
   for (const layer of [Layer.provide(Layer.fresh(layers.fetch), services), services]) {
     const { far, near } = yield* twoOrigins
     count = 0
     expect(yield* Effect.provide(PlatformHttp.toString(near.url), layer)).toBe("there")
-    const names = ["x-api-key", "x-trace"]
-    expect([count, sentIn(near, names), sentIn(far, names)]).toEqual([4, [names, names], [["x-trace"], ["x-trace"]]])
+    const names = ["x-api-key", "if-match"]
+    expect([count, sentIn(near, names), sentIn(far, names)]).toEqual([3, [names], [["if-match"], ["if-match"]]])
   }
 })
 
-test("a token that the user's Fetch adds is dropped as fetch drops it, when resuming too", function* () {
-  const { far, near } = yield* twoOrigins
-  const adding = (url, init) => fetch(url, { ...init, headers: { ...init.headers, authorization: "1" } })
-  expect(yield* Effect.provideService(PlatformHttp.toString(near.url), FetchHttpClient.Fetch, adding)).toBe("there")
-  expect(sentIn(far, ["authorization"])).toEqual([[], []])
-})
 
 test("where a redirect cannot be looked at, one that a secret would follow is refused", function* () {
   yield* Effect.addFinalizer(() => Effect.sync(() => vi.unstubAllGlobals()))
@@ -145,7 +161,7 @@ test("where a redirect cannot be looked at, one that a secret would follow is re
   vi.stubGlobal("fetch", async (_, { redirect }) =>
     redirect === "manual" ? { type: "opaqueredirect", headers: new Headers() } : new Response("there")
   )
-  const get = (headers) => makeHttp(fetchTransport, disk).toString("http://127.0.0.1/", { headers })
+  const get = (headers) => makeHttp(fetchTransport, disk).toString("https://127.0.0.1/", { headers })
   expect(yield* get({ authorization: "1" })).toBe("there")
   expect((yield* Effect.flip(get({ "x-api-key": "1" }))).message).toMatch(/x-api-key would follow.*forwardHeaders/)
 })

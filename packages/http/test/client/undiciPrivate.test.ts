@@ -6,15 +6,15 @@ import { gzipSync } from "node:zlib"
 import { expect, vi } from "vitest"
 import { test } from "#test/run"
 import { serve } from "#test/server"
-import { hiddenEncoding, isFetchUntouched, isNodesOwn, rawInit } from "../../src/internal/client/undiciPrivate.js"
+import { hiddenEncoding, isNodesOwn, rawInit } from "../../src/internal/client/undiciPrivate.js"
 
 const compressed = gzipSync("hello")
 const serveCompressed = serve((_, response) => response.setHeader("content-encoding", "gzip").end(compressed))
 
-test("Node's own fetch and its default dispatcher are recognised", function* () {
+test("Node's own fetch is recognised", function* () {
   const { url } = yield* serveCompressed
   yield* Effect.promise(async () => (await fetch(url)).text())
-  expect([isNodesOwn(fetch), isNodesOwn((...args) => fetch(...args)), isFetchUntouched()]).toEqual([true, false, true])
+  expect([isNodesOwn(fetch), isNodesOwn((...args) => fetch(...args))]).toEqual([true, false])
 })
 
 test("our dispatcher makes fetch give the raw bytes", function* () {

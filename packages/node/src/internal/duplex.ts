@@ -2,16 +2,16 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
-import type { ByteReader, ByteWriter, IOException, WriterOptions } from "effect-ioutils"
+import { type ByteReader, type ByteWriter, IOException, type WriterOptions } from "effect-ioutils"
 import { fromSystemError } from "effect-ioutils/files"
 import type { Duplex } from "node:stream"
-import { openByteReaderNow, openByteWriter } from "#core/cursors"
+import { openByteReaderNow, openByteWriter, type Restore, waitForPeer } from "#core/cursors"
 import { atEnd, drain, makeInput, type Output, piecesOf } from "#core/ports"
 import { bytes, check, noBytes } from "#core/pure"
 import { inHelperFiber, inScope, onClose, pause, type Pull, recover, scopedResource } from "#core/runtime"
 import { codeOf } from "#files/disk"
 import { endWritable, writeChunk } from "./descriptors/streams.js"
-import { readerOf } from "./readable.js"
+import { pullReadable } from "./readable.js"
 
 const name = "the connection"
 
@@ -34,18 +34,27 @@ const checkEnd = (stream: Duplex): Effect.Effect<undefined, IOException> =>
     })
   })
 
-const lingerMillis = 2000
+const lingerMillis = 30_000
 
 /**
- * Discards incoming data until the peer ends its side or `lingerMillis` have passed. If a socket is closed while data
- * is still arriving, the operating system resets the connection and drops any bytes that it has not sent yet.
+ * Discards incoming data until the peer ends its side, and returns false if `lingerMillis` pass first. If a socket is
+ * closed while data is still arriving, the operating system resets the connection and drops what it has not sent yet.
  */
-const linger = (stream: Duplex, arrivals: Pull<Uint8Array, unknown, never>): Effect.Effect<unknown> => {
-  if (!("localPort" in stream) || stream.destroyed) return Effect.void
+const linger = (stream: Duplex, arrivals: Pull<Uint8Array, unknown, never>): Effect.Effect<boolean> => {
+  if (!("localPort" in stream) || stream.destroyed) return Effect.succeed(true)
   const discarded = Effect.map(arrivals, (batch) => batch && noBytes)
   const untilPeerEnds = Effect.ignore(drain(discarded, () => Effect.void))
-  return inHelperFiber(Effect.raceFirst(untilPeerEnds, pause(lingerMillis)))
+  return inHelperFiber(Effect.raceFirst(Effect.as(untilPeerEnds, true), Effect.as(pause(lingerMillis), false)))
 }
+
+const unconfirmed = (): IOException =>
+  new IOException({
+    reason: "TimedOut",
+    operation: "close",
+    message:
+      `close: the peer neither answered nor ended its side within ${lingerMillis / 1000} seconds, ` +
+      "so it may not have received everything."
+  })
 
 /** Returns the number of bytes written to a socket plus the number consumed from it, or 0 for any other stream. */
 const trafficOf = (stream: Duplex): number =>
@@ -65,7 +74,7 @@ export const openDuplex = (
     if (typeof stream?.read !== "function" || typeof stream.write !== "function")
       throw check.badArgument("duplex", `expected a Node Duplex such as a socket, but got ${check.show(stream)}`)
     stream.allowHalfOpen = true
-    const { close: stopReading, pull: arrivals } = readerOf(stream)
+    const arrivals = pullReadable(stream)
     /**
      * Whether a read has failed or the scope has ended with a failure. The caller then already has an error, so closing
      * does not flush buffered data or wait for the peer.
@@ -129,21 +138,21 @@ export const openDuplex = (
         })
     }
     const opened = Effect.all({ reader: openByteReaderNow(input), writer: openByteWriter(output, options) })
-    const destroy = Effect.sync(() => {
-      stream.destroy()
-      stopReading()
-    })
-    // Fails if the connection broke and the peer had sent nothing since the last write, because the peer then may not
-    // have read everything. A reset after the peer has answered is treated as a normal close.
-    const checkDelivery = Effect.suspend(() =>
-      stream.errored && !isAnswered && !hasWriteFailed
-        ? Effect.fail(fromSystemError("write", name, stream.errored))
-        : Effect.void
+    // A peer that has sent nothing since the last write may not have read everything, unless it has ended cleanly. A
+    // reset after the peer has answered is treated as a normal close.
+    const confirmDelivery = Effect.flatMap(
+      Effect.suspend(() => linger(stream, arrivals)),
+      (hasEnded) => {
+        if (isAnswered || hasWriteFailed) return Effect.void
+        if (stream.errored) return Effect.fail(fromSystemError("write", name, stream.errored))
+        return hasEnded ? Effect.void : Effect.fail(unconfirmed())
+      }
     )
-    const release = (): Effect.Effect<unknown, IOException> =>
-      isGivenUp || writtenCount === 0
-        ? destroy
-        : Effect.andThen(Effect.andThen(linger(stream, arrivals), destroy), checkDelivery)
+    const release = (restore: Restore): Effect.Effect<unknown, IOException> =>
+      Effect.ensuring(
+        isGivenUp || writtenCount === 0 ? Effect.void : waitForPeer(confirmDelivery, restore),
+        Effect.sync(() => stream.destroy())
+      )
     // This finalizer is registered last, so it runs before the writer's finalizer. If the scope failed, the writer then
     // does not wait for the peer to accept the buffered data.
     const noteClosing = onClose(scope, (exit) =>
@@ -153,7 +162,7 @@ export const openDuplex = (
       })
     )
     return Effect.andThen(
-      onClose(scope, release),
+      Effect.uninterruptibleMask((restore) => onClose(scope, () => release(restore))),
       Effect.tap(inScope(scope, opened), () => noteClosing)
     )
   })

@@ -6,8 +6,7 @@ import { atEnd, makeInput, piecesOf, toStream } from "#core/ports"
 import { bytes, noBytes } from "#core/pure"
 import type { Pull } from "#core/runtime"
 import { codeOf } from "#files/disk"
-import { isFetchUntouched } from "#http/client"
-import { type Reader, readerOf } from "./readable.js"
+import { pullReadable } from "./readable.js"
 
 export type AgentFor = (url: URL) => Agent | undefined
 
@@ -33,18 +32,19 @@ const watchForReset = (request: ClientRequest, response: IncomingMessage, onRese
   response.on("close", () => socket.off("end", probe))
 }
 
-const replyOf = (request: ClientRequest, response: IncomingMessage, reader: Reader): Reply => {
+const replyOf = (request: ClientRequest, response: IncomingMessage): Reply => {
   let ending: Pull<Uint8Array, unknown, never> = atEnd
   watchForReset(request, response, (error) => (ending = Effect.fail(error)))
-  const pull = Effect.flatMap(reader.pull, (batch) => (batch === undefined ? ending : Effect.succeed(batch)))
-  const body = makeInput<Uint8Array, unknown, never>(bytes, (_, hints) => {
-    if (hints.borrows) reader.reuseMemory()
-    return Effect.succeed({ next: piecesOf(bytes, pull, hints), origin: {} })
-  })
+  // Start reading immediately. Otherwise, if the connection broke before the consumer began to read the body, the data
+  // that had already arrived would be lost.
+  const pull = Effect.flatMap(pullReadable(response), (batch) => (batch === undefined ? ending : Effect.succeed(batch)))
+  const body = makeInput<Uint8Array, unknown, never>(bytes, (_, hints) =>
+    Effect.succeed({ next: piecesOf(bytes, pull, hints), origin: {} })
+  )
   return {
     status: response.statusCode!,
     header: (name) => (Object.hasOwn(response.headers, name) ? [response.headers[name]].flat().join(", ") : undefined),
-    body: toStream({ ...body, readsAhead: true }),
+    body: toStream(body),
     decompresses: false
   }
 }
@@ -58,7 +58,6 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
         url.protocol === "https:" ? "node:https" : "node:http"
       ) as typeof import("node:http")
       let response: IncomingMessage | undefined
-      let reader: Reader | undefined
       const options = {
         agent: agentFor(url),
         headers: { ...defaultHeaders, ...headers },
@@ -73,10 +72,7 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
             const answer = new Promise<Reply | Error>((resolve) => {
               request.on("error", resolve).on("response", (arrived) => {
                 response = arrived
-                // Start reading immediately. Otherwise, if the connection broke before the consumer began to read the
-                // body, the data that had already arrived would be lost.
-                reader = readerOf(response)
-                resolve(replyOf(request, response, reader))
+                resolve(replyOf(request, response))
               })
               request.on("close", () => resolve(Object.assign(new Error(), { code: "ECONNRESET" })))
             })
@@ -88,7 +84,6 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
         // request.
         ({ request }) =>
           Effect.sync(() => {
-            reader?.close()
             if (response?.complete) response.removeAllListeners("data").resume()
             else request.destroy()
           })
@@ -98,11 +93,8 @@ export const overNodeHttp = (agentFor: AgentFor): Transport => ({
     })
 })
 
-/**
- * Uses `node:http` by default. If the program has replaced `fetch`, or configured a proxy or a mock for it, this
- * transport uses `fetch` instead, so that the program's setup also applies to downloads.
- */
+/** Bun and Deno use `fetch`, which is their native client. Their `node:http` only imitates that of Node. */
 export const defaultTransport: Transport = {
-  get: (url, headers, rules) =>
-    Effect.suspend(() => (isFetchUntouched() ? overNodeHttp(() => undefined) : fetchTransport).get(url, headers, rules))
+  get: (...request) =>
+    ("Bun" in globalThis || "Deno" in globalThis ? fetchTransport : overNodeHttp(() => undefined)).get(...request)
 }

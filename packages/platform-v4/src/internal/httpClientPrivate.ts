@@ -9,8 +9,10 @@ import * as Fiber from "effect/Fiber"
 import * as FetchHttpClient from "effect/http/FetchHttpClient"
 import * as HttpClient from "effect/http/HttpClient"
 import * as HttpClientRequest from "effect/http/HttpClientRequest"
+import * as HttpTraceContext from "effect/http/HttpTraceContext"
+import * as Option from "effect/Option"
 import * as Tracer from "effect/Tracer"
-import type { ClientGet, SendHook } from "#http/client"
+import type { ClientGet } from "#http/client"
 
 /**
  * Changes the current fiber's context in place. The change lasts until the innermost enclosing Effect that provides a
@@ -27,26 +29,40 @@ const withoutParameters = (request: HttpClientRequest.HttpClientRequest): HttpCl
   return body._tag === "Empty" ? bare : HttpClientRequest.setBody(bare, body)
 }
 
+/** Returns the headers that continue the caller's trace, unless the client is set not to send them. */
+const traceHeaders = (): Record<string, string> => {
+  const fiber = Fiber.getCurrent()!
+  const span = Context.getOrUndefined(fiber.context, Tracer.ParentSpan)
+  if (span === undefined || span.traceId === "noop" || !fiber.getRef(HttpClient.TracerPropagationEnabled)) return {}
+  const { sampled, spanId, traceId } = span
+  return HttpTraceContext.toHeaders({ sampled, spanId, traceId, parent: Option.none() } as Tracer.Span)
+}
+
+const tracingPredicate = (): ((request: HttpClientRequest.HttpClientRequest) => boolean) =>
+  Fiber.getCurrent()!.getRef(HttpClient.TracerDisabledWhen)
+
 export const clientGet =
   (client: HttpClient.HttpClient): ClientGet =>
   (url, headers, sendHook, dropsParameters) => {
+    let usersPredicate = tracingPredicate()
     // `fetch` must be wrapped inside this tracing predicate. Only then does the fiber's context hold the `Fetch` that
     // was provided to the client's layer, and the client reads that service right afterwards.
-    const disablesTracing = (request: Parameters<SendHook>[0]): boolean => {
-      const wrapFetch = sendHook(request)
+    const disablesTracing = (request: HttpClientRequest.HttpClientRequest): boolean => {
+      const wrapFetch = sendHook(request, usersPredicate(request) ? {} : traceHeaders())
       if (wrapFetch !== undefined)
         provideToFiber((context) => Context.add(context, FetchHttpClient.Fetch, wrapFetch(fetchIn(context))))
       return true
     }
     // Set the tracing services again just before sending, so that they override any values set by the middleware.
-    const install = Effect.sync(() =>
+    const install = Effect.sync(() => {
+      if (tracingPredicate() !== disablesTracing) usersPredicate = tracingPredicate()
       provideToFiber((context) =>
         context.pipe(
           Context.add(HttpClient.TracerDisabledWhen, disablesTracing),
           Context.add(Tracer.DisablePropagation, false)
         )
       )
-    )
+    })
     const watched = HttpClient.makeWith(
       (request) => client.postprocess(Effect.tap(request, install)),
       client.preprocess

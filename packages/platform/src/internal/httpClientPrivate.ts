@@ -6,14 +6,26 @@
 import * as FetchHttpClient from "@effect/platform/FetchHttpClient"
 import * as HttpClient from "@effect/platform/HttpClient"
 import * as HttpClientRequest from "@effect/platform/HttpClientRequest"
+import * as HttpTraceContext from "@effect/platform/HttpTraceContext"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
 import * as Option from "effect/Option"
+import * as Tracer from "effect/Tracer"
 import type { ClientGet, SendHook } from "#http/client"
 
-const { currentTracerDisabledWhen } = HttpClient
+const { currentTracerDisabledWhen, currentTracerPropagation } = HttpClient
+
+const current = <A>(ref: FiberRef.FiberRef<A>): A => Option.getOrThrow(Fiber.getCurrentFiber()).getFiberRef(ref)
+
+/** Returns the headers that continue the caller's trace, unless the client is set not to send them. */
+const traceHeaders = (): Record<string, string> => {
+  const span = Option.getOrUndefined(Context.getOption(current(FiberRef.currentContext), Tracer.ParentSpan))
+  if (span === undefined || span.traceId === "noop" || !current(currentTracerPropagation)) return {}
+  const { sampled, spanId, traceId } = span
+  return HttpTraceContext.toHeaders({ sampled, spanId, traceId, parent: Option.none() } as Tracer.Span)
+}
 
 /**
  * Replaces the current fiber's `Fetch` service with a wrapped version. This must happen inside the tracing predicate.
@@ -40,13 +52,17 @@ const withoutParameters = (request: HttpClientRequest.HttpClientRequest): HttpCl
 export const clientGet =
   (client: HttpClient.HttpClient): ClientGet =>
   (url, headers, sendHook, dropsParameters) => {
-    const disablesTracing = (request: Parameters<SendHook>[0]): boolean => {
-      const wrapFetch = sendHook(request)
+    let usersPredicate = current(currentTracerDisabledWhen)
+    const disablesTracing = (request: HttpClientRequest.HttpClientRequest): boolean => {
+      const wrapFetch = sendHook(request, usersPredicate(request) ? {} : traceHeaders())
       if (wrapFetch !== undefined) provideWrappedFetch(wrapFetch)
       return true
     }
     // Set the tracing predicate again just before sending, so that it overrides any predicate set by the middleware.
-    const install = FiberRef.set(currentTracerDisabledWhen, disablesTracing)
+    const install = FiberRef.update(currentTracerDisabledWhen, (predicate) => {
+      if (predicate !== disablesTracing) usersPredicate = predicate
+      return disablesTracing
+    })
     const { postprocess, preprocess } = client as unknown as Parts
     const watched = HttpClient.makeWith((request) => postprocess(Effect.zipLeft(request, install)), preprocess)
     return HttpClient.withScope(dropsParameters ? HttpClient.mapRequest(watched, withoutParameters) : watched)

@@ -34,8 +34,8 @@ export type InputFormat = CompressionFormat | "auto" | "any deflate"
 
 export const hasZlibWrapper = (deflated: Uint8Array): boolean => (deflated[0] & 0x0f) === 8
 
-/** An input counts as large if its size, or else its first chunk, has this many bytes. */
-const largeInputSize = 8192
+/** The size of the output buffers for an input whose size, or else whose first chunk, is less than half of this. */
+const smallSize = 16_384
 
 type Content<E, R> = Pull<Uint8Array, E | EOFException | IOException, R>
 
@@ -65,7 +65,7 @@ const partsOf = <E, R>(
     pump.run(
       // Only the first member gets a large buffer. A file may have thousands, and each engine allocates its buffer up
       // front.
-      makeEngine({ chunkSize: count++ === 0 ? outputSize : blockSize }),
+      makeEngine({ chunkSize: count++ === 0 ? outputSize : Math.min(outputSize, blockSize) }),
       next,
       (cause) => {
         engineState = "failed"
@@ -189,8 +189,9 @@ export const decompress = <E, R>(
       // Large output buffers let the engine decompress the next block while the consumer works on the current block.
       // They cannot grow later, and allocating them would take longer than decompressing a small input.
       yield* intake.peek(1)
-      const isLarge = hints.borrows && (source.size ?? intake.available) >= largeInputSize
-      const outputSize = isLarge ? (yield* claimBuffers(scope, 3)).enlarge(bufferSize) : blockSize
+      const isSmall = (source.size ?? intake.available) < smallSize / 2
+      const claim = hints.borrows && !isSmall ? yield* claimBuffers(scope, 3) : undefined
+      const outputSize = claim?.enlarge(bufferSize) ?? (isSmall ? smallSize : blockSize)
       const parts = partsOf(format, intake, yield* Pump.open(scope, hints.borrows), outputSize)
       return {
         next: piecesOf(bytes, joined(parts), hints),

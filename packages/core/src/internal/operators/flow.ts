@@ -6,11 +6,11 @@ import { IOException } from "../../Errors.js"
 import type { Checksum, Count, OnProgress, ProgressOptions } from "../../Options.js"
 import { atEnd, type Input, makeInput, type OpenInput, type ReadHints } from "../ports/input.js"
 import { openLazily, type Output } from "../ports/output.js"
+import { ByteBacklog } from "../pure/backlog.js"
 import * as check from "../pure/check.js"
 import { bufferSize } from "../pure/defaults.js"
 import { startChecksum } from "../pure/checksum.js"
 import { bytes, type Piece } from "../pure/kind.js"
-import { joinBytes, noBytes } from "../pure/memory.js"
 import { nameOf } from "../pure/origin.js"
 import { childScope, hasFailure } from "../runtime/effectMajors.js"
 import { attempt, millis, pendingWork } from "../runtime/effects.js"
@@ -100,15 +100,19 @@ export const progress = <A extends Piece, E, R, E2, R2>(
         })
       })
 
-/** Delays the last byte of a source until the source has ended. A source that knows its size is not delayed before it. */
-const withLastByteDelayed = <E, R>(source: OpenInput<Uint8Array, E, R>): OpenInput<Uint8Array, E, R> => {
-  let held = noBytes
-  let count = 0
+/** Delays the last byte of a source until the source has ended. */
+const withLastByteDelayed = <E, R>(
+  source: OpenInput<Uint8Array, E, R>,
+  { borrows }: ReadHints
+): OpenInput<Uint8Array, E, R> => {
+  const backlog = new ByteBacklog()
   const next: typeof source.next = Effect.flatMap(source.next, (piece) => {
-    if (piece !== undefined && (count += piece.length) < (source.size ?? 0)) return Effect.succeed(piece)
-    const ready = joinBytes([held, piece?.subarray(0, -1) ?? noBytes])
-    held = joinBytes([piece?.subarray(-1) ?? noBytes])
-    return ready.length > 0 ? Effect.succeed(ready) : piece === undefined ? atEnd : next
+    if (piece !== undefined) backlog.append(piece)
+    const count = piece === undefined ? backlog.length : backlog.length - 1
+    if (count === 0) return piece === undefined ? atEnd : next
+    const ready = borrows ? backlog.view(0).subarray(0, count) : backlog.peek(count)
+    backlog.drop(count)
+    return Effect.succeed(ready)
   })
   return { ...source, next }
 }
@@ -127,7 +131,7 @@ export const verify = <E, R>(
       )
     }
     const hash = startChecksum(checksum)
-    return Effect.map(input.open(scope, { ...hints, limit: (hints.limit ?? Infinity) + 1 }), (source) => {
+    return Effect.map(input.open(scope, { ...hints, borrows: true, limit: (hints.limit ?? Infinity) + 1 }), (source) => {
       const compare = attempt(() => {
         const actual = hash.digest()
         if (actual === checksum.expected) return
@@ -135,7 +139,7 @@ export const verify = <E, R>(
         throw new IOException({ reason: "ChecksumMismatch", operation, path: source.origin.path, message })
       })
       const update = (piece: Uint8Array): Effect.Effect<void> => Effect.sync(() => hash.update(piece))
-      return withLastByteDelayed(watched<Uint8Array, E, R, never, never>(source, update, compare))
+      return withLastByteDelayed(watched<Uint8Array, E, R, never, never>(source, update, compare), hints)
     })
   })
 

@@ -16,5 +16,4 @@ export {
 } from "./input.js"
 export { Joiner } from "./joiner.js"
 export { type OpenOutput, type Output } from "./output.js"
-export { Pipe } from "./pipe.js"
 export { toSink } from "./sink.js"

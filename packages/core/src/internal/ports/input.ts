@@ -67,11 +67,6 @@ export interface Input<A extends Piece, E, R> {
   readonly kind: Kind<A>
   readonly open: (scope: Scope.Scope, hints: ReadHints) => Effect.Effect<OpenInput<A, E, R>, E | IOException, R>
   /**
-   * Whether the source keeps receiving data while the consumer works on a chunk, when opened with the `borrows` hint.
-   * If so, adding a prefetch queue would gain nothing.
-   */
-  readonly readsAhead?: boolean | undefined
-  /**
    * A fast path for a consumer that wants the whole input. If the input is small and no longer than `maxLength`, this
    * returns all the data as `Whole`. Otherwise it calls `readInPieces` with an input that can be opened only once, and
    * returns the result as `InPieces`.

@@ -15,15 +15,21 @@ import { Signal } from "../runtime/signal.js"
 import { drain } from "./input.js"
 
 export class Joiner<A extends Piece, E> {
+  /** How much data may wait. A chunk of this length or more is not worth copying. */
+  capacity = blockSize
+  isConsumerIdle = false
   private readonly signal = new Signal()
-  private readonly small: Backlog<A>
-  /** A chunk that is too large to be worth copying. Its producer waits until the consumer has finished with it. */
-  private large: A | undefined
-  private isConsumerIdle = false
+  /** Chunks are copied into `small` while the consumer works on the data in `taken`. Then the two change places. */
+  private small: Backlog<A>
+  private taken: Backlog<A>
+  /** A chunk that is passed on without a copy. Its producer waits until the consumer has finished with it. */
+  private lent: A | undefined
+  private isFirst = true
   private ending: Effect.Effect<false, E> | undefined
 
   constructor(kind: Kind<A>) {
     this.small = kind.makeBacklog()
+    this.taken = kind.makeBacklog()
   }
 
   /** Starts a fiber in `scope` that offers every chunk from `next`. */
@@ -38,20 +44,22 @@ export class Joiner<A extends Piece, E> {
   }
 
   get hasData(): boolean {
-    return this.small.length > 0 || this.large !== undefined
+    return this.small.length > 0 || this.lent !== undefined
   }
 
-  private readonly untilRoom = this.signal.until(() => this.small.length < blockSize)
+  private readonly untilRoom = this.signal.until(() => this.small.length < this.capacity)
   private readonly untilIdle = this.signal.until(() => this.isConsumerIdle)
 
   /** Adds a chunk, and waits if enough data is waiting. The caller may reuse the chunk's memory afterwards. */
   readonly offer = (piece: A): Effect.Effect<void> => {
     const wasIdle = this.isConsumerIdle
     this.isConsumerIdle = false
-    if (piece.length >= blockSize) this.large = piece
+    // The first chunk opens the output. Waiting for that keeps the source from running on if opening fails.
+    if (this.isFirst || piece.length >= this.capacity) this.lent = piece
     else this.small.append(piece)
-    if (!wasIdle && this.large === undefined) return this.small.length < blockSize ? Effect.void : this.untilRoom
-    return Effect.andThen(this.wake, this.large === undefined ? this.letConsumerStart : this.untilIdle)
+    this.isFirst = false
+    if (!wasIdle && this.lent === undefined) return this.small.length < this.capacity ? Effect.void : this.untilRoom
+    return Effect.andThen(this.wake, this.lent === undefined ? this.letConsumerStart : this.untilIdle)
   }
 
   /** Sets what the consumer gets after the waiting data: the end, or a failure. Later calls have no effect. */
@@ -73,10 +81,15 @@ export class Joiner<A extends Piece, E> {
 
   /** Removes the waiting data, of which there must be some. The result is valid until the next `arrival`. */
   readonly take: Effect.Effect<A> = Effect.suspend(() => {
-    const { large, small } = this
-    if (small.length > 0) return Effect.as(this.wake, small.take(small.length))
-    this.large = undefined
-    return Effect.succeed(large!)
+    const { lent, small, taken } = this
+    if (small.length === 0) {
+      this.lent = undefined
+      return Effect.succeed(lent!)
+    }
+    taken.drop(taken.length)
+    this.small = taken
+    this.taken = small
+    return Effect.as(this.wake, small.view(0))
   })
 
   readonly next: Effect.Effect<A | undefined, E> = Effect.flatMap(this.arrival, (hasData) =>

@@ -51,7 +51,7 @@ export interface Output<A extends Piece, Z, E, R> {
    * Whether the output is finished with a chunk when `write` returns. If so, the caller may reuse the chunk's memory.
    */
   readonly borrows: boolean
-  /** Whether each write has a high fixed cost, so that small chunks should pass through a `Joiner`. */
+  /** Whether each write has a high fixed cost, so that small chunks should pass through a `Joiner`. It needs `borrows`. */
   readonly joins?: boolean | undefined
   /**
    * Reads the first bytes of the file, if this output appends to a file. If those bytes are a BOM, appended text must

@@ -17,7 +17,7 @@ export class Pipe<A extends Piece, E> {
    * `capacity` is the total length that may be queued. With 0, `offer` waits until the consumer has processed the
    * chunk.
    */
-  constructor(public capacity: number) {}
+  constructor(private readonly capacity: number) {}
 
   /**
    * Waits until the queue has space or the consumer has stopped, and returns whether there is space. This Effect is

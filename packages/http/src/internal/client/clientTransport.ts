@@ -5,8 +5,7 @@
 import * as Effect from "effect/Effect"
 import { defaultTracer, recover } from "#core/runtime"
 import type { Reply, Transport } from "../../Transport.js"
-import { notHttps, Refusal } from "../exchange/failures.js"
-import { parseHttpURL, withoutSecrets } from "../exchange/request.js"
+import { type Address, follow, headersFor, Refusal } from "../exchange/redirects.js"
 import {
   type ClientGet,
   type ClientResponse,
@@ -14,9 +13,10 @@ import {
   type SendHook,
   replaceHeaders,
   selfTest,
-  sourceOf
+  sourceOf,
+  urlOf
 } from "./httpClientPrivate.js"
-import { type Fetch, fetchReply, applyingRules } from "./overFetch.js"
+import { type Fetch, fetchByRules, type Fetched, fetchReply } from "./overFetch.js"
 
 /**
  * Returns the response carried by an `HttpClient` error, if there is one. A client that filters statuses, for example
@@ -34,26 +34,38 @@ const rejectedIn = (error: unknown): ClientResponse | undefined => {
 const silently = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.withTracerEnabled(Effect.withTracer(effect, defaultTracer()), true)
 
-const overClient = (get: ClientGet): Transport => ({
-  get: (url, headers, rules) =>
+const isSamePlace = (a: URL, b: URL): boolean => a.origin === b.origin && a.pathname === b.pathname
+
+const addsQuery =
+  "was redirected to another origin, and the HttpClient would send its own query parameters there. " +
+  "Add them with HttpClient.mapRequest, or use FetchHttpClient"
+
+const overClient = (get: ClientGet): Transport => {
+  /** Only a client that sends with `fetch` lets the library change a URL at the last moment. */
+  let usesFetch = false
+  const send: Transport["get"] = (url, headers, rules) =>
     Effect.suspend(() => {
-      /**
-       * The URL that the client first sent this request to. Redirects are detected by comparing with this URL and not
-       * with `url`, because middleware may reroute even the first request, for example to a gateway.
-       */
-      let first: URL | undefined
-      let last: URL | undefined
-      const sendHook: SendHook = (request) => {
+      /** Where the client is sending the request. Middleware may reroute it, and may follow redirects by itself. */
+      let address: Address | undefined
+      let hasMoved = false
+      let fetched: Fetched | undefined
+      // The hook runs once for each client that the request passes through, from the outside inwards.
+      const sendHook: SendHook = (request, traceHeaders) => {
         // Ignore requests that the middleware makes for itself, for example to fetch a token. The library's requests
         // are always GETs with an `Accept-Encoding` header.
         if (request.method !== "GET" || request.headers["accept-encoding"] === undefined) return undefined
-        last = parseHttpURL(request.url, url)
-        first ??= last
-        const hasMoved = last?.href !== first?.href
-        if (rules.httpsOnly && hasMoved && last?.protocol !== "https:") throw new Refusal(notHttps)
-        const isAway = rules.isAway || last?.origin !== first?.origin
-        if (isAway) replaceHeaders(request, withoutSecrets(request.headers, rules.isSecret))
-        return (send) => applyingRules(send, { ...rules, isAway })
+        const target = urlOf(request, url)
+        address ??= { url: isSamePlace(target, url) ? url : target, isAway: rules.isAway }
+        if (!isSamePlace(target, address.url)) [address, hasMoved] = [follow(address, target.href, rules), true]
+        const { isAway, url: allowed } = address
+        const hasAddedQuery = isAway && `${target.searchParams}` !== `${allowed.searchParams}`
+        if (hasAddedQuery && !usesFetch) throw new Refusal(addsQuery)
+        replaceHeaders(request, headersFor(address, { ...request.headers, ...traceHeaders }, rules))
+        return (inner) => async (given, init) => {
+          usesFetch = true
+          fetched = await fetchByRules(inner, { ...rules, isAway }, hasAddedQuery ? allowed : given, init)
+          return fetched.response
+        }
       }
       const answered = recover(silently(get(url.href, headers, sendHook, rules.isAway)), (error) => {
         const response = rejectedIn(error)
@@ -69,11 +81,12 @@ const overClient = (get: ClientGet): Transport => ({
         const { status, stream: body } = response
         const reply: Reply = !(source instanceof Response)
           ? { status, header, body, decompresses: false }
-          : fetchReply(source, header, body)
-        return Effect.succeed({ ...reply, url: reply.url ?? (last?.href === first?.href ? undefined : last?.href) })
+          : fetchReply(fetched?.response === source ? fetched : { response: source, isUndecoded: false }, header, body)
+        return Effect.succeed({ ...reply, url: reply.url ?? (hasMoved ? address?.url.href : undefined) })
       })
     })
-})
+  return { get: send }
+}
 
 const unsupportedClient =
   "was not sent: with this version of Effect's HttpClient, effect-ioutils cannot keep credentials from following a " +

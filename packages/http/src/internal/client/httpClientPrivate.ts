@@ -16,6 +16,7 @@ import type { Fetch } from "./overFetch.js"
 interface ClientRequest {
   readonly method: string
   readonly url: string
+  readonly urlParams: Iterable<readonly [string, unknown]>
   readonly headers: Readonly<Record<string, string>>
 }
 
@@ -27,9 +28,10 @@ export interface ClientResponse {
 
 /**
  * A hook that is called just before the client sends a request. For a request made by this library, it returns a
- * function that wraps the client's `fetch`. For any other request, it returns `undefined`.
+ * function that wraps the client's `fetch`. For any other request, it returns `undefined`. `traceHeaders` are
+ * the headers that the client would have added if the hook had not turned its tracing off.
  */
-export type SendHook = (request: ClientRequest) => ((send: Fetch) => Fetch) | undefined
+export type SendHook = (request: ClientRequest, traceHeaders: Readonly<Record<string, string>>) => ((send: Fetch) => Fetch) | undefined
 
 /**
  * Sends a GET request through an `HttpClient`, with `sendHook` installed.
@@ -55,6 +57,13 @@ export const sourceOf = (response: object): unknown =>
 export const isUsedUp = (source: unknown): boolean => {
   const { body, bodyUsed, readableDidRead } = Object(source)
   return Boolean(bodyUsed ?? readableDidRead ?? body?.readableDidRead)
+}
+
+/** Returns the URL that the client will request, with its query parameters. */
+export const urlOf = ({ url, urlParams }: ClientRequest, base: URL): URL => {
+  const whole = new URL(url, base)
+  for (const [name, value] of urlParams) whole.searchParams.append(name, String(value))
+  return whole
 }
 
 export const replaceHeaders = (request: ClientRequest, headers: Record<string, string>): void =>

@@ -38,25 +38,6 @@ const globalDispatchers = (): Array<Dispatcher | undefined> =>
 export const isNodesOwn = (send: unknown): boolean =>
   typeof send === "function" && Function.prototype.toString.call(send).includes("internal/deps/undici")
 
-const isUntouched = (dispatcher: Dispatcher | undefined): boolean => {
-  const kind = dispatcher?.constructor.name
-  if (dispatcher === undefined || kind === "Dispatcher1Wrapper") return true
-  const member = (name: string): unknown =>
-    Reflect.get(
-      dispatcher,
-      Object.getOwnPropertySymbols(dispatcher).find(({ description }) => description === name) ?? name
-    )
-  return (
-    kind === "Agent" &&
-    dispatcher.dispatch === Object.getPrototypeOf(dispatcher).dispatch &&
-    Object(member("factory")).name === "defaultFactory" &&
-    Object.values(Object(member("options"))).every((value) => value === undefined || value === Infinity)
-  )
-}
-
-/** Whether the global `fetch` is Node's built-in one and the program has not customized undici's global dispatchers. */
-export const isFetchUntouched = (): boolean => isNodesOwn(globalThis.fetch) && globalDispatchers().every(isUntouched)
-
 /**
  * The `Content-Encoding` response header is renamed to this before `fetch` sees it, so that `fetch` does not decompress
  * the body.

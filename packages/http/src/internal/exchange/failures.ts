@@ -4,8 +4,9 @@ import * as Effect from "effect/Effect"
 import { EOFException, IOException, type Reason } from "effect-ioutils"
 import { hasFailure } from "#core/runtime"
 import { chainOf, codeOf } from "#files/disk"
+import { Refusal } from "./redirects.js"
 import type { Request } from "./request.js"
-import { remedyForCode, withRemedy } from "./retry.js"
+import { isRetriedCode, Retry } from "./retry.js"
 
 export const failed = (
   { label }: Request,
@@ -15,12 +16,11 @@ export const failed = (
 ): IOException =>
   new IOException({ reason, operation: "GET", path: label, message: `GET ${label} ${problem}.`, ...details })
 
-const statusAdvice = (status: number): string =>
-  status === 401 || status === 403
-    ? "Check the credentials"
-    : status === 202 || status === 429 || status >= 500
-      ? "Try again later"
-      : "Check the URL and the headers"
+const statusAdvice = (status: number): string => {
+  if (status === 304) return "The file has not changed"
+  if (status === 401 || status === 403) return "Check the credentials, and forwardHeaders if there was a redirect"
+  return status === 202 || status === 429 || status >= 500 ? "Try again later" : "Check the URL and the headers"
+}
 
 export const badStatus = (request: Request, status: number): IOException =>
   failed(request, "HttpStatus", `was answered with status ${status}. ${statusAdvice(status)}`, { status })
@@ -44,20 +44,7 @@ const safeCode = (cause: unknown): string => {
   return refusal instanceof Error ? refusal.message : (/^\w+$/.exec(codeOf(cause) ?? "")?.[0] ?? "no code")
 }
 
-/**
- * The error with which the library's own transports reject a request or a response. Unlike a client's error, its
- * `problem` text contains no secrets, so it is shown to the user.
- */
-export class Refusal {
-  constructor(
-    readonly problem: string,
-    readonly status?: number
-  ) {}
-}
-
-export const notHttps = "was redirected to a URL that is not https:, and httpsOnly is set"
-
-const unreachable = (request: Request, cause: unknown): IOException => {
+const unreachable = (request: Request, cause: unknown): IOException | Retry<IOException> => {
   const code = safeCode(cause)
   if (/^(HPE_HEADER|UND_ERR_HEADERS)_OVERFLOW$/.test(code)) {
     const problem = "was answered with more headers than Node accepts. Raise that limit with --max-http-header-size"
@@ -66,7 +53,7 @@ const unreachable = (request: Request, cause: unknown): IOException => {
   const error = failed(request, "ConnectionFailed", `got no reply (${code}). Check the address and the network`, {
     cause: { code }
   })
-  return withRemedy(remedyForCode(code, request.seen.answer), error)
+  return isRetriedCode(code, request.seen.answer) ? new Retry(error) : error
 }
 
 /**
@@ -76,7 +63,7 @@ const unreachable = (request: Request, cause: unknown): IOException => {
 export const redacting = <A, R>(
   request: Request,
   run: () => Effect.Effect<A, unknown, R>
-): Effect.Effect<A, IOException, R> =>
+): Effect.Effect<A, IOException | Retry<IOException>, R> =>
   Effect.matchCauseEffect(
     Effect.mapError(Effect.suspend(run), (error) => new ClientFailure(error)),
     {

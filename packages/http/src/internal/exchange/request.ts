@@ -4,6 +4,7 @@ import { millis } from "#core/runtime"
 import { checkRange } from "#files/read"
 import type { RequestOptions } from "../../Http.js"
 import type { SendRules } from "../../Transport.js"
+import { isBrowser, mayCross, parseHttpURL } from "./redirects.js"
 
 export interface Request {
   readonly url: URL
@@ -39,29 +40,17 @@ export interface Request {
   readonly seen: { answer: boolean; body: boolean; weakJoin?: boolean }
 }
 
-export const parseHttpURL = (text: string | URL, base?: URL): URL | undefined => {
-  const url = URL.canParse(String(text), base?.href) ? new URL(text, base) : undefined
-  return url?.protocol === "http:" || url?.protocol === "https:" ? url : undefined
-}
-
 export const labelOf = (url: URL): string => url.origin + url.pathname
 
 /** Percent-decodes `text` to a string with one character per byte, which is the form that `btoa` expects. */
 const unescapeBytes = (text: string): string =>
   text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
 
-/**
- * Matches the names of headers that are removed after a redirect to another origin. `Host` is included although it is
- * not a credential, because its value would be wrong for another server.
- */
-const credential =
-  /auth|cookie|key|token|secret|passw|passphrase|pwd|credential|session|signature|jwt|bearer|[cx]srf|\b(sig|otp)\b|^host$/
-
 const secrecy = (operation: string, forwarded: ReadonlyArray<string>): Request["isSecret"] => {
   if (!Array.isArray(forwarded) || forwarded.some((name) => typeof name !== "string"))
     throw check.badArgument(operation, "forwardHeaders must be an array of the names of headers")
   const names = forwarded.map((name) => name.toLowerCase())
-  return (name) => credential.test(name) && !names.includes(name)
+  return (name) => !mayCross(name) && !names.includes(name)
 }
 
 /**
@@ -85,7 +74,8 @@ export const checkRequest = (
 ): Request => {
   const url = parseHttpURL(given)
   if (url === undefined) throw check.badArgument(operation, "expected an absolute http: or https: URL")
-  const { decompress = true, httpsOnly = false, retry } = options
+  // A browser hides the target of a redirect, and applies its own rule against insecure content.
+  const { decompress = true, httpsOnly = url.protocol === "https:" && !isBrowser(), retry } = options
   if (httpsOnly && url.protocol !== "https:")
     throw check.badArgument(operation, `httpsOnly is set, but ${labelOf(url)} is not https:`)
   url.hash = ""
@@ -119,8 +109,3 @@ export const checkRequest = (
     seen: { answer: false, body: false }
   }
 }
-
-export const withoutSecrets = <A>(
-  headers: Readonly<Record<string, A>>,
-  isSecret: Request["isSecret"]
-): Record<string, A> => Object.fromEntries(Object.entries(headers).filter(([name]) => !isSecret(name.toLowerCase())))

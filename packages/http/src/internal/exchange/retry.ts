@@ -5,20 +5,21 @@ import { codeOf } from "#files/disk"
 import type { HttpError } from "../../Http.js"
 import type { Request } from "./request.js"
 
-/**
- * How to recover from an error. `"retry"` requests the rest of the body from where it stopped. `"restart"` starts over
- * from the first byte, which only a caller that can discard the bytes already delivered can do.
- */
-export type Remedy = "retry" | "restart"
-
-const remedies = /* @__PURE__ */ new WeakMap<object, Remedy>()
-
-export const withRemedy = <E extends HttpError>(remedy: Remedy | undefined, error: E): E => {
-  if (remedy !== undefined) remedies.set(error, remedy)
-  return error
+/** Marks an error after which the rest of the body can be requested again. */
+export class Retry<E extends HttpError = HttpError> {
+  readonly _tag = "Retry"
+  constructor(readonly error: E) {}
 }
 
-export const remedyOf = (error: unknown): Remedy | undefined => remedies.get(error as object)
+/** Marks an error after which the body must start over, which only a caller that can discard what it has can do. */
+export class Restart {
+  readonly _tag = "Restart"
+  constructor(readonly error: HttpError) {}
+}
+
+/** Returns the error to report if nobody recovers. */
+export const unmarked = <E>(error: E): E extends Retry | Restart ? E["error"] : E =>
+  (error instanceof Retry || error instanceof Restart ? error.error : error) as never
 
 /**
  * Returns the default delay before a retry, in milliseconds. It doubles from 100 ms up to 8 s, with 20% random jitter.
@@ -29,42 +30,44 @@ const briefRetries = 5
 const patientRetries = 16
 
 /**
- * Runs `attempt`, and retries it while its error is marked with `remedy` and `isAllowed()` returns true. The retries
- * follow the request's `retry` schedule, or the default delays if it has none.
+ * Runs `attempt`, and repeats it while it fails with an instance of `Mark`. The pauses follow the request's `retry`
+ * schedule, or the default delays if it has none. When they run out, the last error is reported without its mark.
  */
-export const retrying = <A, E, R>(
+export const retrying = <A, E, R, M extends Retry | Restart>(
   { retry, seen }: Request,
-  remedy: Remedy,
-  attempt: Effect.Effect<A, E, R>,
-  isAllowed: () => boolean = () => true
-): Effect.Effect<A, E, R> => {
-  const applies = (error: unknown): boolean => remedyOf(error) === remedy && isAllowed()
-  const byDefault = (error: E, retries: number): Effect.Effect<A, E, R> =>
-    applies(error) && retries < (remedy === "retry" && seen.body ? patientRetries : briefRetries)
-      ? Effect.andThen(
-          Effect.sleep(defaultPause(retries)),
-          recover(attempt, (next) => byDefault(next, retries + 1))
-        )
-      : Effect.fail(error)
+  Mark: new (error: HttpError) => M,
+  attempt: Effect.Effect<A, E | M, R>
+): Effect.Effect<A, Exclude<E, M> | HttpError, R> => {
+  const byDefault = (error: E | M, retries: number): Effect.Effect<A, unknown, R> => {
+    if (!(error instanceof Mark)) return Effect.fail(error)
+    if (retries >= (error instanceof Retry && seen.body ? patientRetries : briefRetries)) return Effect.fail(error.error)
+    return Effect.andThen(
+      Effect.sleep(defaultPause(retries)),
+      recover(attempt, (next) => byDefault(next, retries + 1))
+    )
+  }
   // `Effect.retry` is set up only after a first failure, because this function runs for every chunk of a body.
-  return recover(attempt, (first) => {
+  const repeated = recover(attempt, (first) => {
     if (retry === undefined) return byDefault(first, 0)
-    let pending: Effect.Effect<A, E, R> = Effect.fail(first)
-    const replayed = Effect.suspend(() => {
-      const current = pending
-      pending = attempt
-      return current
-    })
-    return Effect.retry(replayed as Effect.Effect<A, HttpError, R>, {
-      schedule: retry,
-      while: applies
-    }) as Effect.Effect<A, E, R>
+    let pending: Effect.Effect<A, E | M, R> = Effect.fail(first)
+    let isMarked = false
+    const replayed = Effect.mapError(
+      Effect.suspend(() => pending),
+      (error) => {
+        pending = attempt
+        isMarked = error instanceof Mark
+        return (error instanceof Mark ? error.error : error) as HttpError
+      }
+    )
+    return Effect.retry(replayed, { schedule: retry, while: () => isMarked })
   })
+  return repeated as Effect.Effect<A, Exclude<E, M> | HttpError, R>
 }
 
 /** Whether the error code means a temporary problem: a lost connection, a timeout, or a temporary DNS failure. */
 const isTransientCode = (code: string | undefined): boolean =>
-  /^(ECONNRESET|EPIPE|ETIMEDOUT|EAI_AGAIN|UND_ERR_(SOCKET|CONNECT_TIMEOUT|HEADERS_TIMEOUT))$/.test(code ?? "")
+  /^(ECONNRESET|EPIPE|ETIMEDOUT|EAI_AGAIN|UND_ERR_(SOCKET|INFO|CONNECT_TIMEOUT|HEADERS_TIMEOUT))$/.test(code ?? "") ||
+  /^ERR_HTTP2_(STREAM_ERROR|STREAM_CANCEL|SESSION_ERROR|GOAWAY_SESSION)$/.test(code ?? "")
 
 const certificateCodes = /CERT|UNABLE_TO_(VERIFY|GET_ISSUER)|INVALID_(CA|PURPOSE)/
 
@@ -72,8 +75,8 @@ const certificateCodes = /CERT|UNABLE_TO_(VERIFY|GET_ISSUER)|INVALID_(CA|PURPOSE
  * Decides whether a connection error is retried. A temporary error always is. Other errors, such as a wrong host or
  * port, are retried only if the server has already responded during this call. A certificate error is never retried.
  */
-export const remedyForCode = (code: string, hasAnswered: boolean): Remedy | undefined =>
-  isTransientCode(code) || (hasAnswered && !certificateCodes.test(code)) ? "retry" : undefined
+export const isRetriedCode = (code: string, hasAnswered: boolean): boolean =>
+  isTransientCode(code) || (hasAnswered && !certificateCodes.test(code))
 
 export const isTransientStatus = (status: number): boolean => [408, 429, 500, 502, 503, 504].includes(status)
 
@@ -91,7 +94,4 @@ export const isRefusal = (error: HttpError): boolean =>
  * The longest `Retry-After` that is waited for. If the server asks for a longer wait, the call fails immediately, so
  * that it does not appear to hang.
  */
-const maxRetryAfterMillis = 300_000
-
-export const remedyAfter = (waitMillis: number): Remedy | undefined =>
-  waitMillis > maxRetryAfterMillis ? undefined : "retry"
+export const maxRetryAfterMillis = 300_000

@@ -5,8 +5,8 @@ import { type Count, type EOFException, type IOException, LimitExceededException
 import { declaredCharset } from "#core/charsets"
 import { endingWithin } from "#core/operators"
 import { type Input, makeInput, type OpenInput, piecesOf, type ReadHints } from "#core/ports"
-import { allocate, bytes, check, fileBufferSize, noBytes } from "#core/pure"
-import { pendingWork, type Pull } from "#core/runtime"
+import { bytes, check, fileBufferSize } from "#core/pure"
+import { pendingWork } from "#core/runtime"
 import { openSpan, type ByteCounter } from "#files/disk"
 import type { HttpError, OnResponse, RequestOptions } from "../../Http.js"
 import type { Transport } from "../../Transport.js"
@@ -14,6 +14,7 @@ import type { Answer } from "../exchange/connection.js"
 import { failed } from "../exchange/failures.js"
 import { charsetOf } from "../exchange/protocol.js"
 import { checkRequest, type Request } from "../exchange/request.js"
+import { type Restart, unmarked } from "../exchange/retry.js"
 import { Transfer } from "./transfer.js"
 import type { Version } from "./version.js"
 
@@ -38,26 +39,6 @@ export const startHttpCall = <R>(
     transport
   }))
 
-/**
- * Merges each batch of chunks into a single chunk, so that a slow disk gets a few large writes instead of many small
- * ones. The merged chunk is in a reused buffer, and is valid only until the next pull.
- */
-const gathered = <E, R>(pull: Pull<Uint8Array, E, R>): Pull<Uint8Array, E, R> => {
-  let buffer = noBytes
-  return Effect.map(pull, (chunks) => {
-    if (chunks === undefined || chunks.length === 1) return chunks
-    const byteCount = chunks.reduce((sum, chunk) => sum + chunk.length, 0)
-    // The buffer gets no spare capacity, because the buffer budget reserves only the size of one batch for it.
-    if (buffer.length < byteCount) buffer = allocate(byteCount)
-    let at = 0
-    for (const chunk of chunks) {
-      buffer.set(chunk, at)
-      at += chunk.length
-    }
-    return [buffer.subarray(0, at)]
-  })
-}
-
 export interface BodyOptions<E, R> {
   readonly onResponse?: OnResponse<E, R> | undefined
   /** Whether the body will be decoded as text. If so, the charset in `Content-Type` is passed on to the decoder. */
@@ -65,12 +46,19 @@ export interface BodyOptions<E, R> {
   readonly pinned?: Version | undefined
 }
 
-export const openBody = <E, R>(
+type OpenBody<E, R> = Effect.Effect<
+  OpenInput<Uint8Array, E | EOFException, R> & { readonly transfer: Transfer },
+  E | HttpError,
+  R
+>
+
+/** Opens a body for a caller that can start over. */
+export const openRestartable = <E, R>(
   { request, byteCounter, transport }: HttpCall,
   scope: Scope.Scope,
   hints: ReadHints,
   { isText = false, onResponse, pinned }: BodyOptions<E, R>
-): Effect.Effect<OpenInput<Uint8Array, E | EOFException, R> & { readonly transfer: Transfer }, E | HttpError, R> =>
+): OpenBody<E | Restart, R> =>
   Effect.gen(function* () {
     const transfer = new Transfer(transport, scope, request, hints.borrows === true, pinned)
     yield* transfer.open()
@@ -103,7 +91,7 @@ export const openBody = <E, R>(
       },
       size: transfer.length,
       next: Effect.map(
-        piecesOf(bytes, hints.borrows ? gathered(pull) : pull, {
+        piecesOf(bytes, pull, {
           bufferSize: hints.bufferSize ?? (hints.borrows ? fileBufferSize : undefined)
         }),
         (piece) => {
@@ -113,6 +101,17 @@ export const openBody = <E, R>(
       )
     }
   })
+
+export const openBody = <E, R>(
+  call: HttpCall,
+  scope: Scope.Scope,
+  hints: ReadHints,
+  options: BodyOptions<E, R>
+): OpenBody<E, R> => {
+  const final = <A>(effect: Effect.Effect<A, E | HttpError | Restart, R>): Effect.Effect<A, E | HttpError, R> =>
+    Effect.mapError(effect, (error) => unmarked(error) as E | HttpError)
+  return Effect.map(final(openRestartable(call, scope, hints, options)), (body) => ({ ...body, next: final(body.next) }))
+}
 
 /**
  * Makes `body` fail with `LimitExceededException` if it is longer than `maxBytes`. If its size is known in advance, it

@@ -9,23 +9,26 @@ import { noBytes } from "#core/pure"
 import { childScope, closeTyped, type OwnScope, type Pull, recover } from "#core/runtime"
 import type { HttpError } from "../../Http.js"
 import type { Reply, Transport } from "../../Transport.js"
-import { type Address, type Answer, send } from "../exchange/connection.js"
+import { type Answer, send } from "../exchange/connection.js"
 import { badStatus, truncatedBody, failed, stalled } from "../exchange/failures.js"
 import { isWeak, retryAfterMillis } from "../exchange/protocol.js"
 import { type Break, receive } from "../exchange/receive.js"
+import type { Address } from "../exchange/redirects.js"
 import type { Request } from "../exchange/request.js"
-import { isRefusal, retrying, remedyAfter, withRemedy } from "../exchange/retry.js"
+import { isRefusal, maxRetryAfterMillis, Restart, Retry, retrying, unmarked } from "../exchange/retry.js"
 import { judgeReply, resourceChanged } from "./verdict.js"
 import { continues, type Extent, type Version, versionOf } from "./version.js"
 
 interface Body {
-  readonly take: Pull<Uint8Array, Break, never>
+  readonly next: Effect.Effect<Uint8Array | undefined, Break>
   extent: Extent
   /** Whether the client may have silently decompressed the body, so that it can exceed its `Content-Length`. */
   readonly mayGrow: boolean
   /** The offset in the resource of the next byte to arrive. */
   offset: number
 }
+
+type Failure = HttpError | Retry | Restart
 
 export class Transfer {
   version: Version | undefined
@@ -46,7 +49,7 @@ export class Transfer {
   private notBefore = 0
 
   /**
-   * If `borrows` is true, each batch of chunks is valid only until the next pull. If `pinned` is given, every response
+   * If `borrows` is true, each chunk is valid only until the next pull. If `pinned` is given, every response
    * must belong to that version of the resource.
    */
   constructor(
@@ -66,26 +69,26 @@ export class Transfer {
     return size === undefined ? undefined : Math.max(0, Math.min(size, this.request.end) - this.request.start)
   }
 
-  open(): Effect.Effect<void, HttpError> {
-    return retrying(this.request, "retry", this.connect())
+  open(): Effect.Effect<void, HttpError | Restart> {
+    return retrying(this.request, Retry, this.connect())
   }
 
-  pull(): Pull<Uint8Array, HttpError, never> {
-    const step: Pull<Uint8Array, HttpError, never> = Effect.suspend(() => {
+  pull(): Pull<Uint8Array, HttpError | Restart, never> {
+    const step: Pull<Uint8Array, Failure, never> = Effect.suspend(() => {
       const { body } = this
       if (this.ending !== undefined || this.position >= this.request.end) return this.ending ?? atEnd
       if (body === undefined) return Effect.flatMap(this.connect(), () => step)
-      return Effect.matchEffect(body.take, {
+      return Effect.matchEffect(body.next, {
         onFailure: (problem) => Effect.flatMap(this.onStop(body, problem), () => step),
-        onSuccess: (chunks) => {
-          if (chunks === undefined) return Effect.flatMap(this.onStop(body, undefined), () => step)
-          const pieces = chunks.map((chunk) => this.wantedPart(body, chunk))
-          // A batch with no new bytes is not returned, because a successful pull would reset the retry schedule.
-          return pieces.some(({ length }) => length > 0) ? Effect.succeed(pieces) : step
+        onSuccess: (chunk) => {
+          if (chunk === undefined) return Effect.flatMap(this.onStop(body, undefined), () => step)
+          const piece = this.wantedPart(body, chunk)
+          // A chunk with no new bytes is not returned, because a successful pull would reset the retry schedule.
+          return piece.length > 0 ? Effect.succeed([piece]) : step
         }
       })
     })
-    return retrying(this.request, "retry", step)
+    return retrying(this.request, Retry, step)
   }
 
   /**
@@ -118,7 +121,7 @@ export class Transfer {
    * Handles the end of one response body. If the body was incomplete or corrupt, it fails. Otherwise it either marks
    * the transfer as finished or lets the next pull request the next range.
    */
-  private onStop({ extent, offset }: Body, problem: Break | undefined): Effect.Effect<void, HttpError> {
+  private onStop({ extent, offset }: Body, problem: Break | undefined): Effect.Effect<void, Failure> {
     const { position, request, version } = this
     this.body = undefined
     if (problem?._tag === "Undecodable") return Effect.fail(problem.error)
@@ -129,8 +132,8 @@ export class Transfer {
     const promised = version?.size ?? extent.end
     const end = promised === undefined ? undefined : Math.min(promised, request.end)
     const error = problem?._tag === "Stalled" ? stalled(request) : truncatedBody(request, position, end)
-    const remedy = this.bound === undefined || version?.validator !== undefined ? "retry" : "restart"
-    return Effect.andThen(this.disconnect(), Effect.fail(withRemedy(remedy, error)))
+    const canResume = this.bound === undefined || version?.validator !== undefined
+    return Effect.andThen(this.disconnect(), Effect.fail(canResume ? new Retry(error) : new Restart(error)))
   }
 
   private disconnect(): Effect.Effect<void, IOException> {
@@ -149,7 +152,7 @@ export class Transfer {
     return validator === undefined || isWeak(validator) ? { range } : { range, "if-range": validator }
   }
 
-  private ask(address: Address): Effect.Effect<void, HttpError> {
+  private ask(address: Address): Effect.Effect<void, Failure> {
     const exchange = Effect.flatMap(childScope(this.scope), (scope) => {
       this.connectionScope = scope
       return Effect.flatMap(send(this.transport, scope, this.request, address, this.rangeHeaders()), (reply) =>
@@ -163,24 +166,21 @@ export class Transfer {
    * Sends the next request, after waiting for any `Retry-After`.
    *
    * A resumed body is requested directly from the URL that served the earlier bytes. If that request fails permanently,
-   * for example because a signed URL has expired, the caller's original URL is tried. If the earlier bytes came from
-   * another origin, and the client may add credentials to every request, only the original URL is used, so that the
-   * credentials do not reach that origin.
+   * for example because a signed URL has expired, the caller's original URL is tried.
    */
-  private connect(): Effect.Effect<void, HttpError> {
+  private connect(): Effect.Effect<void, Failure> {
     return Effect.flatMap(Clock.currentTimeMillis, (now) => {
-      const { bound } = this
-      const direct = bound?.address?.isAway && bound.mayAddSecrets ? undefined : bound?.address
+      const direct = this.bound?.address
       const atHome = this.ask({ url: this.request.url, isAway: false })
       const asked =
         direct === undefined || direct.url.href === this.request.url.href
           ? atHome
-          : recover(this.ask(direct), (error) => (isRefusal(error) ? atHome : Effect.fail(error)))
+          : recover(this.ask(direct), (error) => (isRefusal(unmarked(error)) ? atHome : Effect.fail(error)))
       return this.notBefore > now ? Effect.andThen(Effect.sleep(this.notBefore - now), asked) : asked
     })
   }
 
-  private accept(scope: Scope.Scope, reply: Answer): Effect.Effect<void, HttpError> {
+  private accept(scope: Scope.Scope, reply: Answer): Effect.Effect<void, Failure> {
     const { bound, isAfterRange, position, request } = this
     request.seen.answer = true
     const askedForRange = this.rangeHeaders().range !== undefined
@@ -218,7 +218,7 @@ export class Transfer {
     reply: Answer,
     extent: Extent,
     version: Version
-  ): Effect.Effect<void, IOException> {
+  ): Effect.Effect<void, Restart> {
     return Effect.flatMap(continues(version, reply, extent, this.position), (isSameVersion) => {
       if (!isSameVersion) return Effect.fail(resourceChanged(this.request))
       version.address = reply.address
@@ -232,16 +232,17 @@ export class Transfer {
 
   private readBody(scope: Scope.Scope, reply: Answer, extent: Extent, hasNothingNew: boolean): Effect.Effect<void> {
     if (hasNothingNew) return Effect.sync(() => void (this.ending = atEnd))
-    return Effect.map(receive(scope, this.request, reply, this.borrows), (take) => {
-      this.body = { take, extent, offset: extent.start, mayGrow: reply.decompresses && !extent.isRange }
+    return Effect.map(receive(scope, this.request, reply, this.borrows), (next) => {
+      this.body = { next, extent, offset: extent.start, mayGrow: reply.decompresses && !extent.isRange }
     })
   }
 
-  private backOff(reply: Reply): Effect.Effect<never, IOException> {
+  private backOff(reply: Reply): Effect.Effect<never, Failure> {
     return Effect.flatMap(Clock.currentTimeMillis, (now) => {
       const wait = retryAfterMillis(reply, now)
       this.notBefore = now + wait
-      return Effect.fail(withRemedy(remedyAfter(wait), badStatus(this.request, reply.status)))
+      const error = badStatus(this.request, reply.status)
+      return Effect.fail(wait > maxRetryAfterMillis ? error : new Retry(error))
     })
   }
 }

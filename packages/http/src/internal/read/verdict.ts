@@ -8,7 +8,7 @@ import { codingProblem } from "../exchange/contentCoding.js"
 import { badStatus, failed } from "../exchange/failures.js"
 import { strongValidator } from "../exchange/protocol.js"
 import type { Request } from "../exchange/request.js"
-import { isTransientStatus, withRemedy } from "../exchange/retry.js"
+import { isTransientStatus, Restart } from "../exchange/retry.js"
 import { type Extent, extentOf, isDecoded } from "./version.js"
 
 /** The state of the transfer at the time when it sent the request. */
@@ -26,14 +26,14 @@ export type Verdict =
   /** The status, such as 429 or 503, indicates a temporary problem. */
   | { readonly _tag: "RetryLater" }
   | { readonly _tag: "AskWithoutRange" }
-  | { readonly _tag: "Fail"; readonly error: IOException }
+  | { readonly _tag: "Fail"; readonly error: IOException | Restart }
   | { readonly _tag: "Use"; readonly extent: Extent }
 
-const fail = (error: IOException): Verdict => ({ _tag: "Fail", error })
+const fail = (error: IOException | Restart): Verdict => ({ _tag: "Fail", error })
 
-export const resourceChanged = (request: Request): IOException => {
+export const resourceChanged = (request: Request): Restart => {
   const problem = "returned a different version of the resource, or ignored the requested range. Start again"
-  return withRemedy("restart", failed(request, "ResourceChanged", problem))
+  return new Restart(failed(request, "ResourceChanged", problem))
 }
 
 /**
@@ -55,7 +55,7 @@ const judgeSuccess = (request: Request, reply: Answer, { askedForRange, isResumi
   if (askedForRange && !isResuming && isUselessRange(request, reply, extent)) return { _tag: "AskWithoutRange" }
   if (extent !== undefined) return { _tag: "Use", extent }
   const error = failed(request, "InvalidData", "was answered with a Content-Range that does not fit the request")
-  return fail(withRemedy(isResuming ? "restart" : undefined, error))
+  return fail(isResuming ? new Restart(error) : error)
 }
 
 /**

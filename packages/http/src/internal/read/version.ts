@@ -1,7 +1,7 @@
 /** Works out which version of a resource a response belongs to, and which byte range the response contains. */
 import * as Effect from "effect/Effect"
 import type { Reply } from "../../Transport.js"
-import type { Address, Answer } from "../exchange/connection.js"
+import type { Answer } from "../exchange/connection.js"
 import { codingsToUndo } from "../exchange/contentCoding.js"
 import {
   codingsOf,
@@ -11,6 +11,7 @@ import {
   strongValidator,
   weakValidator
 } from "../exchange/protocol.js"
+import type { Address } from "../exchange/redirects.js"
 import { labelOf, type Request } from "../exchange/request.js"
 
 /**
@@ -22,7 +23,6 @@ export interface Version {
    * download stored on disk, until a response has confirmed that version.
    */
   address: Address | undefined
-  readonly mayAddSecrets?: boolean | undefined
   /** The value of the `Vary` header, in lower case and without whitespace. */
   readonly vary: string
   /** Checks whether `place`, a final URL after redirects and without its query, is the URL that served this version. */
@@ -84,7 +84,6 @@ export const versionOf = (request: Request, reply: Answer, { isRange, size }: Ex
   const hasTrueOffsets = !isDecoded(request, reply) && (isRange || !reply.mayHideEncoding)
   return {
     address: reply.address,
-    mayAddSecrets: reply.mayAddSecrets,
     vary: (reply.header("vary") ?? "").toLowerCase().replace(/\s/g, ""),
     isAt: (other) => Effect.succeed(other === place),
     validator: hasTrueOffsets ? validator : undefined,

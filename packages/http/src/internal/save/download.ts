@@ -16,10 +16,10 @@ import { type DiskOf, toPath } from "#files/disk"
 import { locate, namingTarget, openFileOutput, startWrite, type Write, writeSettings } from "#files/write"
 import type { DownloadOptions, HttpError } from "../../Http.js"
 import { checkRequest } from "../exchange/request.js"
-import { retrying, remedyOf } from "../exchange/retry.js"
-import { type HttpCall, limited, openBody, startHttpCall, type TransportOf } from "../read/body.js"
+import { Restart, retrying, unmarked } from "../exchange/retry.js"
+import { type HttpCall, limited, openRestartable, startHttpCall, type TransportOf } from "../read/body.js"
 import type { Transfer } from "../read/transfer.js"
-import { type Head, isLoss, PartialFile } from "./partialFile.js"
+import { type Head, PartialFile, PartialFileLost } from "./partialFile.js"
 
 const name = "Http.download"
 
@@ -55,14 +55,14 @@ const save = <E, R>(
   file: Write,
   options: DownloadOptions<E, R, E, R> & ByteLimit,
   { checksum, head, partial }: Try
-): Effect.Effect<number, Failure<E>, R> =>
+): Effect.Effect<number, Failure<E> | Restart, R> =>
   Effect.suspend(() => {
     const { onProgress, onResponse } = options
     const doneBefore = head?.record.length ?? 0
     const rest = { ...http, request: { ...http.request, start: http.request.start + doneBefore } }
     let source: Transfer | undefined
-    const body = makeInput<Uint8Array, E | EOFException, R>(bytes, (scope, hints) =>
-      Effect.tap(openBody<E, R>(rest, scope, hints, { onResponse, pinned: head?.version }), (opened) =>
+    const body = makeInput<Uint8Array, E | EOFException | Restart, R>(bytes, (scope, hints) =>
+      Effect.tap(openRestartable<E, R>(rest, scope, hints, { onResponse, pinned: head?.version }), (opened) =>
         Effect.sync(() => (source = opened.transfer))
       )
     )
@@ -93,15 +93,13 @@ const saveResuming = <E, R>(
   partial: PartialFile
 ): Effect.Effect<number, Failure<E>, R> => {
   const { checksum } = options
-  const afresh = (keeping: PartialFile | undefined): Effect.Effect<number, Failure<E>, R> =>
-    retrying(
-      http.request,
-      "restart",
-      Effect.andThen(
-        namingTarget(file.path, keeping?.clear ?? Effect.void),
-        save(http, file, options, { checksum, partial: keeping })
-      )
+  const afresh = (keeping: PartialFile | undefined): Effect.Effect<number, Failure<E>, R> => {
+    const clear = namingTarget(file.path, keeping?.clear ?? Effect.void)
+    const once = Effect.tapError(save(http, file, options, { checksum, partial: keeping }), (error) =>
+      error instanceof Restart ? clear : Effect.void
     )
+    return Effect.andThen(clear, retrying(http.request, Restart, once))
+  }
   const run = Effect.gen(function* () {
     const hash = yield* attempt(() => (typeof checksum?.start === "function" ? startChecksum(checksum) : undefined))
     const head = yield* namingTarget(
@@ -112,12 +110,12 @@ const saveResuming = <E, R>(
     http.request.seen.weakJoin = !head.isProven
     const started = checksum && hash ? { expected: checksum.expected, start: keepingNothing(() => hash) } : checksum
     return yield* recover(save(http, file, options, { checksum: started, head, partial }), (error) =>
-      remedyOf(error) === "restart" ? afresh(partial) : Effect.fail(error)
+      error instanceof Restart ? afresh(partial) : Effect.fail(error)
     )
   })
   return recover(run, (error) => {
-    if (isLoss(error)) return afresh(undefined)
-    const isWorthless = remedyOf(error) === "restart" || isMismatch(error) || isTaken(error)
+    if (error instanceof PartialFileLost) return afresh(undefined)
+    const isWorthless = isMismatch(error) || isTaken(error)
     return Effect.andThen(isWorthless ? namingTarget(file.path, partial.clear) : Effect.void, Effect.fail(error))
   })
 }
@@ -144,11 +142,13 @@ export const download = <R, RDisk, E, R2>(
         const { finalPath, isRegular } = yield* locate(file)
         const request = { ...asked, keeps, isDownload: true, hasChecksum: checksum !== undefined && isRegular }
         const http = { ...call, request }
-        const run = Effect.suspend(() =>
-          resume && isRegular
+        const once = save(http, file, options, { checksum })
+        const run = Effect.suspend((): Effect.Effect<number, Failure<E>, R2> => {
+          if (!isRegular) return Effect.mapError(once, (error) => unmarked(error) as Failure<E>)
+          return resume
             ? saveResuming(http, file, options, new PartialFile(file, finalPath, request))
-            : retrying(request, "restart", save(http, file, options, { checksum }), () => isRegular)
-        )
+            : retrying(request, Restart, once)
+        })
         // If the body was resumed without proof that the version was the same, the file may mix two versions. In that
         // case, a checksum mismatch restarts the download once.
         const isWrongJoin = (error: unknown): boolean => isMismatch(error) && request.seen.weakJoin === true

@@ -70,13 +70,13 @@ export interface Head {
  */
 const severalRequests = ""
 
-const lostFiles = /* @__PURE__ */ new WeakSet<object>()
-
-/**
- * Whether a download failed because it lost its partial file: the file was removed or renamed, it belongs to another
- * user, or its resume record could not be replaced.
- */
-export const isLoss = (error: unknown): boolean => lostFiles.has(error as object)
+/** The partial file was removed or renamed, it belongs to another user, or its resume record could not be replaced. */
+export class PartialFileLost extends IOException {
+  constructor(path: string) {
+    const message = `The partial file of ${path} was removed or can no longer be used.`
+    super({ reason: "NotFound", operation: "write", path, message })
+  }
+}
 
 export class PartialFile {
   /** The common prefix of the names of the partial files, the resume record and the temporary files for this target. */
@@ -213,19 +213,7 @@ export class PartialFile {
   }
 
   private owning<A>(effect: Effect.Effect<A, IOException>): Effect.Effect<A, IOException> {
-    return Effect.mapError(effect, (error) => (error.reason === "NotFound" ? this.lost() : error))
-  }
-
-  private lost(): IOException {
-    const { path } = this.call
-    const error = new IOException({
-      reason: "NotFound",
-      operation: "write",
-      path,
-      message: `The partial file of ${path} was removed or can no longer be used.`
-    })
-    lostFiles.add(error)
-    return error
+    return Effect.mapError(effect, (error) => (error.reason === "NotFound" ? new PartialFileLost(this.call.path) : error))
   }
 
   /**
@@ -246,11 +234,11 @@ export class PartialFile {
           // just created. In a shared folder, another user could have planted it.
           const isOurs = head === undefined || head.owner === file.info.uid
           const rename = recover(this.call.disk.rename(path, this.recordPath), (error) =>
-            Effect.fail(isOneOf(["PermissionDenied", "EBUSY", "NotFound"], error) ? this.lost() : error)
+            Effect.fail(isOneOf(["PermissionDenied", "EBUSY", "NotFound"], error) ? new PartialFileLost(this.call.path) : error)
           )
           const publish = isOurs
             ? Effect.andThen(writeAll(file, encodeRecord(record), 0), rename)
-            : Effect.andThen(this.discard(record.id), Effect.fail(this.lost()))
+            : Effect.andThen(this.discard(record.id), Effect.fail(new PartialFileLost(this.call.path)))
           return Effect.as(
             Effect.tapError(publish, () => this.remove(path)),
             file
@@ -302,7 +290,7 @@ export class PartialFile {
       // Fails if the partial file is gone. Another download may have completed it and renamed it to the target, and
       // then this download must not write to it any more.
       const isStillThere = this.owning(disk.stat(partPath))
-      const isGone = Effect.match(isStillThere, { onSuccess: () => false, onFailure: isLoss })
+      const isGone = Effect.match(isStillThere, { onSuccess: () => false, onFailure: (error) => error instanceof PartialFileLost })
       const tidy = Effect.flatMap(Effect.zip(this.stored, isGone), ([stored, hasGone]) =>
         isDone || hasGone || record.length === 0 || stored?.id !== record.id ? this.discard(record.id) : Effect.void
       )

@@ -1,5 +1,6 @@
 // `npm run test:long -- loggers` checks that the `tail` example misses no lines while real loggers write and rotate a log.
-// During the test, the example is repeatedly paused, killed and restarted. For comparison, `tail -F` follows the same
+// During the test, the example is repeatedly paused, killed and restarted. Before its last restart, the file of its
+// checkpoint is deleted, and it must then report a gap and read every file that remains. For comparison, `tail -F` follows the same
 // log without being interrupted.
 //
 // The script installs the Node loggers from npm. logrotate, svlogd, rotatelogs and python3 must be on the PATH. To run
@@ -69,14 +70,21 @@ const writers = {
   "logrotate, olddir": logrotate(["create", "olddir old"], { rotated: "old/app.log.*" }),
   "logrotate, delaycompress": logrotate(["create", "compress", "delaycompress"]),
   "logrotate, copytruncate and compress": logrotate(["copytruncate", "compress"]),
+  "logrotate, extension and compress": logrotate(["create", "extension .log", "compress", "delaycompress"]),
+  "logrotate, start 5": logrotate(["create", "start 5"]),
   ...nodeLogger("winston, tailable"),
+  ...nodeLogger("winston, zippedArchive"),
   ...nodeLogger("winston-daily-rotate-file", "current.log"),
+  ...nodeLogger("winston-daily-rotate-file, zippedArchive", "current.log"),
   ...nodeLogger("pino-roll", "current.log"),
   ...nodeLogger("rotating-file-stream"),
+  ...nodeLogger("rotating-file-stream, gzip"),
   ...nodeLogger("log4js"),
   ...nodeLogger("log4js, compress"),
   ...nodeLogger("log4js, keepFileExt"),
+  ...nodeLogger("log4js, keepFileExt and compress"),
   ...nodeLogger("log4js, dateFile"),
+  ...nodeLogger("log4js, dateFile and compress"),
   "Python, RotatingFileHandler": python("RotatingFileHandler(PATH, maxBytes=2000, backupCount=999)"),
   "Python, TimedRotatingFileHandler": python("TimedRotatingFileHandler(PATH, when='S')"),
   "rotatelogs -L": { start: (folder) => piped("rotatelogs", "-L", `${folder}/app.log`, `${folder}/app`, "1") },
@@ -88,14 +96,16 @@ const writers = {
 
 const numbersIn = (bytes) => Array.from(String(bytes).matchAll(/line (\d+) é+\n/g), (match) => Number(match[1]))
 
-const numbersKeptIn = (folder) => {
-  const files = fs.readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile())
-  const contentOf = ({ name, parentPath }) => {
-    const bytes = fs.readFileSync(join(parentPath, name))
-    return name.endsWith(".gz") ? gunzipSync(bytes) : bytes
-  }
-  return { fileCount: files.length, kept: new Set(files.flatMap((file) => numbersIn(contentOf(file)))) }
-}
+/** Returns the path and the line numbers of each file in a folder. */
+const filesIn = (folder) =>
+  fs
+    .readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map(({ name, parentPath }) => {
+      const path = join(parentPath, name)
+      const bytes = fs.readFileSync(path)
+      return { path, numbers: numbersIn(name.endsWith(".gz") ? gunzipSync(bytes) : bytes) }
+    })
 
 const until = async (condition, mostMillis) => {
   for (const end = Date.now() + mostMillis; !condition() && Date.now() < end;) await setTimeout(50)
@@ -128,9 +138,18 @@ const compare = async (name, { live = "app.log", rotated, start }) => {
     ours = ship()
   }
   await setTimeout(1500)
+  await kill(ours)
+  const gapsIn = () => fs.readFileSync(result("ours.err"), "utf8").match(/^Lines of .*/gm) ?? []
+  const [gaps, lastPrinted] = [gapsIn(), Math.max(...printedBy("ours"))]
+  await setTimeout(3500)
   clearInterval(writing)
   await writer.stop()
-  const { fileCount, kept } = numbersKeptIn(folder)
+  const files = filesIn(folder)
+  const deleted = files.filter(({ numbers }) => numbers[0] <= lastPrinted)
+  for (const { path } of deleted) fs.rmSync(path)
+  const isKept = (file, number) => number <= lastPrinted || !deleted.includes(file)
+  const kept = new Set(files.flatMap((file) => file.numbers.filter((number) => isKept(file, number))))
+  ours = ship()
   await until(() => printedBy("ours").includes(Math.max(...kept)), 10_000)
   await Promise.all([kill(ours), kill(theirs)])
 
@@ -141,13 +160,13 @@ const compare = async (name, { live = "app.log", rotated, start }) => {
     return [...kept].filter((number) => number > first && !printed.has(number)).length
   }
   const repeated = printedBy("ours").length - new Set(printedBy("ours")).size
-  const gaps = fs.readFileSync(result("ours.err"), "utf8").match(/^Lines of .*/gm) ?? []
+  const lossCount = gapsIn().length - gaps.length
   console.log(
-    `${name}: ${kept.size} of ${count} lines are in ${fileCount} files. We missed ${missedBy("ours")}, repeated ` +
-      `${repeated} and reported ${gaps.length} gaps. tail -F missed ${missedBy("theirs")}.`
+    `${name}: ${kept.size} of ${count} lines are in ${files.length} files. We missed ${missedBy("ours")}, repeated ` +
+      `${repeated} and reported ${gaps.length} gaps, and ${lossCount} for the deletion. tail -F missed ${missedBy("theirs")}.`
   )
   for (const gap of new Set(gaps)) console.log(`  ${gap}`)
-  if (missedBy("ours") > 0) process.exitCode = 1
+  if (missedBy("ours") > 0 || lossCount === 0) process.exitCode = 1
 }
 
 const parts = process.argv.slice(2)

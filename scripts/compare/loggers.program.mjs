@@ -28,28 +28,32 @@ const ofLog4js = (options) => {
 
 const ofStream = (stream) => (line) => stream.write(`${line}\n`)
 
+const tailable = async (options) => {
+  const file = new winston.transports.File({ filename, maxsize: size, maxFiles: 90, tailable: true, ...options })
+  // If winston is given more than `maxsize` bytes before its file is open, it drops them or writes to a rotated file.
+  await once(file, "open")
+  return ofWinston(file)
+}
+
+const daily = (options) =>
+  ofWinston(
+    new winston.transports.DailyRotateFile({ filename: `${folder}/app-%DATE%.log`, maxSize: size, createSymlink: true, ...options })
+  )
+
 const loggers = {
-  "winston, tailable": async () => {
-    const file = new winston.transports.File({ filename, maxsize: size, maxFiles: 60, tailable: true })
-    // If winston is given more than `maxsize` bytes before its file is open, it either drops them or goes on writing to
-    // a rotated file.
-    await once(file, "open")
-    return ofWinston(file)
-  },
-  "winston-daily-rotate-file": () =>
-    ofWinston(
-      new winston.transports.DailyRotateFile({
-        filename: `${folder}/app-%DATE%.log`,
-        maxSize: size,
-        createSymlink: true
-      })
-    ),
+  "winston, tailable": tailable,
+  "winston, zippedArchive": () => tailable({ zippedArchive: true }),
+  "winston-daily-rotate-file": daily,
+  "winston-daily-rotate-file, zippedArchive": () => daily({ zippedArchive: true }),
   "pino-roll": async () => ofStream(await pinoRoll({ file: `${folder}/app`, size: "2k", symlink: true })),
   "rotating-file-stream": () => ofStream(createStream("app.log", { path: folder, size: "2K" })),
+  "rotating-file-stream, gzip": () => ofStream(createStream("app.log", { path: folder, size: "2K", compress: "gzip" })),
   log4js: () => ofLog4js({ type: "file", backups: keep }),
   "log4js, compress": () => ofLog4js({ type: "file", backups: keep, compress: true }),
   "log4js, keepFileExt": () => ofLog4js({ type: "file", backups: keep, keepFileExt: true }),
-  "log4js, dateFile": () => ofLog4js({ type: "dateFile", numBackups: keep })
+  "log4js, dateFile": () => ofLog4js({ type: "dateFile", numBackups: keep }),
+  "log4js, keepFileExt and compress": () => ofLog4js({ type: "file", backups: keep, keepFileExt: true, compress: true }),
+  "log4js, dateFile and compress": () => ofLog4js({ type: "dateFile", numBackups: keep, compress: true })
 }
 
 const log = await loggers[name]()

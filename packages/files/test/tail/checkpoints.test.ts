@@ -22,7 +22,7 @@ const action = fc.oneof(
 )
 
 property(
-  "through appends, rotations, polls and restarts, every whole line arrives once and in order",
+  "through appends, rotations, polls and restarts, every line arrives once and in order",
   [fc.array(action, { maxLength: 25, size: "max" }), fc.boolean()],
   function* (actions, canList) {
     const disk = MemoryDisk.make({ "/log": "", "/log.1": "ancient\n", "/log.bak": "never\n" })
@@ -36,10 +36,16 @@ property(
       if (does === "append") written.push(`${half}line ${i}${"é".repeat(size)}`)
       if (does === "half a line") yield* write(disk, "/log", "a", `half ${i} `)
       if (does === "rename" || does === "copy") yield* rotate(disk, does)
+      if ((does === "rename" || does === "copy") && half !== "") written.push(half)
       half = does === "half a line" ? `${half}half ${i} ` : does === "poll" || does === "restart" ? half : ""
-      if (does === "poll") expect(textsOf((delivered = [...delivered, ...(yield* tail.poll)]))).toEqual(written)
+      if (does === "poll") {
+        const texts = textsOf((delivered = [...delivered, ...(yield* tail.poll)]))
+        // Half a line at the end of a renamed file is delivered only when a newer file has content.
+        const isWaiting = written.at(-1)?.endsWith(" ") && disk.files()["/log"].length === 0
+        expect(texts).toEqual(isWaiting && texts.length < written.length ? written.slice(0, -1) : written)
+      }
       if (does === "restart" && delivered.length > 0) {
-        expect(tail.warnings.filter((warning) => !warning.includes("middle of a line"))).toEqual([])
+        expect(tail.warnings).toEqual([])
         yield* tail.stop
         delivered = delivered.slice(0, 1 + (at % delivered.length))
         tail = yield* tailing(seen, { after: delivered.at(-1).checkpoint })

@@ -1,4 +1,4 @@
-/** NULs, late writes and long lines, and the ways to stop a follower. */
+/** NULs and long lines, and the ways to stop a follower. */
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
@@ -66,31 +66,7 @@ describe("NULs", () => {
   })
 })
 
-test("a write to the previous file is a gap for five seconds, after which a poll is one stat again", function* () {
-  for (const [delay, gapCount] of [
-    [4000, 1],
-    [5000, 0]
-  ]) {
-    let now = 0
-    const disk = MemoryDisk.make({ "/log": "a\n" })
-    const { poll, warnings } = yield* tailing(disk, { from: "start" }, () => now)
-    yield* Effect.all([rotate(disk, "rename"), write(disk, "/log", "a", "b\n"), poll])
-    now += delay
-    yield* Effect.all([poll, write(disk, "/log.1", "a", "late\n"), poll])
-    expect(warnings).toEqual(Array(gapCount).fill(expect.stringContaining("/log.1 was written to")))
-    const before = disk.calls.length
-    yield* poll
-    expect(disk.calls.slice(before)).toEqual(Array(3).fill({ operation: "stat", path: "/log" }))
-  }
-})
 
-test("every file that was left in the last five seconds is watched", function* () {
-  const disk = MemoryDisk.make({ "/log": "a\n" })
-  const { poll, warnings } = yield* tailing(disk, { from: "start" }, () => 0)
-  for (const line of ["b\n", "c\n"]) yield* Effect.all([rotate(disk, "rename"), write(disk, "/log", "a", line), poll])
-  yield* Effect.andThen(write(disk, "/log.2", "a", "late\n"), poll)
-  expect(warnings).toEqual([expect.stringContaining("/log.2 was written to")])
-})
 
 test("a long line is truncated, and the follower goes on, after a restart too", function* () {
   const disk = MemoryDisk.make({ "/log": `a\n${"x".repeat(200_000)}\nb\n` })
@@ -149,9 +125,10 @@ describe("until", () => {
         ),
         warnings
       )
-    expect([yield* outcome({}), warnings]).toEqual([{ value: ["a"] }, ["/log ended in the middle of a line"]])
+    expect([yield* outcome({}), warnings]).toEqual([{ value: ["a", "half"] }, []])
+    expect(yield* outcome({ unterminated: "drop" })).toEqual({ value: ["a"] })
     expect(yield* outcome({ unterminated: "fail" })).toMatchObject({ value: ["a"], error: { _tag: "EOFException" } })
-    expect(yield* outcome({ until: Effect.fail("crashed") })).toEqual({ value: ["a"], error: "crashed" })
+    expect(yield* outcome({ until: Effect.fail("crashed") })).toEqual({ value: ["a", "half"], error: "crashed" })
   })
 
   test("ends although the writer never stops, or the log never appears", function* () {

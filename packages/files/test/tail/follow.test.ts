@@ -86,7 +86,7 @@ describe.each(fileAdapters)("following through $name", ({ Files }) => {
     const log = (yield* tempFolder({ log: "one\n" }))("log")
     const { after } = yield* following(log, { from: "start" })
     expect(yield* after(() => fs.appendFileSync(log, "cut o"))).toEqual(["one"])
-    expect(yield* after(() => fs.writeFileSync(log, "a\n"))).toEqual(["a"])
+    expect(yield* after(() => fs.writeFileSync(log, "a\n"))).toEqual(["cut o", "a"])
   })
 
   test("goes through rotation, and loses nothing that still goes to the old file", function* () {

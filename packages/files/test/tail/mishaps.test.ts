@@ -184,10 +184,10 @@ test("while the log is missing or empty, the folder is looked at only now and th
   }
 })
 
-test("half a line that is left behind is warned of only if it is dropped", function* () {
+test("half a line that is left behind is delivered, unless it is to be dropped", function* () {
   for (const [unterminated, expected] of [
-    ["drop", ["b", 1]],
-    ["emit", ["halfb", 0]]
+    ["drop", ["b", 0]],
+    [undefined, ["halfb", 0]]
   ]) {
     const disk = MemoryDisk.make({ "/log": "half" })
     const { poll, warnings } = yield* tailing(disk, { from: "start", unterminated })

@@ -102,19 +102,7 @@ test("an empty rotated file is passed over without being opened", function* () {
   expect([yield* texts(poll), warnings]).toEqual(["c", []])
 })
 
-test("a late write is a gap even if the file was empty when the follower left it", function* () {
-  const disk = MemoryDisk.make({ "/log": "" })
-  const { poll, warnings } = yield* tailing(disk, { from: "start" }, () => 0)
-  yield* Effect.all([rotateAndLog(disk, "b"), poll, write(disk, "/log.1", "a", "late\n"), poll])
-  expect(warnings).toEqual([saying("/log.1 was written to")])
-})
 
-test("the warning about half a line says that the log was replaced", function* () {
-  const disk = MemoryDisk.make({ "/log": "a\nhalf" })
-  const { poll, warnings } = yield* tailing(disk, { from: "start" })
-  yield* Effect.andThen(rotateAndLog(disk, "b"), poll)
-  expect(warnings).toEqual(["/log was replaced or emptied in the middle of a line"])
-})
 
 describe("until delivers the last lines", () => {
   const linesUntil = Effect.fnUntraced(function* (disk, lastChange) {

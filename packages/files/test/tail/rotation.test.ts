@@ -98,7 +98,7 @@ const scenario = [
   fc.array(action, { maxLength: 20, size: "max" })
 ]
 
-/** Without exact ids, names cannot be learned. */
+/** Without exact ids, only the bytes of a file can show that it is the one that was being read. */
 function* checkScenario(disk, [name, retention, actions], learnsNames = true) {
   const layout = layouts[name]
   // Once the follower's file is gone, only plain files show that a counter runs against the usual direction.
@@ -127,7 +127,9 @@ function* checkScenario(disk, [name, retention, actions], learnsNames = true) {
     mayJump = event === "GAP"
   }
   expect(expected, named(events)).toBe(count)
-  const canFindAll = retention.keep === Infinity && ((plain === Infinity && learnsNames) || layout.isStandard)
+  // A timestamp alone is a known name only for svlogd's log, `current`. Here it is found by the id that gzip changes.
+  const isFound = layout.isStandard || (learnsNames && (name !== "TAI64N.s" || plain === Infinity))
+  const canFindAll = retention.keep === Infinity && isFound
   if (canFindAll) expect(events).not.toContain("GAP")
   yield* tail.stop
   expect(disk.openHandles()).toEqual([])

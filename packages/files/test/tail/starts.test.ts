@@ -61,12 +61,12 @@ test("a new file takes over from the old only what a cut has left open", functio
   const latin = hex("A9 62 0A")
   const cases = [
     ["a\n", "\nb\n", {}, ["a", "", "b"]],
-    ["a\r", "\nb\n", { splitOnCR: false }, ["", "b"]],
+    ["a\r", "\nb\n", { splitOnCR: false }, ["a\r", "", "b"]],
     [wide("\ufeffa\n"), "bc\n", {}, ["a", "bc"]],
     [wide("\ufeffa\n"), wide("\ufeffb\n").swap16(), {}, ["a", "b"]],
     ["a\n", wide("\ufeffb\n"), {}, ["a", "b"]],
     [wide("\ufeffa\n"), wide("b\n"), {}, ["a", "b"]],
-    ["a\nhalf", latin, { charset: "latin1" }, ["a", "©b"]]
+    ["a\nhalf", latin, { charset: "latin1" }, ["a", "half", "©b"]]
   ]
   for (const [first, second, options, expected] of cases) {
     const disk = MemoryDisk.make({ "/log": first })
@@ -92,4 +92,9 @@ test("bad options are named, null is no checkpoint, and a missing log is NotFoun
     [{ "/log.1": "a\n" }, {}]
   ])
     expect(yield* Effect.flip(tailing(MemoryDisk.make(files), options))).toMatchObject({ reason: "NotFound" })
+})
+
+test("UTF-16 without a BOM is refused however short its first line is", function* () {
+  for (const text of ["\r\nhello\r\n", "1\r\nhello\r\n", "\nhello\n"])
+    expect((yield* Effect.flip(linesOf(Buffer.from(text, "utf16le"), { from: "start" }))).message).toContain("UTF-16LE")
 })

@@ -96,7 +96,7 @@ onEachClient((Http, test) => {
     expect(sent).toEqual([
       [`Basic ${btoa("me:p@ss")}`, "1"],
       [`Basic ${btoa("me:p@ss")}`, "1"],
-      [undefined, "1"]
+      [undefined, undefined]
     ])
     for (const location of ["/file", "file:///nothing"]) {
       const { url } = yield* serve((_, response) => response.writeHead(301, { location }).end())

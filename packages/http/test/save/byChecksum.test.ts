@@ -61,7 +61,7 @@ describe.each([false, true])("a weak ETag, with resume: %s", (resume) => {
 
 test("a later call continues under a weak ETag only if it has a checksum too", function* () {
   for (const [checksum, start] of [
-    [sha256(body), 30_000],
+    [sha256(body), 29_999],
     [undefined, 0]
   ]) {
     const { download, holdsOnly, starts } = yield* setUp(weak, [body, 30_000], [body])
@@ -81,7 +81,8 @@ describe("a newly signed query", () => {
     for (const query of ["?sig=1", "?sig=2"]) yield* Effect.flip(download(options, query))
     yield* download(options, "?sig=3")
     holdsOnly(body)
-    expect(starts()).toEqual([0, 30_000, 60_000])
+    // The last byte of each part was still held back for the checksum.
+    expect(starts()).toEqual([0, 29_999, 59_999])
   })
 
   test("starts again if the query chose other content, or the validator or the size differs", function* () {
@@ -94,7 +95,7 @@ describe("a newly signed query", () => {
       yield* Effect.flip(download(options, "?id=1"))
       yield* download(options, "?id=2")
       holdsOnly(body)
-      expect(starts()).toEqual([0, 30_000, 0])
+      expect(starts()).toEqual([0, 29_999, 0])
     }
   })
 

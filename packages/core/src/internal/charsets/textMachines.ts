@@ -36,7 +36,7 @@ export interface LineSettings {
 }
 
 /** The position in the input at which a `LineDecoder` starts. It must be the start of a line. */
-export interface LineStart extends Pick<Start, "origin" | "position" | "charset"> {
+export interface LineStart extends Pick<Start, "origin" | "position" | "charset" | "allowsTruncation"> {
   /**
    * Whether the previous line ended in a CR just before this position. If so, an LF here is the rest of that
    * terminator.
@@ -53,7 +53,7 @@ export class LineDecoder implements Machine<Uint8Array, string, LineError> {
 
   constructor(
     { decoding, rules }: LineSettings,
-    { charset, isAfterCR, origin, position }: LineStart,
+    { allowsTruncation, charset, isAfterCR, origin, position }: LineStart,
     private readonly locator?: Locator
   ) {
     this.splitter = new LineSplitter(rules, origin, position === 0 ? "first line" : "later line", locator, isAfterCR)
@@ -62,7 +62,7 @@ export class LineDecoder implements Machine<Uint8Array, string, LineError> {
       position,
       charset,
       line: () => this.splitter.line,
-      allowsTruncation: rules.unterminated !== "emit"
+      allowsTruncation: allowsTruncation ?? rules.unterminated !== "emit"
     })
   }
 

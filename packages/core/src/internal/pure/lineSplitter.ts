@@ -181,9 +181,10 @@ export class LineSplitter implements Machine<string, string, LimitExceededExcept
   end(out: Array<string>, position: number = this.charCount, isTruncated: boolean = false): void {
     this.flushAfterError(out)
     if (!this.hasPartialLine && !isTruncated) return
+    const { hasPartialLine } = this
     const line = this.withinLimit(this.takeLine(""))
     if (this.rules.unterminated === "fail") throw lineUnterminated(this.origin, line.length, position)
-    if (this.rules.unterminated === "emit") out.push(line)
+    if (this.rules.unterminated === "emit" && hasPartialLine) out.push(line)
   }
 
   /**

@@ -8,6 +8,7 @@
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
 import type { EOFException, IOException } from "effect-ioutils"
 import type { LineSettings, LineStart } from "#core/charsets"
 import { atEnd } from "#core/ports"
@@ -16,10 +17,10 @@ import type { FileInfo } from "../../Disk.js"
 import type { TextError } from "../../Files.js"
 import { tolerating } from "../disk/errorCode.js"
 import type { FileCall } from "../disk/openFile.js"
-import type { Fingerprint } from "./checkpoint.js"
+import { type Checkpoint, checkpointsAfter, type Fingerprint, idOf } from "./checkpoint.js"
 import type { Family } from "./family.js"
-import type { GapReporter } from "./gaps.js"
-import { findLateWrite, type LeftFile, watchMillis } from "./lateWrites.js"
+import type { ReportGap } from "./gaps.js"
+import { LateLines } from "./lateLines.js"
 import { startAfter } from "./lineStart.js"
 import { type Ending, type Lines, LogContent, type MakeItem } from "./logContent.js"
 import { patienceMillis } from "./logDisk.js"
@@ -42,10 +43,13 @@ export interface Finish<E> {
 export interface Setup<A, E, R> {
   readonly call: FileCall
   readonly settings: LineSettings
-  readonly make: MakeItem<A>
+  readonly scope: Scope.Scope
+  readonly make: MakeItem<A, string>
+  /** Whether a last line without an ending is left for a later run when `until` completes. */
+  readonly leavesLastLine: boolean
   readonly family: Family
   readonly navigator: Navigator
-  readonly gaps: GapReporter<E, R>
+  readonly reportGap: ReportGap<E, R>
   /** Waits for one poll interval. The wait ends early when the `until` option completes. */
   readonly sleep: Effect.Effect<void>
   readonly finish: () => Finish<E> | undefined
@@ -57,6 +61,8 @@ type Phase<A, E, R> =
   | { readonly _tag: "Read"; readonly atEnd: Phase<A, E, R> }
   /** Sleeps for one poll interval, and then checks whether the log has changed. */
   | { readonly _tag: "Poll" }
+  /** Delivers the lines that were added to earlier files, and then switches to the phase `atEnd`. */
+  | { readonly _tag: "Late"; readonly atEnd: Phase<A, E, R> }
   /** Looks for a newer file, because the current file has been read to its end or there is no current file. */
   | { readonly _tag: "LookAhead" }
   /**
@@ -88,7 +94,11 @@ export class Follower<A, E, R> {
   private content: LogContent<A> | undefined
   /** How the previously read file ended, and the position of that end. */
   private last: { readonly ending: Ending; readonly place: Place } | undefined
-  private readonly watched = new Set<LeftFile>()
+  private readonly late: LateLines<A>
+  /** The parts of a checkpoint: the end of the previous file, and the position in the current file. */
+  private previous: Fingerprint | undefined
+  private encode = checkpointsAfter(undefined)
+  private lineEnd: Fingerprint | undefined
   /** A summary of the `stat` results for the log's path and for the current file, as of the last poll. */
   private lastSeen: string | undefined
   private quietPolls = 0
@@ -96,18 +106,18 @@ export class Follower<A, E, R> {
   /** Set by the first poll after `until` has completed. The follower ends once it has read what that poll found. */
   private finishing: Finish<E> | undefined
 
-  /**
-   * `start` says where to begin: in a file that is already open (`LogContent`), or at a checkpoint (`Fingerprint`). If
-   * `start` is `undefined`, the follower begins with the first data that it finds.
-   */
+  /** The follower begins at the checkpoint `after`, or else with the first data that it finds. */
   constructor(
     private readonly setup: Setup<A, E, R>,
-    start: LogContent<A> | Fingerprint | undefined
+    private after: Checkpoint | undefined
   ) {
-    if (start instanceof LogContent) {
-      this.content = start
-      this.phase = { _tag: "Read", atEnd: poll }
-    } else this.phase = start === undefined ? lookAhead : { _tag: "Seek", place: { fingerprint: start, isEnd: false } }
+    const { call, family, make, scope, settings } = setup
+    this.phase = after === undefined ? lookAhead : { _tag: "Seek", place: { fingerprint: after.fingerprint, isEnd: false } }
+    // A late line has the checkpoint of the current file, which also records how far the previous file has been read.
+    this.late = new LateLines(call, scope, family, settings, (text, position) => {
+      if (position().id === this.previous?.id) this.setPrevious(position())
+      return make(text, () => this.encode(this.content?.lineEnd ?? this.lineEnd!))
+    })
   }
 
   readonly pull: Step<A, E, R> = Effect.suspend(() => {
@@ -116,7 +126,9 @@ export class Follower<A, E, R> {
       case "Read":
         return this.read(phase)
       case "Poll":
-        return this.finishing === undefined ? Effect.gen(() => this.poll()) : this.end(this.finishing)
+        return this.finishing === undefined ? this.poll() : this.end(this.finishing)
+      case "Late":
+        return Effect.flatMap(this.late.next, (lines) => (lines ? this.give(lines, phase) : this.goTo(phase.atEnd)))
       case "LookAhead":
         return this.lookAhead()
       case "Seek":
@@ -144,7 +156,7 @@ export class Follower<A, E, R> {
     const limit = finish?.log?.id === content.source.info.id && finish.log.size > 0 ? finish.log.size : Infinity
     return Effect.flatMap(content.read(limit), (result) => {
       if (result === "at the end") return this.goTo(phase.atEnd)
-      if (result === "at the limit") return this.goTo({ _tag: "Run", step: Effect.suspend(() => this.end(finish!)) })
+      if (result === "at the limit") return this.checkLate({ _tag: "Run", step: Effect.suspend(() => this.end(finish!)) })
       if (result !== "gone" && result !== "damaged") return this.give(result, phase)
       if (result === "damaged") this.setup.family.noteDamaged(content.source.info)
       const unused = phase.atEnd._tag === "Move" ? phase.atEnd.move.to?.close : undefined
@@ -155,29 +167,42 @@ export class Follower<A, E, R> {
     })
   }
 
+  private checkLate(atEnd: Phase<A, E, R>): Step<A, E, R> {
+    this.late.startCheck()
+    return this.goTo({ _tag: "Late", atEnd })
+  }
+
   /** Sleeps, and then checks whether the log has changed. While the log is idle, a poll normally costs one `stat`. */
-  private *poll(): Effect.fn.Return<ReadonlyArray<A> | undefined, E | FollowError, R> {
+  private poll(): Step<A, E, R> {
     const { call, finish, sleep } = this.setup
-    yield* sleep
-    this.finishing = finish()
-    yield* this.checkWatched("all")
     const { content } = this
-    const named = yield* tolerating(["NotFound", "PermissionDenied"], call.disk.stat(call.path))
-    const hasName = content !== undefined && named?.id === content.source.info.id
-    const own = content === undefined || hasName ? named : yield* content.source.file.handle.stat
-    const isReadingLive = hasName && content.hasStarted
+    const statLog = Effect.suspend(() => {
+      this.finishing = finish()
+      return tolerating(["NotFound", "PermissionDenied"], call.disk.stat(call.path))
+    })
+    return Effect.flatMap(Effect.andThen(sleep, statLog), (named) =>
+      Effect.flatMap(
+        content === undefined || named?.id === content.source.info.id ? Effect.succeed(named) : content.source.file.handle.stat,
+        (own) => this.checkLate(this.afterPoll(named, own))
+      )
+    )
+  }
+
+  /** Decides what to do, given what the log's path names and the state of the current file. */
+  private afterPoll(named: FileInfo | undefined, own: FileInfo | undefined): Phase<A, E, R> {
+    const { content } = this
+    const isReadingLive = own === named && content?.hasStarted === true
     const seen = describe(named) + describe(own)
     // An unchanged `stat` does not always prove that the file is unchanged. A reported size of 0 may be wrong.
     const wouldShowChange = own === undefined || own.size > 0 || !content?.hasStarted
     const isQuiet = seen === this.lastSeen && wouldShowChange && this.deniedSince === undefined && !this.finishing
-    if (isQuiet && (isReadingLive || ++this.quietPolls % pollsPerListing !== 0)) return []
+    if (isQuiet && (isReadingLive || ++this.quietPolls % pollsPerListing !== 0)) return poll
     this.lastSeen = seen
     // If the current file has been deleted, finish and close it before looking for the next file. On Windows, a deleted
     // file may keep its name, and make every call on that name fail, until it is closed.
-    if (!hasName && content !== undefined && own?.links === 0)
-      return yield* this.goTo({ _tag: "Read", atEnd: this.closing })
-    if (isReadingLive) return yield* this.goTo({ _tag: "Read", atEnd: poll })
-    return yield* this.goTo(content?.hasStarted ? { _tag: "Read", atEnd: lookAhead } : lookAhead)
+    if (own !== named && own?.links === 0) return { _tag: "Read", atEnd: this.closing }
+    if (isReadingLive) return { _tag: "Read", atEnd: poll }
+    return content?.hasStarted ? { _tag: "Read", atEnd: lookAhead } : lookAhead
   }
 
   private lookAhead(): Step<A, E, R> {
@@ -222,7 +247,7 @@ export class Follower<A, E, R> {
   }
 
   private move({ gap, resumes, to }: Move, place: Place | undefined = this.last?.place): Step<A, E, R> {
-    const report = this.setup.gaps.atMove(gap)
+    const report = gap === undefined ? Effect.void : this.setup.reportGap(gap, to?.file.path)
     if (to !== undefined && resumes) return Effect.flatMap(report, () => this.resume(to, place))
     const enter = Effect.flatMap(report, () => {
       if (to !== undefined) return this.enter(to, { origin: { path: to.file.path }, position: 0 })
@@ -239,16 +264,36 @@ export class Follower<A, E, R> {
     const { content } = this
     if (content === undefined) {
       const start = startAfter(source.file, this.setup.settings, place!.fingerprint!.offset)
-      return Effect.flatMap(start, (at) => this.enter(source, at))
+      return Effect.flatMap(Effect.andThen(this.watchFromCheckpoint(), start), (at) => this.enter(source, at))
     }
     const { close } = content.source
     content.moveTo(source)
+    this.setPrevious(source.previous?.id === this.previous?.id ? this.previous : source.previous)
     return Effect.flatMap(close, () => this.startReading(source))
   }
 
-  private enter(source: Source, start: LineStart): Step<A, E, R> {
+  /** Watches the file that came before a checkpoint, because lines may have been added while no follower was running. */
+  private watchFromCheckpoint(): Effect.Effect<void> {
+    const previous = this.after?.previous
+    this.after = undefined
+    const file = this.setup.family.files.find(({ info, isLive }) => !isLive && idOf(info) === previous?.id)
+    if (file?.compression !== "none" || file.kind === "numbered" || file.kind === "unknown") return Effect.void
+    this.setPrevious(previous)
+    return this.late.watch(previous!, previous!.offset)
+  }
+
+  private setPrevious(previous: Fingerprint | undefined): void {
+    this.previous = previous
+    this.encode = checkpointsAfter(previous)
+  }
+
+  /** Starts reading `source` at `start`. */
+  enter(source: Source, start: LineStart): Step<A, E, R> {
     const { make, settings } = this.setup
-    return Effect.flatMap(LogContent.open(source, settings, make, start, this.last?.ending), (content) => {
+    const makeItem: MakeItem<A, Fingerprint> = (text, position) => make(text, () => this.encode(position()))
+    // How far the previous file has really been read is better than where it ended when the navigator looked.
+    if (source.previous?.id !== this.previous?.id) this.setPrevious(source.previous)
+    return Effect.flatMap(LogContent.open(source, settings, makeItem, start, this.last?.ending), (content) => {
       this.content = content
       return this.startReading(source)
     })
@@ -264,56 +309,29 @@ export class Follower<A, E, R> {
   }
 
   /**
-   * Closes the current file and switches to the phase `next`. If the file's last line has no terminator, the option
-   * `unterminated` decides whether that line is emitted. `when` is used in the warning about a dropped line.
+   * Closes the current file and switches to the phase `next`. A last line without an ending is delivered, unless its
+   * end is still to come or is lost in a damaged file.
    */
-  private leave(next: Phase<A, E, R>, when: string = "was replaced or emptied"): Step<A, E, R> {
-    return Effect.gen(() => this.closeCurrent(next, when))
-  }
-
-  private *closeCurrent(
-    next: Phase<A, E, R>,
-    when: string
-  ): Effect.fn.Return<ReadonlyArray<A> | undefined, E | FollowError, R> {
-    const { content } = this
-    if (content === undefined) return yield* this.goTo(next)
-    const { source } = content
-    const [lines, hasDropped] = content.leave()
-    const { fingerprint } = content.place(true)
-    this.content = undefined
-    if (content.hasStarted) this.last = { ending: content.ending, place: { fingerprint, isEnd: true } }
-    yield* source.close
-    if (hasDropped) yield* Effect.logWarning(`${this.setup.call.path} ${when} in the middle of a line`)
-    const listed = this.listed(source)
-    if (listed?.isLive === false && !source.isCompressed && (content.hasStarted || listed.info.size === 0)) {
-      yield* this.checkWatched("expired")
-      const until = (yield* Clock.currentTimeMillis) + watchMillis
-      this.watched.add({ id: source.info.id, size: content.sizeSeen, fingerprint, until })
-    }
-    return yield* this.give(lines, next)
-  }
-
-  /**
-   * A rotated file is watched for `watchMillis` after the follower leaves it. This reports a gap (lines that may be
-   * lost) for each watched file that has grown since then. A file is checked one last time after its watch period has
-   * expired, so that a late write is noticed even if a slow consumer delayed the check.
-   */
-  private checkWatched(which: "all" | "expired"): Effect.Effect<void, E | IOException, R> {
-    const { watched } = this
-    if (watched.size === 0) return Effect.void
-    const { call, family, gaps } = this.setup
-    return Effect.gen(function* () {
-      const now = yield* Clock.currentTimeMillis
-      for (const left of watched) {
-        if (which === "expired" && now < left.until) break
-        const path = yield* findLateWrite(call.disk, family.files, left)
-        if (path !== undefined || now >= left.until) watched.delete(left)
-        if (path !== undefined) yield* gaps.lateWrite(path)
-      }
+  private leave(next: Phase<A, E, R>, mayContinue: boolean = false): Step<A, E, R> {
+    return Effect.suspend(() => {
+      const { content } = this
+      if (content === undefined) return this.goTo(next)
+      const { source } = content
+      const listed = this.listed(source)
+      const lines: Lines<A> = mayContinue || listed?.compression === "unreadable" ? [[]] : content.leave()
+      const { fingerprint } = content.place(true)
+      const end = fingerprint ?? content.lineEnd
+      this.content = undefined
+      this.lineEnd = end
+      if (content.hasStarted) this.last = { ending: content.ending, place: { fingerprint, isEnd: true } }
+      const mayGrow = listed?.isLive === false && !source.isCompressed && (content.hasStarted || listed.info.size === 0)
+      if (mayGrow && content.hasStarted) this.setPrevious(end)
+      const watch = mayGrow ? this.late.watch(end, content.sizeSeen) : Effect.void
+      return Effect.flatMap(Effect.andThen(source.close, watch), () => this.give(lines, next))
     })
   }
 
   private end({ exit }: Finish<E>): Step<A, E, R> {
-    return this.leave({ _tag: "Run", step: Effect.andThen(exit, atEnd) }, "ended")
+    return this.leave({ _tag: "Run", step: Effect.andThen(exit, atEnd) }, this.setup.leavesLastLine)
   }
 }

@@ -12,29 +12,22 @@ const reasons: Record<GapReason, string> = {
     "a rotated file is locked, lacks read permission, is damaged, or is compressed in a format other than gzip",
   ambiguous: "several files start with the same bytes as the file that was being read, which may have been deleted",
   damaged: "a compressed rotated file is damaged",
-  unsure: "the names and times of the rotated files do not show their order. Pass the option rotated"
+  unsure:
+    "a newer file has a name like those of the rotated files, but may be another program's, and is not read. " +
+    "If it belongs to the log, pass the option rotated"
 }
 
-export class GapReporter<E, R> {
-  constructor(
-    private readonly path: string,
-    private readonly onGap: ((gap: { readonly path: string; readonly message: string }) => unknown) | undefined
-  ) {}
+/** Reports a gap. `nextPath` is the file that is read next, if there is one yet. */
+export type ReportGap<E, R> = (reason: GapReason, nextPath: string | undefined) => Effect.Effect<unknown, E, R>
 
-  atMove(reason: GapReason | undefined): Effect.Effect<unknown, E, R> {
-    return reason === undefined
-      ? Effect.void
-      : this.report(`${reasons[reason]}. Continuing with the oldest remaining file`)
-  }
-
-  lateWrite(rotatedPath: string): Effect.Effect<unknown, E, R> {
-    return this.report(`${rotatedPath} was written to after it had been read. Make every writer reopen the log`)
-  }
-
-  private report(problem: string): Effect.Effect<unknown, E, R> {
-    const { onGap, path } = this
-    const message = `Lines of ${path} may be lost: ${problem}.`
+export const gapReporter =
+  <E, R>(
+    path: string,
+    onGap: ((gap: { readonly path: string; readonly message: string }) => unknown) | undefined
+  ): ReportGap<E, R> =>
+  (reason, nextPath) => {
+    const next = nextPath === undefined ? "Waiting for new lines" : `Continuing with ${nextPath}`
+    const message = `Lines of ${path} may be lost: ${reasons[reason]}. ${next}.`
     if (onGap === undefined) return Effect.logWarning(message)
     return Effect.suspend(() => pendingWork<E, R>(onGap({ path, message })) ?? Effect.void)
   }
-}

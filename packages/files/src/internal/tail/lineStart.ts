@@ -28,10 +28,13 @@ const afterHole = Effect.fnUntraced(function* (file: OpenFile, settings: LineSet
 const startAt = (text: TextFile, base: number, offset: number): Effect.Effect<LineStart, IOException> => {
   const { format, path } = text
   if (offset <= 0) return Effect.succeed({ origin: { path }, position: 0 })
-  return Effect.map(read(text.at(Math.max(0, offset - format.width)), format.width), (last) => ({
-    ...format.startAt(base + offset),
-    isAfterCR: format.rules.splitsOnCR && format.isCRAt(last, 0)
-  }))
+  const { width } = format
+  return Effect.map(read(text.at(Math.max(0, offset - width)), 3 * width), (around) => {
+    // After a line that was delivered without its ending, an ending that has arrived since is not an empty line.
+    const lacksEnding = format.findEnd(around) !== 0
+    const skipped = lacksEnding && format.isCRLFAt(around, width) ? width : 0
+    return { ...format.startAt(base + offset + skipped), isAfterCR: lacksEnding || format.isCRAt(around, 0) }
+  })
 }
 
 /** Returns the position and decoder state for resuming after the line that ends at `offset`. */

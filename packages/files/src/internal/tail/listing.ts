@@ -1,4 +1,4 @@
-/** Lists the files of a log: the live log, and the rotated files whose names match a naming scheme. */
+/** Lists the files of a log: the live log, and the files whose names may be those of its rotated files. */
 import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import { findZlib } from "#core/compression"
@@ -6,7 +6,7 @@ import type { Disk, FileInfo } from "../../Disk.js"
 import { tolerating } from "../disk/errorCode.js"
 import { followLinks } from "../disk/links.js"
 import { baseName } from "../disk/path.js"
-import { folderPrefix, type Scheme, standardSchemes, withoutCompression } from "./naming.js"
+import { asLinked, asRenamed, asUnknown, folderPrefix, type Pattern, resembles, type RotatedName, withoutCompression } from "./naming.js"
 import type { LogFile } from "./order.js"
 
 const absent = ["NotFound", "NotDirectory", "PermissionDenied"] as const
@@ -36,6 +36,16 @@ const probeNumbers = Effect.fnUntraced(function* (disk: Disk, path: string) {
   return names
 })
 
+/** The names that are known of a log. */
+export interface Log {
+  readonly path: string
+  /** `path` with symbolic links followed. */
+  readonly target: string
+  readonly pattern: Pattern | undefined
+  /** Where the file that was being read has turned up, if its name did not show that it belongs to the log. */
+  readonly foundAt: string | undefined
+}
+
 type Name = Omit<LogFile, "info" | "isLive">
 
 /**
@@ -58,78 +68,69 @@ const statRotated = Effect.fnUntraced(function* (disk: Disk, path: string) {
   return (yield* stat()) ?? (yield* stat()) ?? unknown
 })
 
-const withoutExtension = (name: string): string => name.replace(/\.[a-z][a-z\d]*$/i, "")
+/** Describes the name of an uncompressed file in `folder`, or returns `undefined` if it has nothing to do with the log. */
+const describe = (log: Log, folder: string, given: string, ignoresCase: boolean): RotatedName | undefined => {
+  const spelled = (path: string): string => (ignoresCase ? baseName(path).toLowerCase() : baseName(path))
+  const isHere = (path: string | undefined): path is string => path !== undefined && folderPrefix(path) === folder
+  const { foundAt, path, pattern, target } = log
+  const name = spelled(given)
+  const byName =
+    (isHere(target) ? asRenamed(spelled(target), name) : undefined) ??
+    (isHere(target) && target !== path ? asLinked(spelled(target), name) : undefined) ??
+    (isHere(path) ? asRenamed(spelled(path), name) : undefined)
+  if (byName?.kind === "standard" || byName?.kind === "linked") return byName
+  const byPattern = pattern?.folder === folder ? pattern.match(given, ignoresCase) : undefined
+  const isLikeFound = isHere(foundAt) && resembles(spelled(target), spelled(foundAt), name)
+  return byPattern ?? byName ?? (isLikeFound ? asUnknown(spelled(target), name) : undefined)
+}
 
 /**
- * Returns the entries of `names` that match `scheme`. A matching name with one extra extension is treated as a
- * compressed file. A compressed file may be incomplete while its uncompressed version still exists. So only one version
+ * Returns the entries of a folder that may be rotated files. One of logrotate's names with any further extension counts
+ * as compressed. A compressed file may be incomplete while its uncompressed version still exists. So only one version
  * of each file is returned: the uncompressed file if there is one, and otherwise preferably the `.gz` file.
  */
-const namesOfScheme = (scheme: Scheme, names: ReadonlyArray<string>, ignoresCase: boolean): Array<Name> => {
+const relatedNames = (log: Log, folder: string, names: ReadonlyArray<string>, ignoresCase: boolean): Array<Name> => {
   const all = new Set(names)
-  const match = (name: string): string | undefined => scheme.match(name, ignoresCase)
   return names.flatMap((name) => {
-    const plain = match(withoutCompression(name)) === undefined ? withoutExtension(name) : withoutCompression(name)
-    const label = match(plain)
+    const shortened = name.replace(/\.[a-z][a-z\d]*$/i, "")
+    const isStandard = describe(log, folder, shortened, ignoresCase)?.kind === "standard"
+    const plain = isStandard ? shortened : withoutCompression(name)
+    const described = describe(log, folder, plain, ignoresCase)
     const hasTwin = plain !== name && (all.has(plain) || (name !== `${plain}.gz` && all.has(`${plain}.gz`)))
-    if (label === undefined || hasTwin) return []
+    if (described === undefined || hasTwin || folder + name === log.path) return []
     const isGzip = name === `${plain}.gz` && findZlib() !== undefined
-    return {
-      path: scheme.folder + name,
-      scheme,
-      label,
-      compression: plain === name ? "none" : isGzip ? "gzip" : "unreadable"
-    }
+    return { ...described, path: folder + name, compression: plain === name ? "none" : isGzip ? "gzip" : "unreadable" }
   })
 }
 
 const inOtherCase = (name: string): string => (name === name.toLowerCase() ? name.toUpperCase() : name.toLowerCase())
 
 /**
- * Returns the entries of `names` that match `scheme`. A name that differs in letter case matches only if the file
+ * Returns the names in a folder that may be rotated files. A name that differs in letter case counts only if the file
  * system is case-insensitive, which is tested by calling `stat` on a name with its case changed.
  */
-const matching = Effect.fnUntraced(function* (disk: Disk, scheme: Scheme, names: ReadonlyArray<string>) {
-  const [exact, inAnyCase] = [false, true].map((ignoresCase) => namesOfScheme(scheme, names, ignoresCase))
-  if (exact.length === inAnyCase.length) return exact
+const relatedIn = Effect.fnUntraced(function* (disk: Disk, log: Log, folder: string) {
+  const live = [log.target, log.path].find((path) => folderPrefix(path) === folder)
+  const names = (yield* namesIn(disk, folder)) ?? (live === undefined ? [] : yield* probeNumbers(disk, live))
+  const [exact, inAnyCase] = [false, true].map((ignoresCase) => relatedNames(log, folder, names, ignoresCase))
+  if (exact.length >= inAnyCase.length) return exact
   const respelled = inOtherCase(baseName(inAnyCase[0].path))
   const ignoresCase =
-    !names.includes(respelled) && (yield* tolerating(["NotFound"], statRotated(disk, scheme.folder + respelled)))
+    !names.includes(respelled) && (yield* tolerating(["NotFound"], statRotated(disk, folder + respelled)))
   return ignoresCase ? inAnyCase : exact
-})
-
-const standardNames = Effect.fnUntraced(function* (disk: Disk, path: string) {
-  const names = (yield* namesIn(disk, folderPrefix(path))) ?? (yield* probeNumbers(disk, path))
-  return (yield* Effect.forEach(standardSchemes(path), (scheme) => matching(disk, scheme, names))).flat()
 })
 
 /** Follows the symbolic links of the log's path, and returns the target. Returns `path` itself if that fails. */
 export const targetOf = (disk: Disk, path: string): Effect.Effect<string> =>
   Effect.orElseSucceed(followLinks(disk, path), () => path)
 
-/**
- * Returns the names of all the log's rotated files. A name that matches several schemes is assigned to the first of
- * them, in this order: schemes learned from a link, logrotate's schemes, other schemes. If the log is a symbolic link
- * and has no logrotate-style files such as app.log.1, the files named after the link's target are used.
- */
-const rotatedNames = Effect.fnUntraced(function* (
-  disk: Disk,
-  path: string,
-  target: string,
-  schemes: ReadonlyArray<Scheme>
-) {
-  const own = yield* standardNames(disk, path)
-  const standard = own.length > 0 || target === path ? own : yield* standardNames(disk, target)
-  const [linked, others]: Array<Array<Name>> = [[], []]
-  for (const scheme of schemes) {
-    const found = yield* matching(disk, scheme, (yield* namesIn(disk, scheme.folder)) ?? [])
-    ;(scheme.kind === "linked" ? linked : others).push(...found)
-  }
-  const names = new Map<string, Name>()
-  for (const name of [...linked, ...standard, ...others]) if (!names.has(name.path)) names.set(name.path, name)
-  names.delete(path)
-  return [...names.values()]
-})
+const rotatedNames = (disk: Disk, log: Log): Effect.Effect<Array<Name>, IOException> => {
+  const folders = new Set([folderPrefix(log.path), folderPrefix(log.target), log.pattern?.folder ?? []].flat())
+  return Effect.map(
+    Effect.forEach(folders, (folder) => relatedIn(disk, log, folder)),
+    (names) => names.flat()
+  )
+}
 
 const pathsOf = (names: ReadonlyArray<Name>): string =>
   names
@@ -138,35 +139,31 @@ const pathsOf = (names: ReadonlyArray<Name>): string =>
     .join()
 
 /** Lists the live log and its rotated files, in no particular order. A file with several names is listed only once. */
-export const listFiles: (
-  disk: Disk,
-  path: string,
-  target: string,
-  schemes: ReadonlyArray<Scheme>
-) => Effect.Effect<Array<LogFile>, IOException> = Effect.fnUntraced(function* (disk, path, target, schemes) {
-  const byId = new Map<string, LogFile>()
-  const ifFile = (stat: Effect.Effect<FileInfo, IOException>): Effect.Effect<FileInfo | undefined, IOException> =>
-    Effect.map(tolerating(["NotFound"], stat), (info) => (info?.type === "File" ? info : undefined))
-  const names = yield* rotatedNames(disk, path, target, schemes)
-  for (const name of names) {
-    const info = yield* ifFile(statRotated(disk, name.path))
-    // If a rotation has just renamed this file, its new name is missing from `names`, so the listing must start again.
-    if (info === undefined && pathsOf(names) !== pathsOf(yield* rotatedNames(disk, path, target, schemes)))
-      return yield* listFiles(disk, path, target, schemes)
-    if (info !== undefined && !(info.isLinked && byId.has(info.id))) byId.set(info.id, { ...name, info, isLive: false })
+export const listFiles: (disk: Disk, log: Log) => Effect.Effect<Array<LogFile>, IOException> = Effect.fnUntraced(
+  function* (disk, log) {
+    const { path, target } = log
+    const byId = new Map<string, LogFile>()
+    const ifFile = (stat: Effect.Effect<FileInfo, IOException>): Effect.Effect<FileInfo | undefined, IOException> =>
+      Effect.map(tolerating(["NotFound", "ELOOP"], stat), (info) => (info?.type === "File" ? info : undefined))
+    const names = yield* rotatedNames(disk, log)
+    for (const name of names) {
+      const info = yield* ifFile(statRotated(disk, name.path))
+      // If a rotation has just renamed this file, its new name is missing from `names`, so the listing must start again.
+      if (info === undefined && pathsOf(names) !== pathsOf(yield* rotatedNames(disk, log)))
+        return yield* listFiles(disk, log)
+      if (info !== undefined && !(info.isLinked && byId.has(info.id))) byId.set(info.id, { ...name, info, isLive: false })
+    }
+    const info = yield* ifFile(disk.stat(path))
+    if (info !== undefined) {
+      // On systems with unreliable file ids, `logDisk` uses paths as ids, so a link and its target have different ids.
+      const listed = byId.get(info.id) ?? byId.get(target)
+      byId.delete(target)
+      const name = listed?.kind === "linked" ? listed : ({ kind: "unknown", series: "", label: "" } as const)
+      byId.set(info.id, { ...name, path, info, isLive: true, compression: "none" })
+    }
+    return [...byId.values()]
   }
-  const info = yield* ifFile(disk.stat(path))
-  if (info !== undefined) {
-    // The live log may be a symbolic link to a file that is already listed. On systems with unreliable file ids,
-    // `logDisk` uses paths as ids, so the link and its target have different ids. So look the target up by its path
-    // too.
-    const { label = "", scheme } = byId.get(info.id) ?? byId.get(target) ?? {}
-    byId.delete(target)
-    const linked = scheme?.kind === "linked" ? scheme : undefined
-    byId.set(info.id, { path, info, scheme: linked, label, isLive: true, compression: "none" })
-  }
-  return [...byId.values()]
-})
+)
 
 /**
  * Whether two listings have the same paths, with the same file ids, and the same files empty. If so, no rotation has

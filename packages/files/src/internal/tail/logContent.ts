@@ -5,21 +5,21 @@
  */
 import * as Effect from "effect/Effect"
 import type { Charset, IOException } from "effect-ioutils"
-import { bomCharsetOf, type LineError, type LineSettings, type LineStart, LocatingDecoder } from "#core/charsets"
+import { bomCharsetOf, type LineError, type LineSettings, type LineStart, LocatingDecoder, wideShapeOf } from "#core/charsets"
 import { crc32 } from "#core/compression"
 import { runStep } from "#core/operators"
 import { blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"
 import { recover } from "#core/runtime"
-import { bytesAt, checkpointsAfter, type Fingerprint, headSize, idOf, isSameHead, tailSize } from "./checkpoint.js"
+import { bytesAt, type Fingerprint, headSize, idOf, isSameHead, tailSize } from "./checkpoint.js"
 import type { Source } from "./navigator.js"
 import { charsetAtStart, findNulAtLineStart, holeSize, lengthBeforeNuls, scanNuls, widthOf } from "./nuls.js"
 import type { Place } from "./survey.js"
 
 /**
- * Builds the item to emit for a line. A checkpoint is costly to compute, so it is passed as a function. That function
- * may be called only before `MakeItem` returns.
+ * Builds the item to emit for a line. The position after the line is costly to compute, so it is passed as a function.
+ * That function may be called only before `MakeItem` returns.
  */
-export type MakeItem<A> = (text: string, checkpoint: () => string) => A
+export type MakeItem<A, Position> = (text: string, position: () => Position) => A
 
 export type Lines<A> = readonly [items: Array<A>, failure?: Effect.Effect<never, LineError>]
 
@@ -42,6 +42,9 @@ type ReadResult<A> = Lines<A> | "at the end" | "at the limit" | "gone" | "damage
 export class LogContent<A> {
   /** The offset up to which the file was seen to have bytes at the last read. */
   sizeSeen: number
+  /** The position after the last line that has been emitted, or else the position at which reading began. */
+  lineEnd: Fingerprint
+  private lineEndOffset: number
   private position: number
   /**
    * The most recently read bytes, from which the checksums in a checkpoint are computed. They cover all the input that
@@ -56,7 +59,6 @@ export class LogContent<A> {
   /** The end offset of the latest run of NUL bytes that is known to be followed by data. */
   private nulsEndAt = 0
   private id = 0
-  private encode = checkpointsAfter(undefined)
   /**
    * The bytes that the file started with when the navigator chose it as the next file. The first read checks that they
    * are still there.
@@ -66,7 +68,7 @@ export class LogContent<A> {
   private constructor(
     public source: Source,
     private readonly settings: LineSettings,
-    private readonly make: MakeItem<A>,
+    private readonly make: MakeItem<A, Fingerprint>,
     private readonly start: LineStart,
     private readonly before: Ending | undefined,
     [head, tail]: readonly [Uint8Array, Uint8Array]
@@ -76,12 +78,13 @@ export class LogContent<A> {
     this.head = head
     this.recent.append(tail)
     this.moveTo(source)
+    this.lineEnd = this.fingerprintAt((this.lineEndOffset = start.position))!
   }
 
   static open<A>(
     source: Source,
     settings: LineSettings,
-    make: MakeItem<A>,
+    make: MakeItem<A, Fingerprint>,
     start: LineStart,
     before?: Ending
   ): Effect.Effect<LogContent<A>, IOException> {
@@ -100,7 +103,6 @@ export class LogContent<A> {
   moveTo(source: Source): void {
     this.source = source
     this.id = idOf(source.info)
-    this.encode = checkpointsAfter(source.previous)
   }
 
   private get charset(): Charset.Charset | undefined {
@@ -203,14 +205,21 @@ export class LogContent<A> {
     return inherited ?? charsetAtStart(text, this.settings)
   }
 
+  /** Whether the NULs in `piece` are UTF-16 or UTF-32 without a BOM. The decoder must then see them, to refuse them. */
+  private startsAsWideText(piece: Uint8Array): boolean {
+    if (this.position > 0 || widthOf(this.charsetFor(piece)) > 1) return false
+    return wideShapeOf(this.settings.decoding, {}, piece, true) !== undefined && piece.subarray(1, 5).some(Boolean)
+  }
+
   private take(piece: Uint8Array, out: Array<A>): void {
     const { position, recent } = this
-    const charset = piece.includes(0) ? this.charsetFor(piece) : undefined
+    const charset = piece.includes(0) && !this.startsAsWideText(piece) ? this.charsetFor(piece) : undefined
     if (position < headSize) this.head = joinBytes([this.head, piece.subarray(0, headSize - position)])
     recent.drop(Math.max(0, recent.length - 2 * blockSize))
     recent.append(piece)
     this.position += piece.length
     for (let at = position; at < this.position;) at = this.decodeFrom(at, charset, out)
+    this.lineEnd = this.fingerprintAt(this.lineEndOffset) ?? this.lineEnd
   }
 
   /**
@@ -225,9 +234,10 @@ export class LogContent<A> {
     if (this.decoder === undefined) {
       const start = this.startAfterNuls(bytes.subarray(offset - base), offset)
       if (start.position >= this.position) return this.position
-      this.decoder = new LocatingDecoder(this.settings, start, (text, _, end) =>
-        this.make(text, () => this.encode(this.fingerprintAt(end)!))
-      )
+      this.decoder = new LocatingDecoder(this.settings, { ...start, allowsTruncation: true }, (text, _, end) => {
+        this.lineEndOffset = end
+        return this.make(text, () => this.fingerprintAt(end)!)
+      })
       from = start.position
     }
     const nulAt = charset === undefined ? -1 : findNulAtLineStart(bytes, base, from - base, charset)
@@ -261,12 +271,8 @@ export class LogContent<A> {
     return { origin: this.start.origin, position: position + skipped, charset: inherited, isAfterCR }
   }
 
-  /**
-   * Ends decoding. Returns the remaining lines, and whether a last line without a terminator was dropped. The option
-   * `unterminated` decides whether such a line is emitted.
-   */
-  leave(): readonly [Lines<A>, hasDropped: boolean] {
-    const lines = runStep<A, LineError>((out) => this.decoder?.end(out))
-    return [lines, this.decoder?.lines.wasUnterminated === true && this.settings.rules.unterminated === "drop"]
+  /** Ends decoding, and returns the remaining lines. The option `unterminated` applies to a last line with no ending. */
+  leave(): Lines<A> {
+    return runStep<A, LineError>((out) => this.decoder?.end(out))
   }
 }

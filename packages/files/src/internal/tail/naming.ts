@@ -1,184 +1,138 @@
-/** Naming schemes, which decide whether a file name belongs to a rotated file of a log. This module does no I/O. */
+/**
+ * Decides what a file's name says about its relation to a log. This module does no I/O.
+ *
+ * Rotation adds a counter or a date to the log's name, or, if the log is a symbolic link, changes one in the name of
+ * its target. Names that differ only in that part form a series, such as app.1.log and app.2.log.
+ */
 import { check } from "#core/pure"
 import { baseName, beside } from "../disk/path.js"
 
-export interface Scheme {
+export interface RotatedName {
   /**
-   * Where the scheme comes from:
+   * How far the name alone shows that the file belongs to the log:
    *
-   * - `"counted"` and `"dated"` are logrotate's names, which are tried for every log.
-   * - `"pattern"` comes from the option `rotated`.
-   * - `"renamed"` is learned from the new name of a renamed log file.
-   * - `"linked"` is learned from two successive targets of a symbolic link.
+   * - `"pattern"` matches the option `rotated`, and `"standard"` is one of logrotate's default names.
+   * - `"dated"` adds a date in another way, and `"linked"` is in the series of the link's target.
+   * - `"numbered"` adds a counter in another way, as in app-2.log. Another program could have that name too.
+   * - `"unknown"` shows nothing. Its series belongs to the log only if the file that was being read is part of it.
    */
-  readonly kind: "counted" | "dated" | "pattern" | "renamed" | "linked"
-  /** The folder that contains the files, as a prefix to which a file name can be appended directly. */
-  readonly folder: string
-  /** Returns the part of `name` that varies from file to file, or `undefined` if `name` does not match the scheme. */
-  readonly match: (name: string, ignoresCase?: boolean) => string | undefined
+  readonly kind: "pattern" | "standard" | "dated" | "linked" | "numbered" | "unknown"
+  readonly series: string
+  /** The part of the name that differs from file to file. */
+  readonly label: string
+  /** Whether a counter follows the log's name without a separator, as in app1.log. Such a counter never rises. */
+  readonly isBare?: boolean
 }
 
 export const folderPrefix = (path: string): string => beside(path, "")
 
 export const withoutCompression = (name: string): string => name.replace(/\.(gz|xz|bz2|zst|lz4|zip|Z)$/, "")
 
-const literal = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")
-
-/** Builds a scheme from the regular expression `source`, whose groups capture the parts of a name that vary. */
-const schemeOf = (kind: Scheme["kind"], folder: string, source: string): Scheme => {
-  const [exact, anyCase] = ["s", "si"].map((flags) => new RegExp(`^${source}$`, flags))
-  return { kind, folder, match: (name, ignoresCase) => (ignoresCase ? anyCase : exact).exec(name)?.slice(1).join(" ") }
-}
-
-/**
- * Matches a date in a file name, in one of three forms: a four-digit year and a month followed by any further numbers,
- * `YYMMDD`, or seconds since 1970.
- */
-const date = String.raw`(?:19|20)\d\d[-_.]?(?:0[1-9]|1[0-2])(?:[-_.:T]?\d)*|\d\d(?:0[1-9]|1[0-2])[0-3]\d|1\d{9}`
-
-/** Returns logrotate's two naming schemes: the log's name followed by `.N`, or followed by `-` or `.` and a date. */
-export const standardSchemes = (path: string): Array<Scheme> => {
-  const [folder, name] = [folderPrefix(path), literal(baseName(path))]
-  return [schemeOf("counted", folder, `${name}\\.(\\d{1,5})`), schemeOf("dated", folder, `${name}[-.](${date})`)]
-}
-
-export const patternScheme = (operation: string, logPath: string, pattern: string): Scheme => {
-  if (typeof pattern !== "string" || !baseName(pattern).includes("*") || folderPrefix(pattern).includes("*")) {
-    const expected = 'a pattern with * in its file name, such as "old/app.log.*"'
-    throw check.badArgument(operation, `rotated must be ${expected}, but is ${check.show(pattern)}`)
-  }
-  const source = withoutCompression(baseName(pattern)).split("*").map(literal).join("(.*)")
-  return schemeOf("pattern", beside(logPath, folderPrefix(pattern)), source)
-}
-
 /** Matches a number in a file name. A run of 16 or more hex digits, such as a TAI64N timestamp, is a single number. */
 const number = String.raw`(?:[\da-f]{16,}|\d+)`
+
+/** Matches one or more numbers that are joined by separators, such as a date with a time. */
+const run = new RegExp(`${number}(?:[-_.:Tt]${number})*`, "g")
+
+/** Matches the start of a date that sorts by its numbers: a year and a month, `YYMMDD`, seconds since 1970, or TAI64N. */
+const sortableDate = String.raw`(?:19|20)\d\d[-_.]?(?:0[1-9]|1[0-2])|\d\d(?:0[1-9]|1[0-2])[0-3]\d(?!\d)|1\d{9}|4[\da-f]{23}`
+
+const anyDate = new RegExp(String.raw`(?<!\d)(?:${sortableDate}|\d\d[-_.]\d\d[-_.](?:19|20)\d\d)`)
+
+const isDate = (text: string): boolean => text.search(anyDate) === 0
+
+export const sortsByName = (label: string): boolean => new RegExp(`^\\D*(?:${sortableDate})`).test(label)
 
 export const numbersIn = (text: string): Array<bigint> =>
   Array.from(text.matchAll(new RegExp(number, "g")), ([digits]) => BigInt(digits.length >= 16 ? `0x${digits}` : digits))
 
-/** Returns `text` with each number replaced by `#`. */
-export const shapeOf = (text: string): string => text.replace(new RegExp(number, "g"), "#")
+const lettersOf = (text: string): string => text.replace(run, "").replace(/[^a-z]/gi, "")
 
-/**
- * Splits a name into alternating text and runs of numbers. A run is one or more numbers joined by separators, such as a
- * date with a time. The runs are at the odd indexes of the result.
- */
-const splitAtRuns = (name: string): Array<string> => name.split(new RegExp(`(${number}(?:[-_.:T]${number})*)`))
+/** Replaces each date by `%`, and each other number by `#`, or by `##` if it is too long to be a counter. */
+const shapeOf = (text: string): string =>
+  text.replace(run, (numbers) => (isDate(numbers) ? "%" : numbers.replace(/\d{6,}/g, "##").replace(/\d+/g, "#")))
 
-/**
- * Returns a regular expression for runs of numbers that have the same form as `run`. If `run` is a date, a match may
- * have one number more or one fewer, because writers add a counter to a date only when a period needs a second file.
- */
-const likeRun = (run: string): string => {
-  const shape = shapeOf(run)
-  const isDate = /^\d{4}/.test(run)
-  const pattern = isDate ? `${literal(shape.replace(/.#$/, ""))}(?:[-_.:T]#){0,2}` : literal(shape)
-  return pattern.replaceAll("#", number)
+const labelOf = (text: string): string => text.match(run)?.join(".") ?? ""
+
+const kindOfAdded = (before: string, shape: string, after: string): RotatedName["kind"] => {
+  if (after === "" && /^(\.#|[-.]%)$/.test(shape)) return "standard"
+  const joinsNumbers = (/\d$/.test(before) && /^[#%]/.test(shape)) || (/[#%]$/.test(shape) && /^\d/.test(after))
+  if (joinsNumbers) return "unknown"
+  return /^[-_.]?%[-_.]?$/.test(shape) ? "dated" : /^[-_.]?#$/.test(shape) ? "numbered" : "unknown"
 }
 
-const likeAdded = (added: string): string =>
-  splitAtRuns(added)
-    .map((part, index) => (index % 2 === 1 ? `(${likeRun(part)})` : literal(part)))
-    .join("")
-
-interface Insertion {
-  readonly before: string
-  readonly added: string
-  readonly after: string
-}
-
-/**
- * Returns every way to produce `rotated` by inserting one piece of text into `name`. Insertions that do not join new
- * digits to a number in `name` come first. An example of such a join is inserting "2" into app1.log to give app12.log.
- */
-const insertionsOf = (name: string, rotated: string): Array<Insertion> => {
-  const all: Array<Insertion> = []
-  for (let at = name.length; at >= 0 && rotated.length > name.length; at--) {
-    const [before, after] = [rotated.slice(0, at), rotated.slice(rotated.length - name.length + at)]
-    if ((before + after).toLowerCase() === name.toLowerCase())
-      all.push({ before, after, added: rotated.slice(at, rotated.length - after.length) })
+/** Describes a name that is the log's name with some text added at its end, before one of its dots, or at its start. */
+export const asRenamed = (logName: string, name: string): RotatedName | undefined => {
+  for (let at = logName.length; at >= 0 && name.length > logName.length; at--) {
+    const [before, after] = [logName.slice(0, at), logName.slice(at)]
+    if (!(before === "" || /^(\.|$)/.test(after)) || !name.startsWith(before) || !name.endsWith(after)) continue
+    const added = name.slice(at, name.length - after.length)
+    const shape = shapeOf(added)
+    const kind = kindOfAdded(before, shape, after)
+    return { kind, series: before + shape + after, label: labelOf(added), isBare: shape === "#" }
   }
-  return all.toSorted((a, b) => Number(joinsNumbers(a)) - Number(joinsNumbers(b)))
+  // svlogd and multilog rename `current` to a timestamp.
+  const isTimestamp = logName === "current" && /^@%\.[su]$/.test(shapeOf(name))
+  return isTimestamp ? { kind: "dated", series: "@%", label: labelOf(name) } : undefined
 }
 
-const joinsNumbers = ({ added, after, before }: Insertion): boolean =>
-  (/\d$/.test(before) && /^\d/.test(added)) || (/\d$/.test(added) && /^\d/.test(after))
-
 /**
- * Derives a naming scheme from the fact that the log `logName` was renamed to `rotatedPath`. Only the numbers that the
- * rotation added may vary. For example, seeing `worker1.log.1` does not make `worker2.log.1` a file of this log.
+ * Describes a name in the series of a link's target. The name may vary from the target's date on, or else in its last
+ * number. Numbers before that identify the writer, so web2-2026-03-01.log is not in the series of web1-2026-03-02.log.
  */
-export const renamedScheme = (logName: string, rotatedPath: string): Scheme => {
-  const [folder, rotated] = [folderPrefix(rotatedPath), withoutCompression(baseName(rotatedPath))]
-  const [insertion] = insertionsOf(logName, rotated)
-  if (insertion !== undefined) {
-    const { added, after, before } = insertion
-    return schemeOf("renamed", folder, literal(before) + likeAdded(added) + literal(after))
+export const asLinked = (targetName: string, name: string): RotatedName | undefined => {
+  const at = anyDate.test(targetName) ? targetName.search(anyDate) : targetName.search(/\d+\D*$/)
+  // A writer that rotates by date and by size adds `.N` to all but the first file of each date.
+  const seriesOf = (whole: string): string =>
+    whole.slice(0, at) + shapeOf(whole.slice(at)).replace(/(?<=%.*)\.#$/, "")
+  if (at === -1 || seriesOf(name) !== seriesOf(targetName)) return undefined
+  return { kind: "linked", series: seriesOf(name), label: labelOf(name.slice(at)) }
+}
+
+/** Describes any other name. Numbers that are part of the log's own name, as in worker1.log, never vary. */
+export const asUnknown = (logName: string, name: string): RotatedName => {
+  const stem = logName.replace(/\.\D*$/, "")
+  const at = !/\d/.test(stem) ? 0 : name.includes(stem) ? name.indexOf(stem) + stem.length + 1 : name.length
+  return { kind: "unknown", series: name.slice(0, at) + shapeOf(name.slice(at)), label: labelOf(name.slice(at)) }
+}
+
+/** The option `rotated`. `folder` is a prefix to which a file name can be appended directly. */
+export interface Pattern {
+  readonly folder: string
+  readonly match: (name: string, ignoresCase: boolean) => RotatedName | undefined
+}
+
+export const patternOf = (operation: string, logPath: string, pattern: string): Pattern => {
+  if (typeof pattern !== "string" || !baseName(pattern).includes("*") || folderPrefix(pattern).includes("*")) {
+    const expected = 'a pattern with * in its file name, such as "old/app.log.*"'
+    throw check.badArgument(operation, `rotated must be ${expected}, but is ${check.show(pattern)}`)
   }
-  // The new name is not the old name plus one insertion. Find the numbers of the log's own name in the new name, such
-  // as the 1 of worker1.log, and let only the other numbers vary.
-  let [source, rest] = ["", rotated]
-  for (const own of logName.match(/\D?\d+/g) ?? []) {
-    const at = rest.search(new RegExp(`${literal(own)}(?!\\d)`))
-    if (at === -1) return schemeOf("renamed", folder, literal(rotated))
-    source += likeAdded(rest.slice(0, at)) + literal(own)
-    rest = rest.slice(at + own.length)
+  const literals = withoutCompression(baseName(pattern)).replace(/[\\^$.+?()[\]{}|]/g, "\\$&")
+  const [exact, anyCase] = ["s", "si"].map((flags) => new RegExp(`^${literals.replaceAll("*", "(.*)")}$`, flags))
+  return {
+    folder: beside(logPath, folderPrefix(pattern)),
+    match: (name, ignoresCase) => {
+      const label = (ignoresCase ? anyCase : exact).exec(name)?.slice(1).join(" ")
+      return label === undefined ? undefined : { kind: "pattern", series: pattern, label }
+    }
   }
-  return schemeOf("renamed", folder, source + likeAdded(rest))
+}
+
+const sharedLength = (a: ReadonlyArray<string>, b: ReadonlyArray<string>): number => {
+  let length = 0
+  while (length < a.length && a[length] === b[length]) length++
+  return length
 }
 
 /**
- * Derives a naming scheme from two successive targets of a symbolic link. Returns `undefined` unless the targets are in
- * the same folder and differ only in numbers.
- *
- * A run of numbers that is the same in both names may identify the writer, so the scheme keeps that run fixed. In a run
- * that differs, the numbers before the first difference stay fixed too. For example, web1_log-2026-03-01 and
- * web1_log-2026-03-02 give a scheme that matches web1_log-2026-03-15, but not web2_log-2026-03-15.
+ * Whether `other` could be another rotated file of a log whose file `liveName` has become `ownName`. It must have the
+ * prefix and the suffix that those two names share, and something like a counter or a random text between them.
  */
-export const linkedScheme = (oldPath: string, newPath: string): Scheme | undefined => {
-  const [older, newer] = [oldPath, newPath].map((path) =>
-    splitAtRuns(withoutCompression(baseName(path)).replace(/(?<=\.[a-z]+)\.\d+$/i, ""))
-  )
-  const hasSameText = older.length === newer.length && older.every((part, i) => i % 2 === 1 || part === newer[i])
-  if (!hasSameText || folderPrefix(oldPath) !== folderPrefix(newPath) || oldPath === newPath) return undefined
-  const parts = older.map((part, index) => {
-    if (part === newer[index]) return literal(part)
-    const [oldNumbers, newNumbers] = [part, newer[index]].map((run) => run.split(/(?<=[-_.:T])/))
-    const shared = oldNumbers.slice(
-      0,
-      oldNumbers.findIndex((each, i) => each !== newNumbers[i] || i === oldNumbers.length - 1)
-    )
-    return `(?=${literal(shared.join(""))})(${likeRun(part)}|${likeRun(newer[index])})`
-  })
-  // Allow an optional `.N` suffix, which is added by writers that also rotate by size.
-  return schemeOf("linked", folderPrefix(newPath), String.raw`${parts.join("")}(\.\d+)?`)
-}
-
-/**
- * Derives a naming scheme from `foundPath`, the path at which the file that was being read has been found. `livePath`
- * is the log's path or, if the log is a symbolic link, the link's target.
- */
-export const learnScheme = (livePath: string, isLink: boolean, foundPath: string): Scheme => {
-  const [insertion] = insertionsOf(baseName(livePath), baseName(foundPath))
-  const wasRenamed = !isLink || (insertion !== undefined && !joinsNumbers(insertion))
-  return (wasRenamed ? undefined : linkedScheme(foundPath, livePath)) ?? renamedScheme(baseName(livePath), foundPath)
-}
-
-const lettersOf = (name: string): string => name.replace(/[^a-z]/gi, "")
-
-/**
- * Whether `otherName` looks like another rotated file of the log, although a naming scheme learned from `foundName`
- * might not match it. `foundName` is the new name of the file that was being read. For example, the two names may have
- * different random suffixes, or only one of them may have a counter.
- *
- * If the log is a symbolic link, a name that differs only in a number counts too. The reason is that no scheme can be
- * learned when the link's two targets differ in more than numbers.
- */
-export const resembles = (logName: string, foundName: string, otherName: string, isLink: boolean): boolean => {
-  const [{ after, before } = { after: "", before: "" }] = insertionsOf(logName, foundName)
-  const hasSameFrame = otherName.startsWith(before) && otherName.endsWith(after)
-  const isSimilar = otherName.length === foundName.length || lettersOf(otherName) === lettersOf(foundName)
-  const isTheLog = otherName.toLowerCase() === logName.toLowerCase()
-  return hasSameFrame && isSimilar && !isTheLog && (isLink || shapeOf(otherName) !== shapeOf(foundName))
+export const resembles = (liveName: string, ownName: string, other: string): boolean => {
+  const [live, own] = [[...liveName], [...ownName]]
+  const prefix = live.slice(0, sharedLength(live, own)).join("")
+  const suffix = live.slice(live.length - sharedLength(live.toReversed(), own.toReversed())).join("")
+  const hasCounter = prefix + suffix !== "" && /\d/.test(other.slice(prefix.length, other.length - suffix.length))
+  const isAlike = hasCounter || other.length === ownName.length || lettersOf(other) === lettersOf(ownName)
+  return other.startsWith(prefix) && other.endsWith(suffix) && isAlike
 }

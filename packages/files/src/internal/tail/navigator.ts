@@ -15,7 +15,7 @@ import type { Family } from "./family.js"
 import { areAlike } from "./listing.js"
 import { scanNuls } from "./nuls.js"
 import { lookInto, openLogFile, type OpenLogFile } from "./openLogFile.js"
-import { inOrder, type LogFile } from "./order.js"
+import { compareTimes, inOrder, type LogFile } from "./order.js"
 import { type GapReason, plan, stampOf, type Step } from "./planner.js"
 import type { Place } from "./survey.js"
 
@@ -59,7 +59,7 @@ interface Choice extends Step {
 
 export class Navigator {
   private older = new Set<string>()
-  private hasListed = false
+  private earlier: ReadonlyArray<LogFile> | undefined
   /** The step to the current file, and the steps that were planned after it. */
   private steps: ReadonlyArray<Step> = []
   /** The listing in which a rotated file last appeared to be missing or damaged. See `needsSecondLook`. */
@@ -78,9 +78,9 @@ export class Navigator {
    */
   skipRotatedFiles(): Effect.Effect<Fingerprint | undefined, IOException> {
     return Effect.flatMap(this.family.list(), (listed) => {
-      const { files } = inOrder(listed, () => undefined)
-      this.family.noteReading(files.find(({ isLive }) => isLive))
-      return Effect.map(this.setOlder(files.filter(({ isLive }) => !isLive)), () => this.previous)
+      const ordered = new Set(inOrder(listed, { anchors: [], isOlder: () => false, mayAdopt: () => false }))
+      const others = listed.filter((file) => !ordered.has(file) && file.label !== "").toSorted(compareTimes)
+      return Effect.map(this.setOlder([...others, ...ordered].filter(({ isLive }) => !isLive)), () => this.previous)
     })
   }
 
@@ -113,7 +113,6 @@ export class Navigator {
       for (const passed of steps.slice(0, index)) this.older.add(stampOf(passed.file.info))
       this.previous = fingerprint ?? this.previous
       this.steps = steps.slice(index)
-      this.family.noteReading(file)
       const move: Move = { to: { ...opened, previous: this.previous }, resumes: false, gap: undefined }
       return move
     }
@@ -122,19 +121,13 @@ export class Navigator {
 
   private *planAnew(request: Request): Effect.fn.Return<Answer, IOException> {
     const { place } = request
-    const { hasListed, older } = this
+    const { earlier, older } = this
     const provenNext =
       place.isEnd && !this.steps[1]?.gap && this.steps[1] ? stampOf(this.steps[1].file.info) : undefined
     for (;;) {
       const survey = yield* this.family.survey(place, this.previous, older)
       const hasContent = place.fingerprint !== undefined
-      const { done, isLost, steps } = plan(survey, {
-        hasContent,
-        hasListed,
-        isOpen: place.openId !== undefined,
-        older,
-        provenNext
-      })
+      const { done, isLost, steps } = plan(survey, { earlier, hasContent, older, openId: place.openId, provenNext })
       const choice = yield* this.choose(steps, request)
       const isSameFile = choice === undefined || choice.opened.info.id === choice.file.info.id
       if (!isSameFile || !areAlike(survey.files, yield* this.family.list())) {
@@ -149,18 +142,17 @@ export class Navigator {
       if (this.needsSecondLook(choice, survey.files)) return yield* Effect.as(choice.opened.close, "not yet" as const)
       yield* this.setOlder([...done, ...steps.slice(0, choice.index).map(({ file }) => file)])
       this.steps = steps.slice(choice.index)
-      this.family.noteReading(choice.file)
       return { to: { ...choice.opened, previous: this.previous }, resumes: choice.resumes, gap: choice.gap }
     }
   }
 
   /**
-   * Whether to list the files again before reporting a missing or damaged file. During a rotation a number is briefly
+   * Whether to list the files again before reporting a missing, damaged or unexpected file. During a rotation a number is briefly
    * missing, as when app.log.2 has become app.log.3 but app.log.1 has not moved yet. A file also looks damaged while it
-   * is being compressed. So either problem is reported only when two listings in a row are alike.
+   * is being compressed. So such a problem is reported only when two listings in a row are alike.
    */
   private needsSecondLook({ gap }: Choice, files: ReadonlyArray<LogFile>): boolean {
-    const isDoubtful = (gap === "missing number" || gap === "damaged") && !areAlike(files, this.doubtful)
+    const isDoubtful = (gap === "missing number" || gap === "damaged" || gap === "unsure") && !areAlike(files, this.doubtful)
     this.doubtful = isDoubtful ? files : []
     return isDoubtful
   }
@@ -214,7 +206,7 @@ export class Navigator {
    */
   private setOlder(files: ReadonlyArray<LogFile>): Effect.Effect<void, IOException> {
     this.older = new Set(files.map(({ info }) => stampOf(info)))
-    this.hasListed = true
+    this.earlier = this.family.files
     const last = files.findLast(({ compression, info }) => compression !== "unreadable" && info.size > 0)
     if (last === undefined) return Effect.sync(() => void (this.previous = undefined))
     const found = lookInto(this.call.disk, last, (file) =>

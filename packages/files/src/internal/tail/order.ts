@@ -1,191 +1,132 @@
 /**
- * Sorts the rotated files of a log into the order in which they were written. This module does no I/O.
+ * Selects the rotated files that belong to a log, and sorts them into the order in which they were written. This module
+ * does no I/O.
  *
- * Files are normally sorted by the numbers in their names, because a late write or a compression changes a file's
- * modification time. Dates increase over time. A counter may run either way: with logrotate app.log.2 is older than
- * app.log.1, but with other writers it is newer. So the direction is inferred from all the files together.
- *
- * Some names do not sort by age, such as `31-12-2026` or an hour alone. Such files are sorted by modification time if
- * that order differs from the order of their names.
+ * Everything is anchored on the file that was being read. Its series belongs to the log. Under a counter, only the
+ * numbers that are consecutive with its own do, and the lower ones if the counter shifts.
  */
 import type { FileInfo } from "../../Disk.js"
-import { numbersIn, type Scheme, shapeOf } from "./naming.js"
+import { numbersIn, type RotatedName, sortsByName } from "./naming.js"
 
-export interface LogFile {
+export interface LogFile extends RotatedName {
   readonly path: string
   readonly info: FileInfo
-  /**
-   * The naming scheme that the file's name matches. It is `undefined` for the live log, unless the live log is a
-   * symbolic link whose target matches a `"linked"` scheme.
-   */
-  readonly scheme: Scheme | undefined
-  /** The part of the name that differs from file to file. */
-  readonly label: string
   readonly isLive: boolean
   readonly compression: "none" | "gzip" | "unreadable"
 }
 
-/**
- * Compares a file with the file that was being read: -1 if it is older, 1 if it is newer, 0 if it is that file, and
- * `undefined` if that is unknown.
- */
-export type AgeOf = (file: LogFile) => -1 | 0 | 1 | undefined
-
-export interface Order {
-  /** Oldest first. The live log is last. */
-  readonly files: ReadonlyArray<LogFile>
-  /** The files that directly follow a missing number, such as app.log.1 if app.log.3 exists but app.log.2 does not. */
-  readonly afterMissing: ReadonlySet<LogFile>
-  /**
-   * The files whose order is a guess. Their naming scheme was learned from a rename, so logrotate's convention may not
-   * apply, and nothing shows whether a higher number means an older or a newer file.
-   */
-  readonly guessed: ReadonlySet<LogFile>
+export interface Evidence {
+  /** The files that have the data that was being read. */
+  readonly anchors: ReadonlyArray<LogFile>
+  readonly isOlder: (file: LogFile) => boolean
+  /** Whether a `"numbered"` file may be taken for a rotated file without an anchor in its series. */
+  readonly mayAdopt: (file: LogFile) => boolean
 }
 
-interface SchemeOrder extends Order {
-  /** Whether the newest rotated file is missing, as when app.log.2 exists but app.log.1 does not. */
-  readonly lacksNewest: boolean
-}
-
-interface Numbered {
-  readonly file: LogFile
-  readonly numbers: ReadonlyArray<bigint>
-}
-
-const maxCounter = 99_999n
+type Files = ReadonlyArray<LogFile>
 
 export const timeOf = (file: LogFile | undefined): number => file?.info.times.modified ?? 0
-
-/**
- * Compares two file names by their numbers, from left to right. `sign` is negative if `a` has the smaller numbers.
- * `byCounter` is true if the names differ only in their last number, and that number is small enough to be a counter.
- */
-const compareNames = (a: Numbered, b: Numbered): { readonly sign: number; readonly byCounter: boolean } => {
-  const length = Math.max(a.numbers.length, b.numbers.length)
-  for (let index = 0; index < length; index++) {
-    const [x, y] = [a.numbers[index] ?? -1n, b.numbers[index] ?? -1n]
-    if (x !== y) return { sign: x < y ? -1 : 1, byCounter: index === length - 1 && x <= maxCounter && y <= maxCounter }
-  }
-  return { sign: 0, byCounter: false }
-}
-
-/**
- * Returns a positive number if newer files have higher counters, a negative number if they have lower counters, and 0
- * if there is no evidence either way.
- */
-const counterEvidence = (ascending: ReadonlyArray<Numbered>, ageOf: AgeOf): number => {
-  const votes = (valueOf: (file: LogFile) => number | undefined): number => {
-    const known = ascending.filter(({ file }) => valueOf(file) !== undefined)
-    return known.slice(1).reduce((sum, higher, index) => {
-      const lower = known[index]
-      return compareNames(lower, higher).byCounter ? sum + Math.sign(valueOf(higher.file)! - valueOf(lower.file)!) : sum
-    }, 0)
-  }
-  // Compressed files are left out of the comparison by time, because their modification time may be the time of the
-  // compression.
-  const byTime = votes((file) => (file.compression === "none" ? file.info.times.modified : undefined))
-  // A counter that follows a date, as in app-2026-03-01.2.log, has no conventional direction. For such names,
-  // compression counts as evidence too, because the oldest files are compressed first.
-  const byCompression = ascending.every(isPlainCounter) ? 0 : votes((file) => Number(file.compression === "none"))
-  return votes(ageOf) || byTime || byCompression
-}
-
-const isPlainCounter = ({ numbers }: Numbered): boolean => numbers.length === 1 && numbers[0] <= maxCounter
-
-/**
- * Rotates the sorted list so that it ends with the live file. A writer that reuses a fixed set of names wraps around,
- * so the files that sort after the live file are older than the files that sort before it. For example, if the files
- * are numbered 1 to 4 and 2 is live, the order is 3, 4, 1, 2.
- */
-const endingAtLive = (sorted: ReadonlyArray<Numbered>): Array<Numbered> => {
-  const next = sorted.findIndex(({ file }) => file.isLive) + 1
-  return [...sorted.slice(next), ...sorted.slice(0, next)]
-}
 
 /**
  * Orders files by modification time, oldest first, except that compressed files come before all uncompressed files. The
  * oldest files are compressed first, and a compressed file's time may be the time of the compression.
  */
-const compareTimes = (a: LogFile, b: LogFile): number =>
+export const compareTimes = (a: LogFile, b: LogFile): number =>
   Number(a.compression === "none") - Number(b.compression === "none") || timeOf(a) - timeOf(b)
 
-const inOrderOfTime = (files: ReadonlyArray<LogFile>): SchemeOrder => ({
-  files: files.toSorted(compareTimes),
-  afterMissing: new Set(),
-  guessed: new Set(),
-  lacksNewest: false
-})
+const compareNames = (a: LogFile, b: LogFile): number => {
+  const [x, y] = [numbersIn(a.label), numbersIn(b.label)]
+  const at = x.findIndex((each, index) => each !== y[index])
+  return at === -1 ? x.length - y.length : x[at] < (y[at] ?? -1n) ? -1 : 1
+}
 
-/** Whether the file's name has a number with a leading zero, which is more likely a time of day than a counter. */
-const isPadded = ({ label }: LogFile): boolean => /\b0\d/.test(label)
+/** Returns the counter in a file's name, or `NaN`. A number with a leading zero is more likely a time of day. */
+export const counterOf = ({ label }: LogFile): number => Number(/^[-_.]?(0|[1-9]\d{0,4})[-_.]?$/.exec(label)?.[1])
 
-const startsWithYear = ({ label }: LogFile): boolean => /^\D*(19|20)\d\d/.test(label)
+/** Sums what each pair of neighbours says. The sum is positive if higher numbers are newer, and negative if older. */
+const votes = (pairs: ReadonlyArray<Files>, compare: (higher: LogFile, lower: LogFile) => number): number =>
+  pairs.reduce((sum, [lower, higher]) => sum + (Math.sign(compare(higher, lower)) || 0), 0)
 
-const orderScheme = (files: ReadonlyArray<LogFile>, ageOf: AgeOf): SchemeOrder => {
-  const { kind } = files[0].scheme!
-  const hasRandomNames =
-    kind === "pattern" && new Set(files.map(({ label }) => shapeOf(label).replace(/[^a-z]/gi, ""))).size > 1
-  if (hasRandomNames) return inOrderOfTime(files)
+const neighbours = (files: Files): Array<Files> => files.slice(1).map((file, index) => [files[index], file])
 
-  const ascending = files
-    .map((file) => ({ file, numbers: numbersIn(file.label) }))
-    .toSorted((a, b) => compareNames(a, b).sign || timeOf(a.file) - timeOf(b.file))
-  const evidence = kind === "linked" ? 1 : counterEvidence(ascending, ageOf)
-  const hasOnlyCounters = ascending.every(isPlainCounter)
-  const countsDown = evidence === 0 ? hasOnlyCounters : evidence < 0
-  const sorted = ascending.toSorted((a, b) => {
-    const { byCounter, sign } = compareNames(a, b)
-    return byCounter && countsDown ? -sign : sign
-  })
+const votesByAge = (pairs: ReadonlyArray<Files>, { anchors, isOlder }: Evidence): number => {
+  const ageOf = (file: LogFile): number => (anchors.includes(file) ? 1 : isOlder(file) ? 0 : Number.NaN)
+  return votes(pairs, (higher, lower) => ageOf(higher) - ageOf(lower))
+}
 
-  const ordered = endingAtLive(sorted).map(({ file }) => file)
+/** Returns the files around `pivot` whose counters are consecutive. The option `rotated` vouches for all its files. */
+const runAround = (ascending: Files, pivot: LogFile): Files => {
+  const offset = counterOf(pivot) - ascending.indexOf(pivot)
+  return ascending.filter((file, index) => file.kind === "pattern" || counterOf(file) - index === offset)
+}
 
-  const isCounted = hasOnlyCounters && !files.some(isPadded)
-  const namesShowAge = isCounted || kind === "dated" || files.every(startsWithYear)
-  const contradictsTimes = ordered.some((file, index) => index > 0 && compareTimes(ordered[index - 1], file) > 0)
-  if (contradictsTimes && !namesShowAge) return inOrderOfTime(ordered)
+/** The targets of a link count upwards to the live one. A writer that reuses its names wraps around: 3, 4, 1, 2. */
+const alongLink = (ascending: Files, anchor: LogFile | undefined): Files => {
+  const live = ascending.find(({ isLive }) => isLive)
+  const upToLive = live === undefined ? [] : runAround(ascending, live).filter((file) => counterOf(file) <= counterOf(live))
+  return [...(anchor === undefined || upToLive.includes(anchor) ? [] : runAround(ascending, anchor)), ...upToLive].filter(
+    (file, index, all) => all.lastIndexOf(file) === index
+  )
+}
 
-  const afterMissing = new Set<LogFile>()
-  if (isCounted) {
-    for (const [index, { file, numbers }] of sorted.slice(1).entries()) {
-      const step = numbers[0] - sorted[index].numbers[0]
-      if (step > 1n || step < -1n) afterMissing.add(file)
-    }
-  }
-  const isGuess = evidence === 0 && hasOnlyCounters && kind === "renamed"
-  const lacksNewest =
-    countsDown && hasOnlyCounters && sorted.at(-1)!.numbers[0] > 1n && (evidence < 0 || kind === "counted")
-  return {
-    files: ordered,
-    afterMissing,
-    lacksNewest,
-    guessed: new Set(isGuess ? files : [])
-  }
+/** Another program could own a `"numbered"` name. So only 1, 2 and so on count, while each is older than the last. */
+const adopted = (ascending: Files, { mayAdopt }: Evidence): Files => {
+  const fits = (file: LogFile, index: number): boolean =>
+    counterOf(file) === index + 1 && mayAdopt(file) && (index === 0 || compareTimes(file, ascending[index - 1]) <= 0)
+  const end = ascending.findIndex((file, index) => !fits(file, index))
+  return ascending.slice(0, end === -1 ? undefined : end).toReversed()
+}
+
+/** A series that starts above this without an anchor is more likely numbered by process ids than by rotations. */
+const maxFirstCounter = 99
+
+/** A counter either shifts, so that app.log.1 is the newest file, or it rises. */
+const orderCounters = (ascending: Files, evidence: Evidence): Files => {
+  const anchor = ascending.findLast((file) => evidence.anchors.includes(file))
+  const pivot = anchor ?? ascending[0]
+  if (pivot.kind === "linked") return alongLink(ascending, anchor)
+  if (anchor === undefined && pivot.kind === "numbered") return adopted(ascending, evidence)
+  if (anchor === undefined && pivot.kind === "standard" && counterOf(pivot) > maxFirstCounter) return []
+  const run = runAround(ascending, pivot)
+  const known = run.filter((file) => file === anchor || evidence.isOlder(file))
+  // Times can mislead, as after a late write. They do not count if trusting them would leave nothing more to read.
+  const rise = votesByAge(neighbours(known), evidence) || (anchor === run.at(-1) ? 0 : votes(neighbours(run), compareTimes))
+  return rise > 0 && !pivot.isBare ? run : ascending.slice(0, ascending.indexOf(run.at(-1)!) + 1).toReversed()
+}
+
+/** Dates rise. A counter that follows a date after a dot rises too, unless the files show that it shifts. */
+const orderDates = (ascending: Files, evidence: Evidence): Files => {
+  const dateOf = ({ label }: LogFile): string | undefined => /^([^.]+)\.\d+$/.exec(label)?.[1]
+  const haveOneDate = (a: LogFile, b: LogFile): boolean => dateOf(a) !== undefined && dateOf(a) === dateOf(b)
+  const pairs = neighbours(ascending).filter(([a, b]) => haveOneDate(a, b))
+  const shifts = ascending[0].kind !== "linked" && (votesByAge(pairs, evidence) || votes(pairs, compareTimes)) < 0
+  return shifts ? ascending.toSorted((a, b) => (haveOneDate(a, b) ? -1 : 1) * compareNames(a, b)) : ascending
+}
+
+const orderSeries = (files: Files, evidence: Evidence): Files => {
+  const ascending = files.toSorted((a, b) => compareNames(a, b) || timeOf(a) - timeOf(b))
+  if (files.every((file) => counterOf(file) >= 0)) return orderCounters(ascending, evidence)
+  // Names such as `31-12-2026`, an hour alone or a random text do not sort by age.
+  const isDated = files.every(({ label }) => sortsByName(label))
+  const sorted = isDated ? orderDates(ascending, evidence) : ascending.toSorted(compareTimes)
+  // A link's writer may create its next file before it moves the link.
+  const live = isDated ? sorted.findIndex(({ isLive }) => isLive) : -1
+  return sorted.filter((file, index) => live === -1 || index <= live || evidence.anchors.includes(file))
 }
 
 /**
- * Sorts all the files of a log, oldest first, with the live log last. The files of each naming scheme are sorted
- * separately. The schemes are then ordered by the modification time of their newest file.
+ * Returns the files of the log, oldest first, with the live log last. They are the series of the anchor, and those that
+ * logrotate's names or the option `rotated` vouch for. Without an anchor, other series stand in, the likeliest first.
+ * If there are several series, the one that was written last counts as the newest.
  */
-export const inOrder = (files: ReadonlyArray<LogFile>, ageOf: AgeOf): Order => {
-  const schemes = [...new Set(files.flatMap(({ scheme }) => scheme ?? []))]
-  const lastUse = (order: SchemeOrder): number => timeOf(order.files.at(-1))
-  const orders = schemes
-    .map((scheme) =>
-      orderScheme(
-        files.filter((file) => file.scheme === scheme),
-        ageOf
-      )
-    )
-    .toSorted((a, b) => lastUse(a) - lastUse(b))
-  const live = files.filter(({ isLive }) => isLive)
-  return {
-    files: [...orders.flatMap((order) => order.files).filter(({ isLive }) => !isLive), ...live],
-    afterMissing: new Set([
-      ...orders.flatMap((order) => [...order.afterMissing]),
-      ...(orders.at(-1)?.lacksNewest ? live : [])
-    ]),
-    guessed: new Set(orders.flatMap((order) => [...order.guessed]))
-  }
+export const inOrder = (files: Files, evidence: Evidence): Files => {
+  const ofKinds = (...kinds: Array<LogFile["kind"]>): Files => files.filter(({ kind }) => kinds.includes(kind))
+  const anchor = evidence.anchors.find(({ isLive }) => !isLive)
+  const likely = ofKinds("pattern", "standard", "dated", "linked")
+  const standIns = likely.length > 0 ? likely : ofKinds("numbered")
+  const chosen = anchor === undefined ? standIns : [...ofKinds("pattern", "standard").filter(({ series }) => series !== anchor.series), anchor]
+  const orders = [...new Set(chosen.map(({ series }) => series))]
+    .map((name) => orderSeries(files.filter(({ series }) => series === name), evidence).filter(({ isLive }) => !isLive))
+    .toSorted((a, b) => timeOf(a.at(-1)) - timeOf(b.at(-1)))
+  return [...orders.flat(), ...files.filter(({ isLive }) => isLive)]
 }

@@ -6,49 +6,39 @@
  * is reported as a gap.
  */
 import type { FileInfo } from "../../Disk.js"
-import { type AgeOf, inOrder, type LogFile, type Order, timeOf } from "./order.js"
+import { baseName } from "../disk/path.js"
+import { resembles, withoutCompression } from "./naming.js"
+import { compareTimes, counterOf, inOrder, type LogFile, timeOf } from "./order.js"
 
-/**
- * How a listed file relates to the content that the follower was reading. The "preceding rotated file" is the file just
- * before that content in the log: app.log.2, if the content is now in app.log.1.
- */
-export type Match =
-  /** The follower has this file open, and has read it to its end. */
-  | "open"
-  /** The file has the content that was being read and the same file id, so it is the same file under a new name. */
-  | "renamed"
-  /** The file has the content that was being read. It may be a copy, or another file that starts the same way. */
-  | "content"
-  /** The file is a copy of the content that was being read, but was made too early to include the last lines read. */
-  | "earlier copy"
-  /** The file is the rotated file that came immediately before the content that was being read. */
-  | "previous"
-  /**
-   * The file matches the preceding rotated file, but also has the content that was being read. It may be a copy that
-   * was still being written when it was first listed.
-   */
-  | "previous with content"
-  /** Judging by its bytes, the file may be a compressed version or a copy of the preceding rotated file. */
-  | "previous by content"
+/** Where the data that was being read has been found. */
+export interface Findings {
+  /** The very file that was being read, known by its id. */
+  readonly own: LogFile | undefined
+  /** Otherwise, the files that have the same bytes. Each may be a copy, or another file that starts in the same way. */
+  readonly copies: ReadonlyArray<LogFile>
+  /** The copies that were made too early to include the last lines that were read. */
+  readonly shortCopies: ReadonlyArray<LogFile>
+  /** The file that came just before that data in the log, or else the files that have the same bytes as that file. */
+  readonly previous: ReadonlyArray<LogFile>
+}
 
-export interface Survey {
+export interface Survey extends Findings {
   readonly files: ReadonlyArray<LogFile>
-  readonly matches: ReadonlyMap<LogFile, Match>
-  /** Whether the folder has newer files whose names look like those of rotated files, but match no naming scheme. */
-  readonly hasLookalikes: boolean
+  /** The log's path with symbolic links followed. */
+  readonly target: string
 }
 
 export interface Knowledge {
   /** The stamps (see `stampOf`) of the files that are known to be older than the data being read. */
   readonly older: ReadonlySet<string>
-  /** Whether `older` was built from a folder listing, and so includes every older file with a logrotate-style name. */
-  readonly hasListed: boolean
-  /** The stamp (see `stampOf`) of the file that, according to an earlier plan, comes next without a gap. */
+  /** The listing at the time of the follower's last move, if it has made one. */
+  readonly earlier: ReadonlyArray<LogFile> | undefined
+  /** The stamp of the file that, according to an earlier plan, comes next without a gap. */
   readonly provenNext?: string | undefined
   /** Whether any data has been read. If so, the plan must find that data among the files, or report a gap. */
   readonly hasContent: boolean
-  /** Whether the follower has a file open. If so, the plan must find that file even if it is empty, or report a gap. */
-  readonly isOpen: boolean
+  /** The id of the file that the follower has open. The plan must find that file even if it is empty, or report a gap. */
+  readonly openId: string | undefined
 }
 
 export type GapReason = "not found" | "missing number" | "unreadable" | "damaged" | "unsure" | "ambiguous"
@@ -75,112 +65,85 @@ export interface Plan {
  */
 export const stampOf = ({ id, size, times }: FileInfo): string => `${id} ${size} ${times.modified}`
 
-const isKnownOlder = (file: LogFile, { matches }: Survey, { older }: Knowledge): boolean => {
-  const match = matches.get(file)
-  if (match === "open" || match === "renamed") return false
-  return match === "previous" || match === "previous with content" || older.has(stampOf(file.info))
-}
-
-/**
- * Returns a function that estimates whether a file is older or newer than the file that was being read. The estimate is
- * used only to decide which way the counter in file names runs: whether app.log.2 is older or newer than app.log.1.
- * Some of its evidence is too weak to justify skipping a file.
- */
-const likelyAgeBy = (survey: Survey, known: Knowledge): AgeOf => {
-  // Log retention deletes the oldest files first. So if no listed file matches the file that came just before the one
-  // being read, every older file should be gone too, and the file being read is the oldest.
-  const isOldest = known.hasContent && ![...survey.matches.values()].some((match) => match.startsWith("previous"))
-  // `isOldest` can be wrong about compressed files. Suppose that a checkpoint was taken in what is now app.log.2.gz.
-  // The file before it, now app.log.3.gz, got a new id when it was compressed. It is then recognised only if its data
-  // ends exactly where the checkpoint says, so after a late write it seems to be gone although it still exists. Other
-  // gzip files therefore count as newer only if all of them were modified after `own`, the gzip file being read.
-  const compressed = survey.files.filter(({ compression }) => compression === "gzip")
-  const own = compressed.find((file) => survey.matches.has(file))
-  const isOldestCompressed = isOldest && own && compressed.every((file) => file === own || timeOf(file) > timeOf(own))
-  return (file) => {
-    const match = survey.matches.get(file)
-    if (isKnownOlder(file, survey, known) || match === "previous by content") return -1
-    if (match !== undefined) return match === "earlier copy" ? undefined : 0
-    if (file.compression !== "none") return isOldestCompressed && file.compression === "gzip" ? 1 : undefined
-    // If the folder was listed earlier, `known.older` has every older file with a logrotate-style name, such as
-    // app.log.2. So a file with such a name that is not in `known.older` must be newer. This does not hold where a
-    // file's id is its path, because renaming the file then changes its id.
-    const wouldBeKnown = known.hasListed && file.info.id !== file.path
-    const isStandard = file.scheme?.kind === "counted" || file.scheme?.kind === "dated"
-    return isStandard && (wouldBeKnown || (isOldest && !known.isOpen)) ? 1 : undefined
-  }
-}
-
+/** The index of the first file to read, and the file with the data that was being read. If it is both, it is resumed. */
 interface Start {
-  /** The index of the first file to read. */
   readonly index: number
-  readonly kind: "resume" | "after" | "fresh" | "lost"
+  readonly anchor?: LogFile
+  readonly isLost?: boolean
 }
 
-const findStart = (files: ReadonlyArray<LogFile>, survey: Survey, known: Knowledge): Start => {
-  const indexOf = (match: Match, from: number = 0): number =>
-    files.findIndex((file, index) => index >= from && survey.matches.get(file) === match)
-  const isOlder = (file: LogFile): boolean => !file.isLive && isKnownOlder(file, survey, known)
-  const firstUnread = Math.max(files.findLastIndex(isOlder), indexOf("previous by content")) + 1
-
-  const open = indexOf("open")
-  if (open !== -1 && !known.hasContent) {
-    // The follower has read nothing from its open file, but between two polls that file may have been filled, copied to
-    // app.log.1 and truncated. So unread files that sort before it are read too. The exception is an open file whose
-    // naming scheme has just been learned. The files before it are then old files that no scheme matched earlier.
-    const isLearned = files[open].scheme?.kind === "renamed" || files[open].scheme?.kind === "linked"
-    return { index: isLearned ? open : Math.min(firstUnread, open), kind: "fresh" }
+const findStart = (files: ReadonlyArray<LogFile>, { copies, own, previous, shortCopies }: Survey, known: Knowledge): Start => {
+  const lastOlder = files.findLastIndex((file) => !file.isLive && file !== own && known.older.has(stampOf(file.info)))
+  const firstUnread = Math.max(lastOlder, files.findIndex((file) => previous.includes(file))) + 1
+  if (own !== undefined) {
+    const index = files.indexOf(own)
+    if (own.info.id !== known.openId) return { index, anchor: own }
+    if (known.hasContent) return { index: index + 1, anchor: own }
+    // The open file was empty, but between two polls it may have been filled, copied and truncated. So the unread files
+    // before it are read too, unless earlier listings would have left them out.
+    return { index: own.kind === "unknown" && !own.isLive ? index : Math.min(firstUnread, index) }
   }
-  if (open !== -1) return { index: open + 1, kind: "after" }
-  // If several files contain the data that was being read, choose the oldest. That may repeat lines, whereas choosing a
-  // newer file could lose lines.
-  const found = [indexOf("renamed"), indexOf("content", firstUnread), indexOf("previous with content")]
-  const holder = found.find((index) => index !== -1)
-  if (holder !== undefined) return { index: holder, kind: "resume" }
-  const copy = indexOf("earlier copy", firstUnread)
-  if (copy !== -1) return { index: copy + 1, kind: "after" }
+  // If several files contain the data, choose the oldest. That may repeat lines, whereas a newer file could lose lines.
+  const unread = files.slice(firstUnread)
+  // What looked like the previous file may have been a copy that was still being written.
+  const copy = [...unread, ...previous].find((file) => copies.includes(file) && files.includes(file))
+  if (copy !== undefined) return { index: files.indexOf(copy), anchor: copy }
+  const shortCopy = unread.find((file) => shortCopies.includes(file))
+  if (shortCopy !== undefined) return { index: files.indexOf(shortCopy) + 1, anchor: shortCopy }
   const next = files.findIndex(({ info }) => stampOf(info) === known.provenNext)
-  if (next !== -1) return { index: next, kind: "fresh" }
-  return { index: firstUnread, kind: known.hasContent || known.isOpen ? "lost" : "fresh" }
+  return next !== -1 ? { index: next } : { index: firstUnread, isLost: known.hasContent || known.openId !== undefined }
 }
 
-/** Returns a gap reason if starting at `start` might skip a file that has not been read, and otherwise `undefined`. */
-const doubtAbout = (start: Start, order: Order, survey: Survey, known: Knowledge): GapReason | undefined => {
-  if (start.kind !== "resume" && start.kind !== "after") return undefined
-  const own = order.files[start.kind === "resume" ? start.index : start.index - 1]
-  if (own.isLive) return undefined
-  const ownMatch = survey.matches.get(own)
-  const matches = [...survey.matches.values()]
-  const hasRivals = matches.filter((match) => match === "content").length > 1
-  if (ownMatch === "content" && hasRivals && !matches.some((match) => match.startsWith("previous"))) return "ambiguous"
-
-  const mayBeNewer = (file: LogFile): boolean =>
-    order.guessed.has(file)
-      ? order.guessed.has(own) && ownMatch !== "content"
-      : file.compression === "none" && own.compression === "none" && timeOf(file) > timeOf(own)
-  const unknown = order.files
-    .slice(0, start.index)
-    .filter((file) => !isKnownOlder(file, survey, known) && !survey.matches.has(file))
-  return unknown.some(mayBeNewer) ? "unsure" : undefined
+/** Whether a counter has skipped a number between two of `files` that follow each other. */
+const lacksNumberBetween = (older: LogFile, newer: LogFile, files: ReadonlyArray<LogFile>, known: Knowledge): boolean => {
+  const step = counterOf(newer) - counterOf(older)
+  if (older.series === newer.series) return step > 1 || (step < -1 && older.kind !== "linked")
+  // A shifting counter need not start at 1. So the newest file is missing if an earlier listing had its number.
+  const has = (listing: ReadonlyArray<LogFile>, offset: number): boolean =>
+    listing.some((file) => file.series === older.series && counterOf(file) === counterOf(older) + offset)
+  const wasInUse = known.earlier === undefined ? counterOf(older) === 2 : has(known.earlier, -1)
+  return newer.isLive && wasInUse && !has(files, -1)
 }
 
 export const plan = (survey: Survey, known: Knowledge): Plan => {
-  const order = inOrder(survey.files, likelyAgeBy(survey, known))
-  const { afterMissing, files } = order
-  const start = findStart(files, survey, known)
+  const { copies, own, previous, shortCopies } = survey
+  const anchors = own === undefined ? [...copies, ...shortCopies] : [own]
+  const isOlder = (file: LogFile): boolean => previous.includes(file) || known.older.has(stampOf(file.info))
+  const earlierPlaces = new Set(known.earlier?.map(({ info, path }) => `${path} ${info.id}`))
+  const isNew = ({ info, path }: LogFile): boolean => !earlierPlaces.has(`${path} ${info.id}`)
+  // If the previous file is still there, then it was not log retention that removed the follower's file.
+  const wasOutrun = known.hasContent && anchors.length === 0 && previous.length === 0
+  const mayAdopt = (file: LogFile): boolean => wasOutrun && isNew(file)
+  const files = inOrder(survey.files, { anchors, isOlder, mayAdopt })
+  const { anchor, index: start, isLost = false } = findStart(files, survey, known)
+  const members = new Set(files)
+  const [passed, outsiders] = [files.slice(0, start), survey.files.filter((file) => !members.has(file))]
+
+  /** Whether a file that will not be read could still hold lines that came after those of `anchor`. */
+  const isSuspect = (file: LogFile): boolean => {
+    const [live, ours, theirs] = [survey.target, anchor!.path, file.path].map((path) => withoutCompression(baseName(path)))
+    const isComparable = !members.has(file) || (file.compression === "none" && anchor!.compression === "none")
+    const isUnknown = isNew(file) && !isOlder(file) && !anchors.includes(file)
+    return isUnknown && isComparable && timeOf(file) > timeOf(anchor) && resembles(live, ours, theirs)
+  }
+  const firstGap = (): GapReason | undefined => {
+    if (anchor === undefined || anchor.isLive) return isLost ? "not found" : undefined
+    if (copies.length > 1 && previous.length === 0) return "ambiguous"
+    return [...passed, ...outsiders].some(isSuspect) ? "unsure" : undefined
+  }
 
   const steps: Array<Step> = []
-  let gap = start.kind === "lost" ? "not found" : doubtAbout(start, order, survey, known)
-  for (const [offset, file] of files.slice(start.index).entries()) {
-    const resumes = offset === 0 && start.kind === "resume"
-    const isFirstMove = offset === (start.kind === "resume" ? 1 : 0)
-    if (isFirstMove && survey.hasLookalikes) gap ??= "unsure"
-    if (afterMissing.has(file) && (offset > 0 || start.kind === "after")) gap ??= "missing number"
+  let gap = firstGap()
+  let before = anchor
+  for (const file of files.slice(start)) {
+    if (before !== undefined && lacksNumberBetween(before, file, files, known)) gap ??= "missing number"
+    before = file
     if (file.compression === "unreadable") gap ??= "unreadable"
     else {
-      steps.push({ file, resumes, gap })
+      steps.push({ file, resumes: file === anchor, gap })
       gap = undefined
     }
   }
-  return { done: files.slice(0, start.index), steps, isLost: start.kind === "lost" }
+  const olderOutsiders = outsiders.filter((file) => file.label !== "" && (anchor?.isLive || isOlder(file)))
+  return { done: [...olderOutsiders.toSorted(compareTimes), ...passed], steps, isLost }
 }

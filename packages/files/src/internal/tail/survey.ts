@@ -3,13 +3,12 @@ import * as Effect from "effect/Effect"
 import type { IOException } from "effect-ioutils"
 import type { Disk } from "../../Disk.js"
 import type { OpenFile } from "../disk/openFile.js"
-import { baseName } from "../disk/path.js"
-import { bytesAt, type Fingerprint, fingerprintAt, holds, idOf, startsAlike } from "./checkpoint.js"
+import { bytesAt, type Fingerprint, fingerprintAt, headSize, holds, idOf, startsAlike } from "./checkpoint.js"
 import { namesIn } from "./listing.js"
-import { folderPrefix, resembles } from "./naming.js"
+import { folderPrefix } from "./naming.js"
 import { lookInto } from "./openLogFile.js"
 import type { LogFile } from "./order.js"
-import { type Match, stampOf } from "./planner.js"
+import { type Findings, stampOf } from "./planner.js"
 
 /** The follower's position in the log. */
 export interface Place {
@@ -64,97 +63,86 @@ const isBackupOf = (disk: Disk, file: LogFile, live: LogFile): Effect.Effect<boo
       )
     : Effect.succeed(false)
 
+export const hasIdOfPlace = (file: Candidate, { fingerprint, openId }: Place): boolean =>
+  openId === undefined ? hasIdOf(file, fingerprint) : file.info.id === openId
+
+type Test = (file: LogFile) => Effect.Effect<boolean | undefined, IOException>
+
+const those = (files: ReadonlyArray<LogFile>, test: Test): Effect.Effect<Array<LogFile>, IOException> =>
+  Effect.map(Effect.forEach(files, test), (results) => files.filter((_, index) => results[index]))
+
+/** Whether a file's name is good enough for its bytes to prove that it is a copy of the log. Logs may start alike. */
+const mayBeCopy = ({ compression, isBare, isLive, kind }: LogFile): boolean =>
+  isLive || compression === "gzip" || !(kind === "unknown" || isBare)
+
+/** Finds the files that have the data at `place`, among files that do not have its id. */
+const findCopies = (disk: Disk, files: ReadonlyArray<LogFile>, place: Place): Effect.Effect<Array<LogFile>, IOException> => {
+  const { fingerprint, isEnd } = place
+  const ownLive = files.find((file) => file.isLive && !isEnd && hasIdOf(file, fingerprint))
+  // Rotation copies data out of the live log and never into it. So if the data has been read to its end, equal bytes in
+  // the live log are new lines.
+  const candidates = files.filter((file) => mayBeCopy(file) && !(isEnd && file.isLive))
+  return those(candidates, (file) =>
+    Effect.flatMap(has(disk, file, fingerprint, isEnd), (isThere) =>
+      isThere && ownLive !== undefined && !file.isLive
+        ? Effect.map(isBackupOf(disk, file, ownLive), (isBackup) => !isBackup)
+        : Effect.succeed(isThere)
+    )
+  )
+}
+
 /**
- * Works out how each of `files` relates to the data that the follower was reading. Unrelated files are left out of the
- * result. Only files that could be relevant are opened, so a follower that keeps up does not reopen old files.
+ * Looks for the data that was being read, and for `previous`, the end of the file that came before it. Files that are
+ * known to be older are not opened, so a follower that keeps up does not read old files again.
  */
-export const findMatches: (
+export const surveyFiles: (
   disk: Disk,
   files: ReadonlyArray<LogFile>,
   place: Place,
   previous: Fingerprint | undefined,
   older: ReadonlySet<string>
-) => Effect.Effect<Map<LogFile, Match>, IOException> = Effect.fnUntraced(
-  function* (disk, files, place, previous, older) {
-    const { fingerprint, isEnd, openId } = place
-    const isOpenListed = files.some(({ info }) => info.id === openId)
-    const ownLive = files.find((file) => file.isLive && !isEnd && hasIdOf(file, fingerprint))
+) => Effect.Effect<Findings, IOException> = Effect.fnUntraced(function* (disk, files, place, previous, older) {
+  const rotated = files.filter(({ isLive }) => !isLive)
+  const sameFileAs = (fingerprint: Fingerprint | undefined, isEnd: boolean = false) =>
+    those(rotated.filter((file) => hasIdOf(file, fingerprint)), (file) => has(disk, file, fingerprint, isEnd))
+  const own = files.find(({ info }) => info.id === place.openId) ?? (yield* sameFileAs(place.fingerprint, place.isEnd))[0]
+  const previousById = (yield* sameFileAs(previous)).filter((file) => file !== own)
 
-    const matchOf = Effect.fnUntraced(function* (file: LogFile) {
-      if (file.info.id === openId) return "open"
-      const isPrevious = !file.isLive && hasIdOf(file, previous) && (yield* has(disk, file, previous))
-      if (!isPrevious && older.has(stampOf(file.info))) return undefined
-      if (isOpenListed) {
-        if (isPrevious) return "previous"
-        // The follower's open file is in the listing, so its position is known. Finding the file before it (`previous`)
-        // then only helps to show whether higher file numbers are older or newer. Comparing the first bytes is enough
-        // for that, and avoids decompressing the whole file.
-        const mayBePrevious = file.compression === "gzip" && fingerprint !== undefined && previous !== undefined
-        return mayBePrevious && (yield* lookInto(disk, file, (open) => startsAlike(open, previous)))
-          ? "previous by content"
-          : undefined
-      }
-      // Look for the data that was being read. If the follower read its file to the end, skip the live log: rotation
-      // copies data out of the live log and never into it, so equal bytes there would be new lines.
-      if (!(isEnd && file.isLive) && (yield* has(disk, file, fingerprint, isEnd))) {
-        if (!file.isLive && hasIdOf(file, fingerprint)) return "renamed"
-        if (ownLive !== undefined && !file.isLive && (yield* isBackupOf(disk, file, ownLive))) return undefined
-        return isPrevious ? "previous with content" : "content"
-      }
-      if (isPrevious) return "previous"
-      const mayBePrevious = file.compression === "gzip" || (!file.isLive && file.info.size === previous?.offset)
-      if (mayBePrevious && (yield* has(disk, file, previous, true))) return "previous by content"
-      if (file.compression === "gzip") return undefined
-      const isCopy =
-        !file.isLive && file.info.size > 0 && (yield* has(disk, file, place.fingerprintAt?.(file.info.size)))
-      return isCopy ? "earlier copy" : undefined
-    })
-
-    const matches = new Map<LogFile, Match>()
-    for (const file of files) {
-      const match = yield* matchOf(file)
-      if (match !== undefined) matches.set(file, match)
-    }
-    return matches
-  }
-)
+  const unknown = files.filter((file) => file !== own && (previousById.includes(file) || !older.has(stampOf(file.info))))
+  const copies = own === undefined ? yield* findCopies(disk, unknown, place) : []
+  const rest = unknown.filter((file) => !file.isLive && mayBeCopy(file) && !copies.includes(file))
+  const shortCopies = yield* those(own === undefined ? rest : [], (file) =>
+    has(disk, file, file.compression === "none" && file.info.size > 0 ? place.fingerprintAt?.(file.info.size) : undefined)
+  )
+  if (previous === undefined || previousById.length > 0) return { own, copies, shortCopies, previous: previousById }
+  // If the follower's own file is known, the previous file only shows which way a counter runs. Its first bytes are
+  // enough for that, which saves decompressing it.
+  const previousByContent = yield* those(rest, (file) =>
+    own !== undefined && file.compression === "gzip"
+      ? lookInto(disk, file, (open) => startsAlike(open, previous))
+      : has(disk, file, previous, previous.offset < headSize)
+  )
+  return { own, copies, shortCopies, previous: previousByContent }
+})
 
 /**
- * Searches for the follower's file under any name, in the folders of `livePath` and `logPath`. Returns the file's new
- * path, and the paths of files with similar names that are at least as new.
- *
- * A candidate must have the same file id, because another log may start with the same bytes. Unless the follower still
- * has the file open, the candidate must also match the fingerprint, because a new file may have reused the id.
+ * Searches the folders of `livePaths` for the follower's file under any name, and returns its path. Unless the follower
+ * still has the file open, the file must also match the fingerprint, because a new file may have reused the id.
  */
-export const findByIdentity: (
+export const findById: (
   disk: Disk,
-  livePath: string,
-  logPath: string,
+  livePaths: ReadonlyArray<string>,
   place: Place
-) => Effect.Effect<{ readonly path: string; readonly lookalikes: ReadonlyArray<string> } | undefined, IOException> =
-  Effect.fnUntraced(function* (disk, livePath, logPath, { fingerprint, openId }) {
-    for (const folder of new Set([livePath, logPath].map(folderPrefix))) {
-      const entries: Array<Candidate> = []
-      for (const name of (yield* namesIn(disk, folder)) ?? []) {
-        const path = folder + name
-        // Ignore entries whose `stat` fails. The folder may contain anything, such as a loop of symbolic links.
-        const info = yield* Effect.orElseSucceed(disk.stat(path), () => undefined)
-        if (info?.type === "File" && !info.isLinked && path !== livePath && path !== logPath)
-          entries.push({ path, info, compression: "none" })
-      }
-      const own = entries.find((entry) =>
-        openId === undefined ? hasIdOf(entry, fingerprint) : entry.info.id === openId
-      )
-      if (own === undefined || (openId === undefined && !(yield* has(disk, own, fingerprint)))) continue
-      const isNewer = ({ info }: Candidate): boolean => info.times.modified >= own.info.times.modified
-      const lookalikes = entries
-        .filter(
-          (other) =>
-            isNewer(other) &&
-            resembles(baseName(livePath), baseName(own.path), baseName(other.path), livePath !== logPath)
-        )
-        .map(({ path }) => path)
-      return { path: own.path, lookalikes }
+) => Effect.Effect<string | undefined, IOException> = Effect.fnUntraced(function* (disk, livePaths, place) {
+  for (const folder of new Set(livePaths.map(folderPrefix))) {
+    for (const name of (yield* namesIn(disk, folder)) ?? []) {
+      const path = folder + name
+      // Ignore entries whose `stat` fails. The folder may contain anything, such as a loop of symbolic links.
+      const info = yield* Effect.orElseSucceed(disk.stat(path), () => undefined)
+      if (info?.type !== "File" || info.isLinked || livePaths.includes(path)) continue
+      const file: Candidate = { path, info, compression: "none" }
+      if (hasIdOfPlace(file, place) && (place.openId !== undefined || (yield* has(disk, file, place.fingerprint)))) return path
     }
-    return undefined
-  })
+  }
+  return undefined
+})

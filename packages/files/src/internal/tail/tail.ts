@@ -13,11 +13,11 @@ import { type DiskOf, type FileCall, startCall } from "../disk/openFile.js"
 import { type Checkpoint, decodeCheckpoint } from "./checkpoint.js"
 import { Family } from "./family.js"
 import { type Finish, Follower, type FollowError, type Setup } from "./follower.js"
-import { GapReporter } from "./gaps.js"
+import { gapReporter } from "./gaps.js"
 import { startBeforeLast } from "./lineStart.js"
-import { LogContent, type MakeItem } from "./logContent.js"
+import type { MakeItem } from "./logContent.js"
 import { awaitingLocks, logDisk } from "./logDisk.js"
-import { patternScheme, type Scheme } from "./naming.js"
+import { type Pattern, patternOf } from "./naming.js"
 import { Navigator } from "./navigator.js"
 import { openLogFile } from "./openLogFile.js"
 
@@ -79,7 +79,7 @@ const startUntil = <E, R>(
  */
 const hasRotatedFiles = (
   call: FileCall,
-  pattern: Scheme | undefined,
+  pattern: Pattern | undefined,
   after: Checkpoint | undefined
 ): Effect.Effect<boolean, IOException> =>
   after === undefined
@@ -94,17 +94,17 @@ export const tail = <R, A, E, R2>(
   name: string,
   path: Path,
   options: TailOptions<Unterminated, E, R2, void, E, R2>,
-  make: MakeItem<A>
+  make: MakeItem<A, string>
 ): Stream.Stream<A, E | FollowError, R | R2> =>
   streamOfBatches<A, E | FollowError, R | R2>((scope) =>
     Effect.gen(function* () {
       const { after, interval, last } = yield* attempt(() => checkOptions(name, options))
-      const settings = yield* lineSettings(name, { ...options, unterminated: options.unterminated ?? "drop" })
+      const settings = yield* lineSettings(name, options)
       const started = yield* startCall(disk, scope, name, path)
       const call = { ...started, disk: logDisk(started.disk, interval) }
       const { rotated } = options
       const pattern = yield* attempt(() =>
-        rotated === undefined ? undefined : patternScheme(name, call.path, rotated)
+        rotated === undefined ? undefined : patternOf(name, call.path, rotated)
       )
       const family = new Family(call, pattern)
       const navigator = new Navigator(call, scope, family, after?.previous)
@@ -120,14 +120,16 @@ export const tail = <R, A, E, R2>(
       const log = yield* awaitingLocks(openIfThere, interval)
       const skipsLines = log !== undefined && after === undefined && last !== Infinity
       const start = skipsLines ? yield* startBeforeLast(log.file, settings, last) : undefined
-      const content =
-        log !== undefined && start !== undefined && start.position > 0
-          ? yield* LogContent.open({ ...log, previous }, settings, make, start)
-          : yield* Effect.as(log?.close ?? Effect.void, undefined)
 
-      const gaps = new GapReporter<E, R2>(call.path, options.onGap)
+      const reportGap = gapReporter<E, R2>(call.path, options.onGap)
       const waiting = yield* startUntil(call, scope, interval, options.until)
-      const setup: Setup<A, E, R2> = { call, family, gaps, make, navigator, settings, ...waiting }
-      return new Follower(setup, content ?? after?.fingerprint).pull
+      // A line that `tail` delivered before its end would reach its next run in two parts.
+      const leavesLastLine = name === "Files.tail" && options.unterminated === undefined
+      const setup = { call, family, leavesLastLine, make, navigator, reportGap, scope, settings, ...waiting }
+      const follower = new Follower<A, E, R2>(setup, after)
+      yield* log !== undefined && start !== undefined && start.position > 0
+        ? follower.enter({ ...log, previous }, start)
+        : (log?.close ?? Effect.void)
+      return follower.pull
     })
   )

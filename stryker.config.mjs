@@ -4,7 +4,7 @@
 const parts = {
   plain: [
     "packages/core/src/internal/pure/!(host*|index).ts",
-    "packages/core/src/internal/charsets/{decoder,detect,encoder,lineFormat,textMachines}.ts"
+    "packages/core/src/internal/charsets/{choice,decoder,encoder,lineFormat,textMachines}.ts"
   ],
   write: [
     "packages/files/src/internal/write/{order,publish,fileOutput}.ts",

@@ -37,7 +37,12 @@ const tailable = async (options) => {
 
 const daily = (options) =>
   ofWinston(
-    new winston.transports.DailyRotateFile({ filename: `${folder}/app-%DATE%.log`, maxSize: size, createSymlink: true, ...options })
+    new winston.transports.DailyRotateFile({
+      filename: `${folder}/app-%DATE%.log`,
+      maxSize: size,
+      createSymlink: true,
+      ...options
+    })
   )
 
 const loggers = {
@@ -52,7 +57,8 @@ const loggers = {
   "log4js, compress": () => ofLog4js({ type: "file", backups: keep, compress: true }),
   "log4js, keepFileExt": () => ofLog4js({ type: "file", backups: keep, keepFileExt: true }),
   "log4js, dateFile": () => ofLog4js({ type: "dateFile", numBackups: keep }),
-  "log4js, keepFileExt and compress": () => ofLog4js({ type: "file", backups: keep, keepFileExt: true, compress: true }),
+  "log4js, keepFileExt and compress": () =>
+    ofLog4js({ type: "file", backups: keep, keepFileExt: true, compress: true }),
   "log4js, dateFile and compress": () => ofLog4js({ type: "dateFile", numBackups: keep, compress: true })
 }
 

@@ -7,6 +7,7 @@
  */
 export * as ByteReader from "./ByteReader.js"
 export * as ByteWriter from "./ByteWriter.js"
+export * from "./catchReason.js"
 export * as Charset from "./Charset.js"
 export * as Closeable from "./Closeable.js"
 export * from "./Errors.js"

@@ -29,7 +29,7 @@ const blocks = sources.flatMap((path) => {
 
 const asFragment = (code) => `
   import { Effect, Option, Schedule, Stream } from "effect"
-  import { ByteReader, ByteWriter, Charset, Closeable, IOUtils, Text, TextReader, TextWriter } from "effect-ioutils"
+  import { ByteReader, ByteWriter, catchReason, Charset, Closeable, IOUtils, Text, TextReader, TextWriter } from "effect-ioutils"
   import { FilesService, fromSystemError, makeFiles } from "effect-ioutils/files"
   import { Files, Http, NodeIO } from "effect-ioutils/node"
   import { Arbitrary, Check, Faulty, MemoryDisk, Model } from "effect-ioutils/testing"

@@ -6,7 +6,7 @@
  */
 import * as Layer from "effect/Layer"
 import { FilesService } from "./FilesService.js"
-import { makeMemoryDisk } from "./internal/memory/memoryDisk.js"
+import { makeMemoryDisk, toDisk } from "./internal/memory/memoryDisk.js"
 import { Tree } from "./internal/memory/tree.js"
 import { makeFiles } from "./makeFiles.js"
 import type { MemoryDisk, Options } from "./MemoryDiskTypes.js"
@@ -32,12 +32,13 @@ export const make = (files: Readonly<Record<string, Uint8Array | string>> = {}, 
   makeMemoryDisk(Tree.of(files), options)
 
 /**
- * Provides `FilesService` on a new in-memory disk. `files` maps the paths of the initial files to their contents.
+ * Provides `FilesService` on an existing disk, or on a new disk that is created from `files` and `options` each time the
+ * layer is built. To provide Effect's `FileSystem` too, use `layerMemory` from `/platform` or `/platform-v4`.
  *
  * @category layers
  * @since 0.2.0
  */
 export const layer = (
-  files: Readonly<Record<string, Uint8Array | string>> = {},
+  files: MemoryDisk | Readonly<Record<string, Uint8Array | string>> = {},
   options: Options = {}
-): Layer.Layer<FilesService> => Layer.sync(FilesService, () => makeFiles(make(files, options)))
+): Layer.Layer<FilesService> => Layer.sync(FilesService, () => makeFiles(toDisk(files, options)))

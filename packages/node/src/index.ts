@@ -76,12 +76,25 @@ export const Files: FilesOf = /* @__PURE__ */ makeFiles(disk)
 export const Http: HttpOf = /* @__PURE__ */ makeHttp(defaultTransport, disk)
 
 /**
+ * Provides `FilesService`.
+ *
+ * @category layers
+ * @since 0.4.0
+ */
+export const layerFiles: Layer.Layer<FilesService> = /* @__PURE__ */ Layer.succeed(FilesService, Files)
+
+/**
+ * Provides `HttpService`.
+ *
+ * @category layers
+ * @since 0.4.0
+ */
+export const layerHttp: Layer.Layer<HttpService> = /* @__PURE__ */ Layer.succeed(HttpService, Http)
+
+/**
  * Provides `FilesService` and `HttpService`.
  *
  * @category layers
  * @since 0.2.0
  */
-export const layer: Layer.Layer<FilesService | HttpService> = /* @__PURE__ */ Layer.merge(
-  /* @__PURE__ */ Layer.succeed(FilesService, Files),
-  /* @__PURE__ */ Layer.succeed(HttpService, Http)
-)
+export const layer: Layer.Layer<FilesService | HttpService> = /* @__PURE__ */ Layer.merge(layerFiles, layerHttp)

@@ -157,7 +157,9 @@ const writeToSilentPeer = Effect.fnUntraced(function* (answer) {
   let hasEnded = false
   const peer = (socket) => socket.once("data", () => socket.write(answer)).on("end", () => (hasEnded = true))
   const socket = connect(yield* listening(createServer({ allowHalfOpen: true }, peer)), "127.0.0.1")
-  const fiber = yield* fork(Closeable.scoped(Effect.flatMap(NodeIO.duplex(socket), ({ writer }) => writer.writeLine("a"))))
+  const fiber = yield* fork(
+    Closeable.scoped(Effect.flatMap(NodeIO.duplex(socket), ({ writer }) => writer.writeLine("a")))
+  )
   yield* eventually(() => hasEnded && socket.bytesRead === answer.length)
   return { fiber, socket }
 })
@@ -174,5 +176,9 @@ test("the wait for the peer's end can be interrupted, which closes the socket", 
   const { fiber, socket } = yield* writeToSilentPeer("")
   yield* Fiber.interrupt(fiber)
   const exit = yield* Fiber.await(fiber)
-  expect([Exit.isFailure(exit), JSON.stringify(exit).includes("TimedOut"), socket.destroyed]).toEqual([true, false, true])
+  expect([Exit.isFailure(exit), JSON.stringify(exit).includes("TimedOut"), socket.destroyed]).toEqual([
+    true,
+    false,
+    true
+  ])
 })

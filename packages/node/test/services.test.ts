@@ -1,6 +1,8 @@
 import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
 import * as Schema from "effect/Schema"
 import {
+  catchReason,
   CharacterCodingException,
   EOFException,
   IOException,
@@ -12,7 +14,7 @@ import { FilesService, makeFiles } from "effect-ioutils/files"
 import { HttpService } from "effect-ioutils/http"
 import { MemoryDisk } from "effect-ioutils/memory"
 import { expect } from "vitest"
-import { ErrorSchema, rpc } from "#platform"
+import { ErrorSchema, layers, rpc } from "#platform"
 import { isV4, test } from "#test/run"
 import { serve } from "#test/server"
 import { adapters, tempFolder } from "#test/system"
@@ -33,6 +35,31 @@ test("one program runs on each adapter's layer, and on a new memory disk each ti
   }
   const inMemory = Effect.provide(shouted("/a.txt"), MemoryDisk.layer({ "/a.txt": "text" }))
   expect([yield* inMemory, yield* inMemory]).toEqual(["text!", "text!"])
+})
+
+test("layerFiles needs no HttpClient, and layerHttp provides only HttpService", function* () {
+  const path = (yield* tempFolder({ "a.txt": "text" }))("a.txt")
+  for (const { layerFiles, layerHttp } of adapters) {
+    const alone = Effect.provide(shouted(path), Layer.provide(layerFiles, layers.fileSystem))
+    expect(yield* Effect.promise(() => Effect.runPromise(alone))).toMatch(/^text!/)
+    const found = Effect.all([Effect.serviceOption(FilesService), Effect.serviceOption(HttpService)])
+    expect((yield* Effect.provide(found, layerHttp)).map(({ _tag }) => _tag)).toEqual(["None", "Some"])
+  }
+})
+
+test("catchReason handles only an IOException with that reason, in both call forms", function* () {
+  const [missing, denied] = ["NotFound", "PermissionDenied"].map(
+    (reason) => new IOException({ reason, operation: "open" })
+  )
+  const others = [denied, { reason: "NotFound" }, null]
+  for (const apply of [
+    catchReason("NotFound", Effect.succeed),
+    (self) => catchReason(self, "NotFound", Effect.succeed)
+  ]) {
+    expect(yield* apply(Effect.succeed(1))).toBe(1)
+    expect(yield* apply(Effect.fail(missing))).toBe(missing)
+    for (const error of others) expect(yield* Effect.flip(apply(Effect.fail(error)))).toBe(error)
+  }
 })
 
 const errors = [

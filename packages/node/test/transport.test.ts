@@ -80,9 +80,10 @@ testIf("has openssl")(
       disk
     )
     expect(yield* Secure.toString(url, { httpsOnly: true })).toBe("hello")
-    expect([(yield* Effect.flip(Secure.toString(`${url}?down`))).message, plain.requests]).toEqual(
-      [expect.stringContaining("httpsOnly"), []]
-    )
+    expect([(yield* Effect.flip(Secure.toString(`${url}?down`))).message, plain.requests]).toEqual([
+      expect.stringContaining("httpsOnly"),
+      []
+    ])
     expect(yield* Secure.toString(`${url}?down`, { httpsOnly: false })).toBe("hello")
   }
 )

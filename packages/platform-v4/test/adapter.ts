@@ -10,6 +10,7 @@ export const layers = {
   nodeHttp: NodeHttpClient.layerNodeHttp
 }
 export * as FetchHttpClient from "effect/http/FetchHttpClient"
+export * as FileSystem from "effect/FileSystem"
 export * as HttpClient from "effect/http/HttpClient"
 export * as HttpClientRequest from "effect/http/HttpClientRequest"
 export const rpc = () => import("./rpc.js")

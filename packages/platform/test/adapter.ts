@@ -6,6 +6,7 @@ export * from "effect-ioutils/platform"
 export const name = "platform"
 export const layers = { fileSystem: NodeFileSystem.layer, fetch: FetchHttpClient.layer, nodeHttp: NodeHttpClient.layer }
 export * as FetchHttpClient from "@effect/platform/FetchHttpClient"
+export * as FileSystem from "@effect/platform/FileSystem"
 export * as HttpClient from "@effect/platform/HttpClient"
 export * as HttpClientRequest from "@effect/platform/HttpClientRequest"
 export const rpc = () => import("./rpc.js")

@@ -1,6 +1,7 @@
 /**
  * Property-based checks for stream code. Each check is an Effect, so it works with any test runner. A check that finds
- * a bug fails with a `CheckFailure`, which contains the shrunk input and the seed that reproduces the failure.
+ * a bug fails with a `CheckFailure`, which contains the shrunk input and the seed that reproduces the failure. A check
+ * also fails if the transform rejects every input, because that would prove nothing.
  *
  * @since 0.1.0
  */
@@ -15,11 +16,13 @@ import type { Options, Transform, TransformOptions } from "./CheckTypes.js"
 import type * as Faulty from "./Faulty.js"
 import { findDiskViolation } from "./internal/checks/diskConforms.js"
 import { findSwallowedError } from "./internal/checks/propagatesErrors.js"
-import { messageOf, type Search, type Settings, settingsOf } from "./internal/checks/property.js"
+import { firstFinding, messageOf, type Search, type Settings, settingsOf } from "./internal/checks/property.js"
 import { findLeak } from "./internal/checks/releases.js"
 import { findBrokenRoundTrip } from "./internal/checks/roundTrips.js"
 import { findChunkingDependence, findModelMismatch } from "./internal/checks/sameResult.js"
 import { findEagerness } from "./internal/checks/streamsLazily.js"
+import { findVacuity } from "./internal/checks/vacuity.js"
+import { makeProbe } from "./internal/source.js"
 import * as observation from "./internal/observe.js"
 import type { Data as Input, Delivery, Outcome } from "./Outcome.js"
 
@@ -60,6 +63,15 @@ const check = <R>(
           )
   )
 }
+
+/** Works like `check`, and also fails if `transform` succeeds on none of the inputs. */
+const checkTransform = <A extends Input, R>(
+  claim: string,
+  transform: Transform<A, R>,
+  options: Pick<TransformOptions<A>, "input"> & Options,
+  search: (settings: Settings) => Search<R>
+): Effect.Effect<void, CheckFailure, R> =>
+  check(claim, options, (settings) => firstFinding([search(settings), findVacuity(transform, options.input, settings)]))
 
 /**
  * Runs `chunkingIndependent`, `propagatesErrors` and `releasesOnEarlyExit` on a transform, which may return a Stream or
@@ -117,7 +129,7 @@ export const chunkingIndependent = <A extends Input = Uint8Array, R = never, B =
   transform: Transform<A, R, B>,
   options: TransformOptions<A, NoInfer<B>> = {}
 ): Effect.Effect<void, CheckFailure, R> =>
-  check("The result depends on the chunking", options, (settings) =>
+  checkTransform<A, R>("The result depends on the chunking", transform, options, (settings) =>
     findChunkingDependence<A, R>(transform, options, settings)
   )
 
@@ -138,7 +150,7 @@ export const matchesModel = <A extends Input = Uint8Array, R = never, B = unknow
   model: (whole: A) => Outcome<unknown, unknown>,
   options: TransformOptions<A, NoInfer<B>> = {}
 ): Effect.Effect<void, CheckFailure, R> =>
-  check("The result is not the model's", options, (settings) =>
+  checkTransform<A, R>("The result is not the model's", transform, options, (settings) =>
     findModelMismatch<A, R>(transform, model, options, settings)
   )
 
@@ -160,13 +172,13 @@ export const propagatesErrors = <A extends Input = Uint8Array, R = never, B = un
   transform: Transform<A, R, B>,
   options: TransformOptions<A, NoInfer<B>> = {}
 ): Effect.Effect<void, CheckFailure, R> =>
-  check("The source's error is swallowed", options, (settings) =>
+  checkTransform<A, R>("The source's error is swallowed", transform, options, (settings) =>
     findSwallowedError<A, R>(transform, options, settings)
   )
 
 /**
- * Checks that a transform emits its first element before its input ends, and that taking one element does not read the
- * whole source. The transform must return a Stream. It may buffer several megabytes before it emits anything.
+ * Checks that a transform keeps emitting while it reads its input, and that taking one element does not read the whole
+ * source. The transform must return a Stream. It may buffer several megabytes, and it may stop reading early.
  *
  * The check builds a long input by concatenating many samples of the `input` option, so a concatenation of samples must
  * be valid input too. With `joinsOutput`, an empty string or byte array does not count as an element.
@@ -233,7 +245,12 @@ export const releasesOnEarlyExit = <A extends Input = Uint8Array, R = never>(
   make: (input: Stream.Stream<A, IOException>, probe: Faulty.Probe) => Stream.Stream<unknown, unknown, R>,
   options: Omit<TransformOptions<A>, "joinsOutput" | "equals"> = {}
 ): Effect.Effect<void, CheckFailure, R> =>
-  check("A resource is not released exactly once", options, (settings) => findLeak(make, options.input, settings))
+  checkTransform<A, R>(
+    "A resource is not released exactly once",
+    (input) => make(input, makeProbe()),
+    options,
+    (settings) => findLeak(make, options.input, settings)
+  )
 
 /**
  * Checks that an implementation of `Disk` follows the contract of that interface. The check makes the same random

@@ -19,8 +19,8 @@ export interface Options {
   /** The seed for the random inputs. Pass the seed of a failure to reproduce it. Defaults to a new random seed. */
   readonly seed?: number | undefined
   /**
-   * The number of random cases to try. Defaults to 200. The number of targeted cases, such as long inputs, and the time
-   * allowed for them grow in proportion.
+   * The number of random cases to try. Defaults to 200. The number of targeted cases, such as long inputs, grows in
+   * proportion.
    */
   readonly runs?: number | undefined
   /** How long one case may run before the check reports a hang, in milliseconds of real time. Defaults to 2,000. */

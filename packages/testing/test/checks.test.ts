@@ -120,7 +120,7 @@ describe("streamsLazily", () => {
 
   test("never passes what it cannot judge", function* () {
     expect(yield* lazily(IOUtils.consume)).toContain("returns an Effect")
-    expect(yield* lazily(NodeIO.gunzip())).toMatch(/failed with .*InvalidData.* still valid when they are joined/)
+    expect(yield* lazily(NodeIO.gunzip())).toMatch(/failed with .*not valid gzip.* still valid when they are joined/s)
     expect(yield* lazily((text) => text, { input: fc.constant("") })).toContain("Every sample of the input is empty")
   })
 })

@@ -16,7 +16,7 @@ import * as fc from "fast-check"
 import { describe, expect } from "vitest"
 import { isV4, test } from "#test/run"
 
-const quick = { seed: 1, runs: 1, input: fc.constant("") }
+const quick = { seed: 1, runs: 1, input: fc.constant("a") }
 
 const messageOf = (check) => Effect.match(check, { onSuccess: () => "passed", onFailure: ({ message }) => message })
 

@@ -26,7 +26,8 @@ const writingRecords = (id: string, title: string, isRun: boolean): Job => ({
         yield* Stream.runForEach(lines, (line) => (out.write(`${line}\n`) ? Effect.void : drained))
         yield* Effect.promise(() => finished(out.end()))
       })
-      const write = role === "peer" ? toWriteStream : isRun ? Stream.run(encoded, sink) : IOUtils.writeLines(lines, sink)
+      const write =
+        role === "peer" ? toWriteStream : isRun ? Stream.run(encoded, sink) : IOUtils.writeLines(lines, sink)
       return Effect.map(Effect.asVoid<unknown, unknown, never>(write), () => statSync(path("out")).size)
     })
   )

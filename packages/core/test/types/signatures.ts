@@ -2,7 +2,7 @@
 
 export const prelude = `
   import { Context, Effect, Layer, type Option, pipe, type Scope, type Sink, Stream } from "effect"
-  import { ByteReader, ByteWriter, Charset, Closeable, IOUtils, Text, TextReader, TextWriter } from "effect-ioutils"
+  import { ByteReader, ByteWriter, catchReason, Charset, Closeable, IOUtils, Text, TextReader, TextWriter } from "effect-ioutils"
   import type { CharacterCodingException as Coding, EOFException as EOF, IOException as IO } from "effect-ioutils"
   import type { LimitExceededException as Limit, LineOptions, LocatedLine } from "effect-ioutils"
   import { type Files as FilesOf, type FileWriter, makeFiles, type RandomAccessFile, type TailLine } from "effect-ioutils/files"
@@ -154,6 +154,7 @@ const pipeOf = (name, input) =>
   `{ readonly writer: ${name}.${name}<never, void>; readonly stream: Stream.Stream<${input}, IO> }`
 
 const resourceRows = [
+  dual("catchReason", "open", '"NotFound", report', effect("Disposable | void", '"e" | Full | Slow', '"r" | Meter')),
   row("ByteReader.fromStream", "bytes", scoped('ByteReader.ByteReader<"e">', "never", '"r"')),
   row("TextReader.fromStream", "text", scoped('TextReader.TextReader<"e">', "never", '"r"')),
   row("ByteWriter.fromSink", "bytesSink", scoped('ByteWriter.ByteWriter<"e2", "z">', '"e2" | IO', '"r2"')),

@@ -66,6 +66,14 @@ const completeness = `
   export const found: Array<Exported> = ["IOUtils.read", "Files.sink", "Http.lines", "Check.observe"]
 `
 
+const servicesInUse = `
+  import { FilesService } from "effect-ioutils/files"
+  import { HttpService } from "effect-ioutils/http"
+  const [viaFiles, viaHttp] = [FilesService.use((files) => files.copy("a", "b")), HttpService.use((http) => http.download("a", "b"))]
+  is<Effect.Effect<number, IO, FilesService>>()(viaFiles)
+  is<Effect.Effect<number, EOF | IO, HttpService>>()(viaHttp)
+`
+
 const others = `${prelude}
   is<Effect.Effect<bigint, "e" | EOF | IO>>()(reader.readBigInt64BE)
   is<Effect.Effect<"z", "e2" | IO>>()(writer.close)
@@ -103,6 +111,7 @@ const others = `${prelude}
   export const ownReader: typeof reader = { ...reader, readLine: (options) => reader.readLine(options) }
   declare const own: ReturnType<typeof reader.read> extends Effect.Effect<infer A, unknown> ? A : never
   export const uses = [new Response(own), new Blob([own]), crypto.subtle.digest("SHA-256", own)]
+  ${isV4 ? servicesInUse : ""}
   // @ts-expect-error The check itself can fail.
   is<Effect.Effect<number, "e", "r">>()(IOUtils.consume(bytes))
   // @ts-expect-error The elements are not dates.

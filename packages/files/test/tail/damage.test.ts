@@ -66,8 +66,6 @@ describe("NULs", () => {
   })
 })
 
-
-
 test("a long line is truncated, and the follower goes on, after a restart too", function* () {
   const disk = MemoryDisk.make({ "/log": `a\n${"x".repeat(200_000)}\nb\n` })
   const read = (options) =>

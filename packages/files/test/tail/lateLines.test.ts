@@ -41,7 +41,11 @@ test("a late line is delivered whole, or as it is when the watch ends", function
 test("the late ending of a line that was delivered without one is not another line", function* () {
   for (const ending of ["\n", "\r\n"]) {
     const { added, first } = yield* afterRotation("fatal: out of memory")
-    expect(textsOf([...first, ...(yield* added("/log.1", `${ending}late\n`))])).toEqual(["fatal: out of memory", "b", "late"])
+    expect(textsOf([...first, ...(yield* added("/log.1", `${ending}late\n`))])).toEqual([
+      "fatal: out of memory",
+      "b",
+      "late"
+    ])
   }
 })
 
@@ -55,7 +59,11 @@ test("a restart from a late line's checkpoint repeats nothing and misses nothing
   const { added, disk, stop } = yield* afterRotation()
   const [one, two] = yield* added("/log.1", "late 1\nlate 2\n")
   yield* Effect.all([stop, write(disk, "/log", "a", "c\n")])
-  const from = ({ checkpoint }) => Effect.map(Effect.flatMap(tailing(disk, { after: checkpoint }), ({ poll }) => poll), textsOf)
+  const from = ({ checkpoint }) =>
+    Effect.map(
+      Effect.flatMap(tailing(disk, { after: checkpoint }), ({ poll }) => poll),
+      textsOf
+    )
   expect([yield* from(one), yield* from(two)]).toEqual([["c", "late 2"], ["c"]])
 })
 

@@ -102,8 +102,6 @@ test("an empty rotated file is passed over without being opened", function* () {
   expect([yield* texts(poll), warnings]).toEqual(["c", []])
 })
 
-
-
 describe("until delivers the last lines", () => {
   const linesUntil = Effect.fnUntraced(function* (disk, lastChange) {
     const done = yield* Deferred.make()

@@ -64,7 +64,10 @@ describe.each(["running", "restarted"])("a %s follower", (how) => {
     ["gone app.log.2 app.log.1", "GAP app.log.2 app.log.1 live"],
     ["gone app2.log app1.log", "GAP app2.log app1.log live"],
     ["gone app.2.log app.1.log", "GAP app.2.log app.1.log live"],
-    ["gone 20260301-1000-09-app.log 20260301-1000-10-app.log", "GAP 20260301-1000-09-app.log 20260301-1000-10-app.log live"],
+    [
+      "gone 20260301-1000-09-app.log 20260301-1000-10-app.log",
+      "GAP 20260301-1000-09-app.log 20260301-1000-10-app.log live"
+    ],
     ["gone app.3.log app.4.log app.5.log", "GAP app.3.log app.4.log app.5.log", link],
     ["gone @400000006a0b0c0d00000001.s", "GAP @400000006a0b0c0d00000001.s live", { log: "current" }]
   ])
@@ -95,6 +98,28 @@ test("numbered neighbours are not read when the log is emptied, before or after 
   yield* write(disk, "/app.log", "w", "b\n")
   for (const { poll, warnings } of [running, yield* tailing(disk, { path: "/app.log", after: checkpoint })]) {
     expect((yield* poll).map(({ text }) => text)).toEqual(["b"])
-    expect(warnings).toEqual([expect.stringMatching(/^Lines of \/app.log may be lost: .* Continuing with \/app.log\.$/)])
+    expect(warnings).toEqual([
+      expect.stringMatching(/^Lines of \/app.log may be lost: .* Continuing with \/app.log\.$/)
+    ])
   }
+})
+
+test("a hard link to the current file names its series, as a symbolic link does", function* () {
+  const [disk, events] = [MemoryDisk.make(), []]
+  const options = { path: "/app.log", onLine: ({ text }) => events.push(text), onGap: () => void events.push("GAP") }
+  const rotateTo = (second) =>
+    Effect.all([
+      write(disk, `/app.176000000${second}`, "w", `${second}\n`),
+      Effect.ignore(disk.remove("/app.log")),
+      disk.link(`/app.176000000${second}`, "/app.log")
+    ])
+  yield* rotateTo(1)
+  const first = yield* tailing(disk, { ...options, from: "start" })
+  const [{ checkpoint }] = yield* first.poll
+  yield* first.stop
+  yield* Effect.forEach([2, 3, 4], rotateTo)
+  yield* disk.remove("/app.1760000001")
+  const second = yield* tailing(disk, { ...options, after: checkpoint })
+  yield* Effect.andThen(second.poll, second.poll)
+  expect(events).toEqual(["1", "GAP", "2", "3", "4"])
 })

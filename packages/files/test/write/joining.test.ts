@@ -71,11 +71,17 @@ describe.each([
     const disk = slowDisk()
     let hasSentAll = false
     const whileWriting = Stream.drain(Stream.fromEffect(eventually(() => disk.writeCount() > 0)))
-    const quiet = Stream.fromEffect(Effect.andThen(Effect.sync(() => (hasSentAll = true)), Effect.never))
+    const quiet = Stream.fromEffect(
+      Effect.andThen(
+        Effect.sync(() => (hasSentAll = true)),
+        Effect.never
+      )
+    )
     const lines = Stream.flatten(Stream.make(numbers(1), whileWriting, numbers(50), quiet))
     const fiber = yield* fork(write(lines, disk.sink))
-    for (;;) if (hasSentAll) break
-    else yield* nextTurn
+    for (;;)
+      if (hasSentAll) break
+      else yield* nextTurn
     yield* Fiber.interrupt(fiber)
     expect(disk.text()).toBe(linesUpTo(1) + linesUpTo(50))
   })
@@ -89,7 +95,11 @@ test("a source runs only a bounded distance ahead of a write that is stuck", fun
   const open = (...args) =>
     Effect.map(disk.open(...args), (file) => ({
       ...file,
-      write: (...given) => Effect.andThen(Effect.promise(async () => count > 1 && gate), file.write(...given))
+      write: (...given) =>
+        Effect.andThen(
+          Effect.promise(async () => count > 1 && gate),
+          file.write(...given)
+        )
     }))
   const source = Stream.mapEffect(Stream.range(1, 1000), () => Effect.sync(() => (count++, utf8("x".repeat(1000)))))
   const fiber = yield* fork(Stream.run(source, makeFiles({ ...disk, open }).sink("/a")))

@@ -101,7 +101,10 @@ describe.each([["fetch", layers.fetch], ...(layers.nodeHttp ? [["node:http", lay
         const read = through(change, PlatformHttp.toString(near.url))
         const outcome = yield* Effect.match(read, { onSuccess: (text) => text, onFailure: ({ message }) => message })
         expect(outcome).toMatch(layer === layers.fetch ? /^there$/ : /query parameters/)
-        expect([near.requests[0].url, far.requests.filter(({ url }) => url !== "/file")]).toEqual(["/file?api_key=1", []])
+        expect([near.requests[0].url, far.requests.filter(({ url }) => url !== "/file")]).toEqual([
+          "/file?api_key=1",
+          []
+        ])
       }
     })
 
@@ -153,7 +156,6 @@ test("the user's Fetch and RequestInit apply, from the layer or from around the 
     expect([count, sentIn(near, names), sentIn(far, names)]).toEqual([3, [names], [["if-match"], ["if-match"]]])
   }
 })
-
 
 test("where a redirect cannot be looked at, one that a secret would follow is refused", function* () {
   yield* Effect.addFinalizer(() => Effect.sync(() => vi.unstubAllGlobals()))

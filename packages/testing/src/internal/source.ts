@@ -43,6 +43,8 @@ export interface Source<A> {
   readonly probe: Probe
   /** Returns whether the consumer has pulled at the offset of the fault, so that the pull failed or hung. */
   readonly hasReachedFault: () => boolean
+  /** Returns how many bytes or code units the latest run has emitted. */
+  readonly offset: () => number
 }
 
 /**
@@ -54,12 +56,13 @@ export const makeSource = <A extends Data>(pulls: () => Iterator<ReadonlyArray<A
   const limit = firstOffset(faults)
   const fault = limit === faults.failAt ? injected("read") : Effect.never
   let hasReachedFault = false
+  let offset = 0
 
   const makePull = (): Pull<A, IOException, never> => {
     const iterator = pulls()
-    let offset = 0
+    let own = 0
     return Effect.suspend((): Pull<A, IOException, never> => {
-      if (offset >= limit) {
+      if (own >= limit) {
         hasReachedFault = true
         return fault
       }
@@ -67,9 +70,9 @@ export const makeSource = <A extends Data>(pulls: () => Iterator<ReadonlyArray<A
       if (done) return Effect.succeed(undefined)
       const batch: Array<A> = []
       for (const chunk of chunks) {
-        if (offset >= limit) break
-        batch.push(offset + chunk.length > limit ? part(chunk, 0, limit - offset) : chunk)
-        offset += chunk.length
+        if (own >= limit) break
+        batch.push(own + chunk.length > limit ? part(chunk, 0, limit - own) : chunk)
+        offset = own += chunk.length
       }
       return Effect.succeed(batch)
     })
@@ -79,5 +82,5 @@ export const makeSource = <A extends Data>(pulls: () => Iterator<ReadonlyArray<A
       acquireIn(scope, probe.acquire, () => closing(probe, faults)),
       makePull
     )
-  return { stream: streamOfBatches(open), probe, hasReachedFault: () => hasReachedFault }
+  return { stream: streamOfBatches(open), probe, hasReachedFault: () => hasReachedFault, offset: () => offset }
 }

@@ -96,7 +96,9 @@ const partsOf = <E, R>(
         pieces === undefined ? trailer.check(intake) : Effect.sync(() => pieces.forEach((piece) => trailer.add(piece)))
       )
       // zlib tells that it has seen the final block only when it receives a byte of the trailer.
-      return holdingLastByte(content, () => (engineState === "running" ? !intake.endsWithFlush : engineState === "ended"))
+      return holdingLastByte(content, () =>
+        engineState === "running" ? !intake.endsWithFlush : engineState === "ended"
+      )
     })
   }
   if (format === "zstd") {
@@ -155,7 +157,8 @@ const sniff = <E, R>(
       const format = findSignature(formats, head, head.length < length)
       if (format === undecided) continue
       if (format === undefined || format === "gzip" || format === "zstd") return format
-      const message = `${path ?? "The input"} is compressed with ${format}, which is not supported. Unpack it with its own tool.`
+      const advice = format === "zip" ? 'Read its entries with Zip from "effect/encoding" in Effect 4' : "Unpack it with its own tool"
+      const message = `${path ?? "The input"} is compressed with ${format}, which is not supported. ${advice}.`
       return yield* new IOException({ reason: "InvalidData", operation: "decompress", path, message })
     }
   })

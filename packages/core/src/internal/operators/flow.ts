@@ -131,16 +131,19 @@ export const verify = <E, R>(
       )
     }
     const hash = startChecksum(checksum)
-    return Effect.map(input.open(scope, { ...hints, borrows: true, limit: (hints.limit ?? Infinity) + 1 }), (source) => {
-      const compare = attempt(() => {
-        const actual = hash.digest()
-        if (actual === checksum.expected) return
-        const message = `${nameOf(source.origin)} has the checksum ${actual}, not ${checksum.expected}. It is damaged or another version.`
-        throw new IOException({ reason: "ChecksumMismatch", operation, path: source.origin.path, message })
-      })
-      const update = (piece: Uint8Array): Effect.Effect<void> => Effect.sync(() => hash.update(piece))
-      return withLastByteDelayed(watched<Uint8Array, E, R, never, never>(source, update, compare), hints)
-    })
+    return Effect.map(
+      input.open(scope, { ...hints, borrows: true, limit: (hints.limit ?? Infinity) + 1 }),
+      (source) => {
+        const compare = attempt(() => {
+          const actual = hash.digest()
+          if (actual === checksum.expected) return
+          const message = `${nameOf(source.origin)} has the checksum ${actual}, not ${checksum.expected}. It is damaged or another version.`
+          throw new IOException({ reason: "ChecksumMismatch", operation, path: source.origin.path, message })
+        })
+        const update = (piece: Uint8Array): Effect.Effect<void> => Effect.sync(() => hash.update(piece))
+        return withLastByteDelayed(watched<Uint8Array, E, R, never, never>(source, update, compare), hints)
+      }
+    )
   })
 
 /**

@@ -153,7 +153,8 @@ const encodingWith = <Z, E, R>(
 export const encodingOutput = <Z, E, R>(
   output: Output<Uint8Array, Z, E, R>,
   options: Encoding
-): Output<string, Z, E | CharacterCodingException, R> => encodingWith(output, encodeSettings("encodingSink", options, true))
+): Output<string, Z, E | CharacterCodingException, R> =>
+  encodingWith(output, encodeSettings("encodingSink", options, true))
 
 /** Encodes lines and writes them to an output. Each write holds whole lines, unless it exceeds `wholeWriteSize`. */
 export const writeEncodedLines = <E, R, E2, R2>(

@@ -184,7 +184,17 @@ export const yieldToEventLoop: Effect.Effect<void> = /* @__PURE__ */ Effect.susp
  * The type of a service tag. Effect 3 and 4 name this type differently, so it is derived from `Context.make`, which
  * both have.
  */
-export type ServiceTag<I, S> = Parameters<typeof Context.make<I, S>>[0] & Effect.Effect<S, never, I>
+export type ServiceTag<I, S> = Parameters<typeof Context.make<I, S>>[0] &
+  Effect.Effect<S, never, I> &
+  ("Service" extends keyof typeof Context ? ServiceMethods<I, S> : unknown)
+
+/** The methods that a service tag has in Effect 4. */
+interface ServiceMethods<I, S> {
+  of(this: void, self: S): S
+  context(self: S): Context.Context<I>
+  use<A, E, R>(f: (service: S) => Effect.Effect<A, E, R>): Effect.Effect<A, E, R | I>
+  useSync<A>(f: (service: S) => A): Effect.Effect<A, never, I>
+}
 
 export const serviceTag = <I, S>(key: string): ServiceTag<I, S> =>
   Reflect.get(Context, isV4 ? "Service" : "GenericTag")(key)

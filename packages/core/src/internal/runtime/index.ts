@@ -7,6 +7,7 @@ export {
   asFinalizer,
   childScope,
   forkNow,
+  fromPull,
   fromCallback,
   hasFailure,
   inScope,

@@ -19,7 +19,9 @@ export class Signal {
 
   until(condition: () => boolean): Effect.Effect<void> {
     // Resuming with `wait` itself would nest each sleep in the previous one, and the fiber's stack would grow.
-    const wait: Effect.Effect<void> = Effect.suspend(() => (condition() ? Effect.void : Effect.flatMap(sleep, () => wait)))
+    const wait: Effect.Effect<void> = Effect.suspend(() =>
+      condition() ? Effect.void : Effect.flatMap(sleep, () => wait)
+    )
     // Check the condition again in the same step that registers the waiter. The fiber may have yielded since the first
     // check, and would otherwise miss an update.
     const sleep = fromCallback<void, never>((resume) => {

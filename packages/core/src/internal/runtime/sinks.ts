@@ -81,5 +81,5 @@ export const concurrentSink = <A, Z, E, R>(
     const feeding = Effect.flatMap(Effect.exit<void, never, never>(feed), onEnd)
     return Effect.scopedWith((scope) => Effect.zipWith(forkNow(scope, feeding), main, (_, result) => [result]))
   }
-  return Reflect.get(Sink, "fromTransform")(transform)
+  return (Reflect.get(Sink, "fromTransform") as any)(transform)
 }

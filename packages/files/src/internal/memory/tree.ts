@@ -1,144 +1,191 @@
 /**
- * The files and folders of a memory disk, both in their current state and as of their last sync. An operation that
- * fails throws an object with a system error code, such as `{ code: "ENOENT" }`.
+ * The names of a memory disk. Paths are resolved, and entries are changed, as Linux does it. An operation that fails
+ * throws an error with a system error code, such as `ENOENT`.
  */
-import type { FileTimes } from "../../Disk.js"
-
-let nodeCount = 0
-
-/** A counter that is used instead of a clock, so that a file which was changed later has a later modification time. */
-let changeCount = 0
-
-export class Node {
-  readonly id = `memory:${nodeCount++}`
-  links = 0
-  uid = 0
-  gid = 0
-  /** The current content. Every change first replaces this array, so `syncedData` can safely share the old array. */
-  data: Uint8Array = new Uint8Array()
-  syncedData = this.data
-  entries = new Map<string, Node>()
-  syncedEntries = new Map<string, Node>()
-  times: FileTimes = { accessed: 0, modified: 0 }
-  /** The target path, if this node is a symbolic link. */
-  target: string | undefined
-
-  constructor(
-    readonly type: "File" | "Directory",
-    public mode: number
-  ) {}
-
-  sync(): void {
-    this.syncedData = this.data
-    this.syncedEntries = new Map(this.entries)
-  }
-
-  resize(size: number): void {
-    const data = new Uint8Array(size)
-    data.set(this.data.subarray(0, size))
-    this.data = data
-    this.times = { ...this.times, modified: (changeCount = Math.max(changeCount, this.times.modified) + 1) }
-  }
-
-  /**
-   * Returns a copy of this node and its children with only the state that would survive a power cut. With `keepsNames`,
-   * unsynced directory entries survive too. The copy counts as synced.
-   */
-  survivor(keepsNames: boolean): Node {
-    const node = new Node(this.type, this.mode)
-    node.data = this.syncedData
-    node.target = this.target
-    for (const [name, child] of keepsNames ? this.entries : this.syncedEntries)
-      node.entries.set(name, Object.assign(child.survivor(keepsNames), { links: 1 }))
-    node.sync()
-    return node
-  }
-}
+import { Node } from "./node.js"
 
 export const refuse = (code: string): never => {
-  throw { code }
+  throw Object.assign(new Error(`the memory disk reported ${code}`), { code })
 }
 
-const namesOf = (path: string): Array<string> => {
-  const names: Array<string> = []
-  for (const name of path.split("/")) {
-    if (name === "..") names.pop()
-    else if (name !== "" && name !== ".") names.push(name)
-  }
-  return names
+/** The directory entry that a path leads to. `name` is empty if the path ends in `.` or `..`, or is the root. */
+export interface Entry {
+  /** The folders from the root down to the one that has the entry. */
+  readonly folders: ReadonlyArray<Node>
+  readonly name: string
+  readonly node: Node | undefined
+  readonly realPath: string
+  /** Whether the path ends in a slash, so that it can only name a folder. */
+  readonly wantsFolder: boolean
 }
+
+/** A change to the content of `node`, or, if `entry` is given, `node` taking the place of that entry's node. */
+export interface Change {
+  readonly node: Node | undefined
+  readonly entry?: Entry
+}
+
+const maxLinkCount = 40
+const maxNameSize = 255
+const umask = 0o022
 
 export class Tree {
+  readonly observers = new Set<(change: Change) => void>()
+  private now = 0
+
   constructor(readonly root: Node) {}
 
   static of(files: Readonly<Record<string, Uint8Array | string>>): Tree {
     const tree = new Tree(new Node("Directory", 0o755))
     for (const [path, content] of Object.entries(files)) {
+      tree.makeFolders(parentOf(path))
       const node = new Node("File", 0o644)
-      node.data = typeof content === "string" ? new TextEncoder().encode(content) : Uint8Array.from(content)
+      node.write(typeof content === "string" ? new TextEncoder().encode(content) : content, 0)
       node.sync()
-      tree.makeFolders(`${path}/..`)
-      tree.link(path, node)
+      tree.add(tree.entry(path), node)
     }
     return new Tree(tree.root.survivor(true))
   }
 
-  /** Follows symbolic links in the last component of `path`, and returns the path that they lead to. */
-  resolve(path: string, depth: number = 0): string {
-    const target = this.entry(path)?.target
-    if (target === undefined) return path
-    return depth === 40
-      ? refuse("ELOOP")
-      : this.resolve(target.startsWith("/") ? target : `${path}/../${target}`, depth + 1)
+  /** Sets the time of the next changes. It always moves on a little, so that a later change has a later time. */
+  tick(millis: number): void {
+    this.now = Math.max(millis, this.now + 0.001)
   }
 
-  /**
-   * Returns the node at `path`, following symbolic links, or `undefined` if the parent folder has no such entry. Throws
-   * if the parent folder itself is missing.
-   */
-  lookUp(path: string): Node | undefined {
-    return this.entry(this.resolve(path))
+  make(type: Node["type"], mode: number): Node {
+    const { now } = this
+    return Object.assign(new Node(type, mode & ~umask), { created: now, times: { accessed: now, modified: now } })
   }
 
-  /** Like `lookUp`, but if the last component of `path` is a symbolic link, returns the link itself. */
-  entry(path: string): Node | undefined {
-    const name = namesOf(path).at(-1)
-    return name === undefined ? this.root : this.folderOf(path).entries.get(name)
+  /** Records that the content of a file has changed. */
+  touch(node: Node): void {
+    node.times = { ...node.times, modified: this.now }
+    this.announce({ node })
   }
 
-  get(path: string): Node {
-    return this.lookUp(path) ?? refuse("ENOENT")
+  announce(change: Change): void {
+    for (const observer of this.observers) observer(change)
   }
 
-  link(path: string, node: Node | undefined): void {
-    const { entries } = this.folderOf(path)
-    const name = namesOf(path).at(-1) ?? refuse("EISDIR")
-    const old = entries.get(name)
-    if (old !== undefined) old.links--
-    if (node === undefined) return void entries.delete(name)
-    node.links++
-    entries.set(name, node)
-  }
-
-  makeFolders(path: string, mode: number = 0o755): void {
-    let folder = this.root
-    for (const name of namesOf(path)) {
-      if (!folder.entries.has(name)) folder.entries.set(name, new Node("Directory", mode))
-      folder = folder.entries.get(name)!
-      if (folder.type !== "Directory") refuse("ENOTDIR")
+  /** Resolves a path. A symbolic link in its last component is followed only if `follows` is true. */
+  entry(path: string, follows: boolean = false): Entry {
+    if (typeof path !== "string" || path.includes("\0")) refuse("ERR_INVALID_ARG_VALUE")
+    const pending = path === "" ? refuse("ENOENT") : path.split("/")
+    let [folders, names, linkCount] = [[this.root], [] as Array<string>, 0]
+    for (let name = pending.shift(); name !== undefined; name = pending.shift()) {
+      if (name === ".." && names.pop() !== undefined) folders.pop()
+      if (name === "" || name === "." || name === "..") continue
+      if (new TextEncoder().encode(name).length > maxNameSize) refuse("ENAMETOOLONG")
+      const node = folders.at(-1)!.entries.get(name)
+      const isLast = pending.every((each) => each === "")
+      if (node?.type === "SymbolicLink" && (follows || !isLast)) {
+        if (++linkCount > maxLinkCount) refuse("ELOOP")
+        if (node.target.startsWith("/")) [folders, names] = [[this.root], []]
+        pending.unshift(...node.target.split("/"))
+      } else if (isLast) {
+        return { folders, name, node, realPath: `/${[...names, name].join("/")}`, wantsFolder: pending.length > 0 }
+      } else {
+        folders.push(node?.type === "Directory" ? node : refuse(node === undefined ? "ENOENT" : "ENOTDIR"))
+        names.push(name)
+      }
     }
+    return { folders, name: "", node: folders.at(-1), realPath: `/${names.join("/")}`, wantsFolder: true }
   }
 
-  files(folder: Node = this.root, prefix: string = ""): Array<[string, Uint8Array]> {
-    return [...folder.entries]
-      .filter(([, node]) => node.target === undefined)
-      .flatMap(([name, node]): Array<[string, Uint8Array]> =>
-        node.type === "File" ? [[`${prefix}/${name}`, node.data.slice()]] : this.files(node, `${prefix}/${name}`)
-      )
+  /** Returns the node that a path names, which must exist. */
+  get(path: string, follows: boolean = true): Node {
+    const { node = refuse("ENOENT"), wantsFolder } = this.entry(path, follows || String(path).endsWith("/"))
+    return wantsFolder && node.type !== "Directory" ? refuse("ENOTDIR") : node
   }
 
-  private folderOf(path: string): Node {
-    const folder = this.get(`${path}/..`)
-    return folder.type === "Directory" ? folder : refuse("ENOTDIR")
+  folder(path: string): Node {
+    const node = this.get(path)
+    return node.type === "Directory" ? node : refuse("ENOTDIR")
+  }
+
+  private set(entry: Entry, node: Node | undefined): void {
+    const folder = entry.folders.at(-1)!
+    if (entry.node !== undefined) entry.node.links--
+    if (node === undefined) folder.entries.delete(entry.name)
+    else folder.entries.set(entry.name, node).get(entry.name)!.links++
+    folder.times = { ...folder.times, modified: this.now }
+    this.announce({ node, entry })
+  }
+
+  add(entry: Entry, node: Node): Node {
+    if (entry.node !== undefined) refuse("EEXIST")
+    if (entry.wantsFolder && node.type !== "Directory") refuse("ENOENT")
+    this.set(entry, node)
+    return node
+  }
+
+  link(from: string, to: string): void {
+    const [node, entry] = [this.get(from, false), this.entry(to)]
+    if (node.type === "Directory" && entry.node === undefined) refuse(entry.wantsFolder ? "ENOENT" : "EPERM")
+    this.add(entry, node)
+  }
+
+  symlink(target: string, path: string): void {
+    if (target === "") refuse("ENOENT")
+    this.add(this.entry(path), Object.assign(this.make("SymbolicLink", 0), { mode: 0o777, target }))
+  }
+
+  readLink(path: string): string {
+    const node = this.get(path, false)
+    return node.type === "SymbolicLink" ? node.target : refuse("EINVAL")
+  }
+
+  makeFolder(path: string, mode: number = 0o777): void {
+    this.add(this.entry(path), this.make("Directory", mode))
+  }
+
+  makeFolders(path: string, mode?: number): void {
+    const lacksParent = path !== "" && codeThrownBy(() => this.entry(path)) === "ENOENT"
+    // A parent that cannot be made is a dangling link, which Node reports as ENOTDIR.
+    if (lacksParent && codeThrownBy(() => this.makeFolders(parentOf(path), mode))) refuse("ENOTDIR")
+    if (this.entry(path).node === undefined) this.makeFolder(path, mode)
+    else if (this.get(path).type !== "Directory") refuse("EEXIST")
+  }
+
+  /** Removes an entry, and everything under it. */
+  remove(entry: Entry): void {
+    const { folders, name, node = refuse("ENOENT"), realPath } = entry
+    if (name === "") refuse("EINVAL")
+    for (const [child, each] of node.entries)
+      this.remove({ ...entry, folders: [...folders, node], name: child, node: each, realPath: `${realPath}/${child}` })
+    this.set(entry, undefined)
+  }
+
+  rename(fromPath: string, toPath: string): void {
+    const [from, to] = [this.entry(fromPath), this.entry(toPath)]
+    if (from.name === "" || to.name === "") refuse("EBUSY")
+    const { node = refuse("ENOENT") } = from
+    const isFolder = node.type === "Directory"
+    if (!isFolder && (from.wantsFolder || to.wantsFolder)) refuse("ENOTDIR")
+    if (to.folders.includes(node)) refuse("EINVAL")
+    if (to.node !== undefined && from.folders.includes(to.node)) refuse("ENOTEMPTY")
+    if (to.node === node) return
+    if (to.node !== undefined && isFolder !== (to.node.type === "Directory")) refuse(isFolder ? "ENOTDIR" : "EISDIR")
+    if (to.node?.entries.size) refuse("ENOTEMPTY")
+    this.set(from, undefined)
+    this.set(to, node)
   }
 }
+
+/** Returns the path without its last component. It does not look at the disk. */
+export const parentOf = (path: string): string => path.replace(/[^/]*\/*$/, "").replace(/(?<=.)\/+$/, "") || "."
+
+export const codeThrownBy = (run: () => unknown): string | undefined => {
+  try {
+    return void run()
+  } catch (error) {
+    return (error as { readonly code: string }).code
+  }
+}
+
+/** Lists the entries of a folder by their relative paths, with or without those of its subfolders. */
+export const descendants = (folder: Node, isRecursive: boolean = true, prefix: string = ""): Array<[string, Node]> =>
+  [...folder.entries].flatMap(([name, node]): Array<[string, Node]> => [
+    [prefix + name, node],
+    ...(isRecursive ? descendants(node, true, `${prefix}${name}/`) : [])
+  ])

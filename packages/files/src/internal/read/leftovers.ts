@@ -12,7 +12,9 @@ const lastConsumers = /* @__PURE__ */ new Map<number | string, () => boolean>()
 
 /** Identifies a source whose data can be read only once. Devices such as `/dev/urandom` lose nothing that matters. */
 const pipeKeyOf = ({ descriptor, info, isSeekable, path }: OpenFile): number | string | undefined =>
-  isSeekable ? undefined : (descriptor ?? descriptorOf(path) ?? (/^\/dev\/[^/]+$/.test(path) ? undefined : info.id + path))
+  isSeekable
+    ? undefined
+    : (descriptor ?? descriptorOf(path) ?? (/^\/dev\/[^/]+$/.test(path) ? undefined : info.id + path))
 
 /** Fails if the previous read of this pipe has taken more than it delivered. Each loss is reported once. */
 export const takeOverPipe = (
@@ -32,6 +34,7 @@ export const takeOverPipe = (
   }
   if (hasLeftovers === undefined) return Effect.void
   lastConsumers.set(key, hasLeftovers)
-  const forgetIfClean = (): unknown => lastConsumers.get(key) !== hasLeftovers || hasLeftovers() || lastConsumers.delete(key)
+  const forgetIfClean = (): unknown =>
+    lastConsumers.get(key) !== hasLeftovers || hasLeftovers() || lastConsumers.delete(key)
   return onClose(scope, () => Effect.sync(forgetIfClean))
 }

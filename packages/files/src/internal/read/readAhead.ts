@@ -133,7 +133,9 @@ export const readingInput = <R>(
 ): Input<Uint8Array, never, R> =>
   makeInput<Uint8Array, never, R>(bytes, (scope, hints) =>
     Effect.map(
-      Effect.flatMap(open(scope), (file) => Effect.andThen(takeOverPipe(scope, file, hints), startReading(scope, file))),
+      Effect.flatMap(open(scope), (file) =>
+        Effect.andThen(takeOverPipe(scope, file, hints), startReading(scope, file))
+      ),
       ({ file, finish }) => {
         const source = readAhead(file, scope, start, hints)
         const next = Effect.tap(source.next, (piece) => (piece === undefined ? finish : Effect.void))

@@ -43,17 +43,29 @@ export class Family {
    * Lists the log's files, and looks in them for the data that was being read. If the file that was being read has a
    * name that the listing leaves out, this finds it by its id, and from then on lists the names that resemble it too.
    */
-  survey(place: Place, previous: Fingerprint | undefined, older: ReadonlySet<string>): Effect.Effect<Survey, IOException> {
+  survey(
+    place: Place,
+    previous: Fingerprint | undefined,
+    older: ReadonlySet<string>
+  ): Effect.Effect<Survey, IOException> {
     const { disk, path } = this.call
     const listed = Effect.flatMap(this.list(), (files) => {
-      const isKnown = (place.openId ?? place.fingerprint) === undefined || files.some((file) => hasIdOfPlace(file, place))
-      return Effect.flatMap(isKnown ? Effect.succeed(undefined) : findById(disk, [this.target, path], place), (found) => {
-        this.foundAt = found ?? this.foundAt
-        return found === undefined ? Effect.succeed(files) : this.list()
-      })
+      const isKnown =
+        (place.openId ?? place.fingerprint) === undefined || files.some((file) => hasIdOfPlace(file, place))
+      return Effect.flatMap(
+        isKnown ? Effect.succeed(undefined) : findById(disk, [this.target, path], place),
+        (found) => {
+          this.foundAt = found ?? this.foundAt
+          return found === undefined ? Effect.succeed(files) : this.list()
+        }
+      )
     })
     return Effect.flatMap(listed, (files) =>
-      Effect.map(surveyFiles(disk, files, place, previous, older), (found) => ({ ...found, files, target: this.target }))
+      Effect.map(surveyFiles(disk, files, place, previous, older), (found) => ({
+        ...found,
+        files,
+        target: this.target
+      }))
     )
   }
 

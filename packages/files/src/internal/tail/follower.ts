@@ -112,7 +112,8 @@ export class Follower<A, E, R> {
     private after: Checkpoint | undefined
   ) {
     const { call, family, make, scope, settings } = setup
-    this.phase = after === undefined ? lookAhead : { _tag: "Seek", place: { fingerprint: after.fingerprint, isEnd: false } }
+    this.phase =
+      after === undefined ? lookAhead : { _tag: "Seek", place: { fingerprint: after.fingerprint, isEnd: false } }
     // A late line has the checkpoint of the current file, which also records how far the previous file has been read.
     this.late = new LateLines(call, scope, family, settings, (text, position) => {
       if (position().id === this.previous?.id) this.setPrevious(position())
@@ -156,7 +157,8 @@ export class Follower<A, E, R> {
     const limit = finish?.log?.id === content.source.info.id && finish.log.size > 0 ? finish.log.size : Infinity
     return Effect.flatMap(content.read(limit), (result) => {
       if (result === "at the end") return this.goTo(phase.atEnd)
-      if (result === "at the limit") return this.checkLate({ _tag: "Run", step: Effect.suspend(() => this.end(finish!)) })
+      if (result === "at the limit")
+        return this.checkLate({ _tag: "Run", step: Effect.suspend(() => this.end(finish!)) })
       if (result !== "gone" && result !== "damaged") return this.give(result, phase)
       if (result === "damaged") this.setup.family.noteDamaged(content.source.info)
       const unused = phase.atEnd._tag === "Move" ? phase.atEnd.move.to?.close : undefined
@@ -182,7 +184,9 @@ export class Follower<A, E, R> {
     })
     return Effect.flatMap(Effect.andThen(sleep, statLog), (named) =>
       Effect.flatMap(
-        content === undefined || named?.id === content.source.info.id ? Effect.succeed(named) : content.source.file.handle.stat,
+        content === undefined || named?.id === content.source.info.id
+          ? Effect.succeed(named)
+          : content.source.file.handle.stat,
         (own) => this.checkLate(this.afterPoll(named, own))
       )
     )

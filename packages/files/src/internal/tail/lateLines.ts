@@ -44,7 +44,10 @@ export class LateLines<A> {
   ) {}
 
   watch(end: Fingerprint, sizeSeen: number): Effect.Effect<void> {
-    return Effect.map(Clock.currentTimeMillis, (now) => void this.watches.add({ end, sizeSeen, idleAt: now + idleMillis }))
+    return Effect.map(
+      Clock.currentTimeMillis,
+      (now) => void this.watches.add({ end, sizeSeen, idleAt: now + idleMillis })
+    )
   }
 
   /** Makes `next` look at every watched file once. */
@@ -56,7 +59,12 @@ export class LateLines<A> {
   readonly next: Effect.Effect<Lines<A> | undefined, Failure> = Effect.suspend(() => {
     if (this.reading !== undefined) return Effect.gen(() => this.readOn())
     const watch = this.pending.pop()
-    return watch === undefined ? Effect.succeed(undefined) : Effect.flatMap(Effect.gen(() => this.openIfGrown(watch)), () => this.next)
+    return watch === undefined
+      ? Effect.succeed(undefined)
+      : Effect.flatMap(
+          Effect.gen(() => this.openIfGrown(watch)),
+          () => this.next
+        )
   })
 
   private *openIfGrown(watch: Watch): Effect.fn.Return<void, Failure> {
@@ -78,7 +86,11 @@ export class LateLines<A> {
     // Log retention may have deleted the file, and a new file may have reused its id.
     if (!isWatched(source) || !(yield* holds(source.file, end))) return yield* source.close
     const start = yield* startAfter(source.file, settings, end.offset)
-    this.reading = { watch, isLast, content: yield* LogContent.open({ ...source, previous: undefined }, settings, make, start) }
+    this.reading = {
+      watch,
+      isLast,
+      content: yield* LogContent.open({ ...source, previous: undefined }, settings, make, start)
+    }
   }
 
   /** An unfinished line is left in the file, and is delivered as it is only when the watch ends. */

@@ -6,7 +6,16 @@ import type { Disk, FileInfo } from "../../Disk.js"
 import { tolerating } from "../disk/errorCode.js"
 import { followLinks } from "../disk/links.js"
 import { baseName } from "../disk/path.js"
-import { asLinked, asRenamed, asUnknown, folderPrefix, type Pattern, resembles, type RotatedName, withoutCompression } from "./naming.js"
+import {
+  asLinked,
+  asRenamed,
+  asUnknown,
+  folderPrefix,
+  type Pattern,
+  resembles,
+  type RotatedName,
+  withoutCompression
+} from "./naming.js"
 import type { LogFile } from "./order.js"
 
 const absent = ["NotFound", "NotDirectory", "PermissionDenied"] as const
@@ -39,7 +48,7 @@ const probeNumbers = Effect.fnUntraced(function* (disk: Disk, path: string) {
 /** The names that are known of a log. */
 export interface Log {
   readonly path: string
-  /** `path` with symbolic links followed. */
+  /** See `targetOf`. */
   readonly target: string
   readonly pattern: Pattern | undefined
   /** Where the file that was being read has turned up, if its name did not show that it belongs to the log. */
@@ -120,9 +129,22 @@ const relatedIn = Effect.fnUntraced(function* (disk: Disk, log: Log, folder: str
   return ignoresCase ? inAnyCase : exact
 })
 
-/** Follows the symbolic links of the log's path, and returns the target. Returns `path` itself if that fails. */
-export const targetOf = (disk: Disk, path: string): Effect.Effect<string> =>
-  Effect.orElseSucceed(followLinks(disk, path), () => path)
+/**
+ * Returns the name under which the log's writer knows the live file: the target of a symbolic link, or another hard link
+ * in the same folder, as `rotatelogs -L` makes. Otherwise returns `path` itself.
+ */
+export const targetOf: (disk: Disk, path: string) => Effect.Effect<string> = Effect.fnUntraced(
+  function* (disk, path) {
+    const [target, folder] = [yield* followLinks(disk, path), folderPrefix(path)]
+    const live = target === path ? yield* disk.stat(path) : undefined
+    for (const name of live !== undefined && live.links > 1 ? yield* disk.list(folder || ".") : []) {
+      const isOtherSeries = name !== baseName(path) && !asRenamed(baseName(path), name) && asLinked(name, name)
+      if (isOtherSeries && (yield* tolerating(absent, disk.stat(folder + name)))?.id === live!.id) return folder + name
+    }
+    return target
+  },
+  (found, _, path) => Effect.orElseSucceed(found, () => path)
+)
 
 const rotatedNames = (disk: Disk, log: Log): Effect.Effect<Array<Name>, IOException> => {
   const folders = new Set([folderPrefix(log.path), folderPrefix(log.target), log.pattern?.folder ?? []].flat())
@@ -151,7 +173,8 @@ export const listFiles: (disk: Disk, log: Log) => Effect.Effect<Array<LogFile>, 
       // If a rotation has just renamed this file, its new name is missing from `names`, so the listing must start again.
       if (info === undefined && pathsOf(names) !== pathsOf(yield* rotatedNames(disk, log)))
         return yield* listFiles(disk, log)
-      if (info !== undefined && !(info.isLinked && byId.has(info.id))) byId.set(info.id, { ...name, info, isLive: false })
+      if (info !== undefined && !(info.isLinked && byId.has(info.id)))
+        byId.set(info.id, { ...name, info, isLive: false })
     }
     const info = yield* ifFile(disk.stat(path))
     if (info !== undefined) {

@@ -5,7 +5,14 @@
  */
 import * as Effect from "effect/Effect"
 import type { Charset, IOException } from "effect-ioutils"
-import { bomCharsetOf, type LineError, type LineSettings, type LineStart, LocatingDecoder, wideShapeOf } from "#core/charsets"
+import {
+  bomCharsetOf,
+  type LineError,
+  type LineSettings,
+  type LineStart,
+  LocatingDecoder,
+  wideShapeOf
+} from "#core/charsets"
 import { crc32 } from "#core/compression"
 import { runStep } from "#core/operators"
 import { blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"

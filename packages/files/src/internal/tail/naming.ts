@@ -83,8 +83,7 @@ export const asRenamed = (logName: string, name: string): RotatedName | undefine
 export const asLinked = (targetName: string, name: string): RotatedName | undefined => {
   const at = anyDate.test(targetName) ? targetName.search(anyDate) : targetName.search(/\d+\D*$/)
   // A writer that rotates by date and by size adds `.N` to all but the first file of each date.
-  const seriesOf = (whole: string): string =>
-    whole.slice(0, at) + shapeOf(whole.slice(at)).replace(/(?<=%.*)\.#$/, "")
+  const seriesOf = (whole: string): string => whole.slice(0, at) + shapeOf(whole.slice(at)).replace(/(?<=%.*)\.#$/, "")
   if (at === -1 || seriesOf(name) !== seriesOf(targetName)) return undefined
   return { kind: "linked", series: seriesOf(name), label: labelOf(name.slice(at)) }
 }

@@ -152,7 +152,8 @@ export class Navigator {
    * is being compressed. So such a problem is reported only when two listings in a row are alike.
    */
   private needsSecondLook({ gap }: Choice, files: ReadonlyArray<LogFile>): boolean {
-    const isDoubtful = (gap === "missing number" || gap === "damaged" || gap === "unsure") && !areAlike(files, this.doubtful)
+    const isDoubtful =
+      (gap === "missing number" || gap === "damaged" || gap === "unsure") && !areAlike(files, this.doubtful)
     this.doubtful = isDoubtful ? files : []
     return isDoubtful
   }

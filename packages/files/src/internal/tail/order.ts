@@ -63,10 +63,12 @@ const runAround = (ascending: Files, pivot: LogFile): Files => {
 /** The targets of a link count upwards to the live one. A writer that reuses its names wraps around: 3, 4, 1, 2. */
 const alongLink = (ascending: Files, anchor: LogFile | undefined): Files => {
   const live = ascending.find(({ isLive }) => isLive)
-  const upToLive = live === undefined ? [] : runAround(ascending, live).filter((file) => counterOf(file) <= counterOf(live))
-  return [...(anchor === undefined || upToLive.includes(anchor) ? [] : runAround(ascending, anchor)), ...upToLive].filter(
-    (file, index, all) => all.lastIndexOf(file) === index
-  )
+  const upToLive =
+    live === undefined ? [] : runAround(ascending, live).filter((file) => counterOf(file) <= counterOf(live))
+  return [
+    ...(anchor === undefined || upToLive.includes(anchor) ? [] : runAround(ascending, anchor)),
+    ...upToLive
+  ].filter((file, index, all) => all.lastIndexOf(file) === index)
 }
 
 /** Another program could own a `"numbered"` name. So only 1, 2 and so on count, while each is older than the last. */
@@ -90,7 +92,8 @@ const orderCounters = (ascending: Files, evidence: Evidence): Files => {
   const run = runAround(ascending, pivot)
   const known = run.filter((file) => file === anchor || evidence.isOlder(file))
   // Times can mislead, as after a late write. They do not count if trusting them would leave nothing more to read.
-  const rise = votesByAge(neighbours(known), evidence) || (anchor === run.at(-1) ? 0 : votes(neighbours(run), compareTimes))
+  const rise =
+    votesByAge(neighbours(known), evidence) || (anchor === run.at(-1) ? 0 : votes(neighbours(run), compareTimes))
   return rise > 0 && !pivot.isBare ? run : ascending.slice(0, ascending.indexOf(run.at(-1)!) + 1).toReversed()
 }
 
@@ -124,9 +127,17 @@ export const inOrder = (files: Files, evidence: Evidence): Files => {
   const anchor = evidence.anchors.find(({ isLive }) => !isLive)
   const likely = ofKinds("pattern", "standard", "dated", "linked")
   const standIns = likely.length > 0 ? likely : ofKinds("numbered")
-  const chosen = anchor === undefined ? standIns : [...ofKinds("pattern", "standard").filter(({ series }) => series !== anchor.series), anchor]
+  const chosen =
+    anchor === undefined
+      ? standIns
+      : [...ofKinds("pattern", "standard").filter(({ series }) => series !== anchor.series), anchor]
   const orders = [...new Set(chosen.map(({ series }) => series))]
-    .map((name) => orderSeries(files.filter(({ series }) => series === name), evidence).filter(({ isLive }) => !isLive))
+    .map((name) =>
+      orderSeries(
+        files.filter(({ series }) => series === name),
+        evidence
+      ).filter(({ isLive }) => !isLive)
+    )
     .toSorted((a, b) => timeOf(a.at(-1)) - timeOf(b.at(-1)))
   return [...orders.flat(), ...files.filter(({ isLive }) => isLive)]
 }

@@ -72,9 +72,17 @@ interface Start {
   readonly isLost?: boolean
 }
 
-const findStart = (files: ReadonlyArray<LogFile>, { copies, own, previous, shortCopies }: Survey, known: Knowledge): Start => {
+const findStart = (
+  files: ReadonlyArray<LogFile>,
+  { copies, own, previous, shortCopies }: Survey,
+  known: Knowledge
+): Start => {
   const lastOlder = files.findLastIndex((file) => !file.isLive && file !== own && known.older.has(stampOf(file.info)))
-  const firstUnread = Math.max(lastOlder, files.findIndex((file) => previous.includes(file))) + 1
+  const firstUnread =
+    Math.max(
+      lastOlder,
+      files.findIndex((file) => previous.includes(file))
+    ) + 1
   if (own !== undefined) {
     const index = files.indexOf(own)
     if (own.info.id !== known.openId) return { index, anchor: own }
@@ -95,7 +103,12 @@ const findStart = (files: ReadonlyArray<LogFile>, { copies, own, previous, short
 }
 
 /** Whether a counter has skipped a number between two of `files` that follow each other. */
-const lacksNumberBetween = (older: LogFile, newer: LogFile, files: ReadonlyArray<LogFile>, known: Knowledge): boolean => {
+const lacksNumberBetween = (
+  older: LogFile,
+  newer: LogFile,
+  files: ReadonlyArray<LogFile>,
+  known: Knowledge
+): boolean => {
   const step = counterOf(newer) - counterOf(older)
   if (older.series === newer.series) return step > 1 || (step < -1 && older.kind !== "linked")
   // A shifting counter need not start at 1. So the newest file is missing if an earlier listing had its number.
@@ -121,7 +134,9 @@ export const plan = (survey: Survey, known: Knowledge): Plan => {
 
   /** Whether a file that will not be read could still hold lines that came after those of `anchor`. */
   const isSuspect = (file: LogFile): boolean => {
-    const [live, ours, theirs] = [survey.target, anchor!.path, file.path].map((path) => withoutCompression(baseName(path)))
+    const [live, ours, theirs] = [survey.target, anchor!.path, file.path].map((path) =>
+      withoutCompression(baseName(path))
+    )
     const isComparable = !members.has(file) || (file.compression === "none" && anchor!.compression === "none")
     const isUnknown = isNew(file) && !isOlder(file) && !anchors.includes(file)
     return isUnknown && isComparable && timeOf(file) > timeOf(anchor) && resembles(live, ours, theirs)

@@ -76,7 +76,11 @@ const mayBeCopy = ({ compression, isBare, isLive, kind }: LogFile): boolean =>
   isLive || compression === "gzip" || !(kind === "unknown" || isBare)
 
 /** Finds the files that have the data at `place`, among files that do not have its id. */
-const findCopies = (disk: Disk, files: ReadonlyArray<LogFile>, place: Place): Effect.Effect<Array<LogFile>, IOException> => {
+const findCopies = (
+  disk: Disk,
+  files: ReadonlyArray<LogFile>,
+  place: Place
+): Effect.Effect<Array<LogFile>, IOException> => {
   const { fingerprint, isEnd } = place
   const ownLive = files.find((file) => file.isLive && !isEnd && hasIdOf(file, fingerprint))
   // Rotation copies data out of the live log and never into it. So if the data has been read to its end, equal bytes in
@@ -104,15 +108,25 @@ export const surveyFiles: (
 ) => Effect.Effect<Findings, IOException> = Effect.fnUntraced(function* (disk, files, place, previous, older) {
   const rotated = files.filter(({ isLive }) => !isLive)
   const sameFileAs = (fingerprint: Fingerprint | undefined, isEnd: boolean = false) =>
-    those(rotated.filter((file) => hasIdOf(file, fingerprint)), (file) => has(disk, file, fingerprint, isEnd))
-  const own = files.find(({ info }) => info.id === place.openId) ?? (yield* sameFileAs(place.fingerprint, place.isEnd))[0]
+    those(
+      rotated.filter((file) => hasIdOf(file, fingerprint)),
+      (file) => has(disk, file, fingerprint, isEnd)
+    )
+  const own =
+    files.find(({ info }) => info.id === place.openId) ?? (yield* sameFileAs(place.fingerprint, place.isEnd))[0]
   const previousById = (yield* sameFileAs(previous)).filter((file) => file !== own)
 
-  const unknown = files.filter((file) => file !== own && (previousById.includes(file) || !older.has(stampOf(file.info))))
+  const unknown = files.filter(
+    (file) => file !== own && (previousById.includes(file) || !older.has(stampOf(file.info)))
+  )
   const copies = own === undefined ? yield* findCopies(disk, unknown, place) : []
   const rest = unknown.filter((file) => !file.isLive && mayBeCopy(file) && !copies.includes(file))
   const shortCopies = yield* those(own === undefined ? rest : [], (file) =>
-    has(disk, file, file.compression === "none" && file.info.size > 0 ? place.fingerprintAt?.(file.info.size) : undefined)
+    has(
+      disk,
+      file,
+      file.compression === "none" && file.info.size > 0 ? place.fingerprintAt?.(file.info.size) : undefined
+    )
   )
   if (previous === undefined || previousById.length > 0) return { own, copies, shortCopies, previous: previousById }
   // If the follower's own file is known, the previous file only shows which way a counter runs. Its first bytes are
@@ -141,7 +155,8 @@ export const findById: (
       const info = yield* Effect.orElseSucceed(disk.stat(path), () => undefined)
       if (info?.type !== "File" || info.isLinked || livePaths.includes(path)) continue
       const file: Candidate = { path, info, compression: "none" }
-      if (hasIdOfPlace(file, place) && (place.openId !== undefined || (yield* has(disk, file, place.fingerprint)))) return path
+      if (hasIdOfPlace(file, place) && (place.openId !== undefined || (yield* has(disk, file, place.fingerprint))))
+        return path
     }
   }
   return undefined

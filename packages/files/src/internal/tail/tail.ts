@@ -103,9 +103,7 @@ export const tail = <R, A, E, R2>(
       const started = yield* startCall(disk, scope, name, path)
       const call = { ...started, disk: logDisk(started.disk, interval) }
       const { rotated } = options
-      const pattern = yield* attempt(() =>
-        rotated === undefined ? undefined : patternOf(name, call.path, rotated)
-      )
+      const pattern = yield* attempt(() => (rotated === undefined ? undefined : patternOf(name, call.path, rotated)))
       const family = new Family(call, pattern)
       const navigator = new Navigator(call, scope, family, after?.previous)
 

@@ -152,13 +152,13 @@ const startedBy = <R>(
 ): FileOutput<R> => ({
   kind: bytes,
   borrows: true,
- joins: true,
+  joins: true,
   head,
   start: (scope) =>
     Effect.map(start(scope), (write) => ({
       kind: bytes,
       borrows: true,
- joins: true,
+      joins: true,
       head,
       open: (own, isBrief) => openFileOutput(write, own, isBrief)
     })),

@@ -31,7 +31,10 @@ export interface ClientResponse {
  * function that wraps the client's `fetch`. For any other request, it returns `undefined`. `traceHeaders` are
  * the headers that the client would have added if the hook had not turned its tracing off.
  */
-export type SendHook = (request: ClientRequest, traceHeaders: Readonly<Record<string, string>>) => ((send: Fetch) => Fetch) | undefined
+export type SendHook = (
+  request: ClientRequest,
+  traceHeaders: Readonly<Record<string, string>>
+) => ((send: Fetch) => Fetch) | undefined
 
 /**
  * Sends a GET request through an `HttpClient`, with `sendHook` installed.

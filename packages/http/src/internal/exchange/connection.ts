@@ -27,7 +27,12 @@ export interface Answer extends Reply {
  */
 export const clientScope = (request: Request, parent: Scope.Scope): Effect.Effect<Scope.Scope> =>
   Effect.tap(Scope.make(), (scope) =>
-    onClose(parent, (exit) => Effect.mapError(redacting(request, () => Scope.close(scope, exit)), unmarked))
+    onClose(parent, (exit) =>
+      Effect.mapError(
+        redacting(request, () => Scope.close(scope, exit)),
+        unmarked
+      )
+    )
   )
 
 /**

@@ -81,7 +81,8 @@ export const receive = (
     const pump = Effect.flatMap(decoded(request, reply, raw).open(bodyScope, {}), ({ next }) =>
       drain(next, (chunk) => {
         byteCount += chunk.length
-        if (borrows && byteCount > blockSize && joiner.capacity < bufferSize) joiner.capacity = claim.enlarge(bufferSize)
+        if (borrows && byteCount > blockSize && joiner.capacity < bufferSize)
+          joiner.capacity = claim.enlarge(bufferSize)
         return joiner.offer(chunk)
       })
     )

@@ -47,7 +47,9 @@ export const follow = (from: Address, location: string, { httpsOnly }: Pick<Send
   if (url === undefined || url.username !== "" || url.password !== "")
     throw new Refusal("was redirected to a URL that cannot be followed")
   if (httpsOnly && url.protocol !== "https:")
-    throw new Refusal("was redirected from https: to http:, which is not encrypted. To allow that, pass httpsOnly: false")
+    throw new Refusal(
+      "was redirected from https: to http:, which is not encrypted. To allow that, pass httpsOnly: false"
+    )
   url.hash = ""
   return { url, isAway: from.isAway || url.origin !== from.url.origin }
 }

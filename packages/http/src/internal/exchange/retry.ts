@@ -40,7 +40,8 @@ export const retrying = <A, E, R, M extends Retry | Restart>(
 ): Effect.Effect<A, Exclude<E, M> | HttpError, R> => {
   const byDefault = (error: E | M, retries: number): Effect.Effect<A, unknown, R> => {
     if (!(error instanceof Mark)) return Effect.fail(error)
-    if (retries >= (error instanceof Retry && seen.body ? patientRetries : briefRetries)) return Effect.fail(error.error)
+    if (retries >= (error instanceof Retry && seen.body ? patientRetries : briefRetries))
+      return Effect.fail(error.error)
     return Effect.andThen(
       Effect.sleep(defaultPause(retries)),
       recover(attempt, (next) => byDefault(next, retries + 1))

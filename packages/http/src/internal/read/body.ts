@@ -110,7 +110,10 @@ export const openBody = <E, R>(
 ): OpenBody<E, R> => {
   const final = <A>(effect: Effect.Effect<A, E | HttpError | Restart, R>): Effect.Effect<A, E | HttpError, R> =>
     Effect.mapError(effect, (error) => unmarked(error) as E | HttpError)
-  return Effect.map(final(openRestartable(call, scope, hints, options)), (body) => ({ ...body, next: final(body.next) }))
+  return Effect.map(final(openRestartable(call, scope, hints, options)), (body) => ({
+    ...body,
+    next: final(body.next)
+  }))
 }
 
 /**

@@ -213,12 +213,7 @@ export class Transfer {
     return this.readBody(scope, reply, extent, extent.end === extent.start)
   }
 
-  private resume(
-    scope: Scope.Scope,
-    reply: Answer,
-    extent: Extent,
-    version: Version
-  ): Effect.Effect<void, Restart> {
+  private resume(scope: Scope.Scope, reply: Answer, extent: Extent, version: Version): Effect.Effect<void, Restart> {
     return Effect.flatMap(continues(version, reply, extent, this.position), (isSameVersion) => {
       if (!isSameVersion) return Effect.fail(resourceChanged(this.request))
       version.address = reply.address

@@ -213,7 +213,9 @@ export class PartialFile {
   }
 
   private owning<A>(effect: Effect.Effect<A, IOException>): Effect.Effect<A, IOException> {
-    return Effect.mapError(effect, (error) => (error.reason === "NotFound" ? new PartialFileLost(this.call.path) : error))
+    return Effect.mapError(effect, (error) =>
+      error.reason === "NotFound" ? new PartialFileLost(this.call.path) : error
+    )
   }
 
   /**
@@ -234,7 +236,9 @@ export class PartialFile {
           // just created. In a shared folder, another user could have planted it.
           const isOurs = head === undefined || head.owner === file.info.uid
           const rename = recover(this.call.disk.rename(path, this.recordPath), (error) =>
-            Effect.fail(isOneOf(["PermissionDenied", "EBUSY", "NotFound"], error) ? new PartialFileLost(this.call.path) : error)
+            Effect.fail(
+              isOneOf(["PermissionDenied", "EBUSY", "NotFound"], error) ? new PartialFileLost(this.call.path) : error
+            )
           )
           const publish = isOurs
             ? Effect.andThen(writeAll(file, encodeRecord(record), 0), rename)
@@ -290,7 +294,10 @@ export class PartialFile {
       // Fails if the partial file is gone. Another download may have completed it and renamed it to the target, and
       // then this download must not write to it any more.
       const isStillThere = this.owning(disk.stat(partPath))
-      const isGone = Effect.match(isStillThere, { onSuccess: () => false, onFailure: (error) => error instanceof PartialFileLost })
+      const isGone = Effect.match(isStillThere, {
+        onSuccess: () => false,
+        onFailure: (error) => error instanceof PartialFileLost
+      })
       const tidy = Effect.flatMap(Effect.zip(this.stored, isGone), ([stored, hasGone]) =>
         isDone || hasGone || record.length === 0 || stored?.id !== record.id ? this.discard(record.id) : Effect.void
       )

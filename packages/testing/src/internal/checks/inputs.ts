@@ -10,7 +10,8 @@ import type { Data } from "../../Outcome.js"
 import { join } from "../values/data.js"
 import { limitChunks, oneForEachPull } from "./chunkings.js"
 import { explore, type Plan, type Subject } from "./explore.js"
-import { about, falsify, firstFinding, judge, type Search, type Settings } from "./property.js"
+import { testChunking } from "./fewestChunks.js"
+import { falsify, firstFinding, type Search, type Settings } from "./property.js"
 
 export const samplesOf = <A extends Data>(input: fc.Arbitrary<A> | undefined): fc.Arbitrary<A> =>
   input ?? (Arbitrary.utf8 as fc.Arbitrary<A>)
@@ -25,9 +26,6 @@ const hashOf = (data: Data): number => {
 /**
  * Generates an input that is split into random chunks. Even an empty input has one chunk, so that `join` can tell
  * whether the input is bytes or text.
- *
- * Users put a seed in a test to reproduce a failing case, so this arbitrary must consume random numbers in the same way
- * in every release.
  */
 export const randomChunks = <A extends Data>(input: fc.Arbitrary<A> | undefined): fc.Arbitrary<Array<A>> =>
   fc
@@ -64,17 +62,12 @@ export const searchChunkings = <A extends Data, R>(
 ): Search<R> =>
   Effect.suspend(() => {
     const { runs, seed, timeoutMillis } = settings
-    const testChunks = (chunks: Array<A>): Search<R> => {
-      const verdict = judge(() => testFor(join(chunks))(oneForEachPull(chunks)), timeoutMillis)
-      return Effect.map(verdict, (problem) => about(chunks, problem))
-    }
+    const testChunks = (chunks: Array<A>): Search<R> =>
+      testChunking({ test: testFor(join(chunks)) }, oneForEachPull(chunks), timeoutMillis)
     const plan: Plan<A, A, R> = {
       samples: samplesOf(input),
       longSamples: longSamplesOf(input),
       prepare: (whole) => Effect.succeed({ whole, test: testFor(whole) })
     }
-    return firstFinding([
-      falsify(randomChunks(input), testChunks, { seed, numRuns: runs }),
-      explore(plan, settings, performance.now())
-    ])
+    return firstFinding([falsify(randomChunks(input), testChunks, { seed, numRuns: runs }), explore(plan, settings)])
   })

@@ -5,7 +5,7 @@ import type { Data } from "../../Outcome.js"
 import type { Pulls } from "./chunkings.js"
 import { searchChunkings } from "./inputs.js"
 import { about, exitWithin, type Finding, firstFinding, type Search, type Settings, type Verdict } from "./property.js"
-import { compareResult, runOn, sourceOf } from "./results.js"
+import { captured, compareResult, runOn, sourceOf } from "./results.js"
 
 /**
  * Each way of splitting an input is tested with the source failing at up to this many different offsets. `runs` is
@@ -50,7 +50,7 @@ export const findSwallowedError = <A extends Data, R>(
 
     const testFault = Effect.fnUntraced(function* (pulls: Pulls<A>, offset: number) {
       const source = sourceOf(pulls, { failAt: offset })
-      const result = yield* runOn(transform, source.stream)
+      const result = captured(yield* runOn(transform, source.stream), options)
       if ("error" in result.outcome) return undefined
       const { outcome: withoutFault } = yield* runOn(transform, sourceOf(pulls).stream)
       const problem = yield* compareResult(result, withoutFault, "Without the fault", options)

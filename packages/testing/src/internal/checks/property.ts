@@ -25,6 +25,8 @@ export type Verdict = Problem | undefined
 
 export interface Finding extends Problem {
   readonly counterexample: unknown
+  /** Searches for a simpler form of this finding than fast-check can reach. */
+  readonly simplified?: Effect.Effect<Finding> | undefined
 }
 
 export type Search<R> = Effect.Effect<Finding | undefined, never, R>
@@ -104,10 +106,22 @@ export const judge = <R>(
 export const about = (counterexample: unknown, verdict: Verdict): Finding | undefined =>
   verdict && { ...verdict, counterexample }
 
-/**
- * The time limit for shrinking a counterexample. A large failing case can have thousands of smaller variants to try.
- */
-const maxShrinkMillis = 10_000
+/** How many variants of a counterexample are tried while shrinking. A large failing case can have many thousands. */
+const maxShrinkCount = 2000
+
+/** fast-check 5 has merged `asyncProperty` into `property`. */
+const asyncProperty = <A>(cases: fc.Arbitrary<A>, test: (input: A) => Promise<boolean>): fc.IAsyncProperty<[A]> =>
+  (Reflect.get(fc, "asyncProperty") ?? fc.property)(cases, test)
+
+/** Draws values from an arbitrary. In fast-check 5 this is asynchronous. */
+export const sample = <A>(values: fc.Arbitrary<A>, parameters: SearchParameters): Effect.Effect<Array<A>> =>
+  Effect.promise(async () => fc.sample(values, parameters))
+
+interface SearchParameters {
+  readonly numRuns: number
+  readonly seed: number
+  readonly unbiased?: boolean
+}
 
 /**
  * Runs `test` on generated cases. Returns the finding for the smallest failing case, or `undefined` if every case
@@ -116,18 +130,17 @@ const maxShrinkMillis = 10_000
 export const falsify = <A, R>(
   cases: fc.Arbitrary<A>,
   test: (input: A) => Search<R>,
-  parameters: Pick<fc.Parameters<unknown>, "numRuns" | "seed" | "unbiased">
+  parameters: SearchParameters
 ): Search<R> =>
   Effect.flatMap(makeRunner<R>(), (run) =>
     Effect.promise(async (signal) => {
       // While shrinking, fast-check continues only from cases that fail, so the most recent finding is the smallest.
       let smallest: Finding | undefined
-      let shrinkUntil = Infinity
-      const property = fc.asyncProperty(cases, async (input) => {
-        if (signal.aborted || smallest?.isSlow || performance.now() > shrinkUntil) return true
+      let shrinkCount = 0
+      const property = asyncProperty(cases, async (input) => {
+        if (signal.aborted || smallest?.isSlow || (smallest && ++shrinkCount > maxShrinkCount)) return true
         const exit = await run(test(input), signal)
         if (Exit.isFailure(exit)) throw Cause.squash(exit.cause)
-        if (smallest === undefined && exit.value !== undefined) shrinkUntil = performance.now() + maxShrinkMillis
         smallest = exit.value ?? smallest
         return exit.value === undefined
       })
@@ -136,7 +149,7 @@ export const falsify = <A, R>(
       // pass.
       if (failed && smallest === undefined) throw errorInstance ?? new Error("fast-check could not finish the search.")
       return smallest
-    })
+    }).pipe(Effect.flatMap((found) => found?.simplified ?? Effect.succeed(found)))
   )
 
 /** Runs the searches in order and returns the first finding, or `undefined` if there is none. */

@@ -13,8 +13,9 @@ import { observe } from "../observe.js"
 import { makeProbe } from "../source.js"
 import { oneForEachPull, type Pulls } from "./chunkings.js"
 import { explore, type Plan } from "./explore.js"
+import { type ChunkingTest, testChunking } from "./fewestChunks.js"
 import { longSamplesOf, randomChunks, samplesOf } from "./inputs.js"
-import { about, falsify, firstFinding, judge, type Search, type Settings, type Verdict } from "./property.js"
+import { falsify, firstFinding, type Search, type Settings, type Verdict } from "./property.js"
 import { sourceOf } from "./results.js"
 
 export type MakeStream<A, R> = (
@@ -70,26 +71,23 @@ export const findLeak = <A extends Data, R>(
 ): Search<R> =>
   Effect.suspend(() => {
     const { runs, seed, timeoutMillis } = settings
-    const testCase = (each: Stop & { readonly chunks: Array<A> }): Search<R> => {
-      const verdict = judge(() => testStop(make, each, oneForEachPull(each.chunks)), timeoutMillis)
-      return Effect.map(verdict, (problem) => about(each, problem))
-    }
+    const testOf = (chosen: Stop): ChunkingTest<A, R> => ({
+      test: (pulls) => testStop(make, chosen, pulls),
+      counterexample: (chunks) => ({ ...chosen, chunks })
+    })
+    const testCase = ({ chunks, ...chosen }: Stop & { readonly chunks: Array<A> }): Search<R> =>
+      testChunking(testOf(chosen), oneForEachPull(chunks), timeoutMillis)
     const withStop = (wholes: fc.Arbitrary<A>): fc.Arbitrary<[Stop, A]> => fc.tuple(fc.record(stop), wholes)
     const longSamples = longSamplesOf(input)
     const plan: Plan<[Stop, A], A, R> = {
       samples: withStop(samplesOf(input)),
       longSamples: longSamples && ((size, isOneLine) => withStop(longSamples(size, isOneLine))),
-      prepare: ([chosen, whole]) =>
-        Effect.succeed({
-          whole,
-          test: (pulls) => testStop(make, chosen, pulls),
-          counterexample: (chunks) => ({ ...chosen, chunks })
-        })
+      prepare: ([chosen, whole]) => Effect.succeed({ whole, ...testOf(chosen) })
     }
     return firstFinding([
       falsify(fc.record({ ...stop, chunks: randomChunks(input) }), testCase, { seed, numRuns: runs }),
       // A leak seldom depends on the chunking, so `explore`, which tries special chunkings, gets only a quarter of
       // `runs`.
-      explore(plan, { ...settings, runs: runs / 4 }, performance.now())
+      explore(plan, { ...settings, runs: runs / 4 })
     ])
   })

@@ -10,6 +10,7 @@ import { makeSource, type Source } from "../source.js"
 import { type Difference, findDifference } from "../values/compare.js"
 import { ellipsis, render } from "../values/render.js"
 import { listItemsOf } from "../values/shape.js"
+import { snapshot } from "../values/snapshot.js"
 import type { Pulls } from "./chunkings.js"
 import { joined } from "./joinOutput.js"
 import type { Problem, Verdict } from "./property.js"
@@ -60,6 +61,9 @@ export const runOn = <A, R>(
       : observe(subject as Effect.Effect<unknown, unknown, R>)
     return Effect.map(outcome, (observed) => ({ outcome: withErrorShown(observed), isStream }))
   })
+
+/** Copies a result before the next run. A user's `equals` may read state of an instance that a copy would not have. */
+export const captured = <A>(result: A, { equals }: Comparing): A => snapshot(result, equals === undefined)
 
 /**
  * Compares two results with the user's `equals` function. Returns the location of the first difference, or `undefined`

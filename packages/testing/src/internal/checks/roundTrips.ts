@@ -64,5 +64,5 @@ export const findBrokenRoundTrip = <V, A extends Data, R>(
     longSamples: (size) => sampleOf(fc.array(options.values, { minLength: size / 16 + 1, maxLength: size / 16 + 1 })),
     prepare
   }
-  return Effect.suspend(() => explore(plan, settings, performance.now()))
+  return explore(plan, settings)
 }

@@ -8,7 +8,7 @@ import type { Data, Outcome } from "../../Outcome.js"
 import { join } from "../values/data.js"
 import { searchChunkings } from "./inputs.js"
 import type { Search, Settings } from "./property.js"
-import { compareResult, runOn, sourceOf } from "./results.js"
+import { captured, compareResult, runOn, sourceOf } from "./results.js"
 
 type AnyOutcome = Outcome<unknown, unknown>
 
@@ -22,8 +22,8 @@ const findOtherResult = <A extends Data, R>(
   searchChunkings(options.input, settings, (whole) => {
     let expected: AnyOutcome | undefined
     return Effect.fnUntraced(function* (pulls) {
-      const actual = yield* runOn(transform, sourceOf(pulls).stream)
-      expected ??= yield* expect(join([whole]))
+      const actual = captured(yield* runOn(transform, sourceOf(pulls).stream), options)
+      expected ??= captured(yield* expect(join([whole])), options)
       return yield* compareResult(actual, expected, label, options)
     })
   })

@@ -1,16 +1,23 @@
-/** Implements `Check.streamsLazily`: detects a transform that reads all of its input to produce its first element. */
+/** Implements `Check.streamsLazily`: detects a transform that collects its input instead of streaming it. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import * as fc from "fast-check"
 import { pause } from "#core/runtime"
 import type { Transform, TransformOptions } from "../../CheckTypes.js"
 import type { Data } from "../../Outcome.js"
-import { observeStream } from "../observe.js"
 import { isData, join } from "../values/data.js"
 import { render } from "../values/render.js"
 import { equalChunks, oneForEachPull } from "./chunkings.js"
 import { samplesOf } from "./inputs.js"
-import { about, type Finding, firstFinding, judge, type Search, type Settings, type Verdict } from "./property.js"
+import {
+  about,
+  type Finding,
+  firstFinding,
+  judge,
+  sample,
+  type Search,
+  type Settings,
+  type Verdict
+} from "./property.js"
 import { sourceOf } from "./results.js"
 
 /**
@@ -43,7 +50,17 @@ const joinUpTo = <A extends Data>(length: number, samples: ReadonlyArray<A>, see
 
 const cannotJudge = (detail: string): Verdict => ({ headline: "Laziness cannot be checked", detail })
 
-const takeOne = <A extends Data, R>(
+const rejected = (error: unknown): Verdict =>
+  cannotJudge(
+    `The Stream failed with ${error instanceof Error && error.message ? String(error) : render(error)}\n` +
+      "This check joins many samples into one input, so pass an input whose samples are still valid when they are joined."
+  )
+
+const asStream = <R>(subject: ReturnType<Transform<never, R>>): Stream.Stream<unknown, unknown, R> =>
+  subject as Stream.Stream<unknown, unknown, R>
+
+/** A lazy transform still emits in the second half of its input, before the end, unless it has stopped reading. */
+const watchOutput = <A extends Data, R>(
   transform: Transform<A, R>,
   chunks: Array<A>,
   length: number,
@@ -55,26 +72,24 @@ const takeOne = <A extends Data, R>(
   const subject = transform(source.stream)
   if (Effect.isEffect(subject))
     return Effect.succeed(cannotJudge("The transform returns an Effect, but this check needs a Stream."))
-  let isEarly = false
-  const first = (subject as Stream.Stream<unknown, unknown, R>).pipe(
+  let problem = "No output came before the end of the input."
+  let hasEmitted = false
+  const firstElement = Effect.map(pause(consumerPauseMillis), () => {
+    problem = source.hasReachedFault()
+      ? "Taking one element drained the source."
+      : "After its first output, the transform emitted nothing in the second half of the input."
+  })
+  const watched = asStream<R>(subject).pipe(
     Stream.filter((element) => !(joinsOutput && isData(element) && element.length === 0)),
-    Stream.take(1),
-    Stream.tap(() => {
-      isEarly = !source.hasReachedFault()
-      return pause(consumerPauseMillis)
-    })
+    Stream.tap(() => (hasEmitted || source.hasReachedFault() ? Effect.void : ((hasEmitted = true), firstElement))),
+    Stream.takeUntil(() => source.offset() >= length / 2)
   )
-  return Effect.map(observeStream(first), (outcome) => {
-    if (source.hasReachedFault()) {
-      const problem = isEarly ? "Taking one element drained the source" : "No output came before the end of the input"
-      return { detail: `${problem}.` }
+  return Effect.match(Stream.runDrain(watched), {
+    onFailure: (error) => (source.hasReachedFault() ? { detail: problem } : rejected(error)),
+    onSuccess: () => {
+      if (source.hasReachedFault()) return { detail: problem }
+      return hasEmitted ? undefined : cannotJudge("The Stream ended before it emitted an element.")
     }
-    if (isEarly) return undefined
-    const ending = "error" in outcome ? `failed with ${render(outcome.error)}` : "ended"
-    return cannotJudge(
-      `The Stream ${ending} before it emitted an element. ` +
-        "Pass an input whose samples are still valid when they are joined."
-    )
   })
 }
 
@@ -84,18 +99,25 @@ export const findEagerness = <A extends Data, R>(
   { runs, seed, timeoutMillis }: Settings
 ): Search<R> => {
   const testInput = Effect.fnUntraced(function* (ownSeed: number) {
-    const drawn = fc.sample(samplesOf(input), { seed: ownSeed, numRuns: sampleCount, unbiased: true })
-    const samples = drawn.filter((sample) => sample.length > 0)
+    const drawn = yield* sample(samplesOf(input), { seed: ownSeed, numRuns: sampleCount, unbiased: true })
+    const samples = drawn.filter(({ length }) => length > 0)
     if (samples.length === 0) return about([], cannotJudge("Every sample of the input is empty."))
     let shortest: Finding | undefined
     for (const [step, length] of lengths.entries()) {
       const whole = joinUpTo(length, samples, ownSeed)
       const chunks = equalChunks(whole)
       const verdict = yield* judge(
-        () => takeOne(transform, chunks, whole.length, joinsOutput),
+        () => watchOutput(transform, chunks, whole.length, joinsOutput),
         timeoutMillis * (step + 1)
       )
       if (verdict === undefined) return undefined
+      if (step === 0 && verdict.headline === undefined) {
+        // The fault at the end of the source would hide the error of a transform that rejects this input at its end.
+        const complete = asStream(transform(sourceOf(oneForEachPull(chunks)).stream))
+        const run = Effect.match(Stream.runDrain(complete), { onSuccess: () => undefined, onFailure: rejected })
+        const rejection = yield* judge(() => run, timeoutMillis)
+        if (rejection !== undefined) return about([whole], rejection)
+      }
       // A verdict has a `headline` only if the case hung, died or could not be checked. If a shorter input has already
       // shown that the transform is not lazy, report that finding instead.
       if (verdict.headline !== undefined) return shortest ?? about(chunks, verdict)

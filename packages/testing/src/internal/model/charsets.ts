@@ -3,6 +3,8 @@ import type { Charset } from "effect-ioutils"
 
 export interface ModelCharset {
   readonly name: string
+  /** Whether the charset was named like "UTF-8-BOM", so that encoding writes a BOM. */
+  readonly asksForBom?: boolean
   /**
    * Decodes the character at offset `at`, and returns its size in bytes and its code point. If the bytes there are
    * malformed, returns only the size of the malformed sequence.
@@ -104,10 +106,34 @@ const all: ReadonlyArray<ModelCharset> = [
 
 export const names: ReadonlyArray<string> = all.map(({ name }) => name)
 
+/** The other names of the charsets, in lower case and without punctuation. A number is a code page. */
+const aliases: Record<string, RegExp> = {
+  "UTF-8": /^(utf|u8|utf8(mb[34]|nobom|ucs[24])|(unicode11|x?unicode20)utf8|65001)$/,
+  "UTF-16": /^(u16|unicode(big)?)$/,
+  "UTF-16BE": /^(xutf16be|unicode(bigunmarked|fffe)|iso10646ucs2|bigendianunicode|1201)$/,
+  "UTF-16LE": /^(xutf16le|unicode(littleunmarked|feff)|ucs2|1200)$/,
+  "UTF-32": /^u32$/,
+  "UTF-32BE": /^(xutf32be|bigendianutf32|12001)$/,
+  "UTF-32LE": /^(xutf32le|12000)$/,
+  "US-ASCII": /^(ascii7?|us|iso646(us|irv(1991)?)|ansix3419(68|86)|isoir6|367|646|20127)$/,
+  "ISO-8859-1": /^(latin1?|l1|isolatin1|isoir100|(iso)?8859(1(1987)?)?|819|28591)$/,
+  "windows-1252": /^(1252|5348)$/
+}
+
+const simplified = (name: string): string =>
+  name
+    .toLowerCase()
+    .replace(/[^a-z\d]/g, "")
+    .replace(/^cs|^x?(cp|ibm|cpibm|ccsid|ms|mswin|windows|win|dos|oem|ansi)?0*(?=\d+$)/, "")
+
 export const named = (charset: string | Charset.Charset): ModelCharset => {
   const name = typeof charset === "string" ? charset : charset.name
-  const found = all.find((each) => each.name.toLowerCase() === name.toLowerCase())
+  const simple = simplified(name)
+    .replace(/^utf8sig$/, "utf8bom")
+    .replace(/^unicodelittle$/, "utf16lebom")
+  const key = simple.replace(/^(x?utf(?:8|16le|32[bl]e))bom$/, "$1")
+  const found = all.find((each) => simplified(each.name) === key || aliases[each.name].test(key))
   if (found === undefined)
     throw new RangeError(`The model does not support the charset ${name}. Use one of: ${names.join(", ")}.`)
-  return found
+  return key === simple ? found : { ...found, asksForBom: true }
 }

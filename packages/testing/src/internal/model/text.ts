@@ -8,8 +8,8 @@ const BOM = 0xfeff
 const terminator = /\r\n|\r|\n/
 
 export const encode = (text: string, options: Encoding = {}): Delivery<Uint8Array> => {
-  const { name, write } = named(options.charset ?? "UTF-8")
-  const bom = (options.bom ?? (name === "UTF-16" && text !== "")) ? write(BOM) : []
+  const { asksForBom, name, write } = named(options.charset ?? "UTF-8")
+  const bom = (options.bom ?? asksForBom ?? (name === "UTF-16" && text !== "")) ? write(BOM) : []
   if (bom === undefined) return { value: new Uint8Array(), error: badArgument }
   const bytes = [...bom]
   let position = 0

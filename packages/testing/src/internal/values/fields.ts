@@ -64,7 +64,7 @@ export const fieldPairs = (a: object, b: object): Array<Pair> => {
   return keys.map((key) => [`.${key}`, left.get(key), right.get(key)])
 }
 
-const namedKeysOf = (value: object): Array<string> => {
+export const namedKeysOf = (value: object): Array<string> => {
   const keys = Object.keys(value)
   // `Object.keys` lists integer indexes first, so the named keys are the ones after the last index.
   return keys.slice(keys.findLastIndex((key) => /^\d+$/.test(key)) + 1)

@@ -5,6 +5,7 @@ import { spawnSync } from "node:child_process"
 const checks = {
   deep: { args: ["node_modules/vitest/vitest.mjs", "run", "-t", "\\(property\\)"], env: { DEEP: "1" } },
   peers: { args: ["scripts/test-peers.mjs"] },
+  newest: { args: ["scripts/test-package.mjs", "--newest-node"] },
   runtimes: { args: ["scripts/conformance/run.mjs"] },
   windows: { args: ["scripts/test-windows.mjs"] },
   oracle: { args: ["packages/suite/oracle/ask.mjs"] },

@@ -1,5 +1,5 @@
 // `npm run test:long -- peers` runs the type checks and the tests in two copies of the checkout. One copy has the oldest
-// allowed version of each peer dependency, and the other has the newest.
+// allowed versions of Effect, and the other has the newest. `test-package.mjs` covers the versions of fast-check.
 // To test only one copy, add `oldest` or `newest`. Any further arguments are passed to Vitest.
 import { execFileSync } from "node:child_process"
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs"
@@ -19,7 +19,7 @@ const [effect3, effect4] = peerDependencies.effect.split("||").map((range) => ra
 
 /** For each workspace, the peer dependencies that it installs and their version ranges. */
 const workspaces = {
-  ".": { ...peerDependencies, effect: effect3 },
+  ".": { effect: effect3, "@effect/platform": peerDependencies["@effect/platform"] },
   "packages/platform-v4": { effect: effect4 }
 }
 

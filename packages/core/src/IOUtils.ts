@@ -808,7 +808,8 @@ export const contentEqualsIgnoreEOL = /* @__PURE__ */ dualStreams<
 )
 
 /**
- * Passes the stream through unchanged, and writes each chunk to `sink` before emitting it.
+ * Passes the stream through unchanged, and writes each chunk to `sink` before emitting it. If the chunks are tiny, join
+ * them with `buffer` first.
  *
  * The Sink finishes when the stream ends. If the consumer stops early without failing, a `Files.sink` gets the data
  * that has passed, unless it has `atomic: true`. After an earlier failure, a file that was being replaced keeps its old

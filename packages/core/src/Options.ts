@@ -159,7 +159,8 @@ export interface LineEndOptions<U extends Unterminated = "emit" | "drop"> {
   readonly splitOnCR?: boolean | undefined
   /**
    * What to do with a last line that has no terminator. The default is `"emit"`. `"fail"` emits the complete lines and
-   * then fails with `EOFException`. When following a file, the default is to drop the line and log a warning.
+   * then fails with `EOFException`. A follower applies this
+   * when it leaves a file.
    */
   readonly unterminated?: U | undefined
 }

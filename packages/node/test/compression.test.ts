@@ -75,7 +75,7 @@ test("auto refuses other formats by name, and waits for no byte that cannot matt
   for (const [name, magic] of [
     ["xz", "FD377A585A00"],
     ["bzip2", "425A6839314159265359"],
-    ["zip", "504B0304"],
+    ["Zip from", "504B0304"],
     ["lz4", "04224D18"]
   ])
     expect((yield* Effect.flip(IOUtils.consume(NodeIO.decompress(Stream.succeed(hex(magic)))))).message).toContain(name)

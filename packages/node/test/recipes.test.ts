@@ -7,7 +7,7 @@ import { createHash } from "node:crypto"
 import { once } from "node:events"
 import * as fs from "node:fs"
 import * as http from "node:http"
-import { connect, createServer } from "node:net"
+import { createServer } from "node:net"
 import { join } from "node:path"
 import { buffer, text } from "node:stream/consumers"
 import { pathToFileURL } from "node:url"
@@ -46,7 +46,7 @@ const bundled = new Set(programs.filter(({ major }) => major === undefined).map(
 
 /**
  * Loading Effect's modules takes most of a short program's time, so the compiled programs are bundled with Effect.
- * The programs that use `@effect/platform-node` start only once each, and run unbundled.
+ * The programs for Effect 4 alone start only a few times each, and run unbundled.
  */
 const bundle = (path) => {
   const effect4 = ({ path: specifier }) => ({
@@ -90,26 +90,108 @@ const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex")
 test("every recipe type-checks, and is one that this file runs", function* () {
   expect(project.complaints).toBe("")
   expect(programs.map(({ name }) => name).join(" ")).toBe(
-    "csv users get post ship ask run filter prompts response readable rows service upload download"
+    isV4
+      ? "rows users events unpack get refresh ship ask run filter prompts readable upload download"
+      : "get refresh ship ask filter prompts readable"
   )
 })
 
-test("a CSV has the same rows in a code page and in UTF-16", function* () {
-  const path = yield* tempFolder({
-    legacy: Buffer.from('name;note\r\ncafé;"1,5\r\nkg"\r\n', "latin1"),
-    wide: Buffer.from('\ufeffname\tnote\r\ncafé\t"1,5\r\nkg"\r\n', "utf16le")
+describe.runIf(isV4)("with Effect 4's modules", () => {
+  test("a CSV has the same rows in a code page and in UTF-16, and a wrong charset is an error", function* () {
+    const table = 'name,note\r\ncafé,"1,5\r\nkg"\r\n'
+    const path = yield* tempFolder({
+      legacy: Buffer.from(table, "latin1"),
+      wide: Buffer.from(`\ufeff${table}`, "utf16le")
+    })
+    const good = { code: 0, stdout: `${JSON.stringify({ name: "café", note: "1,5\r\nkg" })}\n` }
+    const runs = together(
+      run(path, "rows", "legacy", "windows-1252"),
+      run(path, "rows", "wide"),
+      run(path, "rows", "legacy")
+    )
+    expect(yield* runs).toMatchObject([good, good, failure(/not valid UTF-8/)])
   })
-  for (const file of ["legacy", "wide"])
-    expect(JSON.parse((yield* run(path, "csv", file)).stdout)).toEqual([{ name: "café", note: "1,5\r\nkg" }])
+
+  test("a bad JSON line leaves the earlier result", function* () {
+    const first = '{"id":1,"name":"a"}\n'
+    const path = yield* tempFolder({
+      good: gzipSync(`\ufeff${first}\r\n`),
+      bad: `${first}${first}{"id":"2","name":"b"}\n`
+    })
+    expect([yield* run(path, "users", "good"), yield* run(path, "users", "bad")]).toMatchObject([
+      { code: 0 },
+      failure(/id/)
+    ])
+    expect(textOf(path("names.txt"))).toBe("a\n")
+  })
+
+  testIf("can connect with fetch")(
+    "events are printed, and a broken connection or a bad status is an error",
+    function* () {
+      const post = (handle) => Effect.flatMap(serve(handle), ({ url }) => run(project.path, "events", url, '{"n":1}'))
+      const outcomes = yield* together(
+        post(async (request, response) => response.end(`: ping\n\ndata: ${await text(request)}\n\ndata:2\r\n\r\n`)),
+        post((_, response) => cutAfter(response, "data: 1\n\n")),
+        post((_, response) => response.writeHead(503).end("data: 1\n\n"))
+      )
+      expect(outcomes).toMatchObject([
+        { code: 0, stdout: '{"n":1}\n2\n' },
+        { code: 1 },
+        { ...failure(/503/), stdout: "" }
+      ])
+    }
+  )
+
+  testIf("has a Unix shell")(
+    "an archive is extracted only with the right checksum, and only inside its folder",
+    function* () {
+      const path = yield* tempFolder({ a: "first", b: noise(300_000) })
+      const pack = "mkdir sub && mv b sub && tar czf good a sub && cd sub && tar czPf ../escaping ../a"
+      expect(yield* execute("sh", ["-c", pack], { cwd: path() })).toMatchObject({ code: 0 })
+      const { url } = yield* serve((request, response) =>
+        response.end(fs.readFileSync(path(request.url.split("/").at(-1))))
+      )
+      const unpack = (name, folder, sum = sha256(fs.readFileSync(path(name)))) =>
+        run(path, "unpack", `${url}/${name}`, sum, folder)
+      const outcomes = yield* together(
+        unpack("good", "one"),
+        unpack("good", "two", sha256("")),
+        unpack("escaping", "three")
+      )
+      expect(outcomes).toMatchObject([{ code: 0 }, failure(/checksum/), failure(/outside the folder/)])
+      expect([textOf(path("one/a")), isSame(fs.readFileSync(path("one/sub/b")), noise(300_000))]).toEqual([
+        "first",
+        true
+      ])
+      expect(["two", "three"].filter((folder) => fs.existsSync(path(folder)))).toEqual([])
+    }
+  )
+
+  test("a child process's lines and exit code arrive, even if it fills both pipes", function* () {
+    const long = "é".repeat(200_000)
+    const script = `const long = "\\xe9".repeat(200000); console.error(long); process.stdout.write(long + "\\r\\nlast"); process.exitCode = 3`
+    const { code, stderr, stdout } = yield* run(project.path, "run", process.execPath, "--eval", script)
+    expect([code, stderr === `${long}\n`, stdout === `1: ${long}\n2: last\n`]).toEqual([3, true, true])
+  })
 })
 
-test("the bad JSON line is named, after the good ones", function* () {
-  const path = yield* tempFolder({ file: gzipSync('{"id":1,"name":"a"}\n{"id":"2","name":"b"}\n') })
-  expect(yield* run(path, "users", "file")).toMatchObject({
-    code: 1,
-    stdout: "a\n",
-    stderr: expect.stringMatching(/Line 2: .*id/s)
-  })
+test("a download is skipped only while the file exists and has not changed", function* () {
+  let version = '"1"'
+  const { url } = yield* serve(({ headers }, response) =>
+    headers["if-none-match"] === version
+      ? response.writeHead(304).end()
+      : response.writeHead(200, { etag: version }).end(version)
+  )
+  const path = yield* tempFolder()
+  const refresh = Effect.map(
+    run(path, "refresh", url, "file"),
+    ({ stderr, stdout }) => stderr + stdout + textOf(path("file"))
+  )
+  expect([yield* refresh, yield* refresh]).toEqual(['"1"', 'unchanged\n"1"'])
+  version = '"2"'
+  expect(yield* refresh).toBe('"2"')
+  fs.rmSync(path("file"))
+  expect(yield* refresh).toBe('"2"')
 })
 
 test("a download that was killed resumes", function* () {
@@ -174,56 +256,6 @@ test("each message gets its answer", function* () {
   })
 })
 
-test("the service's own test passes", function* () {
-  expect(yield* run(yield* tempFolder(), "service")).toMatchObject({ code: 0, stdout: expect.stringMatching(/pass 1/) })
-})
-
-describe("a streamed reply to a POST", () => {
-  const post = Effect.fnUntraced(function* (handle, ...args) {
-    const { url } = yield* serve(handle)
-    return yield* run(project.path, "post", url, '{"n":1}', ...args)
-  })
-
-  testIf("can connect with fetch")("events are parsed, and a line that never ends times out", function* () {
-    const events = async (request, response) => {
-      response.writeHead(200, { "content-type": "text/event-stream; charset=utf-8" })
-      response.end(`: ping\n\nevent: echo\ndata: ${await text(request)}\n\ndata:[2,\r\ndata: 3]\r\n\r\ndata: 4\n`)
-    }
-    // The 13 lines together take longer than the timeout. Spaces without a line ending follow them forever.
-    const trickle = (_, response) => {
-      let count = 0
-      const timer = setInterval(() => response.write(count++ < 13 ? "7\n" : " "), 100)
-      response.on("close", () => clearInterval(timer))
-    }
-    expect(yield* together(post(events), post(trickle, "1"))).toMatchObject([
-      { code: 0, stdout: "{ n: 1 }\n[ 2, 3 ]\n" },
-      { ...failure(/Timeout/), stdout: "7\n".repeat(13) }
-    ])
-  })
-
-  testIf("can connect with fetch")("a truncated line, a broken connection and a bad status are errors", function* () {
-    const outcomes = yield* together(
-      post((_, response) => response.end("1\n\n23")),
-      post((_, response) => cutAfter(response, "1\n")),
-      post((_, response) => response.writeHead(503).end("1\n"))
-    )
-    expect(outcomes).toMatchObject([
-      { ...failure(/EOFException/), stdout: "1\n" },
-      failure(/The connection broke/),
-      { ...failure(/status 503/), stdout: "" }
-    ])
-  })
-})
-
-test("a child process's lines and exit code arrive, even if it fills both pipes", function* () {
-  const [long, script] = [
-    "é".repeat(200_000),
-    `const long = "\\xe9".repeat(200000); console.error(long); process.stdout.write(long + "\\r\\nlast"); process.exitCode = 3`
-  ]
-  const { code, stderr, stdout } = yield* run(project.path, "run", process.execPath, "--eval", script)
-  expect([code, stderr === `${long}\n`, stdout === `1: ${long}\n2: last\n`]).toEqual([3, true, true])
-})
-
 const filterInShell = (command) => execute("sh", ["-c", command, "sh", process.execPath, ...argumentsOf("filter", "b")])
 
 testIf("has a Unix shell")("the filter ends quietly under head, although its input is endless", function* () {
@@ -244,54 +276,28 @@ test("prompts share the answers in one chunk, and fail if the input ends first",
 })
 
 describe("passing a Stream to another library", () => {
-  const note = "café\nau lait".repeat(100)
-  const table = `id,note\n${`1,"${note}"\n`.repeat(250)}`
-  const row = `${JSON.stringify({ id: "1", note })}\n`
-  let path
-  setUp(function* () {
-    path = yield* tempFolder({
-      table,
-      large: table.repeat(60),
-      compressed: gzipSync(table),
-      corrupt: Buffer.concat([gzipSync(table), Buffer.from("garbage")]),
-      latin1: Buffer.concat([Buffer.from(table), Buffer.from("2,café\n", "latin1")])
+  const table = "café\nau lait".repeat(25_000)
+
+  test("the consumer gets the content, or the library's error", function* () {
+    const path = yield* tempFolder({
+      good: gzipSync(table),
+      bad: Buffer.concat([gzipSync(table), Buffer.from("garbage")])
     })
+    const [good, bad] = yield* together(run(path, "readable", "good"), run(path, "readable", "bad"))
+    expect([good.code, good.stderr, good.stdout === table]).toEqual([0, "", true])
+    expect([bad.code, bad.stderr]).toEqual([1, "Cannot read the file: InvalidData\n"])
   })
 
-  const launchWithLeakCheck = (...args) =>
-    start(process.execPath, ["--import", pathToFileURL(project.path("leakCheck.mjs")).href, ...argumentsOf(...args)])
-
-  for (const name of ["response", "readable"]) {
-    test(`the consumer of the ${name} gets the content, or the library's error`, function* () {
-      const [good, bad] = yield* together(run(path, name, "compressed"), run(path, name, "corrupt"))
-      expect([good.code, good.stderr, good.stdout === table]).toEqual([0, "", true])
-      expect([bad.code, bad.stderr]).toEqual([1, "Cannot read the file: InvalidData\n"])
-    })
-
-    testIf("has /proc")(`cancelling the ${name} closes the file`, function* () {
-      const { child, ended } = yield* launchWithLeakCheck(name, path("large"))
-      child.stdout.once("data", () => child.stdout.destroy())
-      expect((yield* ended).stderr).toMatch(/^Error: .*(EPIPE|ECONNRESET).*\nfile is closed\n$/)
-    })
-  }
-
-  test("the CSV parser's consumer gets every row, or the library's error", function* () {
-    const [good, bad] = yield* together(run(path, "rows", "table", "99999"), run(path, "rows", "latin1", "99999"))
-    expect([good.code, good.stdout === row.repeat(250)]).toEqual([0, true])
-    expect({ code: bad.code, stderr: bad.stderr }).toEqual(failure(/Save the file as UTF-8/))
-  })
-
-  testIf("has /proc")("taking only the first CSV row closes the file", function* () {
-    const { ended } = yield* launchWithLeakCheck("rows", path("large"), "1")
-    expect(yield* ended).toEqual({
-      code: 0,
-      stdout: row,
-      stderr: "file is closed\n"
-    })
+  testIf("has /proc")("a consumer that stops closes the file", function* () {
+    const path = yield* tempFolder({ large: table.repeat(60) })
+    const preload = ["--import", pathToFileURL(project.path("leakCheck.mjs")).href]
+    const { child, ended } = yield* start(process.execPath, [...preload, ...argumentsOf("readable", path("large"))])
+    child.stdout.once("data", () => child.stdout.destroy())
+    expect((yield* ended).stderr).toMatch(/^Error: .*(EPIPE|ECONNRESET).*\nfile is closed\n$/)
   })
 })
 
-describe("the HTTP servers", () => {
+describe.runIf(isV4)("the HTTP servers", () => {
   const content = noise(300_000)
   let path, uploads, downloads
 
@@ -382,21 +388,6 @@ describe("the HTTP servers", () => {
       request.destroy()
     }
   })
-
-  // Effect 4's server closes the connection after the response, instead of discarding the rest of a large body.
-  if (!isV4)
-    storesNothing("a client that sends its whole body before it reads gets the 413", function* () {
-      const socket = connect(uploads.port, "127.0.0.1")
-      socket.write(
-        `PUT /files/old HTTP/1.1\r\nhost: here\r\nx-sha256: ${sha256("")}\r\ncontent-length: 50000000\r\n\r\n`
-      )
-      expect(
-        yield* Effect.promise(() => new Promise((sent) => socket.write(Buffer.alloc(50_000_000), sent)))
-      ).toBeFalsy()
-      const [reply] = yield* Effect.promise(() => once(socket, "data"))
-      socket.destroy()
-      expect(String(reply)).toMatch(/^HTTP\/1.1 413/)
-    })
 
   storesNothing("a form without its closing boundary is rejected", function* () {
     expect(yield* post(part("old", content))).toBe(400)

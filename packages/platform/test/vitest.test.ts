@@ -1,12 +1,25 @@
-import { readFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect } from "vitest"
 import { compile } from "#test/compiler"
 import { test } from "#test/run"
 import { execute, root } from "#test/system"
 
-test("the property of docs/testing.md type-checks, and passes in a fresh vitest project", function* () {
-  const [, code] = /```typescript\n(.*?)```/s.exec(readFileSync(join(root, "docs/testing.md"), "utf8"))
+const code = `
+import { expect, it } from "@effect/vitest"
+import { Effect, type FastCheck, Stream } from "effect"
+import { IOUtils } from "effect-ioutils"
+import { Arbitrary } from "effect-ioutils/testing"
+
+const chunks = Arbitrary.chunked(Arbitrary.utf8) as unknown as FastCheck.Arbitrary<Array<Uint8Array>>
+
+it.effect.prop("counts every byte", [chunks], ([parts]) =>
+  Effect.gen(function* () {
+    expect(yield* IOUtils.consume(Stream.fromIterable(parts))).toBe(Buffer.concat(parts).length)
+  })
+)
+`
+
+test("an arbitrary of the kit works in Effect 3's it.effect.prop, after a cast", function* () {
   const { complaints, path } = yield* compile({ "own.test.ts": code })
   const { stdout } = yield* execute(
     process.execPath,

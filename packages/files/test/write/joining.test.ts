@@ -19,6 +19,7 @@ const slowDisk = (options?) => {
       write: (...given) => Effect.andThen(nextTurn, file.write(...given))
     }))
   return {
+    spool: makeFiles({ ...disk, open }).spool,
     sink: makeFiles({ ...disk, open }).sink("/log", { append: true }),
     text: () => new TextDecoder().decode(disk.files()["/log"]),
     writeCount: () => disk.calls.filter(({ operation }) => operation === "write").length,
@@ -109,4 +110,11 @@ test("a source runs only a bounded distance ahead of a write that is stuck", fun
   release()
   expect(yield* Fiber.join(fiber)).toBe(1_000_000)
   expect(ahead).toBeLessThan(140)
+})
+
+test("spool joins small chunks too", function* () {
+  const disk = slowDisk()
+  const copy = yield* disk.spool(inOneBuffer(numbers(5000)), { threshold: 10 })
+  expect(yield* IOUtils.toString(copy)).toBe(linesUpTo(5000))
+  expect(disk.writeCount()).toBeLessThan(1000)
 })

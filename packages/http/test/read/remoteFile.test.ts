@@ -76,6 +76,13 @@ onEachClient((Http, test) => {
       })
   })
 
+  test("a charset inside another parameter of Content-Type does not count", function* () {
+    const { url } = yield* serving(Uint8Array.of(0x80), {
+      headers: { "content-type": 'text/plain; name="a;charset=koi8-r"; Charset="latin1"' }
+    })
+    expect(yield* Http.toString(url)).toBe("€")
+  })
+
   test("a range of lines has the charset of Content-Type", function* () {
     const { url } = yield* serving(Uint8Array.of(97, 10, 0x80, 10, 98), {
       headers: { etag: '"1"', "content-type": "text/plain; charset=latin1" }

@@ -157,7 +157,10 @@ const sniff = <E, R>(
       const format = findSignature(formats, head, head.length < length)
       if (format === undecided) continue
       if (format === undefined || format === "gzip" || format === "zstd") return format
-      const advice = format === "zip" ? 'Read its entries with Zip from "effect/encoding" in Effect 4' : "Unpack it with its own tool"
+      const advice =
+        format === "zip"
+          ? 'Read its entries with Zip from "effect/encoding" in Effect 4'
+          : "Unpack it with its own tool"
       const message = `${path ?? "The input"} is compressed with ${format}, which is not supported. ${advice}.`
       return yield* new IOException({ reason: "InvalidData", operation: "decompress", path, message })
     }

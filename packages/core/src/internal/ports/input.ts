@@ -165,12 +165,17 @@ export const streamOfBatches = <A, E, R>(
         checked(() => open(scope)),
         (opened) => (pull = opened)
       )
-      const next = Effect.suspend(() => pull)
-      return Effect.flatMap(closingOnFailure(scope, next), (batch) => {
-        if (batch !== undefined) return Effect.succeed(batch)
-        pull = atEnd
-        return Effect.as(closeTyped(scope, Exit.void), undefined)
-      })
+      return Effect.matchCauseEffect(
+        Effect.suspend(() => pull),
+        {
+          onSuccess: (batch) => {
+            if (batch !== undefined) return Effect.succeed(batch)
+            pull = atEnd
+            return Effect.as(closeTyped(scope, Exit.void), undefined)
+          },
+          onFailure: (cause) => closingOnFailure(scope, Effect.failCause(cause))
+        }
+      )
     })
   )
 

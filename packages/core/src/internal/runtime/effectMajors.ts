@@ -53,31 +53,29 @@ export const childScope = (parent: Scope.Scope): Effect.Effect<Parameters<typeof
   (Scope.fork as any)(parent, isV4 ? "sequential" : { _tag: "Sequential" })
 
 /**
- * Makes a stream that requires a `Scope` receive the caller's scope. Without this, Effect 4 would provide the internal
- * scope in which the stream is pulled.
- */
-const withCallersScope = <A, E, R>(stream: Stream.Stream<A, E, R>): Effect.Effect<Stream.Stream<A, E, R>> =>
-  Effect.map(Effect.serviceOption(Scope.Scope), (scope) =>
-    isV4 && Option.isSome(scope)
-      ? (Stream.provideContext as any)(stream, Context.make(Scope.Scope, scope.value))
-      : stream
-  )
-
-/**
- * Starts a Stream in `scope` and returns a `Pull` of its batches. This uses `Channel.toPull`, because in Effect 3
- * `Stream.toPull` keeps only the first error of a Cause.
+ * Starts a Stream in `scope` and returns a `Pull` of its batches, which must not be run concurrently. `Stream.toPull`
+ * does not fit: in Effect 3 it keeps only the first error of a Cause, and in Effect 4 it takes a lock for each pull.
  */
 export const toPull = <A, E, R>(
   stream: Stream.Stream<A, E, R>,
   scope: Scope.Scope
-): Effect.Effect<Pull<A, E, R>, never, R> =>
-  Effect.map(
-    Effect.flatMap(withCallersScope(stream), (own) => inScope(scope, Channel.toPull(Stream.toChannel(own)))),
-    (pull: Effect.Effect<any, any, any>) =>
-      isV4
-        ? adaptV4Pull(pull)
-        : Effect.map(pull, (either) => (either._tag === "Right" ? Chunk.toReadonlyArray(either.right) : undefined))
+): Effect.Effect<Pull<A, E, R>, never, R> => {
+  const channel: any = Stream.toChannel(stream)
+  if (isV4) {
+    const start = (): Effect.Effect<any> => (Reflect.get(Channel, "toTransform") as any)(channel)(done(), scope)
+    // A Stream that fails while it starts reports that through its pull, as in Effect 3.
+    return Effect.map(
+      Effect.matchCause(Effect.suspend(start), { onSuccess: (pull) => pull, onFailure: Effect.failCause }),
+      adaptV4Pull
+    ) as any
+  }
+  return Effect.map(inScope(scope, Channel.toPull(channel)), (pull: Effect.Effect<any, any, any>) =>
+    Effect.map(pull, (either) => (either._tag === "Right" ? Chunk.toReadonlyArray(either.right) : undefined))
   ) as any
+}
+
+/** The Effect with which a pull ends in Effect 4. */
+const done = (): Effect.Effect<never> => (Reflect.get(Cause, "done") as any)()
 
 export const adaptV4Pull = <A>(pull: Effect.Effect<ReadonlyArray<A>, any, any>): Pull<A, any, any> =>
   Effect.matchCauseEffect(pull, { onSuccess: Effect.succeed, onFailure: endOrFail })
@@ -100,25 +98,19 @@ const endOrFail = (cause: any): Effect.Effect<undefined, unknown> => {
 export const fromPull = <A, E, R>(
   makePull: (scope: Scope.Scope) => Effect.Effect<Pull<A, E, R>>
 ): Stream.Stream<A, E, R> => {
-  const acquire = Effect.map(Effect.flatMap(Effect.scope, makePull), withoutEmpty)
+  const acquire = Effect.flatMap(Effect.scope, makePull)
   return (isV4 ? fromPullV4(acquire) : fromPullV3(acquire)) as any
-}
-
-/**
- * Skips empty batches. Effect 4 forbids them, and in Effect 3 an empty batch would count as activity for
- * `Stream.timeout`.
- */
-const withoutEmpty = <A, E, R>(pull: Pull<A, E, R>): Pull<A, E, R> => {
-  const next: Pull<A, E, R> = Effect.flatMap(pull, (batch) => (batch?.length === 0 ? next : Effect.succeed(batch)))
-  return next
 }
 
 type Acquire = Effect.Effect<Pull<unknown, unknown, unknown>, never, Scope.Scope>
 
+/** Both versions skip empty batches. Effect 4 forbids them, and in Effect 3 they would reset `Stream.timeout`. */
 const fromPullV4 = (acquire: Acquire): unknown =>
   Stream.unwrap(
-    Effect.zipWith(acquire, Channel.toPull(Stream.toChannel(Stream.empty)), (pull, done) => {
-      const next: any = Effect.flatMap(pull, (batch): any => (batch === undefined ? done : Effect.succeed(batch)))
+    Effect.map(acquire, (pull) => {
+      const next: any = Effect.flatMap(pull, (batch) =>
+        batch === undefined ? done() : batch.length === 0 ? next : Effect.succeed(batch)
+      )
       return Stream.fromPull(Effect.succeed(next))
     })
   )
@@ -133,16 +125,18 @@ const fromPullV4 = (acquire: Acquire): unknown =>
 const fromPullV3 = (acquire: Acquire): unknown =>
   Stream.suspend(() => {
     let ending: Stream.Stream<never, unknown> = Stream.empty
-    const done = Effect.fail(Option.none())
-    const pull: any = Effect.map(acquire, (next) =>
-      Effect.matchCauseEffect(next, {
-        onSuccess: (batch) => (batch === undefined ? done : Effect.succeed(Chunk.fromIterable(batch))),
+    const end = Effect.fail(Option.none())
+    const pull: any = Effect.map(acquire, (opened) => {
+      const next: any = Effect.matchCauseEffect(opened, {
+        onSuccess: (batch) =>
+          batch === undefined ? end : batch.length === 0 ? next : Effect.succeed(Chunk.fromIterable(batch)),
         onFailure: (cause) => {
           ending = Stream.fromChannel(Channel.failCause(cause))
-          return done
+          return end
         }
       })
-    )
+      return next
+    })
     return Stream.concat(
       Stream.fromPull(pull),
       Stream.suspend(() => ending)

@@ -6,9 +6,9 @@ import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { IOException } from "effect-ioutils"
 import { replay } from "#core/operators"
-import { forEachPiece, fromStream, makeInput, toStream } from "#core/ports"
+import { drain, fromStream, Joiner, makeInput, toStream } from "#core/ports"
 import { ByteBacklog, bytes, check, closed } from "#core/pure"
-import { attempt, onClose, scopedResource } from "#core/runtime"
+import { attempt, onClose, scopedResource, withScope } from "#core/runtime"
 import type { Disk } from "../../Disk.js"
 import type { SpoolOptions } from "../../Files.js"
 import { type DiskOf, openFile, type OpenFile, share, writeAll } from "../disk/openFile.js"
@@ -51,7 +51,12 @@ export const spool = <R, E, R2>(
         yield* file === undefined ? attempt(() => memory.append(piece)) : writeAll(file, piece, byteCounter.bytes)
         byteCounter.bytes += piece.length
       })
-      yield* forEachPiece(fromStream(bytes, stream), keep)
+      yield* withScope((inputScope) =>
+        Effect.gen(function* () {
+          const { next } = yield* fromStream(bytes, stream).open(inputScope, { borrows: true })
+          yield* drain((yield* Joiner.reading(bytes, next, inputScope)).next, keep)
+        })
+      )
 
       const kept =
         file === undefined

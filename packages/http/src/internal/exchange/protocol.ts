@@ -105,8 +105,11 @@ export const retryAfterMillis = ({ header }: Headers, now: number): number => {
   return Math.max(0, parseDate(value) - (parseDate(header("date")) || now)) || 0
 }
 
-export const charsetOf = ({ header }: Headers): string | undefined =>
-  /;\s*charset\s*=\s*["']?([\w.:+-]+)/i.exec(header("content-type") ?? "")?.[1]
+export const charsetOf = ({ header }: Headers): string | undefined => {
+  const parameters = (header("content-type") ?? "").matchAll(/;\s*([^=;\s]+)\s*=\s*("(?:[^"\\]|\\.)*"|[^;]*)/g)
+  const [, , value = ""] = [...parameters].find(([, name]) => name.toLowerCase() === "charset") ?? []
+  return /^["']?([\w.:+-]+)/.exec(value)?.[1]
+}
 
 export const isRedirect = (status: number): boolean => [301, 302, 303, 307, 308].includes(status)
 

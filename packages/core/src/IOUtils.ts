@@ -813,7 +813,7 @@ export const contentEqualsIgnoreEOL = /* @__PURE__ */ dualStreams<
  *
  * The Sink finishes when the stream ends. If the consumer stops early without failing, a `Files.sink` gets the data
  * that has passed, unless it has `atomic: true`. After an earlier failure, a file that was being replaced keeps its old
- * content. Put `verify` before `tee`, because a check that comes after it runs when the Sink has already finished.
+ * content. A `verify` that directly follows counts as such a failure.
  *
  * @example
  * ```ts

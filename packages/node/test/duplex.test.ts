@@ -182,3 +182,23 @@ test("the wait for the peer's end can be interrupted, which closes the socket", 
     true
   ])
 })
+
+test("a write to a peer that has closed the connection fails the scope", function* () {
+  const { socket } = yield* connected((peer) => peer.destroy())
+  const session = Effect.gen(function* () {
+    const { reader, writer } = yield* NodeIO.duplex(socket)
+    expect(yield* reader.exhausted).toBe(true)
+    yield* writer.writeLine("lost")
+  })
+  expect((yield* Effect.flip(Closeable.scoped(session))).reason).toBe("Closed")
+})
+
+test("destroying the socket after the answer ends the scope without an error", function* () {
+  const { socket } = yield* connected((peer) => peer.on("data", () => peer.write("ok\n")))
+  const session = Effect.gen(function* () {
+    const { reader, writer } = yield* NodeIO.duplex(socket)
+    yield* Effect.andThen(writer.writeLine("question"), writer.flush)
+    return yield* Effect.tap(reader.readLine(), () => Effect.sync(() => socket.destroy()))
+  })
+  expect((yield* Closeable.scoped(session)).value).toBe("ok")
+})

@@ -46,3 +46,14 @@ test("a flushed message of a live Stream is delivered whole, without waiting for
     expect(yield* IOUtils.readFully(NodeIO.decompress(live, format), 6)).toEqual(utf8("hello\n"))
   }
 })
+
+property("whoever reads all the lines gets the check, also if they end in CRLF", [Arbitrary.chunking], function* (cut) {
+  const text = utf8("a\r\nb\r\n")
+  const packed = Uint8Array.from(zlib.gzipSync(text, { level: 0 }))
+  packed[packed.length - 8] ^= 1
+  const verified = IOUtils.verify(Faulty.stream(cut(text)).stream, NodeIO.checksum("md5", "0".repeat(32)))
+  for (const stream of [verified, NodeIO.gunzip(Faulty.stream(cut(packed)).stream)]) {
+    const error = yield* Effect.flip(Stream.runDrain(Stream.take(IOUtils.lineIterator(stream), 2)))
+    expect(error.reason).toMatch(/ChecksumMismatch|InvalidData/)
+  }
+})

@@ -128,15 +128,20 @@ describe.runIf(isV4)("with Effect 4's modules", () => {
   testIf("can connect with fetch")(
     "events are printed, and a broken connection or a bad status is an error",
     function* () {
+      const asEvents = (response) => response.setHeader("content-type", "text/event-stream")
       const post = (handle) => Effect.flatMap(serve(handle), ({ url }) => run(project.path, "events", url, '{"n":1}'))
       const outcomes = yield* together(
-        post(async (request, response) => response.end(`: ping\n\ndata: ${await text(request)}\n\ndata:2\r\n\r\n`)),
-        post((_, response) => cutAfter(response, "data: 1\n\n")),
+        post(async (request, response) =>
+          asEvents(response).end(`retry: 9\n: ping\n\ndata: ${await text(request)}\n\ndata:2\r\n\r\n`)
+        ),
+        post((_, response) => cutAfter(asEvents(response).setHeader("connection", "close"), "data: 1\n\n")),
+        post((_, response) => response.end("{}\n")),
         post((_, response) => response.writeHead(503).end("data: 1\n\n"))
       )
       expect(outcomes).toMatchObject([
         { code: 0, stdout: '{"n":1}\n2\n' },
         { code: 1 },
+        failure(/not an event stream/),
         { ...failure(/503/), stdout: "" }
       ])
     }
@@ -192,6 +197,8 @@ test("a download is skipped only while the file exists and has not changed", fun
   expect(yield* refresh).toBe('"2"')
   fs.rmSync(path("file"))
   expect(yield* refresh).toBe('"2"')
+  fs.truncateSync(path("file"))
+  expect(yield* refresh).toBe('"2"')
 })
 
 test("a download that was killed resumes", function* () {
@@ -203,7 +210,7 @@ test("a download that was killed resumes", function* () {
   )
   const first = yield* launch(path, "get", url, "file", sha256(body))
   const sizes = () => fs.readdirSync(path()).map((name) => fs.statSync(path(name), { throwIfNoEntry: false })?.size)
-  yield* eventually(() => sizes().includes(8_000_000))
+  yield* eventually(() => sizes().some((size) => size > 7_900_000))
   first.child.kill("SIGKILL")
   yield* first.ended
   const { code, stderr } = yield* run(path, "get", url, "file", sha256(body))

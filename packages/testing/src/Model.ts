@@ -247,7 +247,10 @@ export const verify = (input: Uint8Array, { expected, start }: Checksum): Delive
   hash.update(input)
   return hash.digest() === expected
     ? { value: input }
-    : { value: input.slice(0, -1), error: { _tag: "IOException", reason: "ChecksumMismatch" } }
+    : {
+        value: input.slice(0, input.slice(-2).join() === "13,10" ? -2 : -1),
+        error: { _tag: "IOException", reason: "ChecksumMismatch" }
+      }
 }
 
 /**

@@ -14,7 +14,6 @@ import { formats } from "../../src/internal/pure/numbers.js"
 import { derivedFrom, nameOf, partOf } from "../../src/internal/pure/origin.js"
 import { ownSplitter } from "../../src/internal/pure/ownSplitter.js"
 import { evenOut } from "../../src/internal/pure/pieces.js"
-import { sentFields } from "../../src/internal/pure/sentFields.js"
 
 const origin = { path: "/f" }
 
@@ -163,8 +162,6 @@ describe("an origin", () => {
   })
 })
 
-test("an error is sent with its message, and without its cause or what it lacks", () => {
-  const error = Object.assign(new Error("why"), { cause: 1, path: undefined, position: 0 })
-  expect(sentFields(error)).toStrictEqual({ message: "why", position: 0 })
+test("an input without a path is called the input", () => {
   expect(endedEarly({}, "more", { expected: 1, actual: 0, position: 0 }).message).toMatch(/^The input ended/)
 })

@@ -176,7 +176,7 @@ describe("calls that open and close by themselves", () => {
     lineIterator: IOUtils.lineIterator(),
     split: IOUtils.split("\n"),
     records: IOUtils.records(2, () => 0),
-    frames: IOUtils.frames({ prefix: "u8" }),
+    frames: (bytes) => IOUtils.frames(IOUtils.encodeFrames(bytes, { prefix: "u32be" }), { prefix: "u32be" }),
     encodeFrames: IOUtils.encodeFrames({ prefix: "u8" }),
     progress: IOUtils.progress(() => {}),
     throttle: IOUtils.throttle(1e9)

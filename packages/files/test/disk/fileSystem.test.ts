@@ -277,3 +277,28 @@ for (const recursive of [false, true]) {
 test("watching a missing path fails", function* () {
   expect(yield* outcomeOf(Stream.runDrain((yield* inMemory()).watch("/missing")))).toBe("NotFound")
 })
+
+test("fibers interleave, so that a race shows through either service", function* () {
+  const viaFileSystem = Effect.flatMap(FileSystem.FileSystem, (fs) =>
+    Effect.flatMap(fs.readFileString("/count"), (text) => fs.writeFileString("/count", `${Number(text) + 1}`))
+  )
+  const viaFiles = Effect.flatMap(FilesService, (files) =>
+    Effect.flatMap(IOUtils.toString(files.stream("/count")), (text) =>
+      IOUtils.write(`${Number(text) + 1}`, files.sink("/count"))
+    )
+  )
+  for (const increment of [viaFileSystem, viaFiles]) {
+    const disk = MemoryDisk.make({ "/count": "0" })
+    yield* Effect.provide(Effect.all([increment, increment, increment], { concurrency: 3 }), layerMemory(disk))
+    expect(disk.files()).toEqual({ "/count": utf8("1") })
+  }
+})
+
+test("a fault for writes also fails a copy", function* () {
+  const fs = yield* inMemory(MemoryDisk.make({ "/a": "x" }, { faults: [{ call: "write", code: "EACCES" }] }))
+  for (const copy of [fs.copyFile, fs.copy]) expect(yield* outcomeOf(copy("/a", "/b"))).toBe("PermissionDenied")
+})
+
+test("an initial path that ends in a slash is an empty folder", function* () {
+  expect(yield* (yield* inMemory({ "/in/box/": "" })).readDirectory("/in/box")).toEqual([])
+})

@@ -1,9 +1,11 @@
 /** Lines at the end of a rotated file: those without an ending, and those that are added after the follower has left. */
 import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
 import { makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
+import { gzipSync } from "node:zlib"
 import { expect } from "vitest"
-import { collect, test } from "#test/run"
+import { collect, eventually, test } from "#test/run"
 import { rotate, tailing, textsOf, write } from "./tailing.js"
 
 /** Starts a follower on a log with `content`, which is then rotated. The new log has the line "b". */
@@ -75,4 +77,28 @@ test("when until completes, follow delivers a last line without an ending, and t
   yield* write(disk, "/log", "a", "f\n")
   const second = yield* collect(Files.tail("/log", { ...options, after: first.at(-1).checkpoint }))
   expect(textsOf([...first, ...second])).toEqual(["a", "half"])
+})
+
+test("late lines are delivered although their file is compressed before the next poll", function* () {
+  for (const name of ["/log.1.gz", "/log.2.gz"]) {
+    const { disk, poll, warnings } = yield* afterRotation()
+    yield* write(disk, name, "w", gzipSync("a\nlate\nhalf"))
+    yield* disk.remove("/log.1")
+    expect([textsOf([...(yield* poll), ...(yield* poll)]), warnings]).toEqual([["late", "half"], []])
+  }
+})
+
+test("follow delivers a late line without an ending when until completes", function* () {
+  const [disk, lines] = [MemoryDisk.make({ "/log": "a\n" }), []]
+  const after = (line) => eventually(() => lines.includes(line))
+  const job = Effect.all([
+    after("a"),
+    rotate(disk, "rename"),
+    write(disk, "/log", "a", "b\n"),
+    after("b"),
+    write(disk, "/log.1", "a", "half")
+  ])
+  const follow = makeFiles(disk).follow("/log", { from: "start", pollInterval: 1, until: job })
+  yield* Stream.runForEach(follow, (line) => Effect.sync(() => lines.push(line)))
+  expect(lines).toEqual(["a", "b", "half"])
 })

@@ -118,6 +118,15 @@ describe.each(fileAdapters)("through $name", ({ Files }) => {
     }
   })
 
+  test("tee publishes only if a verify that follows it passes", function* () {
+    const f = (yield* tempFolder({ f: "old" }))("f")
+    const keep = (source, sum) =>
+      IOUtils.consume(IOUtils.verify(IOUtils.tee(source, Files.sink(f)), NodeIO.checksum("md5", sum)))
+    const sum = "900150983cd24fb0d6963f7d28e17f72"
+    expect([(yield* Effect.flip(keep(chunks("61 / 62"), sum))).reason, textOf(f)]).toEqual(["ChecksumMismatch", "old"])
+    expect([yield* keep(chunks("61 / 62 63"), sum), textOf(f)]).toEqual([3, "abc"])
+  })
+
   test("tee publishes nothing after a failure that its reader has handled", function* () {
     const f = (yield* tempFolder({ f: "old" }))("f")
     const reading = ByteReader.fromStream(IOUtils.tee(failing, Files.sink(f)))

@@ -15,23 +15,23 @@ import { pullReadable } from "./readable.js"
 
 const name = "the connection"
 
-/**
- * Checks that the end of a socket's input was a clean end, and fails if it was a connection reset.
- *
- * When a reset arrives together with data, libuv reports a clean end. The error is still pending on the socket, and an
- * empty write reveals it.
- */
-const checkEnd = (stream: Duplex): Effect.Effect<undefined, IOException> =>
+/** Fails if a connection reset has arrived. Such an error stays pending on a socket, and an empty write reveals it. */
+const checkNotReset = (stream: Duplex): Effect.Effect<void, IOException> =>
   Effect.suspend(() => {
-    if (!("localPort" in stream && stream.localPort !== undefined) || !stream.writable || stream.writableLength > 0)
-      return atEnd
+    const isSocket = "localPort" in stream && stream.localPort !== undefined
     // Deno destroys a TLS socket that is given an empty write.
-    if ("encrypted" in stream && "Deno" in globalThis) return atEnd
-    return Effect.matchEffect(writeChunk(stream, name, noBytes), {
-      onSuccess: () => atEnd,
-      onFailure: (error) =>
-        codeOf(error) === "ECONNRESET" ? Effect.fail(fromSystemError("read", name, error.cause)) : atEnd
-    })
+    const isFragile = "encrypted" in stream && "Deno" in globalThis
+    return isSocket && !isFragile && stream.writable && stream.writableLength === 0
+      ? writeChunk(stream, name, noBytes)
+      : Effect.void
+  })
+
+/** Checks that the end of a socket's input was clean. When a reset arrives together with data, libuv reports an end. */
+const checkEnd = (stream: Duplex): Effect.Effect<undefined, IOException> =>
+  Effect.matchEffect(checkNotReset(stream), {
+    onSuccess: () => atEnd,
+    onFailure: (error) =>
+      codeOf(error) === "ECONNRESET" ? Effect.fail(fromSystemError("read", name, error.cause)) : atEnd
   })
 
 const lingerMillis = 30_000
@@ -129,11 +129,14 @@ export const openDuplex = (
             isAnswered = false
             return notingFailure(writeChunk(stream, name, piece))
           },
-          // If nothing was written, no data can be lost. In that case, skip ending a stream that is destroyed or whose
-          // scope is closing, so as not to wait for a connection that is gone or not yet established.
-          end: Effect.suspend(() =>
-            (stream.destroyed || isClosing) && writtenCount === 0 ? Effect.void : notingFailure(endSending)
-          ),
+          end: Effect.suspend(() => {
+            // If nothing can be lost, do not wait for a connection that is gone or not yet established.
+            if (writtenCount === 0 ? stream.destroyed || isClosing : stream.destroyed && isAnswered) return Effect.void
+            // A peer that had closed before the last write has answered it with a reset.
+            return notingFailure(
+              isAnswered || writtenCount === 0 ? endSending : Effect.andThen(checkNotReset(stream), endSending)
+            )
+          }),
           isAbandoned: () => isGivenUp
         })
     }

@@ -4,6 +4,7 @@
  */
 import * as Effect from "effect/Effect"
 import { atEnd } from "../ports/input.js"
+import { countBeforeCheck } from "../pure/checksum.js"
 import { joinBytes, noBytes } from "../pure/memory.js"
 import type { Pull } from "../runtime/effectMajors.js"
 
@@ -18,7 +19,7 @@ export const holdingLastByte = <E, R>(
 ): Pull<Uint8Array, E, R> => {
   let held = noBytes
   const release = (keepsLastByte: boolean): ReadonlyArray<Uint8Array> => {
-    const released = keepsLastByte ? held.subarray(0, -1) : held
+    const released = keepsLastByte ? held.subarray(0, countBeforeCheck(held)) : held
     held = joinBytes([held.subarray(released.length)])
     return [released]
   }
@@ -28,6 +29,7 @@ export const holdingLastByte = <E, R>(
       if (!pieces?.length) return release(pieces !== undefined && mayBeComplete())
       const earlier = [held, ...pieces]
       held = earlier.pop()!
+      if (held.length === 1) held = joinBytes([earlier.pop()!, held])
       return earlier
     },
     onFailure: (cause) => {

@@ -9,9 +9,9 @@ import { openLazily, type Output } from "../ports/output.js"
 import { ByteBacklog } from "../pure/backlog.js"
 import * as check from "../pure/check.js"
 import { bufferSize } from "../pure/defaults.js"
-import { startChecksum } from "../pure/checksum.js"
+import { countBeforeCheck, startChecksum } from "../pure/checksum.js"
 import { bytes, type Piece } from "../pure/kind.js"
-import { nameOf } from "../pure/origin.js"
+import { nameOf, type Origin } from "../pure/origin.js"
 import { childScope, hasFailure } from "../runtime/effectMajors.js"
 import { attempt, millis, pendingWork } from "../runtime/effects.js"
 import { closeFailed } from "../runtime/scope.js"
@@ -50,7 +50,10 @@ export const tee = <A extends Piece, E, R, E2, R2>(
       yield* onClose(parent, (exit) =>
         isUnderWay && Exit.isSuccess(exit) ? Effect.mapError(publish, closeFailed) : Effect.void
       )
-      const finish = Effect.flatMap(end, () => closeTyped(scope, Exit.void))
+      const finish = Effect.andThen(
+        hints.finalCheck ?? Effect.void,
+        Effect.flatMap(end, () => closeTyped(scope, Exit.void))
+      )
       const source = watched<A, E, R, E2, R2>(yield* input.open(parent, upstream), write, finish)
       const next = Effect.onExit(source.next, (exit) =>
         Effect.sync(() => {
@@ -108,7 +111,7 @@ const withLastByteDelayed = <E, R>(
   const backlog = new ByteBacklog()
   const next: typeof source.next = Effect.flatMap(source.next, (piece) => {
     if (piece !== undefined) backlog.append(piece)
-    const count = piece === undefined ? backlog.length : backlog.length - 1
+    const count = piece === undefined ? backlog.length : countBeforeCheck(backlog.view(0))
     if (count === 0) return piece === undefined ? atEnd : next
     const ready = borrows ? backlog.view(0).subarray(0, count) : backlog.peek(count)
     backlog.drop(count)
@@ -131,19 +134,19 @@ export const verify = <E, R>(
       )
     }
     const hash = startChecksum(checksum)
-    return Effect.map(
-      input.open(scope, { ...hints, borrows: true, limit: (hints.limit ?? Infinity) + 1 }),
-      (source) => {
-        const compare = attempt(() => {
-          const actual = hash.digest()
-          if (actual === checksum.expected) return
-          const message = `${nameOf(source.origin)} has the checksum ${actual}, not ${checksum.expected}. It is damaged or another version.`
-          throw new IOException({ reason: "ChecksumMismatch", operation, path: source.origin.path, message })
-        })
-        const update = (piece: Uint8Array): Effect.Effect<void> => Effect.sync(() => hash.update(piece))
-        return withLastByteDelayed(watched<Uint8Array, E, R, never, never>(source, update, compare), hints)
-      }
-    )
+    let origin: Origin
+    let actual: string | undefined
+    const compare = attempt(() => {
+      if ((actual ??= hash.digest()) === checksum.expected) return
+      const message = `${nameOf(origin)} has the checksum ${actual}, not ${checksum.expected}. It is damaged or another version.`
+      throw new IOException({ reason: "ChecksumMismatch", operation, path: origin.path, message })
+    })
+    const update = (piece: Uint8Array): Effect.Effect<void> => Effect.sync(() => hash.update(piece))
+    const upstream: ReadHints = { ...hints, borrows: true, limit: (hints.limit ?? Infinity) + 1, finalCheck: compare }
+    return Effect.map(input.open(scope, upstream), (source) => {
+      origin = source.origin
+      return withLastByteDelayed(watched<Uint8Array, E, R, never, never>(source, update, compare), hints)
+    })
   })
 
 /**

@@ -58,6 +58,8 @@ export interface ReadHints {
    * it serves anyone else, because that data would be skipped silently.
    */
   readonly hasLeftovers?: (() => boolean) | undefined
+  /** The check that the consumer will make when the input ends. A source that commits a copy of the data runs it first. */
+  readonly finalCheck?: Effect.Effect<void, IOException> | undefined
 }
 
 /**

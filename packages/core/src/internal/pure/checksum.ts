@@ -19,3 +19,7 @@ export const startChecksum = (checksum: Checksum): ReturnType<Checksum["start"]>
     ? hash
     : { update: (piece) => hash.update(joinBytes([piece])), digest: () => hash.digest() }
 }
+
+/** Returns how many of `bytes` may be delivered before a check: all but the last, or but a CRLF, whose CR ends a line. */
+export const countBeforeCheck = (bytes: Uint8Array): number =>
+  Math.max(0, bytes.length - (bytes.at(-2) === 13 && bytes.at(-1) === 10 ? 2 : 1))

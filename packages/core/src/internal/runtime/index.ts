@@ -8,6 +8,7 @@ export {
   childScope,
   forkNow,
   fromPull,
+  yieldNow,
   fromCallback,
   hasFailure,
   inScope,

@@ -56,6 +56,7 @@ const remove = (tree: Tree, path: string, { force, recursive }: RemoveOptions, m
 
 export const memoryFileSystem = <E, Info>(disk: MemoryDisk, dialect: Dialect<E, Info>) => {
   const system = systemOf(disk)
+  system.yields = true
   const { tree } = system
   const { major, toError, toInfo } = dialect
   const typed = <A>(method: string, path: string, call: Call<A>): Effect.Effect<A, E> =>

@@ -4,6 +4,7 @@
  */
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
+import { yieldNow } from "#core/runtime"
 import type { DiskCall, DiskOperation, Options } from "../../MemoryDiskTypes.js"
 import type { Node } from "./node.js"
 import { refuse, type Tree } from "./tree.js"
@@ -21,6 +22,8 @@ export interface Handle {
 export class System {
   readonly calls: Array<DiskCall> = []
   readonly handles = new Set<Handle>()
+  /** Whether each call first lets other fibers run, as a real one does. A program's races show only if it does. */
+  yields = false
 
   constructor(
     readonly tree: Tree,
@@ -29,19 +32,24 @@ export class System {
   ) {}
 
   call<A>(operation: DiskOperation, path: string, run: () => A): Call<A> {
-    return Effect.flatMap(Clock.currentTimeMillis, (now) => {
-      const { calls, options, tree } = this
-      const fault = options.faults?.find((each) => each.call === calls.length || each.call === operation)
-      calls.push({ operation, path })
-      tree.tick(now)
-      try {
-        return Effect.succeed(fault === undefined ? run() : refuse(fault.code ?? "EIO"))
-      } catch (cause) {
-        return Effect.fail(cause)
-      } finally {
-        this.afterCall({ operation, path })
+    return Effect.flatMap(
+      this.yields ? Effect.andThen(yieldNow(), Clock.currentTimeMillis) : Clock.currentTimeMillis,
+      (now) => {
+        const { calls, options, tree } = this
+        const fault = options.faults?.find(
+          ({ call }) => call === calls.length || call === operation || (call === "write" && operation === "copy")
+        )
+        calls.push({ operation, path })
+        tree.tick(now)
+        try {
+          return Effect.succeed(fault === undefined ? run() : refuse(fault.code ?? "EIO"))
+        } catch (cause) {
+          return Effect.fail(cause)
+        } finally {
+          this.afterCall({ operation, path })
+        }
       }
-    })
+    )
   }
 
   sizeOf({ data, target, type }: Node): number {

@@ -38,7 +38,8 @@ export class Tree {
   static of(files: Readonly<Record<string, Uint8Array | string>>): Tree {
     const tree = new Tree(new Node("Directory", 0o755))
     for (const [path, content] of Object.entries(files)) {
-      tree.makeFolders(parentOf(path))
+      tree.makeFolders(path.endsWith("/") ? path : parentOf(path))
+      if (path.endsWith("/")) continue
       const node = new Node("File", 0o644)
       node.write(typeof content === "string" ? new TextEncoder().encode(content) : content, 0)
       node.sync()

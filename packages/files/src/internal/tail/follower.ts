@@ -170,7 +170,7 @@ export class Follower<A, E, R> {
   }
 
   private checkLate(atEnd: Phase<A, E, R>): Step<A, E, R> {
-    this.late.startCheck()
+    this.late.startCheck(this.setup.finish() !== undefined && !this.setup.leavesLastLine)
     return this.goTo({ _tag: "Late", atEnd })
   }
 

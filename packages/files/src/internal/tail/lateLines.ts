@@ -7,7 +7,6 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { LineSettings } from "#core/charsets"
 import type { EOFException } from "effect-ioutils"
-import type { FileInfo } from "../../Disk.js"
 import type { TextError } from "../../Files.js"
 import { tolerating } from "../disk/errorCode.js"
 import type { FileCall } from "../disk/openFile.js"
@@ -15,7 +14,8 @@ import { type Fingerprint, holds, idOf } from "./checkpoint.js"
 import type { Family } from "./family.js"
 import { startAfter } from "./lineStart.js"
 import { type Lines, LogContent, type MakeItem } from "./logContent.js"
-import { openLogFile } from "./openLogFile.js"
+import { lookInto, openLogFile } from "./openLogFile.js"
+import { compareTimes, type LogFile } from "./order.js"
 
 /** A file is watched until it is deleted or has been idle for this long. */
 const idleMillis = 60_000
@@ -25,6 +25,7 @@ interface Watch {
   end: Fingerprint
   sizeSeen: number
   idleAt: number
+  endsNow?: boolean
 }
 
 type Failure = TextError | EOFException
@@ -50,9 +51,10 @@ export class LateLines<A> {
     )
   }
 
-  /** Makes `next` look at every watched file once. */
-  startCheck(): void {
+  /** Makes `next` look at every watched file once. With `isFinal`, that also ends every watch. */
+  startCheck(isFinal: boolean): void {
     this.pending = [...this.watches].toReversed()
+    if (isFinal) for (const watch of this.pending) watch.endsNow = true
   }
 
   /** Returns the next lines that the current check finds, or `undefined` when it is complete. */
@@ -67,24 +69,38 @@ export class LateLines<A> {
         )
   })
 
+  /** Returns the watched file as it is now, or its compressed copy, or `undefined` if neither exists. */
+  private *find({ end }: Watch): Effect.fn.Return<LogFile | undefined, Failure> {
+    const { call, family } = this
+    const isWatched = ({ info, isLive }: LogFile): boolean => !isLive && idOf(info) === end.id
+    const known = family.files.find(isWatched)
+    const info = known && (yield* tolerating(["NotFound", "PermissionDenied"], call.disk.stat(known.path)))
+    if (info !== undefined && isWatched({ ...known!, info })) return { ...known!, info }
+    const files = (yield* tolerating(["PermissionDenied"], family.list())) ?? family.files
+    const renamed = files.find((file) => isWatched(file) && file.compression === "none")
+    if (renamed !== undefined || end.offset === 0) return renamed
+    for (const file of files
+      .filter(({ compression }) => compression === "gzip")
+      .toSorted(compareTimes)
+      .toReversed())
+      if (yield* lookInto(call.disk, file, (open) => holds(open, end))) return file
+    return undefined
+  }
+
   private *openIfGrown(watch: Watch): Effect.fn.Return<void, Failure> {
-    const { call, family, make, scope, settings } = this
+    const { call, make, scope, settings } = this
     const { end } = watch
-    const now = yield* Clock.currentTimeMillis
-    const isWatched = ({ info }: { readonly info: FileInfo }): boolean => idOf(info) === end.id
-    const file = family.files.find((each) => !each.isLive && isWatched(each))
-    const info = file && (yield* tolerating(["NotFound", "PermissionDenied"], call.disk.stat(file.path)))
-    // A file that a rotation has just renamed is found again after the next listing.
-    const size = info !== undefined && isWatched({ info }) ? info.size : undefined
-    const hasGrown = size !== undefined && size > watch.sizeSeen
+    const [now, file] = [yield* Clock.currentTimeMillis, yield* this.find(watch)]
+    const size = file?.compression === "gzip" ? Infinity : (file?.info.size ?? 0)
+    const hasGrown = size > watch.sizeSeen
     if (hasGrown) watch.idleAt = now + idleMillis
-    const isLast = file === undefined || now >= watch.idleAt
+    const isLast = file?.compression !== "none" || now >= watch.idleAt || watch.endsNow === true
     if (isLast) this.watches.delete(watch)
-    if (!hasGrown && !(isLast && (size ?? 0) > end.offset)) return
+    if (!hasGrown && !(isLast && size > end.offset)) return
     const source = yield* tolerating(["NotFound", "PermissionDenied"], openLogFile(call, scope, file!))
     if (source === undefined) return
     // Log retention may have deleted the file, and a new file may have reused its id.
-    if (!isWatched(source) || !(yield* holds(source.file, end))) return yield* source.close
+    if (source.info.id !== file!.info.id || !(yield* holds(source.file, end))) return yield* source.close
     const start = yield* startAfter(source.file, settings, end.offset)
     this.reading = {
       watch,
@@ -96,7 +112,7 @@ export class LateLines<A> {
   /** An unfinished line is left in the file, and is delivered as it is only when the watch ends. */
   private *readOn(): Effect.fn.Return<Lines<A>, Failure> {
     const { content, isLast, watch } = this.reading!
-    const result = yield* content.read(content.source.info.size)
+    const result = yield* content.read(content.source.isCompressed ? Infinity : content.source.info.size)
     if (typeof result !== "string") return result
     Object.assign(watch, { end: content.lineEnd, sizeSeen: content.source.info.size })
     this.reading = undefined

@@ -63,7 +63,7 @@ export const explore = <S, A extends Data, R>(
       )
     // Derive a different seed for each search. With the same seed, all searches would generate the same inputs.
     const ownSeed = Math.imul(seed ^ Math.imul(++searchCount, 0x9e3779b1), 0x85ebca6b)
-    return falsify(fc.tuple(inputs, choices), test, { seed: ownSeed, numRuns: count, unbiased: true })
+    return falsify(fc.noBias(fc.tuple(inputs, choices)), test, { seed: ownSeed, numRuns: count })
   }
 
   function* rounds(): Iterable<Search<R>> {

@@ -109,10 +109,6 @@ export const about = (counterexample: unknown, verdict: Verdict): Finding | unde
 /** How many variants of a counterexample are tried while shrinking. A large failing case can have many thousands. */
 const maxShrinkCount = 2000
 
-/** fast-check 5 has merged `asyncProperty` into `property`. */
-const asyncProperty = <A>(cases: fc.Arbitrary<A>, test: (input: A) => Promise<boolean>): fc.IAsyncProperty<[A]> =>
-  (Reflect.get(fc, "asyncProperty") ?? fc.property)(cases, test)
-
 /** Draws values from an arbitrary. In fast-check 5 this is asynchronous. */
 export const sample = <A>(values: fc.Arbitrary<A>, parameters: SearchParameters): Effect.Effect<Array<A>> =>
   Effect.promise(async () => fc.sample(values, parameters))
@@ -120,7 +116,6 @@ export const sample = <A>(values: fc.Arbitrary<A>, parameters: SearchParameters)
 interface SearchParameters {
   readonly numRuns: number
   readonly seed: number
-  readonly unbiased?: boolean
 }
 
 /**
@@ -137,17 +132,18 @@ export const falsify = <A, R>(
       // While shrinking, fast-check continues only from cases that fail, so the most recent finding is the smallest.
       let smallest: Finding | undefined
       let shrinkCount = 0
-      const property = asyncProperty(cases, async (input) => {
+      const property = fc.asyncProperty(cases, async (input) => {
         if (signal.aborted || smallest?.isSlow || (smallest && ++shrinkCount > maxShrinkCount)) return true
         const exit = await run(test(input), signal)
         if (Exit.isFailure(exit)) throw Cause.squash(exit.cause)
         smallest = exit.value ?? smallest
         return exit.value === undefined
       })
-      const { errorInstance, failed } = await fc.check(property, parameters)
-      // fast-check can report a failure without a finding, if it gave up or the test threw. That must not count as a
-      // pass.
-      if (failed && smallest === undefined) throw errorInstance ?? new Error("fast-check could not finish the search.")
+      await fc.assert(property, parameters).catch((error: unknown) => {
+        // fast-check can report a failure without a finding, if it gave up or the test threw. That must not count as a
+        // pass.
+        if (smallest === undefined) throw error
+      })
       return smallest
     }).pipe(Effect.flatMap((found) => found?.simplified ?? Effect.succeed(found)))
   )

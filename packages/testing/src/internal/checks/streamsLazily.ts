@@ -1,6 +1,7 @@
 /** Implements `Check.streamsLazily`: detects a transform that collects its input instead of streaming it. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import * as fc from "fast-check"
 import { pause } from "#core/runtime"
 import type { Transform, TransformOptions } from "../../CheckTypes.js"
 import type { Data } from "../../Outcome.js"
@@ -99,7 +100,7 @@ export const findEagerness = <A extends Data, R>(
   { runs, seed, timeoutMillis }: Settings
 ): Search<R> => {
   const testInput = Effect.fnUntraced(function* (ownSeed: number) {
-    const drawn = yield* sample(samplesOf(input), { seed: ownSeed, numRuns: sampleCount, unbiased: true })
+    const drawn = yield* sample(fc.noBias(samplesOf(input)), { seed: ownSeed, numRuns: sampleCount })
     const samples = drawn.filter(({ length }) => length > 0)
     if (samples.length === 0) return about([], cannotJudge("Every sample of the input is empty."))
     let shortest: Finding | undefined
@@ -123,7 +124,7 @@ export const findEagerness = <A extends Data, R>(
       if (verdict.headline !== undefined) return shortest ?? about(chunks, verdict)
       const detail =
         `${verdict.detail} The input is many samples joined together, delivered in ${chunks.length} chunks. ` +
-        "The check also failed with a longer input."
+        "The check also failed with a longer input. It does not suit a format in which joined samples are not valid."
       shortest ??= about([whole], { detail })
     }
     return shortest

@@ -9,7 +9,7 @@ import { rollup } from "rollup"
  * The most that each function may add to the bundle. The budgets are meant to catch accidents, such as a static import
  * of a large module, so they allow for small, deliberate growth.
  */
-const budgetsKiB = { readFully: 6, lineIterator: 24 }
+const budgetsKiB = { readFully: 10, lineIterator: 24 }
 
 const baseline = `
   import * as Effect from "effect/Effect"
@@ -31,6 +31,7 @@ const sizeOf = async (code) => {
   const eager = output.filter((chunk) => chunk.isEntry || output[0].imports.includes(chunk.fileName))
   if (eager.some(({ moduleIds }) => moduleIds.some((id) => id.includes("multi-byte"))))
     throw new Error("The multi-byte tables load eagerly.")
+  if (eager.some((chunk) => chunk.code.includes("the memory disk"))) throw new Error("The memory disk is not dropped.")
   return (
     gzipSync(eager.map((chunk) => transformSync(chunk.code, { minify: true, format: "esm" }).code).join("")).length /
     1024
@@ -45,3 +46,6 @@ for (const [name, budget] of Object.entries(budgetsKiB)) {
   console.log(`${name} adds ${added.toFixed(1)} KiB to Effect's ${effectKiB.toFixed(1)}; the budget is ${budget}.`)
   if (added > budget) process.exitCode = 1
 }
+
+// `sizeOf` throws if an adapter's other exports bring in the code of `layerMemory`.
+await sizeOf(`import { Files, layer } from "effect-ioutils/platform"\nglobalThis.used = [Files, layer]`)

@@ -184,9 +184,8 @@ test("the wait for the peer's end can be interrupted, which closes the socket", 
 })
 
 test("a write to a peer that has closed the connection fails the scope", function* () {
-  const { socket } = yield* connected((peer) => peer.destroy())
   const session = Effect.gen(function* () {
-    const { reader, writer } = yield* NodeIO.duplex(socket)
+    const { reader, writer } = yield* connected((peer) => peer.destroy())
     expect(yield* reader.exhausted).toBe(true)
     yield* writer.writeLine("lost")
   })
@@ -194,9 +193,8 @@ test("a write to a peer that has closed the connection fails the scope", functio
 })
 
 test("destroying the socket after the answer ends the scope without an error", function* () {
-  const { socket } = yield* connected((peer) => peer.on("data", () => peer.write("ok\n")))
   const session = Effect.gen(function* () {
-    const { reader, writer } = yield* NodeIO.duplex(socket)
+    const { reader, socket, writer } = yield* connected((peer) => peer.on("data", () => peer.write("ok\n")))
     yield* Effect.andThen(writer.writeLine("question"), writer.flush)
     return yield* Effect.tap(reader.readLine(), () => Effect.sync(() => socket.destroy()))
   })

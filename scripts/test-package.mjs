@@ -85,9 +85,17 @@ const followTestingGuide = (project, major) => {
     writeFileSync(join(project, name), major === 3 ? forEffect3(code) : code)
     return name
   })
-  run(project, "npm", "install", "--loglevel=error", major === 3 ? "@effect/vitest@0" : "@effect/vitest@^4.2")
+  run(
+    project,
+    "npm",
+    "install",
+    "--loglevel=error",
+    major === 3 ? "@effect/vitest@0" : "@effect/vitest@^4.2",
+    "@types/node@22"
+  )
   typeCheck(project, "ts7", ["--noEmit", ...files])
-  const report = JSON.parse(run(project, "npx", "vitest", "run", "--reporter=json", ...files))
+  run(project, "npx", "vitest", "run", "--reporter=json", "--outputFile=report.json", ...files)
+  const report = JSON.parse(readFileSync(join(project, "report.json"), "utf8"))
   assert.deepEqual([report.numPassedTests, report.numTotalTests], [4, 4])
   const versionOf = (name) =>
     JSON.parse(readFileSync(join(project, "node_modules", name, "package.json"), "utf8")).version

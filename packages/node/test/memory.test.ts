@@ -159,7 +159,7 @@ describe.each([128, 256])("with a heap of %i MiB", (heapMiB) => {
         wide: IOUtils.toString(lines("x".repeat(78) + "€")),
         readLines: IOUtils.readLines(lines("x".repeat(79))),
         wideLines: IOUtils.readLines(lines("x".repeat(999) + "€")),
-        longLines: IOUtils.readLines(Stream.forever(Stream.concat(Stream.take(endless(utf8("€".repeat(65_536))), ${heapMiB} * 1.9), Stream.succeed(utf8("\\n"))))),
+        longLines: IOUtils.readLines(Stream.forever(Stream.concat(Stream.take(endless(utf8("€".repeat(65_536))), ${Math.floor(heapMiB * 1.9)}), Stream.succeed(utf8("\\n"))))),
         hugeLines: IOUtils.readLines(Stream.forever(Stream.concat(Stream.take(endless(utf8("x".repeat(65_536))), 960), Stream.succeed(utf8("\\n"))))),
         withBom: IOUtils.toString(Stream.concat(Stream.succeed(utf8("\\ufeff")), Stream.take(endless(utf8("x".repeat(MiB))), 42))),
         shortLines: IOUtils.readLines(lines("ab")),
@@ -171,7 +171,7 @@ describe.each([128, 256])("with a heap of %i MiB", (heapMiB) => {
       }`
     )
     for (const [name, error] of Object.entries(errors))
-      expect(error, name).toMatch(RegExp(`^OutOfMemory: .*heap of ${heapMiB} MiB.*forEachLine.*--max-old-space-size`))
+      expect(error, name).toMatch(RegExp(`^OutOfMemory: .*heap of ${heapMiB} MiB.*as a stream.*--max-old-space-size`))
   })
 
   testOnce("text under a quarter of the heap succeeds, at two bytes for each code unit", function* () {
@@ -204,9 +204,13 @@ testOnce("endless input to toByteArray takes about maxBytes before it fails", fu
   expect(peak).toBeLessThan(360 * MiB)
 })
 
-testOnce("an endless line takes about as much memory in readLine as in forEachLine", function* () {
-  const line = 'endless(utf8("x".repeat(65_536)))'
-  const inForEachLine = yield* peakOf(`IOUtils.forEachLine(${line}, () => {})`)
-  const inReadLine = yield* peakOf(`Effect.flatMap(ByteReader.fromStream(${line}), (reader) => reader.readLine())`)
-  expect(inReadLine).toBeLessThan(inForEachLine + 100 * MiB)
-})
+testOnce(
+  "an endless line takes the memory of forEachLine in readLine, plus a growing buffer of its bytes",
+  function* () {
+    const line = 'endless(utf8("x".repeat(65_536)))'
+    const inForEachLine = yield* peakOf(`IOUtils.forEachLine(${line}, () => {})`)
+    const inReadLine = yield* peakOf(`Effect.flatMap(ByteReader.fromStream(${line}), (reader) => reader.readLine())`)
+    // A failed read consumes nothing, so the 64 MiB stay. Growing their buffer by doubling touches three times as much.
+    expect(inReadLine).toBeLessThan(inForEachLine + 3.5 * 64 * MiB)
+  }
+)

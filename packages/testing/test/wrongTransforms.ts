@@ -42,7 +42,7 @@ const transformOf = (makeParser) => (bug) => (source) =>
 const concat = (a, b) => Uint8Array.from(Buffer.concat([a, b]))
 
 const utf8Decoder = (bug) => {
-  const decoder = new TextDecoder()
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true })
   let carry = utf8("")
   const pushes = {
     "decodes each chunk by itself": (chunk) => new TextDecoder().decode(chunk),

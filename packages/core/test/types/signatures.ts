@@ -166,6 +166,11 @@ const resourceRows = [
   row("reader.readLine", failing, effect("Option.Option<string>", '"e" | Coding | EOF | Limit | IO')),
   row("textReader.readLine", "", effect("Option.Option<string>", '"e" | Limit | IO')),
   row("textReader.readLine", failing, effect("Option.Option<string>", '"e" | EOF | Limit | IO')),
+  {
+    name: "Charset.fromBom",
+    call: "Effect.succeed(Charset.fromBom(new Uint8Array()))",
+    type: effect("Option.Option<Charset.Charset>")
+  },
   row("Charset.forName", '"UTF-8"', effect("Charset.Charset", "IO")),
   row("Closeable.acquire", "open", scoped("Disposable", '"e"', '"r"')),
   row("Closeable.acquire", "open, () => {}", scoped("Disposable", '"e"', '"r"')),

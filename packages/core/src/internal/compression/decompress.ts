@@ -196,7 +196,7 @@ export const decompress = <E, R>(
       // They cannot grow later, and allocating them would take longer than decompressing a small input.
       yield* intake.peek(1)
       const isSmall = (source.size ?? intake.available) < smallSize / 2
-      const claim = hints.borrows && !isSmall ? yield* claimBuffers(scope, 3) : undefined
+      const claim = hints.borrows && !isSmall ? yield* claimBuffers(scope, 4) : undefined
       const outputSize = claim?.enlarge(bufferSize) ?? (isSmall ? smallSize : blockSize)
       const parts = partsOf(format, intake, yield* Pump.open(scope, hints.borrows), outputSize)
       return {

@@ -42,9 +42,10 @@ export const receive = (
   Effect.gen(function* () {
     const body = fromStream(bytes, reply.body)
     const joiner = new Joiner<Uint8Array, Break>(bytes)
-    if (!borrows) joiner.capacity = 0
-    // The joiner has two buffers, and each can grow to twice its capacity.
-    const claim = yield* claimBuffers(scope, 4)
+    // Without a share of the budget, only chunks that are much smaller than a block are worth copying.
+    joiner.capacity = borrows ? blockSize / 4 : 0
+    // The joiner has two buffers, and each can grow to three times its capacity.
+    const claim = yield* claimBuffers(scope, 6)
     // Without `Content-Length` or `Transfer-Encoding`, the body ends when the connection closes. Compressed data that
     // ends early is then the only sign of a lost connection, so it counts as "Broken" and not as corrupt.
     const isFramed = (reply.header("content-length") ?? reply.header("transfer-encoding")) !== undefined
@@ -81,8 +82,8 @@ export const receive = (
     const pump = Effect.flatMap(decoded(request, reply, raw).open(bodyScope, {}), ({ next }) =>
       drain(next, (chunk) => {
         byteCount += chunk.length
-        if (borrows && byteCount > blockSize && joiner.capacity < bufferSize)
-          joiner.capacity = claim.enlarge(bufferSize)
+        if (borrows && byteCount > blockSize && claim.size < bufferSize && claim.enlarge(bufferSize) > blockSize)
+          joiner.capacity = claim.size
         return joiner.offer(chunk)
       })
     )

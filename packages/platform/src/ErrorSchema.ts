@@ -8,6 +8,12 @@ import * as Schema from "effect/Schema"
 import * as Errors from "effect-ioutils"
 import { sentFields } from "#core/pure"
 
+/** The Schema of an error that is encoded as its tag, its message and the given fields. */
+type ErrorSchema<E extends Error & { readonly _tag: string }, Fields extends keyof E> = Schema.Schema<
+  E,
+  Readonly<Pick<E, "_tag" | "message" | Fields>>
+>
+
 const schemaOf = <A extends Error, I extends object, Encoded>(
   ErrorClass: new (fields: I) => A,
   wire: Schema.Schema<I, Encoded>
@@ -24,15 +30,16 @@ const schemaOf = <A extends Error, I extends object, Encoded>(
  * @category schemas
  * @since 0.2.0
  */
-export const EOFException = /* @__PURE__ */ schemaOf(
-  Errors.EOFException,
-  /* @__PURE__ */ Schema.TaggedStruct("EOFException", {
-    expected: Schema.Number,
-    actual: Schema.Number,
-    position: Schema.Number,
-    message: Schema.String
-  })
-)
+export const EOFException: ErrorSchema<Errors.EOFException, "expected" | "actual" | "position"> =
+  /* @__PURE__ */ schemaOf(
+    Errors.EOFException,
+    /* @__PURE__ */ Schema.TaggedStruct("EOFException", {
+      expected: Schema.Number,
+      actual: Schema.Number,
+      position: Schema.Number,
+      message: Schema.String
+    })
+  )
 
 /**
  * The Schema of `IOException`.
@@ -40,7 +47,7 @@ export const EOFException = /* @__PURE__ */ schemaOf(
  * @category schemas
  * @since 0.2.0
  */
-export const IOException = /* @__PURE__ */ schemaOf(
+export const IOException: ErrorSchema<Errors.IOException, "reason" | "operation" | "status"> = /* @__PURE__ */ schemaOf(
   Errors.IOException,
   /* @__PURE__ */ Schema.TaggedStruct("IOException", {
     reason: Schema.Literal(...Errors.reasons),
@@ -56,14 +63,15 @@ export const IOException = /* @__PURE__ */ schemaOf(
  * @category schemas
  * @since 0.2.0
  */
-export const LimitExceededException = /* @__PURE__ */ schemaOf(
-  Errors.LimitExceededException,
-  /* @__PURE__ */ Schema.TaggedStruct("LimitExceededException", {
-    limit: Schema.Number,
-    option: Schema.String,
-    message: Schema.String
-  })
-)
+export const LimitExceededException: ErrorSchema<Errors.LimitExceededException, "limit" | "option"> =
+  /* @__PURE__ */ schemaOf(
+    Errors.LimitExceededException,
+    /* @__PURE__ */ Schema.TaggedStruct("LimitExceededException", {
+      limit: Schema.Number,
+      option: Schema.String,
+      message: Schema.String
+    })
+  )
 
 /**
  * The Schema of `CharacterCodingException`.
@@ -71,15 +79,16 @@ export const LimitExceededException = /* @__PURE__ */ schemaOf(
  * @category schemas
  * @since 0.2.0
  */
-export const CharacterCodingException = /* @__PURE__ */ schemaOf(
-  Errors.CharacterCodingException,
-  /* @__PURE__ */ Schema.TaggedStruct("CharacterCodingException", {
-    charset: Schema.String,
-    position: Schema.Number,
-    line: Schema.optional(Schema.Number),
-    message: Schema.String
-  })
-)
+export const CharacterCodingException: ErrorSchema<Errors.CharacterCodingException, "charset" | "position" | "line"> =
+  /* @__PURE__ */ schemaOf(
+    Errors.CharacterCodingException,
+    /* @__PURE__ */ Schema.TaggedStruct("CharacterCodingException", {
+      charset: Schema.String,
+      position: Schema.Number,
+      line: Schema.optional(Schema.Number),
+      message: Schema.String
+    })
+  )
 
 /**
  * The union of the Schemas of all four error classes.
@@ -87,9 +96,6 @@ export const CharacterCodingException = /* @__PURE__ */ schemaOf(
  * @category schemas
  * @since 0.2.0
  */
-export const Any = /* @__PURE__ */ Schema.Union(
-  EOFException,
-  IOException,
-  LimitExceededException,
-  CharacterCodingException
-)
+export const Any: Schema.Union<
+  [typeof EOFException, typeof IOException, typeof LimitExceededException, typeof CharacterCodingException]
+> = /* @__PURE__ */ Schema.Union(EOFException, IOException, LimitExceededException, CharacterCodingException)

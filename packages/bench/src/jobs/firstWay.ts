@@ -64,7 +64,10 @@ const importing = (name: string, role: "ours" | "peer", modules: ReadonlyArray<s
     effect,
     prepare: async () => async () => {
       const program = ["effect/Effect", "effect/Stream", ...modules].map((module) => `import "${module}"`).join(";")
-      return spawnSync(process.execPath, [...process.execArgv, "--input-type=module", "--eval", program]).status
+      // The imports are resolved from the working directory, which must be in the checkout that is being measured.
+      const options = { cwd: import.meta.dirname }
+      return spawnSync(process.execPath, [...process.execArgv, "--input-type=module", "--eval", program], options)
+        .status
     }
   }))
 

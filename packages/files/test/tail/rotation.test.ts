@@ -21,8 +21,12 @@ const observing = Effect.fnUntraced(function* (disk, layout, options) {
 const named = (events) => events.map((event) => event.text ?? event).join(" ")
 
 /** `L0` is delivered, and then five rotations happen before the follower looks again. */
-const afterFiveRotations = Effect.fnUntraced(function* (layout, how, retention) {
-  const disk = MemoryDisk.make(layout.isRandom ? {} : neighbours)
+const afterFiveRotations = Effect.fnUntraced(function* (
+  layout,
+  how,
+  retention,
+  disk = MemoryDisk.make(layout.isRandom ? {} : neighbours)
+) {
   const writer = yield* startWriter(disk, layout, retention)
   yield* writer.log("L0")
   const tail = yield* observing(disk, layout, { from: "start" })
@@ -157,6 +161,20 @@ for (const ids of Object.keys(idKinds))
     },
     40
   )
+
+test("files that a gap has skipped are not read after a later rotation", function* () {
+  for (const pause of [[], ["restart"]]) {
+    const actions = ["rotate", "rotate", "rotate", "rotate", "poll", ...pause, "rotate"]
+    yield* checkScenario(MemoryDisk.make(neighbours), ["app.N.log, counting up", { keep: 3 }, actions])
+  }
+})
+
+test("without file ids, the lines of appN.log are neither repeated nor skipped", function* () {
+  for (const how of ["stalled", "restarted"]) {
+    const disk = windowsDisk(neighbours, { ids: "no ids", pendingDeletes: false })
+    expect(yield* afterFiveRotations(layouts["appN.log"], how, {}, disk)).toBe("L0 GAP L1 L2 L3 L4 END")
+  }
+})
 
 test("another log is never read, even if it starts alike or differs only in a number", function* () {
   const cases = [

@@ -10,7 +10,7 @@ const reasons: Record<GapReason, string> = {
   "missing number": "a rotated file is missing",
   unreadable:
     "a rotated file is locked, lacks read permission, is damaged, or is compressed in a format other than gzip",
-  ambiguous: "several files start with the same bytes as the file that was being read, which may have been deleted",
+  ambiguous: "the file that was being read may have been deleted, and another file starts with the same bytes",
   damaged: "a compressed rotated file is damaged",
   unsure:
     "a newer file has a name like those of the rotated files, but may be another program's, and is not read. " +

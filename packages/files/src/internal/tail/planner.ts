@@ -65,6 +65,10 @@ export interface Plan {
  */
 export const stampOf = ({ id, size, times }: FileInfo): string => `${id} ${size} ${times.modified}`
 
+/** Whether a file's name is good enough for its bytes to prove that it is a copy of the log. Logs may start alike. */
+export const provesCopy = ({ compression, isBare, isLive, kind }: LogFile): boolean =>
+  isLive || compression === "gzip" || !(kind === "unknown" || isBare)
+
 /** The index of the first file to read, and the file with the data that was being read. If it is both, it is resumed. */
 interface Start {
   readonly index: number
@@ -119,7 +123,8 @@ const lacksNumberBetween = (
 }
 
 export const plan = (survey: Survey, known: Knowledge): Plan => {
-  const { copies, own, previous, shortCopies } = survey
+  const { own, previous, shortCopies } = survey
+  const copies = survey.copies.filter(provesCopy)
   const anchors = own === undefined ? [...copies, ...shortCopies] : [own]
   const isOlder = (file: LogFile): boolean => previous.includes(file) || known.older.has(stampOf(file.info))
   const earlierPlaces = new Set(known.earlier?.map(({ info, path }) => `${path} ${info.id}`))
@@ -143,7 +148,7 @@ export const plan = (survey: Survey, known: Knowledge): Plan => {
   }
   const firstGap = (): GapReason | undefined => {
     if (anchor === undefined || anchor.isLive) return isLost ? "not found" : undefined
-    if (copies.length > 1 && previous.length === 0) return "ambiguous"
+    if (!anchors.includes(anchor) || (copies.length > 1 && previous.length === 0)) return "ambiguous"
     return [...passed, ...outsiders].some(isSuspect) ? "unsure" : undefined
   }
 
@@ -159,6 +164,8 @@ export const plan = (survey: Survey, known: Knowledge): Plan => {
       gap = undefined
     }
   }
-  const olderOutsiders = outsiders.filter((file) => file.label !== "" && (anchor?.isLive || isOlder(file)))
+  // Once the follower is in the live log, every other file is older, also one that a gap has skipped.
+  const isAtLive = isLost ? steps.every(({ file }) => file.isLive) : anchor?.isLive
+  const olderOutsiders = outsiders.filter((file) => file.label !== "" && (isAtLive || isOlder(file)))
   return { done: [...olderOutsiders.toSorted(compareTimes), ...passed], steps, isLost }
 }

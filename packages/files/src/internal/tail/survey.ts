@@ -8,7 +8,7 @@ import { namesIn } from "./listing.js"
 import { folderPrefix } from "./naming.js"
 import { lookInto } from "./openLogFile.js"
 import type { LogFile } from "./order.js"
-import { type Findings, stampOf } from "./planner.js"
+import { type Findings, provesCopy, stampOf } from "./planner.js"
 
 /** The follower's position in the log. */
 export interface Place {
@@ -71,10 +71,6 @@ type Test = (file: LogFile) => Effect.Effect<boolean | undefined, IOException>
 const those = (files: ReadonlyArray<LogFile>, test: Test): Effect.Effect<Array<LogFile>, IOException> =>
   Effect.map(Effect.forEach(files, test), (results) => files.filter((_, index) => results[index]))
 
-/** Whether a file's name is good enough for its bytes to prove that it is a copy of the log. Logs may start alike. */
-const mayBeCopy = ({ compression, isBare, isLive, kind }: LogFile): boolean =>
-  isLive || compression === "gzip" || !(kind === "unknown" || isBare)
-
 /** Finds the files that have the data at `place`, among files that do not have its id. */
 const findCopies = (
   disk: Disk,
@@ -85,7 +81,7 @@ const findCopies = (
   const ownLive = files.find((file) => file.isLive && !isEnd && hasIdOf(file, fingerprint))
   // Rotation copies data out of the live log and never into it. So if the data has been read to its end, equal bytes in
   // the live log are new lines.
-  const candidates = files.filter((file) => mayBeCopy(file) && !(isEnd && file.isLive))
+  const candidates = files.filter((file) => (provesCopy(file) || file.kind === "numbered") && !(isEnd && file.isLive))
   return those(candidates, (file) =>
     Effect.flatMap(has(disk, file, fingerprint, isEnd), (isThere) =>
       isThere && ownLive !== undefined && !file.isLive
@@ -120,7 +116,7 @@ export const surveyFiles: (
     (file) => file !== own && (previousById.includes(file) || !older.has(stampOf(file.info)))
   )
   const copies = own === undefined ? yield* findCopies(disk, unknown, place) : []
-  const rest = unknown.filter((file) => !file.isLive && mayBeCopy(file) && !copies.includes(file))
+  const rest = unknown.filter((file) => !file.isLive && provesCopy(file) && !copies.includes(file))
   const shortCopies = yield* those(own === undefined ? rest : [], (file) =>
     has(
       disk,

@@ -11,7 +11,7 @@ import * as fs from "node:fs"
 import { expect } from "vitest"
 import { system } from "#test/capabilities"
 import { FileModel, heading } from "#test/fileModel"
-import { failuresOf, property, utf8 } from "#test/run"
+import { failuresOf, property, test, utf8 } from "#test/run"
 import { fileAdapters, openDescriptors, tempFolder } from "#test/system"
 import { idKinds, windowsDisk } from "#test/windows"
 
@@ -214,4 +214,22 @@ for (const [where, setUp, cases] of [
     },
     cases
   )
+}
+
+for (const ids of Object.keys(idKinds)) {
+  const append = (to, text) => ({ call: "write", to, how: "append", content: text })
+  const run = function* (...steps) {
+    yield* runProgram(yield* onWindows(ids), [...seeding, ...steps])
+  }
+
+  test(`with ${ids}, an open read protects its file after the file has grown`, function* () {
+    // The extra step changes the letter case in which the later steps spell the name.
+    for (const extra of [[], [{ call: "link", from: "b", to: "c" }], [append("c", "x")]])
+      yield* run({ call: "open", from: "a" }, append("a", "x"), ...extra, { ...append("a", "y"), how: "in place" })
+  })
+
+  test(`with ${ids}, an open read ends at the size of its own file`, function* () {
+    const steps = [{ call: "open", from: "a" }, append("c", "x"), append("a", "more"), { call: "read", length: 99 }]
+    yield* run(append("c", "longer than a"), ...steps)
+  })
 }

@@ -18,6 +18,8 @@ import type { OpenFile } from "./openFile.js"
 interface Use {
   readonly kind: "read" | "handle" | "rewrite"
   readonly info: FileInfo
+  /** Gives the file's present state through the use's own handle. */
+  readonly stat?: Effect.Effect<FileInfo, IOException>
   /** The offset at which a read ends, once a write has fixed that offset. */
   end?: number
 }
@@ -32,8 +34,20 @@ const usesOf = (kind: Use["kind"], { id }: FileInfo): Array<Use> =>
     ? []
     : [...(byInode.get(inodeOf(id))?.uses ?? [])].filter((use) => use.kind === kind && mayBeSameFile(use.info.id, id))
 
-const isInUse = (kind: Use["kind"], file: FileInfo): boolean =>
-  usesOf(kind, file).some(({ info }) => info.id === file.id || looksSame(info, file))
+/**
+ * Returns the present state of a use's file. That is `other` if the ids are equal. Otherwise only the handle can tell,
+ * unless it is just being closed.
+ */
+const stateOf = ({ info, stat }: Use, other: FileInfo): Effect.Effect<FileInfo> =>
+  info.id === other.id ? Effect.succeed(other) : Effect.orElseSucceed(stat ?? Effect.succeed(info), () => info)
+
+const isInUse = (kind: Use["kind"], file: FileInfo): Effect.Effect<boolean> =>
+  Effect.suspend(() =>
+    Effect.map(
+      Effect.forEach(usesOf(kind, file), (use) => stateOf(use, file)),
+      (states) => states.some((state) => looksSame(state, file))
+    )
+  )
 
 const add = (use: Use): Use => {
   const inode = inodeOf(use.info.id)
@@ -53,14 +67,17 @@ const remove = (use: Use): Effect.Effect<void> =>
 const rewritesOf = ({ id }: FileInfo): Mutex => byInode.get(inodeOf(id))!.rewrites
 
 /** Registers a handle for appending or random access, until the scope closes. */
-export const holdOpen = (scope: Scope.Scope, info: FileInfo): Effect.Effect<unknown> =>
+export const holdOpen = (
+  scope: Scope.Scope,
+  { handle, info }: Pick<OpenFile, "handle" | "info">
+): Effect.Effect<unknown> =>
   acquireIn(
     scope,
-    Effect.sync(() => add({ kind: "handle", info })),
+    Effect.sync(() => add({ kind: "handle", info, stat: handle.stat })),
     remove
   )
 
-export const isHeldOpen = (info: FileInfo): boolean => isInUse("handle", info)
+export const isHeldOpen = (info: FileInfo): Effect.Effect<boolean> => isInUse("handle", info)
 
 export interface Reading {
   /** The file, whose reads stop at the end that a write has fixed. */
@@ -84,7 +101,9 @@ const endingAt = (use: Use, file: OpenFile): OpenFile => {
 export const startReading = (scope: Scope.Scope, file: OpenFile): Effect.Effect<Reading, IOException> => {
   const { handle, info } = file
   if (info.type !== "File") return Effect.succeed({ file, finish: Effect.void })
-  const join = Effect.sync(() => (usesOf("rewrite", info).length > 0 ? rewritesOf(info) : add({ kind: "read", info })))
+  const join = Effect.sync(() =>
+    usesOf("rewrite", info).length > 0 ? rewritesOf(info) : add({ kind: "read", info, stat: handle.stat })
+  )
   return Effect.flatMap(
     acquireIn(scope, join, (use) => (use instanceof Mutex ? Effect.void : remove(use))),
     (use) =>
@@ -122,8 +141,8 @@ export const rewriting = <A>(
   rewrite: Effect.Effect<A, IOException>
 ): Effect.Effect<A, IOException> => {
   if (info === undefined) return rewrite
-  const unlessRead = Effect.suspend(() =>
-    info.size > 0 && isInUse("read", info)
+  const unlessRead = Effect.flatMap(isInUse("read", info), (isRead) =>
+    info.size > 0 && isRead
       ? Effect.fail(stillBeingRead(path))
       : Effect.ensuring(
           rewrite,
@@ -138,8 +157,8 @@ export const rewriting = <A>(
 }
 
 /**
- * Returns an Effect to run before each write to an open file, which ends the file's open reads at its present size. A
- * read never ends before the size that it started with, so mistaking another file for this one does no harm.
+ * Returns an Effect to run before each write to an open file, which ends the file's open reads at its present size. Each
+ * read ends at the size of its own file, so mistaking another file for this one does no harm.
  */
 export const endingOpenReads = (stat: Effect.Effect<FileInfo, IOException>): Effect.Effect<void, IOException> => {
   let known: FileInfo | undefined
@@ -147,9 +166,11 @@ export const endingOpenReads = (stat: Effect.Effect<FileInfo, IOException>): Eff
   return Effect.suspend(() =>
     byInode.size === 0 || (known !== undefined && endless(known).length === 0)
       ? Effect.void
-      : Effect.map(stat, (info) => {
+      : Effect.flatMap(stat, (info) => {
           known = info
-          for (const use of endless(info)) use.end = Math.max(info.size, use.info.size)
+          const end = (use: Use): Effect.Effect<number> =>
+            Effect.map(stateOf(use, info), ({ size }) => (use.end ??= Math.max(size, use.info.size)))
+          return Effect.forEach(endless(info), end, { discard: true })
         })
   )
 }

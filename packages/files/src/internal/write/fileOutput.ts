@@ -78,8 +78,8 @@ export const stagedOutput = (
 }
 
 const openAppending = Effect.fnUntraced(function* (write: Write, { existing, finalPath }: Place, scope: Scope.Scope) {
-  const open = Effect.tap(openInPlace(write, scope, existing, "a"), ({ handle }) =>
-    Effect.flatMap(handle.stat, (info) => holdOpen(scope, info))
+  const open = Effect.tap(openInPlace(write, scope, existing, "a"), (opened) =>
+    Effect.flatMap(opened.handle.stat, (info) => holdOpen(scope, { ...opened, info }))
   )
   const file = yield* betweenPublications(write.disk, finalPath, open)
   return withBomIfEmpty(counting(directTarget(write, file, existing === undefined)), file.handle.stat)

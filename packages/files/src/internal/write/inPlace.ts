@@ -31,7 +31,7 @@ export const openAsItIs = Effect.fnUntraced(function* (write: Write, parent: Sco
   const file = yield* isPipeName(write.path) ? openFile(write, scope, "w") : openSequential(write, scope, "a")
   const { handle, info } = file
   const isFile = info.type === "File"
-  if (isFile) yield* holdOpen(scope, info)
+  if (isFile) yield* holdOpen(scope, file)
   const sync = isFile ? handle.sync : Effect.void
   const target: Target = {
     write: isFile ? writingTo(write, handle) : (piece) => writeAll(file, piece, undefined),

@@ -126,7 +126,8 @@ const publish: (publication: Publication) => Effect.Effect<Target, IOException> 
     const isStale = settings.overwrite && !place.isFinal
     const existing = isStale ? yield* tolerating(["NotFound"], disk.stat(path)) : place.existing
     const mayCopy = existing?.type === "File" && mayCopyInto(write, existing)
-    const keepsFile = mayCopy && (existing.links > 1 || mayHaveAcl(existing) || isHeldOpen(existing) || size === 0)
+    const keepsFile =
+      mayCopy && (existing.links > 1 || mayHaveAcl(existing) || size === 0 || (yield* isHeldOpen(existing)))
     const isAlike =
       temp.isBeside && !keepsFile && (yield* takeAttributes(write, temp, existing ?? place.existing ?? temp.created))
     if (settings.sync) yield* temp.handle.sync

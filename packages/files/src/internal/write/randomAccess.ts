@@ -73,7 +73,7 @@ export const openRandomAccess = <R>(
       const file = yield* betweenPublications(
         call.disk,
         call.path,
-        Effect.tap(open, ({ info }) => holdOpen(scope, info))
+        Effect.tap(open, (opened) => holdOpen(scope, opened))
       )
       return randomAccess(yield* share(file, scope), write || create)
     })

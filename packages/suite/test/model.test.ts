@@ -19,7 +19,7 @@ const decoding = fc.record({
   keepBom: optional(fc.boolean()),
   fallbackCharset: optional(
     fc.constantFrom("windows-1252", "windows-1252", "US-ASCII", "UTF-16LE", (sample) =>
-      sample.length % 3 ? "ISO-8859-1" : undefined
+      sample[0] % 3 ? "ISO-8859-1" : undefined
     )
   )
 })

@@ -160,3 +160,11 @@ test("EBCDIC has Java's line ends, in every call", function* () {
   expect(yield* linesOf(hex("C1 15 C2 25 C3"), { charset: "cp1047" })).toEqual(["A", "B\x85C"])
   expect([yield* saved("\n\x85", "IBM037"), yield* saved("\n\x85", "IBM1047")]).toEqual([hex("15 15"), hex("15 25")])
 })
+
+test("with fallbackCharset, an input that is held only in part is still decoded without a hole", function* () {
+  const read = (text, options) =>
+    Effect.flip(IOUtils.readLines(Stream.make(Buffer.from(text)), { fallbackCharset: "windows-1252", ...options }))
+  expect((yield* read(`a${"é".repeat(99)}`, { maxLength: 0, maxLines: 2 })).option).toBe("maxLength")
+  const dropping = { maxLength: 5, maxLines: 2, unterminated: "drop" }
+  expect((yield* read(`${"x".repeat(99)}\n`, dropping)).option).toBe("maxLength")
+})

@@ -55,31 +55,31 @@ const readDirectly = <A extends Piece>(
   })
 
 /**
- * Collects the input until it ends or the length reaches `most`. If the length reaches `most` and `onFull` is given,
- * fails with `onFull` instead of returning the data.
+ * Collects the input until it ends or the length reaches `most`. In the second case, `onFull` is run first, with the
+ * rest of the last chunk, which is otherwise discarded.
  */
 export const gather = <A extends Piece, E, R, X>(
   kind: Kind<A>,
   source: OpenInput<A, E, R>,
   most: number,
-  onFull?: Effect.Effect<never, X>
+  onFull: (rest: A) => Effect.Effect<unknown, X> = () => Effect.void
 ): Effect.Effect<A, E | X | IOException, R> =>
   Effect.flatMap(readDirectly(kind, source, most), (head) => {
     const collection = kind.makeCollection()
     const result = attempt(() => (collection.length === 0 ? head : collection.takeAll()))
-    const loop: Effect.Effect<A, E | X | IOException, R> = Effect.suspend(() =>
-      (collection.length || head.length) === most ? (onFull ?? result) : more
-    )
+    const loop = (rest: A): Effect.Effect<A, E | X | IOException, R> =>
+      (collection.length || head.length) === most ? Effect.andThen(onFull(rest), result) : more
     const more = Effect.flatMap(source.next, (piece) =>
       piece === undefined
         ? result
         : checked(() => {
             if (collection.length === 0) collection.append(head)
-            collection.append(kind.slice(piece, 0, most - collection.length))
-            return loop
+            const room = most - collection.length
+            collection.append(kind.slice(piece, 0, room))
+            return loop(kind.slice(piece, room))
           })
     )
-    return loop
+    return loop(kind.slice(head, head.length))
   })
 
 const reading = <A extends Piece, E, R, X>(
@@ -128,7 +128,7 @@ export const readAll = <A extends Piece, E, R>(
       // Fail without reading if a file's reported size exceeds the limit. Small reported sizes are not trusted, because
       // files such as those in /sys overstate their size, by claiming up to one memory page.
       const isSurelyTooLong = source.readInto !== undefined && (source.size ?? 0) > Math.max(limit, defaults.bufferSize)
-      return isSurelyTooLong ? exceeded : gather(input.kind, source, limit + 1, exceeded)
+      return isSurelyTooLong ? exceeded : gather(input.kind, source, limit + 1, () => exceeded)
     })
   })
 

@@ -66,11 +66,14 @@ const withFallback = <E, R>(
           const fallback = yield* fallbackOf(options)
           const source = yield* input.open(scope, hints)
           if (fallback === undefined || source.origin.declared !== undefined) return source
-          const whole = yield* gather<Uint8Array, E, R, never>(bytes, source, most)
+          let later = source
+          const keep = (rest: Uint8Array): Effect.Effect<void> =>
+            Effect.sync(() => void (later = rest.length > 0 ? unread(rest, source) : source))
+          const whole = yield* gather<Uint8Array, E, R, never>(bytes, source, most, keep)
           const isDefault = bomCharsetOf(whole) === undefined && wideShapeOf({}, {}, whole, true) === undefined
           const allowsTruncation = whole.length === most || (options.unterminated ?? "emit") !== "emit"
           const declared = isDefault ? yield* attempt(() => fallback(whole, allowsTruncation)) : undefined
-          return { ...unread(whole.length > 0 ? whole : undefined, source), origin: { ...source.origin, declared } }
+          return { ...unread(whole.length > 0 ? whole : undefined, later), origin: { ...source.origin, declared } }
         })
       })
 

@@ -4,6 +4,7 @@ import { IOUtils, Text } from "effect-ioutils"
 import { NodeIO } from "effect-ioutils/node"
 import { Arbitrary, Check, Faulty, Model } from "effect-ioutils/testing"
 import * as fc from "fast-check"
+import { isUtf8 } from "node:buffer"
 import { describe, expect } from "vitest"
 import { byteSinks, byteSources, counts, kinds, lineEnds, optional, textSources } from "#test/backends"
 import { join, observeJoined, property, test } from "#test/run"
@@ -71,6 +72,19 @@ const savedText = fc.oneof(
     .tuple(fc.integer({ min: 8, max: 17 }), fc.constantFrom("é", "€", "😀"), Arbitrary.malformedUtf8)
     .map(([count, character, tail]) => join(noBytes, [Buffer.from(character.repeat(count)), tail]))
 )
+
+/**
+ * With `fallbackCharset`, an input that is far over its limit is held only in part. If it is not UTF-8 either, the call
+ * may report either problem.
+ */
+const withEitherError = (outcome, input, { fallbackCharset, maxLength }) =>
+  fallbackCharset !== undefined && outcome.error && input.length > 4 * (Number(maxLength) + 3) && !isUtf8(input)
+    ? {
+        error: expect.objectContaining({
+          _tag: expect.stringMatching(`^(${outcome.error._tag}|LimitExceeded|CharacterCoding)`)
+        })
+      }
+    : outcome
 
 /** Two inputs that are often the same for a while. */
 const pairs = (content, empty) =>
@@ -299,7 +313,9 @@ describe("bytes hold to the model", () => {
 
   property("toString", [byteSources, savedText, decoding, limit], function* (open, input, options, maxLength) {
     const all = { ...options, maxLength }
-    expect(yield* observe(IOUtils.toString(yield* open(input), all))).toEqual(Model.toString(input, all))
+    expect(yield* observe(IOUtils.toString(yield* open(input), all))).toEqual(
+      withEitherError(Model.toString(input, all), input, all)
+    )
   })
 
   for (const name of ["lineIterator", "locatedLines"]) {
@@ -319,7 +335,9 @@ describe("bytes hold to the model", () => {
     [byteSources, savedText, decoding, limit, limit],
     function* (open, input, options, maxLines, maxLength) {
       const all = { ...options, maxLines, maxLength }
-      expect(yield* observe(IOUtils.readLines(yield* open(input), all))).toEqual(Model.readLines(input, all))
+      expect(yield* observe(IOUtils.readLines(yield* open(input), all))).toEqual(
+        withEitherError(Model.readLines(input, all), input, all)
+      )
     }
   )
 

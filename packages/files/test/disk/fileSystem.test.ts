@@ -117,8 +117,12 @@ const calls = {
   copy: [
     [usualPath, usualPath, options("overwrite")],
     // Node examines both paths at once. If both are bad, either error may win, so the source is examined first.
-    (fs, at, from, to, given) =>
-      unlessLinks(fs, at, Effect.andThen(fs.stat(at(from)), fs.copy(at(from), at(to), given)))
+    // What a failed copy leaves depends on the order in which the system lists a folder, so that is removed.
+    (fs, at, from, to, given) => {
+      const clear = () => Effect.ignore(fs.remove(at(to), { recursive: true }))
+      const copy = Effect.tapError(fs.copy(at(from), at(to), given), clear)
+      return unlessLinks(fs, at, Effect.andThen(fs.stat(at(from)), copy))
+    }
   ],
   chmod: [[anyPath, fc.constantFrom(0o700, 0o750, 0o777)], (fs, at, path, mode) => fs.chmod(at(path), mode)],
   utimes: [

@@ -15,7 +15,7 @@ import { Signal } from "../runtime/signal.js"
 import { drain } from "./input.js"
 
 export class Joiner<A extends Piece, E> {
-  /** How much data may wait. A chunk of this length or more is not worth copying. */
+  /** How much data may wait. A chunk of this many bytes or more is not worth copying. */
   capacity = blockSize
   isConsumerIdle = false
   private readonly signal = new Signal()
@@ -55,7 +55,8 @@ export class Joiner<A extends Piece, E> {
     const wasIdle = this.isConsumerIdle
     this.isConsumerIdle = false
     // The first chunk opens the output. Waiting for that keeps the source from running on if opening fails.
-    if (this.isFirst || piece.length >= this.capacity) this.lent = piece
+    // A string needs no copy, so even after a large one, the source can prepare its next chunk during the write.
+    if (this.isFirst || (piece.length >= this.capacity && typeof piece !== "string")) this.lent = piece
     else this.small.append(piece)
     this.isFirst = false
     if (!wasIdle && this.lent === undefined) return this.small.length < this.capacity ? Effect.void : this.untilRoom

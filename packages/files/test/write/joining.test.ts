@@ -118,3 +118,22 @@ test("spool joins small chunks too", function* () {
   expect(yield* IOUtils.toString(copy)).toBe(linesUpTo(5000))
   expect(disk.writeCount()).toBeLessThan(1000)
 })
+
+test("writeLines prepares its next block of lines during a write, and then waits", function* () {
+  const disk = MemoryDisk.make()
+  let [writeCount, lineCount] = [0, 0]
+  const open = (...args) =>
+    Effect.map(disk.open(...args), (file) => ({
+      ...file,
+      write: (...given) => Effect.suspend(() => (++writeCount === 2 ? stall : file.write(...given)))
+    }))
+  const stall = Effect.andThen(
+    Effect.forEach(Array.from({ length: 20 }), () => nextTurn),
+    Effect.die("stalled")
+  )
+  function* blocks() {
+    for (;;) yield `${++lineCount}`.padEnd(200_000)
+  }
+  yield* Effect.exit(IOUtils.writeLines(blocks(), makeFiles({ ...disk, open }).sink("/log")))
+  expect([writeCount, lineCount]).toEqual([2, 3])
+})

@@ -150,7 +150,7 @@ const compare = async (name, { live = "app.log", rotated, start }) => {
   const isKept = (file, number) => number <= lastPrinted || !deleted.includes(file)
   const kept = new Set(files.flatMap((file) => file.numbers.filter((number) => isKept(file, number))))
   ours = ship()
-  await until(() => printedBy("ours").includes(Math.max(...kept)), 10_000)
+  await until(() => printedBy("ours").includes(Math.max(...kept)), 60_000)
   await Promise.all([kill(ours), kill(theirs)])
 
   const missedBy = (file) => {

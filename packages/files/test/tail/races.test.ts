@@ -5,8 +5,8 @@ import { makeFiles } from "effect-ioutils/files"
 import { MemoryDisk } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { expect } from "vitest"
-import { collect, onClock, property, testOnce } from "#test/run"
-import { write } from "./tailing.js"
+import { collect, onClock, property, test, testOnce } from "#test/run"
+import { tailing, textsOf, write } from "./tailing.js"
 
 const lines = ["a", "b", "c"]
 
@@ -58,6 +58,36 @@ testOnce("a rotation that begins at any call and ends at any later call loses no
       // The first schedule spreads out the first rotation, and the second schedule the second rotation.
       expect(yield* losesLinesSilently("copy", [0, begin >> 1, 0, 0, 0, end + (begin % 2) * 12])).toBe(false)
       expect(yield* losesLinesSilently("copy", [0, 0, 0, 0, 0, begin, end])).toBe(false)
+    }
+})
+
+test("a truncation between any two reads loses no line, whether or not the writer keeps its offset", function* () {
+  const first = `${"a".repeat(300)}\n`
+  const copy = `${first}+\nb\n`
+  for (const [hole, last] of [
+    ["\0".repeat(copy.length), "c"],
+    ["", "c".repeat(400)]
+  ])
+    for (let at = 0; at < 8; at++) {
+      const disk = MemoryDisk.make({ "/log": first })
+      let readsLeft = Infinity
+      const rotate = Effect.andThen(write(disk, "/log.1", "w", copy), write(disk, "/log", "w", `${hole}${last}\n`))
+      const rotateIfDue = Effect.suspend(() => (readsLeft-- === 0 ? rotate : Effect.void))
+      const open = (...args) =>
+        Effect.map(disk.open(...args), (file) => ({
+          ...file,
+          read: (...rest) => Effect.andThen(rotateIfDue, file.read(...rest))
+        }))
+      const { poll, warnings } = yield* tailing({ ...disk, open }, { from: "start" })
+      yield* Effect.andThen(poll, write(disk, "/log", "a", "+\n"))
+      readsLeft = at
+      const before = yield* poll
+      if (readsLeft >= 0)
+        yield* Effect.andThen(
+          rotate,
+          Effect.sync(() => (readsLeft = -1))
+        )
+      expect([textsOf([...before, ...(yield* poll)]), warnings]).toEqual([["+", "b", last], []])
     }
 })
 

@@ -15,7 +15,7 @@ import {
 } from "#core/charsets"
 import { crc32 } from "#core/compression"
 import { runStep } from "#core/operators"
-import { blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"
+import { areEqual, blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"
 import { recover } from "#core/runtime"
 import { bytesAt, type Fingerprint, headSize, idOf, isSameHead, tailSize } from "./checkpoint.js"
 import type { Source } from "./navigator.js"
@@ -176,14 +176,23 @@ export class LogContent<A> {
     const { head, position, recent, source } = this
     const overlap = recent.view(Math.max(0, recent.length - tailSize))
     const from = position - overlap.length
-    const readOn = Effect.map(bytesAt(source.file, from, position + blockSize), (block) => {
-      if (!holdsAt(block, this.expected ?? overlap, 0)) return undefined
-      this.expected = undefined
-      this.sizeSeen = from + block.length
-      return block.subarray(overlap.length, Math.max(position, limit) - from)
-    })
+    const uncounted = { ...source.file, byteCounter: { bytes: 0 } }
+    // A block can take several reads, and a truncation between them would join old and new bytes. So new bytes count
+    // only if they are read twice alike.
+    const isSteady = (block: Uint8Array): Effect.Effect<boolean, IOException> =>
+      source.isCompressed || block.length <= overlap.length
+        ? Effect.succeed(true)
+        : Effect.map(bytesAt(uncounted, from, from + block.length), (again) => areEqual(again, block))
+    const readOn = Effect.flatMap(bytesAt(source.file, from, position + blockSize), (block) =>
+      Effect.map(isSteady(block), (steady) => {
+        if (!steady || !holdsAt(block, this.expected ?? overlap, 0)) return undefined
+        this.expected = undefined
+        this.sizeSeen = from + block.length
+        return block.subarray(overlap.length, Math.max(position, limit) - from)
+      })
+    )
     if (from === 0) return readOn
-    return Effect.flatMap(bytesAt({ ...source.file, byteCounter: { bytes: 0 } }, 0, head.length), (found) =>
+    return Effect.flatMap(bytesAt(uncounted, 0, head.length), (found) =>
       isSameHead(found, crc32(head)) ? readOn : Effect.succeed(undefined)
     )
   }

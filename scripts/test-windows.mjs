@@ -40,6 +40,7 @@ const copyCheckout = () => {
     const built = join("packages", name, "dist")
     if (existsSync(join(root, built))) cpSync(join(root, built), join(copy, built), { recursive: true })
   }
+  cpSync(join(root, "dist"), join(copy, "dist"), { recursive: true })
   return copy
 }
 

@@ -6,7 +6,7 @@ import { MemoryDisk } from "effect-ioutils/testing"
 import * as fc from "fast-check"
 import { expect } from "vitest"
 import { collect, onClock, property, test, testOnce } from "#test/run"
-import { tailing, textsOf, write } from "./tailing.js"
+import { rotate, tailing, textsOf, write } from "./tailing.js"
 
 const lines = ["a", "b", "c"]
 
@@ -61,6 +61,12 @@ testOnce("a rotation that begins at any call and ends at any later call loses no
     }
 })
 
+const beforeEachRead = (disk, step) => ({
+  ...disk,
+  open: (...args) =>
+    Effect.map(disk.open(...args), (file) => ({ ...file, read: (...rest) => Effect.andThen(step, file.read(...rest)) }))
+})
+
 test("a truncation between any two reads loses no line, whether or not the writer keeps its offset", function* () {
   const first = `${"a".repeat(300)}\n`
   const copy = `${first}+\nb\n`
@@ -71,23 +77,37 @@ test("a truncation between any two reads loses no line, whether or not the write
     for (let at = 0; at < 8; at++) {
       const disk = MemoryDisk.make({ "/log": first })
       let readsLeft = Infinity
-      const rotate = Effect.andThen(write(disk, "/log.1", "w", copy), write(disk, "/log", "w", `${hole}${last}\n`))
-      const rotateIfDue = Effect.suspend(() => (readsLeft-- === 0 ? rotate : Effect.void))
-      const open = (...args) =>
-        Effect.map(disk.open(...args), (file) => ({
-          ...file,
-          read: (...rest) => Effect.andThen(rotateIfDue, file.read(...rest))
-        }))
-      const { poll, warnings } = yield* tailing({ ...disk, open }, { from: "start" })
+      const truncate = Effect.andThen(write(disk, "/log.1", "w", copy), write(disk, "/log", "w", `${hole}${last}\n`))
+      const rotateIfDue = Effect.suspend(() => (readsLeft-- === 0 ? truncate : Effect.void))
+      const { poll, warnings } = yield* tailing(beforeEachRead(disk, rotateIfDue), { from: "start" })
       yield* Effect.andThen(poll, write(disk, "/log", "a", "+\n"))
       readsLeft = at
       const before = yield* poll
-      if (readsLeft >= 0)
-        yield* Effect.andThen(
-          rotate,
-          Effect.sync(() => (readsLeft = -1))
-        )
+      readsLeft = Math.min(readsLeft, 0)
+      yield* rotateIfDue
       expect([textsOf([...before, ...(yield* poll)]), warnings]).toEqual([["+", "b", last], []])
+    }
+})
+
+test("a log that starts with a hole may be truncated again while the follower moves to it", function* () {
+  for (const holeSize of [300, 70_000])
+    for (let at = 0; at < 40; at++) {
+      const versions = ["a", "b", "c"].map((line, count) => `${"\0".repeat(holeSize + 2 * count)}${line}\n`)
+      const disk = MemoryDisk.make({ "/log": versions[0] })
+      const rotateTo = (version) =>
+        Effect.andThen(
+          Effect.suspend(() => rotate(disk, "copy")),
+          write(disk, "/log", "w", version)
+        )
+      let readsLeft = Infinity
+      const rotateIfDue = Effect.suspend(() => (readsLeft-- === 0 ? rotateTo(versions[2]) : Effect.void))
+      const { poll, warnings } = yield* tailing(beforeEachRead(disk, rotateIfDue), { from: "start" })
+      yield* Effect.andThen(poll, rotateTo(versions[1]))
+      readsLeft = at
+      const before = yield* poll
+      readsLeft = Math.min(readsLeft, 0)
+      yield* rotateIfDue
+      expect([textsOf([...before, ...(yield* poll)]), warnings]).toEqual([["b", "c"], []])
     }
 })
 

@@ -304,7 +304,7 @@ export class Follower<A, E, R> {
   }
 
   private startReading(source: Source): Step<A, E, R> {
-    if (source.head?.length === 0) return this.goTo(poll)
+    if (source.head?.bytes.length === 0) return this.goTo(poll)
     return this.goTo({ _tag: "Read", atEnd: source.file.path === this.setup.call.path ? poll : lookAhead })
   }
 

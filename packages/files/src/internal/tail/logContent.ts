@@ -18,7 +18,7 @@ import { runStep } from "#core/operators"
 import { areEqual, blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"
 import { recover } from "#core/runtime"
 import { bytesAt, type Fingerprint, headSize, idOf, isSameHead, tailSize } from "./checkpoint.js"
-import type { Source } from "./navigator.js"
+import type { Head, Source } from "./navigator.js"
 import { charsetAtStart, findNulAtLineStart, holeSize, lengthBeforeNuls, scanNuls, widthOf } from "./nuls.js"
 import type { Place } from "./survey.js"
 
@@ -67,10 +67,10 @@ export class LogContent<A> {
   private nulsEndAt = 0
   private id = 0
   /**
-   * The bytes that the file started with when the navigator chose it as the next file. The first read checks that they
-   * are still there.
+   * The data that the file started with when the navigator chose it as the next file. Until reading has passed that
+   * data, every read checks that it is still there.
    */
-  private expected: Uint8Array | undefined
+  private expected: Head | undefined
 
   private constructor(
     public source: Source,
@@ -173,20 +173,26 @@ export class LogContent<A> {
    * truncated, even if it has grown again since.
    */
   private nextBytes(limit: number): Effect.Effect<Uint8Array | undefined, IOException> {
-    const { head, position, recent, source } = this
+    const { expected, head, position, recent, source } = this
     const overlap = recent.view(Math.max(0, recent.length - tailSize))
     const from = position - overlap.length
     const uncounted = { ...source.file, byteCounter: { bytes: 0 } }
-    // A block can take several reads, and a truncation between them would join old and new bytes. So new bytes count
-    // only if they are read twice alike.
-    const isSteady = (block: Uint8Array): Effect.Effect<boolean, IOException> =>
-      source.isCompressed || block.length <= overlap.length
+    const stillHas = (bytes: Uint8Array, at: number): Effect.Effect<boolean, IOException> =>
+      source.isCompressed
         ? Effect.succeed(true)
-        : Effect.map(bytesAt(uncounted, from, from + block.length), (again) => areEqual(again, block))
+        : Effect.map(bytesAt(uncounted, at, at + bytes.length), (again) => areEqual(again, bytes))
+    // A block can take several reads, and a truncation between them would join old and new bytes. So it is read twice.
+    const isIntact = (block: Uint8Array): Effect.Effect<boolean, IOException> =>
+      Effect.zipWith(
+        block.length > overlap.length ? stillHas(block, from) : Effect.succeed(true),
+        expected !== undefined && position <= expected.at
+          ? stillHas(expected.bytes, expected.at)
+          : Effect.succeed(true),
+        (isSteady, isChosen) => isSteady && isChosen && holdsAt(block, overlap, 0)
+      )
     const readOn = Effect.flatMap(bytesAt(source.file, from, position + blockSize), (block) =>
-      Effect.map(isSteady(block), (steady) => {
-        if (!steady || !holdsAt(block, this.expected ?? overlap, 0)) return undefined
-        this.expected = undefined
+      Effect.map(isIntact(block), (intact) => {
+        if (!intact) return undefined
         this.sizeSeen = from + block.length
         return block.subarray(overlap.length, Math.max(position, limit) - from)
       })

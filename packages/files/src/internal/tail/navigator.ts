@@ -19,9 +19,15 @@ import { compareTimes, inOrder, type LogFile } from "./order.js"
 import { type GapReason, plan, stampOf, type Step } from "./planner.js"
 import type { Place } from "./survey.js"
 
+/** The first bytes of a file after any leading NULs, and their offset. They are empty if the file has no other bytes. */
+export interface Head {
+  readonly bytes: Uint8Array
+  readonly at: number
+}
+
 export interface Source extends OpenLogFile {
-  /** The first bytes of the file, as they were when the navigator chose the file. */
-  readonly head?: Uint8Array | undefined
+  /** The start of the file's data, as it was when the navigator chose the file. */
+  readonly head?: Head | undefined
   /**
    * The fingerprint of a position in the file just before this one in the log, such as app.log.1 for app.log. It is
    * included in this file's checkpoints.
@@ -46,7 +52,7 @@ export interface Request {
   readonly skipsDenied: boolean
 }
 
-type Opened = OpenLogFile & { readonly head: Uint8Array }
+type Opened = OpenLogFile & { readonly head: Head }
 
 /**
  * The first step of a plan whose file can be read. Its `gap`, the reason why lines may be missing, also covers the
@@ -105,7 +111,7 @@ export class Navigator {
       const opened = yield* tolerating(["NotFound", "PermissionDenied", "InvalidData"], this.open(file))
       if (opened === undefined) break
       const isUnchanged = stampOf(opened.info) === stampOf(file.info)
-      if (!isUnchanged || opened.head.length === 0) {
+      if (!isUnchanged || opened.head.bytes.length === 0) {
         yield* opened.close
         if (isUnchanged) continue
         break
@@ -179,20 +185,28 @@ export class Navigator {
         error.reason === "InvalidData" ? Effect.succeed("damaged" as const) : Effect.fail(error)
       )
       if (opened === undefined || opened === "damaged") gap ??= opened ?? "unreadable"
-      else if (opened.head.length === 0 && !(file.isLive && place.openId === undefined)) yield* opened.close
+      else if (opened.head.bytes.length === 0 && !(file.isLive && place.openId === undefined)) yield* opened.close
       else return { ...step, index, opened, gap } satisfies Choice
     }
     return undefined
   }
 
-  /** Opens a file and reads its first bytes into `head`. If the file contains only NUL bytes, `head` is empty. */
   private open(file: LogFile): Effect.Effect<Opened, IOException> {
     return Effect.flatMap(openLogFile(this.call, this.scope, file), (opened) => {
-      const readHead = Effect.flatMap(bytesAt({ ...opened.file, byteCounter: { bytes: 0 } }, 0, tailSize), (head) =>
-        head[0] === 0
-          ? Effect.map(scanNuls(opened.file, 0), ({ hasData }) => (hasData ? head : noBytes))
-          : Effect.succeed(head)
+      const headAt = (at: number): Effect.Effect<Head, IOException> =>
+        Effect.map(bytesAt({ ...opened.file, byteCounter: { bytes: 0 } }, at, at + tailSize), (bytes) => ({
+          bytes,
+          at
+        }))
+      // The file may be truncated before the second read. A head of NULs would then match any later version of it.
+      const pastNuls: Effect.Effect<Head, IOException> = Effect.flatMap(
+        Effect.suspend(() => scanNuls(opened.file, 0)),
+        ({ end, hasData }) =>
+          hasData
+            ? Effect.flatMap(headAt(end), (head) => (head.bytes[0] ? Effect.succeed(head) : pastNuls))
+            : Effect.succeed({ bytes: noBytes, at: 0 })
       )
+      const readHead = Effect.flatMap(headAt(0), (head) => (head.bytes[0] === 0 ? pastNuls : Effect.succeed(head)))
       return Effect.map(
         Effect.tapError(readHead, () => opened.close),
         (head) => ({ ...opened, head })

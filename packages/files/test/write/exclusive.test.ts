@@ -13,6 +13,7 @@ import { refusing } from "#test/refusing"
 import { failuresOf, test, testOnce, utf8 } from "#test/run"
 import { serve } from "#test/server"
 import { evaluate, fileAdapters, tempFolder, textOf } from "#test/system"
+import { windowsDisk } from "#test/windows"
 
 const fresh = { overwrite: false }
 const outcomeOf = (write) => Effect.match(write, { onSuccess: () => "written", onFailure: ({ reason }) => reason })
@@ -75,6 +76,14 @@ describe.each(fileAdapters)("through $name", ({ disk, Files }) => {
       expect(fs.existsSync(f)).toBe(flushes)
     }
   })
+})
+
+test("an overtaken write does not remove the content that a later one copied into its file", function* () {
+  const disk = windowsDisk()
+  const Files = makeFiles(disk)
+  const session = Effect.andThen(Files.writer("/f", fresh), IOUtils.write("later", Files.sink("/f")))
+  expect(yield* outcomeOf(Closeable.scoped(session))).toBe("AlreadyExists")
+  expect(disk.files()).toEqual({ "/f": utf8("later") })
 })
 
 test("with a fault at any call, the file is whole or absent", function* () {

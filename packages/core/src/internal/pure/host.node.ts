@@ -82,3 +82,5 @@ export const removeNow = (path: string): void => {
     // The process is exiting, so there is no caller left to report this to.
   }
 }
+
+export const resolvePath = (path: string): string => process.getBuiltinModule("node:path").resolve(path)

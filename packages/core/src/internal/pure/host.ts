@@ -49,3 +49,6 @@ const doNothing = (): void => {}
 
 /** Removes a file or a folder of the real file system, synchronously. Only a task of `atExit` calls this. */
 export const removeNow = (_path: string): void => {}
+
+/** Returns the absolute form of a path, where the host has a working directory. */
+export const resolvePath = (path: string): string => path

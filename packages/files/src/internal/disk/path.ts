@@ -2,7 +2,7 @@
  * The few path operations that the file logic needs. Paths are never normalised, because `a/../b` is not the same as
  * `b` if `a` is a symbolic link.
  */
-import { check } from "#core/pure"
+import { check, resolvePath } from "#core/pure"
 import type { Path } from "../../Files.js"
 import * as windows from "./windowsPaths.js"
 
@@ -45,6 +45,9 @@ export const parentOf = (path: string): string | undefined => {
 /** Resolves `name` relative to the folder that contains `path`. An absolute `name` is returned unchanged. */
 export const beside = (path: string, name: string): string =>
   (windows.isWindows() ? windows.isRooted(name) : name.startsWith("/")) ? name : path.slice(0, nameStart(path)) + name
+
+/** Returns one spelling for the paths that Windows treats as equal. It resolves `..` by the text alone, unlike POSIX. */
+export const comparable = (path: string): string => (windows.isWindows() ? resolvePath(path).toLowerCase() : path)
 
 /** Whether `path` has the form of a Windows named pipe. Do not `stat` such a path, because `stat` connects to it. */
 export const isPipeName = (path: string): boolean => windows.isWindows() && windows.isPipe(path)

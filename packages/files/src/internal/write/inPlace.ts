@@ -101,8 +101,11 @@ export const createExclusively: (write: Write, scope: Scope.Scope) => Effect.Eff
     const { disk, path } = write
     let isUnfinished = false
     let created: FileInfo | undefined
+    // A later write may have copied its content into this very file, as it must on Windows while the file is open.
     const remove = Effect.flatMap(disk.stat(path), ({ id }) =>
-      created === undefined || mayBeSameFile(id, created.id) ? disk.remove(path) : Effect.void
+      !write.turn.isOvertaken && (created === undefined || mayBeSameFile(id, created.id))
+        ? disk.remove(path)
+        : Effect.void
     )
     yield* onClose(scope, () => (isUnfinished ? tolerating(["NotFound"], remove) : Effect.void))
     const file = yield* uninterruptibleExceptPolling(

@@ -11,8 +11,8 @@ import * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
 import { Mutex, withScope } from "#core/runtime"
 import type { Disk } from "../../Disk.js"
-import { isExact } from "../disk/fileId.js"
-import { baseName, folderOf } from "../disk/path.js"
+import { inodeOf, isExact } from "../disk/fileId.js"
+import { baseName, comparable, folderOf } from "../disk/path.js"
 
 /** The unfinished writes to one file. */
 class Queue {
@@ -88,7 +88,7 @@ export class Turn {
     const findFolder = Effect.match(
       Effect.flatMap(makeFolder, () => this.disk.stat(folder)),
       // Two folders can have the same inexact id, so then their paths must be equal too.
-      { onSuccess: ({ id }) => (isExact(id) ? id : `${id} ${folder}`), onFailure: () => undefined }
+      { onSuccess: ({ id }) => (isExact(id) ? id : `${inodeOf(id)} ${comparable(folder)}`), onFailure: () => undefined }
     )
     let namesakes: Namesakes | undefined
     let entered: Queue | undefined

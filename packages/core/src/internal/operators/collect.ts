@@ -67,19 +67,18 @@ export const gather = <A extends Piece, E, R, X>(
   Effect.flatMap(readDirectly(kind, source, most), (head) => {
     const collection = kind.makeCollection()
     const result = attempt(() => (collection.length === 0 ? head : collection.takeAll()))
-    const loop = (rest: A): Effect.Effect<A, E | X | IOException, R> =>
-      (collection.length || head.length) === most ? Effect.andThen(onFull(rest), result) : more
-    const more = Effect.flatMap(source.next, (piece) =>
+    const full = (rest: A): Effect.Effect<A, X | IOException> => Effect.andThen(onFull(rest), result)
+    const more: Effect.Effect<A, E | X | IOException, R> = Effect.flatMap(source.next, (piece) =>
       piece === undefined
         ? result
         : checked(() => {
             if (collection.length === 0) collection.append(head)
             const room = most - collection.length
             collection.append(kind.slice(piece, 0, room))
-            return loop(kind.slice(piece, room))
+            return piece.length < room ? more : full(kind.slice(piece, room))
           })
     )
-    return loop(kind.slice(head, head.length))
+    return head.length === most ? full(kind.join([])) : more
   })
 
 const reading = <A extends Piece, E, R, X>(

@@ -1,6 +1,6 @@
 /**
- * The few path operations that the file logic needs. Paths are never normalised, because `a/../b` is not the same as
- * `b` if `a` is a symbolic link.
+ * The few path operations that the file logic needs. A path that goes to the disk is never normalised, because `a/../b`
+ * is not the same as `b` if `a` is a symbolic link.
  */
 import { check, resolvePath } from "#core/pure"
 import type { Path } from "../../Files.js"

@@ -18,8 +18,8 @@ import { runStep } from "#core/operators"
 import { areEqual, blockSize, ByteBacklog, holdsAt, joinBytes } from "#core/pure"
 import { recover } from "#core/runtime"
 import { bytesAt, type Fingerprint, headSize, idOf, isSameHead, tailSize } from "./checkpoint.js"
-import type { Head, Source } from "./navigator.js"
-import { charsetAtStart, findNulAtLineStart, holeSize, lengthBeforeNuls, scanNuls, widthOf } from "./nuls.js"
+import type { Source } from "./navigator.js"
+import { charsetAtStart, findNulAtLineStart, type Head, holeSize, lengthBeforeNuls, scanNuls, widthOf } from "./nuls.js"
 import type { Place } from "./survey.js"
 
 /**

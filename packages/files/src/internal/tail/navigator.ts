@@ -6,24 +6,17 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { IOException } from "effect-ioutils"
-import { noBytes } from "#core/pure"
 import { recover } from "#core/runtime"
 import { tolerating } from "../disk/errorCode.js"
 import type { FileCall } from "../disk/openFile.js"
-import { bytesAt, type Fingerprint, fingerprintAt, headSize, tailSize } from "./checkpoint.js"
+import { bytesAt, type Fingerprint, fingerprintAt, headSize } from "./checkpoint.js"
 import type { Family } from "./family.js"
 import { areAlike } from "./listing.js"
-import { scanNuls } from "./nuls.js"
+import { type Head, headOf } from "./nuls.js"
 import { lookInto, openLogFile, type OpenLogFile } from "./openLogFile.js"
 import { compareTimes, inOrder, type LogFile } from "./order.js"
 import { type GapReason, plan, stampOf, type Step } from "./planner.js"
 import type { Place } from "./survey.js"
-
-/** The first bytes of a file after any leading NULs, and their offset. They are empty if the file has no other bytes. */
-export interface Head {
-  readonly bytes: Uint8Array
-  readonly at: number
-}
 
 export interface Source extends OpenLogFile {
   /** The start of the file's data, as it was when the navigator chose the file. */
@@ -192,26 +185,12 @@ export class Navigator {
   }
 
   private open(file: LogFile): Effect.Effect<Opened, IOException> {
-    return Effect.flatMap(openLogFile(this.call, this.scope, file), (opened) => {
-      const headAt = (at: number): Effect.Effect<Head, IOException> =>
-        Effect.map(bytesAt({ ...opened.file, byteCounter: { bytes: 0 } }, at, at + tailSize), (bytes) => ({
-          bytes,
-          at
-        }))
-      // The file may be truncated before the second read. A head of NULs would then match any later version of it.
-      const pastNuls: Effect.Effect<Head, IOException> = Effect.flatMap(
-        Effect.suspend(() => scanNuls(opened.file, 0)),
-        ({ end, hasData }) =>
-          hasData
-            ? Effect.flatMap(headAt(end), (head) => (head.bytes[0] ? Effect.succeed(head) : pastNuls))
-            : Effect.succeed({ bytes: noBytes, at: 0 })
-      )
-      const readHead = Effect.flatMap(headAt(0), (head) => (head.bytes[0] === 0 ? pastNuls : Effect.succeed(head)))
-      return Effect.map(
-        Effect.tapError(readHead, () => opened.close),
+    return Effect.flatMap(openLogFile(this.call, this.scope, file), (opened) =>
+      Effect.map(
+        Effect.tapError(headOf(opened.file), () => opened.close),
         (head) => ({ ...opened, head })
       )
-    })
+    )
   }
 
   /**

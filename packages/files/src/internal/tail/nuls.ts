@@ -6,9 +6,9 @@
 import * as Effect from "effect/Effect"
 import type { Charset, IOException } from "effect-ioutils"
 import { chooseCharset, type LineSettings } from "#core/charsets"
-import { blockSize } from "#core/pure"
+import { blockSize, noBytes } from "#core/pure"
 import type { OpenFile } from "../disk/openFile.js"
-import { bytesAt } from "./checkpoint.js"
+import { bytesAt, tailSize } from "./checkpoint.js"
 
 const isData = (byte: number): boolean => byte !== 0
 
@@ -79,3 +79,22 @@ export const scanNuls: (
     }
   }
 )
+
+/** The first bytes of a file after any leading NULs, and their offset. They are empty if the file has no other bytes. */
+export interface Head {
+  readonly bytes: Uint8Array
+  readonly at: number
+}
+
+export const headOf: (file: OpenFile) => Effect.Effect<Head, IOException> = Effect.fnUntraced(function* (file) {
+  const uncounted = { ...file, byteCounter: { bytes: 0 } }
+  const first = yield* bytesAt(uncounted, 0, tailSize)
+  if (first[0] !== 0) return { bytes: first, at: 0 }
+  for (;;) {
+    const { end, hasData } = yield* scanNuls(file, 0)
+    if (!hasData) return { bytes: noBytes, at: 0 }
+    // The file may have been truncated since the scan. A head of NULs would then match any later version of it.
+    const bytes = yield* bytesAt(uncounted, end, end + tailSize)
+    if (bytes[0]) return { bytes, at: end }
+  }
+})
